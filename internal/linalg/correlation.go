@@ -1,0 +1,75 @@
+// Package linalg factors and repairs correlation matrices. Singular ones are valid.
+package linalg
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+var errNoEigenvalues = errors.New("the eigenvalues of the correlation matrix did not converge")
+
+// PrincipalRoot returns A with A·Aᵀ = c, whose columns are the principal components,
+// largest first, and the smallest eigenvalue of c. Negative eigenvalues count as zero.
+func PrincipalRoot(c mat.Symmetric) (root *mat.Dense, smallest float64, err error) {
+	var eigen mat.EigenSym
+	if !eigen.Factorize(c, true) {
+		return nil, 0, errNoEigenvalues
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	values, n := eigen.Values(nil), c.SymmetricDim()
+	root = mat.NewDense(n, n, nil)
+	for j, value := range values { // ascending
+		for i := range n {
+			root.Set(i, n-1-j, vectors.At(i, j)*math.Sqrt(max(value, 0)))
+		}
+	}
+	return root, values[0], nil
+}
+
+// Root returns some A with A·Aᵀ = c. It is Cholesky's where that exists, so that a row
+// does not depend on later ones and a small change in c is a small change in A.
+func Root(c mat.Symmetric) (mat.Matrix, error) {
+	var cholesky mat.Cholesky
+	if cholesky.Factorize(c) && cholesky.Cond() < 1e12 {
+		return cholesky.RawU().T(), nil
+	}
+	root, _, err := PrincipalRoot(c)
+	return root, err
+}
+
+// NearestCorrelation returns the correlation matrix nearest to c in Frobenius norm, by
+// Higham's alternating projections with Dykstra's correction.
+func NearestCorrelation(c mat.Symmetric) (*mat.SymDense, error) {
+	const maxRounds, settled = 500, 1e-10
+	n := c.SymmetricDim()
+	target, valid := mat.NewSymDense(n, nil), mat.NewSymDense(n, nil)
+	target.CopySym(c)
+	for range maxRounds {
+		root, _, err := PrincipalRoot(target)
+		if err != nil {
+			return nil, err
+		}
+		valid.SymOuterK(1, root)
+
+		// The second projection and the correction together change only the diagonal.
+		worst := 0.0
+		for i := range n {
+			gap := 1 - valid.At(i, i)
+			target.SetSym(i, i, target.At(i, i)+gap)
+			worst = max(worst, math.Abs(gap))
+		}
+		if worst < settled {
+			break
+		}
+	}
+	nearest := mat.NewSymDense(n, nil)
+	for i := range n {
+		for j := i; j < n; j++ {
+			nearest.SetSym(i, j, valid.At(i, j)/math.Sqrt(valid.At(i, i)*valid.At(j, j)))
+		}
+	}
+	return nearest, nil
+}

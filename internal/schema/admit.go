@@ -1,0 +1,103 @@
+package schema
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/krigo-risk/krigo/internal/suggest"
+)
+
+// Scope is what a value may refer to.
+type Scope struct {
+	AsOf     time.Time // zero if there is none
+	Equities []string  // sorted
+
+	// Lenient is set when the market could not be read, so that its fault is reported
+	// once, and not again for every value that refers to it.
+	Lenient bool
+}
+
+// Admit checks one element of a user's input, already parsed as a float64, a bool, a
+// string or a time.Time, and returns its value. An error reads on from the element, as in
+// `strike "-1" must be positive`.
+func (s Scope) Admit(f *Field, parsed any) (any, error) {
+	switch v := parsed.(type) {
+	case time.Time:
+		return s.admitDate(f, v)
+	case string:
+		return s.admitText(f, v)
+	case float64:
+		if err := admitNumber(f, v); err != nil {
+			return nil, err
+		}
+		if f.GetType() == Time {
+			return map[string]any{"years": v}, nil
+		}
+	}
+	return parsed, nil
+}
+
+func (s Scope) admitDate(f *Field, date time.Time) (any, error) {
+	text := date.Format(time.DateOnly)
+	switch {
+	case f.GetType() == Date:
+		return text, nil
+	case s.AsOf.IsZero() && s.Lenient:
+		return map[string]any{"years": 0.0}, nil
+	case s.AsOf.IsZero():
+		return nil, errors.New("is a date, so the market needs an as_of to count from")
+	}
+	years := float64(date.Unix()-s.AsOf.Unix()) / (365 * 24 * 60 * 60)
+	if err := admitNumber(f, years); err != nil {
+		if years < 0 {
+			return nil, fmt.Errorf("is before the market's as_of, %s", s.AsOf.Format(time.DateOnly))
+		}
+		return nil, fmt.Errorf("is %.4g years away, and %w", years, err)
+	}
+	return map[string]any{"years": years, "date": text}, nil
+}
+
+func (s Scope) admitText(f *Field, text string) (any, error) {
+	if f.GetType() == Equity {
+		if _, found := slices.BinarySearch(s.Equities, text); !found && (s.Equities != nil || !s.Lenient) {
+			return nil, fmt.Errorf("is not an equity of the market.%s", suggest.Hint(text, s.Equities))
+		}
+	}
+	if len(f.GetChoices()) == 0 {
+		return text, nil
+	}
+	for _, choice := range f.GetChoices() {
+		if strings.EqualFold(choice, text) {
+			return choice, nil
+		}
+	}
+	return nil, fmt.Errorf("is not one of the choices.%s", suggest.Hint(text, f.GetChoices()))
+}
+
+func admitNumber(f *Field, x float64) error {
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return errors.New("is not a finite number")
+	case f.GetType() == Integer && x != math.Trunc(x):
+		return errors.New("is not a whole number")
+	case f.Above != nil && x <= f.GetAbove() && f.GetAbove() == 0:
+		return errors.New("must be positive")
+	case f.Above != nil && x <= f.GetAbove():
+		return fmt.Errorf("must be above %.12g", f.GetAbove())
+	case f.Min != nil && x < f.GetMin() && f.GetMin() == 0:
+		return errors.New("must not be negative")
+	case f.Min != nil && x < f.GetMin():
+		return fmt.Errorf("must be at least %.12g", f.GetMin())
+	case f.Below != nil && x >= f.GetBelow():
+		return fmt.Errorf("must be below %.12g", f.GetBelow())
+	case f.Max != nil && x > f.GetMax():
+		return fmt.Errorf("must be at most %.12g", f.GetMax())
+	case f.GetType() == Integer && math.Abs(x) > 1<<53:
+		return errors.New("is too large")
+	}
+	return nil
+}

@@ -1,0 +1,160 @@
+package simd
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func ulps(got, want float64) float64 {
+	if got == want || math.IsNaN(got) && math.IsNaN(want) {
+		return 0
+	}
+	if math.IsNaN(got) || math.IsNaN(want) || math.IsInf(want, 0) {
+		return math.Inf(1)
+	}
+	size := math.Abs(want)
+	return math.Abs(got-want) / (math.Nextafter(size, math.Inf(1)) - size)
+}
+
+var elementary = map[string]struct {
+	tuned, twin func(dst, x []float64)
+	draw        func(*rand.Rand) float64
+	ulps        float64
+}{
+	"exp":          {Exp, expGo, func(r *rand.Rand) float64 { return 1460*r.Float64() - 751 }, 2},
+	"exp near 0":   {Exp, expGo, (*rand.Rand).NormFloat64, 2},
+	"log":          {Log, logGo, func(r *rand.Rand) float64 { return math.Float64frombits(r.Uint64() >> 1) }, 2},
+	"log near 1":   {Log, logGo, func(r *rand.Rand) float64 { return 0.5 + r.Float64() }, 2},
+	"normal":       {NormalCDF, normalCDFGo, func(r *rand.Rand) float64 { return 3 * r.NormFloat64() }, 10},
+	"normal tails": {NormalCDF, normalCDFGo, func(r *rand.Rand) float64 { return 80*r.Float64() - 40 }, 10},
+}
+
+func TestElementaryFunctionsMatchTheStandardLibrary(t *testing.T) {
+	for name, f := range elementary {
+		x := []float64{0, math.Copysign(0, -1), 1, -1, 5e-324, 1e-310, -1e-310, 1e308, -1e308, math.Inf(1), math.Inf(-1), math.NaN()}
+		r := rand.New(rand.NewPCG(1, 2))
+		for range 200_001 {
+			x = append(x, f.draw(r))
+		}
+		got, want := make([]float64, len(x)), make([]float64, len(x))
+		f.tuned(got, x)
+		f.twin(want, x)
+		for i := range x {
+			if off := ulps(got[i], want[i]); off > f.ulps {
+				t.Errorf("%s(%g) = %g, want %g: %g ULP off", name, x[i], got[i], want[i], off)
+				break
+			}
+		}
+	}
+}
+
+func TestNormalCDFMatchesHighPrecisionValues(t *testing.T) {
+	x := []float64{-30, -10, -1, 2}
+	want := []float64{4.906713927148187e-198, 7.619853024160526e-24, 0.15865525393145705, 0.9772498680518208} // by mpmath
+	NormalCDF(x, x)
+	for i := range x {
+		if off := ulps(x[i], want[i]); off > 10 {
+			t.Errorf("got %g, want %g: %g ULP off", x[i], want[i], off)
+		}
+	}
+}
+
+func TestElementaryFunctionsIgnorePositionAndStayInBounds(t *testing.T) {
+	const guard = -12345.0
+	for name, f := range elementary {
+		r := rand.New(rand.NewPCG(3, 4))
+		x, whole := make([]float64, 24), make([]float64, 24)
+		for i := range x {
+			x[i] = f.draw(r)
+		}
+		f.tuned(whole, x)
+		for from := range 5 {
+			for to := from; to < 20; to++ {
+				got := slices.Repeat([]float64{guard}, len(x))
+				want := slices.Clone(got)
+				copy(want[from:to], whole[from:to])
+				f.tuned(got[from:to], x[from:to])
+				if !slices.Equal(got, want) {
+					t.Fatalf("%s on [%d:%d] gave %v, want %v", name, from, to, got, want)
+				}
+			}
+		}
+	}
+}
+
+func uniform(r *rand.Rand, dst []float64, low, high float64) {
+	for i := range dst {
+		dst[i] = low + (high-low)*r.Float64()
+	}
+}
+
+func requireClose(t *testing.T, got, want []float64) {
+	t.Helper()
+	for i := range want {
+		if !(math.Abs(got[i]-want[i]) <= 1e-12*(1+math.Abs(want[i]))) {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	}
+}
+
+func TestPayoffMatchesItsTwin(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for range 500 {
+		weights := make([][4]float64, 1+r.IntN(6))
+		for i := range weights {
+			uniform(r, weights[i][:], 0.5, 1.5)
+		}
+		growth := Panel{Paths: r.IntN(40), Stride: 43}
+		growth.Data = slices.Repeat([]float64{math.NaN()}, 1+len(weights)*growth.Stride)[1:]
+		for asset := range weights {
+			uniform(r, growth.Data[asset*growth.Stride:][:growth.Paths], 0.5, 1.5)
+		}
+		p := Payoff{Combine(r.IntN(3)), float64(2*r.IntN(2) - 1), 2 * r.Float64()}
+		got, want := p.Total(weights, growth), payoffTotalGo(p, weights, growth)
+		requireClose(t, got[:], want[:])
+	}
+}
+
+func TestRollBackMatchesItsTwin(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	for steps := range 30 {
+		var l Lattice
+		uniform(r, l.Up[:], 0.4, 0.5)
+		uniform(r, l.Down[:], 0.4, 0.5)
+		uniform(r, l.Strike[:], 0.8, 1.6)
+		uniform(r, l.Rise[:], 1, 1.1)
+		value, spot := make([][4]float64, steps+2), make([][4]float64, steps+1)
+		for j := range spot {
+			uniform(r, value[j][:], 0, 1)
+			uniform(r, spot[j][:], 0.3, 1.5)
+		}
+		twin := slices.Clone(value[:steps+1])
+		rollBackGo(&l, twin, spot)
+		got := l.RollBack(value[:steps+1], spot)
+		requireClose(t, got[:], twin[0][:])
+		if value[steps+1] != [4]float64{} {
+			t.Fatalf("%d steps wrote past the end", steps)
+		}
+	}
+}
+
+func TestRadialSumMatchesItsTwin(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 10))
+	for range 200 {
+		k, dims, count := Radial(r.IntN(4)), 1+r.IntN(7), 1+r.IntN(20)
+		queries := make([][QueryBlock]float64, dims)
+		centres, weights := make([]float64, dims*count), make([]float64, count)
+		uniform(r, centres, -2, 2)
+		uniform(r, weights, -1, 1)
+		for d := range queries {
+			uniform(r, queries[d][:], -2, 2)
+			queries[d][0], queries[d][1] = centres[d], 1e6 // on a centre, and far from all
+		}
+		var got, want [QueryBlock]float64
+		k.Sum(&got, queries, centres, weights)
+		radialSumGo(k, &want, queries, centres, weights)
+		requireClose(t, got[:], want[:])
+	}
+}

@@ -1,0 +1,56 @@
+package wire
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+)
+
+// Pack encodes a column of numbers.
+func Pack(x []float64) []byte {
+	data := make([]byte, 8*len(x))
+	for i, v := range x {
+		binary.LittleEndian.PutUint64(data[8*i:], math.Float64bits(v))
+	}
+	return data
+}
+
+// Unpack decodes a column that must hold n numbers.
+func Unpack(data []byte, n int) ([]float64, error) {
+	if len(data) != 8*n {
+		return nil, fmt.Errorf("a column has %g numbers where %d are expected", float64(len(data))/8, n)
+	}
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+	}
+	return x, nil
+}
+
+// PackAll encodes the rows from up to to of each column.
+func PackAll(columns [][]float64, from, to int) [][]byte {
+	data := make([][]byte, len(columns))
+	for i, column := range columns {
+		data[i] = Pack(column[from:to])
+	}
+	return data
+}
+
+// UnpackAll decodes columns that must each hold n numbers.
+func UnpackAll(data [][]byte, n int) (columns [][]float64, err error) {
+	columns = make([][]float64, len(data))
+	for i := range data {
+		if columns[i], err = Unpack(data[i], n); err != nil {
+			return nil, err
+		}
+	}
+	return columns, nil
+}
+
+// Rows returns the length of the first of some encoded columns, or 0 if there are none.
+func Rows(columns [][]byte) int {
+	if len(columns) == 0 {
+		return 0
+	}
+	return len(columns[0]) / 8
+}

@@ -1,0 +1,63 @@
+// Package wire is the Go form of the contract in sdk/proto, and what both of its ends agree on.
+package wire
+
+import (
+	"context"
+
+	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+)
+
+// The kinds of component.
+const (
+	Pricer    = "pricer"
+	Surrogate = "surrogate"
+	Measure   = "measure"
+)
+
+// Uncertainty is the ability of a surrogate to give a standard deviation with its mean.
+const Uncertainty = "uncertainty"
+
+const (
+	// ChunkSize is how many numbers a batch should hold at most.
+	ChunkSize = 1 << 18
+
+	// MaxMessage replaces gRPC's limit of 4 MiB, which a model or a training set may pass.
+	MaxMessage = 1 << 30
+
+	// Window is the flow-control window. A batch fits in it, so it is sent without waiting.
+	Window = 16 << 20
+
+	// LifelineVariable is set for a plugin whose standard input stays open just as long as
+	// its host lives.
+	LifelineVariable = "KRIGO_PLUGIN_LIFELINE"
+)
+
+// Handshake tells a Krigo plugin from any other program. It is no security measure.
+var Handshake = plugin.HandshakeConfig{
+	ProtocolVersion:  1,
+	MagicCookieKey:   "KRIGO_PLUGIN",
+	MagicCookieValue: "derivatives-risk",
+}
+
+// Service is the name under which go-plugin knows the one service of a plugin.
+const Service = "krigo"
+
+// Plugins returns what go-plugin needs to serve server or, given nil, to be its client.
+func Plugins(server PluginServiceServer) plugin.PluginSet {
+	return plugin.PluginSet{Service: &grpcPlugin{server: server}}
+}
+
+type grpcPlugin struct {
+	plugin.NetRPCUnsupportedPlugin
+	server PluginServiceServer
+}
+
+func (p *grpcPlugin) GRPCServer(_ *plugin.GRPCBroker, s *grpc.Server) error {
+	RegisterPluginServiceServer(s, p.server)
+	return nil
+}
+
+func (*grpcPlugin) GRPCClient(_ context.Context, _ *plugin.GRPCBroker, conn *grpc.ClientConn) (any, error) {
+	return NewPluginServiceClient(conn), nil
+}

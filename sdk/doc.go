@@ -1,0 +1,32 @@
+// Package sdk is for writing Krigo plugins: programs that serve pricers, surrogates and
+// measures to the host. The bundled plugins use nothing else to reach it.
+//
+// A plugin's main function passes its components to [Serve]. Each is made from an ordinary
+// struct by [NewPricer], [NewSurrogate] or [NewMeasure]. For every use, the SDK copies that
+// struct and fills its tagged fields with the settings in the workflow. Methods are called
+// concurrently, and must give the same answer whenever they are given the same input.
+//
+// # Schemas
+//
+// Settings, a product's terms and a measure's outputs are described by struct tags. From
+// these the host decodes, checks and explains the user's input before a plugin sees it.
+//
+//	krigo:"strike"           the name; a value is required
+//	krigo:"rebate,optional"  it may be left out, as may any pointer
+//	default:"100"            its value when left out: text as it stands, all else in JSON
+//	check:"positive"         bounds, joined by commas: positive, min=, max=, above=, below=
+//	oneof:"call|put"         the choices, which users may write in any letter case
+//	doc:"…"                  what it means
+//
+// A field may be a float64, an int, a bool, a string, a time.Time (a date), a [Time] or an
+// [Equity], or a slice or string-keyed map of those. In a trade table a slice is joined by |.
+//
+// Settings may also hold blocks: a struct, or a slice of structs for a block that repeats.
+// A field tagged `krigo:"name,label"` takes the block's label. A slice of structs tagged
+// `krigo:"name,table"` is a file, which the host reads into it. A measure's settings may
+// hold a [Valuation], a [Scenarios] and a [Regressor].
+//
+// Among a measure's outputs, a slice of structs tagged `krigo:"name,table"` is a table and all
+// else is a value. The option detail keeps a table out of the terminal's summary, and
+// `unit:"money"`, "share" or "seconds" says how to show a number.
+package sdk

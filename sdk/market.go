@@ -1,0 +1,143 @@
+package sdk
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Factor names a quantity of the market, such as "ACME", "vol:ACME" or "rate".
+type Factor string
+
+// Rate is the risk-free rate, continuously compounded.
+const Rate = Factor(factor.Rate)
+
+// Equity names an equity. The host has checked that the market has it.
+type Equity string
+
+// Spot is the price of one share.
+func (e Equity) Spot() Factor { return Factor(e) }
+
+// Vol is the volatility over a year, as a fraction.
+func (e Equity) Vol() Factor { return Factor(factor.Vol.Of(string(e))) }
+
+// Dividend is the dividend yield, continuously compounded.
+func (e Equity) Dividend() Factor { return Factor(factor.Dividend.Of(string(e))) }
+
+// Time is a moment that the user gave as a number of years or as a date.
+type Time struct {
+	Years float64   // from the market's as_of, ACT/365 fixed
+	Date  time.Time // zero if it was given in years
+}
+
+// Market is today's market, as far as the trades in hand concern it.
+type Market struct {
+	asOf        time.Time
+	levels      map[string]float64
+	position    map[Factor]int // in correlation
+	correlation []float64
+}
+
+func newMarket(m *wire.Market) (*Market, error) {
+	market := &Market{levels: m.GetLevels(), position: map[Factor]int{}}
+	market.asOf, _ = time.Parse(time.DateOnly, m.GetAsOf()) // zero if there is none
+	for i, name := range m.GetCorrelated() {
+		market.position[Factor(name)] = i
+	}
+	var err error
+	market.correlation, err = wire.Unpack(m.GetCorrelation(), len(market.position)*len(market.position))
+	return market, err
+}
+
+// AsOf returns today's date, or the zero time if the workflow gives none.
+func (m *Market) AsOf() time.Time { return m.asOf }
+
+// Level returns a factor's level today, and whether the market has the factor.
+func (m *Market) Level(f Factor) (level float64, ok bool) {
+	level, ok = m.levels[string(f)]
+	return level, ok
+}
+
+// Correlation returns the correlation between the moves of two factors of one trade.
+func (m *Market) Correlation(a, b Factor) float64 {
+	i, hasA := m.position[a]
+	j, hasB := m.position[b]
+	switch {
+	case a == b:
+		return 1
+	case hasA && hasB:
+		return m.correlation[i*len(m.position)+j]
+	default:
+		return 0
+	}
+}
+
+// States is a batch of market states at one time.
+type States struct {
+	*batch
+	declared   []string // the factors of the trade in hand
+	undeclared *Factor  // one that it read besides
+}
+
+type batch struct {
+	ctx     context.Context
+	market  *Market
+	count   int
+	time    float64
+	columns map[Factor][]float64
+}
+
+func newBatch(ctx context.Context, m *wire.Market, s *wire.States) (*batch, error) {
+	market, err := newMarket(m)
+	if err != nil {
+		return nil, err
+	}
+	columns, err := wire.UnpackAll(s.GetLevels(), int(s.GetCount()))
+	if err != nil {
+		return nil, err
+	}
+	b := &batch{ctx, market, int(s.GetCount()), s.GetTime(), map[Factor][]float64{}}
+	for i, name := range s.GetFactors() {
+		b.columns[Factor(name)] = columns[i]
+	}
+	return b, nil
+}
+
+// Len returns the number of states.
+func (s States) Len() int { return s.count }
+
+// Today returns the market from which the states were derived.
+func (s States) Today() *Market { return s.market }
+
+// Until returns the years from the states' time to t, which are negative if t has passed.
+// An instant shock leaves the time at as_of.
+func (s States) Until(t Time) float64 { return t.Years - s.time }
+
+// Context is cancelled when the prices are no longer wanted.
+func (s States) Context() context.Context { return s.ctx }
+
+// Levels returns a factor's level in each state. The slice is shared, and must not be
+// changed. Reading a factor that is not one of the trade's fails the call.
+func (s States) Levels(f Factor) []float64 {
+	if !slices.Contains(s.declared, string(f)) {
+		*s.undeclared = f
+	}
+	if _, ok := s.columns[f]; !ok {
+		s.columns[f] = slices.Repeat([]float64{s.market.levels[string(f)]}, s.count)
+	}
+	return s.columns[f]
+}
+
+// with runs price on the states as a trade with the given factors may see them.
+func (b *batch) with(factors []string, price func(States) error) error {
+	var undeclared Factor
+	err := price(States{b, factors, &undeclared})
+	if undeclared != "" {
+		return fmt.Errorf("it read %q, which is not among the factors that it declared, %q", undeclared, factors)
+	}
+	return err
+}

@@ -1,0 +1,98 @@
+package sdk
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// engines configures a pricer for each product among the trades.
+func (s *server) engines(pricer *wire.Instance, trades []*wire.Trade) (map[string]engine, error) {
+	c, err := s.find(wire.Pricer, pricer)
+	if err != nil {
+		return nil, err
+	}
+	engines := map[string]engine{}
+	for _, trade := range trades {
+		name := trade.GetProduct()
+		if engines[name] != nil {
+			continue
+		}
+		product, ok := c.products[name]
+		if !ok {
+			return nil, fmt.Errorf("it has no product %q", name)
+		}
+		if engines[name], err = product.configure(pricer.GetSettingsJson()); err != nil {
+			return nil, err
+		}
+	}
+	return engines, nil
+}
+
+func (s *server) Resolve(_ context.Context, request *wire.ResolveRequest) (*wire.ResolveResponse, error) {
+	engines, err := s.engines(request.GetPricer(), request.GetTrades())
+	if err != nil {
+		return nil, err
+	}
+	market, err := newMarket(request.GetMarket())
+	if err != nil {
+		return nil, err
+	}
+	response := &wire.ResolveResponse{}
+	for _, trade := range request.GetTrades() {
+		response.Resolutions = append(response.Resolutions, engines[trade.GetProduct()].resolve(trade.GetTermsJson(), market))
+	}
+	return response, nil
+}
+
+func (s *server) Price(ctx context.Context, request *wire.PriceRequest) (*wire.PriceResponse, error) {
+	engines, err := s.engines(request.GetPricer(), request.GetTrades())
+	if err != nil {
+		return nil, err
+	}
+	b, err := newBatch(ctx, request.GetMarket(), request.GetStates())
+	if err != nil {
+		return nil, err
+	}
+	prices, total := make([]float64, b.count), make([]float64, b.count)
+	var stdErr []float64
+	if request.GetByTrade() {
+		stdErr = make([]float64, b.count)
+	}
+
+	response := &wire.PriceResponse{}
+	for _, trade := range request.GetTrades() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		clear(prices)
+		clear(stdErr)
+		var estimated bool
+		err := b.with(trade.GetFactors(), func(states States) (err error) {
+			defer recoverTo(&err)
+			estimated, err = engines[trade.GetProduct()].price(prices, stdErr, trade.GetTermsJson(), states)
+			return err
+		})
+		if err != nil {
+			return nil, fmt.Errorf("trade %q: %w", trade.GetId(), err)
+		}
+		if request.GetByTrade() {
+			var packed []byte
+			if estimated {
+				packed = wire.Pack(stdErr)
+			}
+			response.Values = append(response.Values, wire.Pack(prices))
+			response.StdErrors = append(response.StdErrors, packed)
+			continue
+		}
+		quantity := trade.GetQuantity()
+		for i, price := range prices {
+			total[i] += float64(quantity * price) // not fused, so that the host's own sums agree
+		}
+	}
+	if !request.GetByTrade() {
+		response.Values = [][]byte{wire.Pack(total)}
+	}
+	return response, nil
+}

@@ -1,0 +1,99 @@
+package sdk
+
+import (
+	"context"
+
+	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Scenarios is a set of scenarios that the host keeps, or a part of one. As a setting it
+// selects them all, at the first date.
+type Scenarios struct {
+	handle handle
+	date   int
+	rows   []int // nil for all
+}
+
+// ScenarioInfo describes a whole set of scenarios.
+type ScenarioInfo struct {
+	Count   int
+	Times   []float64 // of its dates, in years; a single 0 for instant shocks
+	Factors []Factor  // those that move
+	Overlap int       // how many consecutive scenarios share a day's move; 1 if independent
+}
+
+// At selects the date with the given index among the set's times.
+func (s Scenarios) At(date int) Scenarios {
+	s.date = date
+	return s
+}
+
+// Only selects the scenarios with the given indices in the whole set, in that order.
+func (s Scenarios) Only(rows []int) Scenarios {
+	s.rows = append([]int{}, rows...)
+	return s
+}
+
+// Info describes the whole set.
+func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
+	question := &wire.ScenariosQuestion{Scenarios: s.handle.id}
+	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Scenarios{Scenarios: question}})
+	answer := reply.GetScenarios()
+	info := ScenarioInfo{Count: int(answer.GetCount()), Times: answer.GetTimes(), Overlap: int(answer.GetOverlap())}
+	for _, name := range answer.GetFactors() {
+		info.Factors = append(info.Factors, Factor(name))
+	}
+	return info, err
+}
+
+// Names returns the name of each selected scenario: as the user gave it, or its day in
+// history, or its number from 1.
+func (s Scenarios) Names(ctx context.Context) (names []string, err error) {
+	err = s.inChunks(ctx, func(selection *wire.Selection) error {
+		question := &wire.NamesQuestion{Selection: selection}
+		reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Names{Names: question}})
+		names = append(names, reply.GetNames().GetNames()...)
+		return err
+	})
+	return names, err
+}
+
+// Levels returns a factor's level in each selected scenario, and its level today.
+func (s Scenarios) Levels(ctx context.Context, f Factor) (levels []float64, today float64, err error) {
+	err = s.inChunks(ctx, func(selection *wire.Selection) error {
+		question := &wire.LevelsQuestion{Selection: selection, Factor: string(f)}
+		reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Levels{Levels: question}})
+		if err != nil {
+			return err
+		}
+		chunk, err := wire.Unpack(reply.GetLevels().GetLevels(), int(selection.GetCount()))
+		levels, today = append(levels, chunk...), reply.GetLevels().GetToday()
+		return err
+	})
+	return levels, today, err
+}
+
+// inChunks visits the selection in parts that each fit in a message.
+func (s Scenarios) inChunks(ctx context.Context, visit func(*wire.Selection) error) error {
+	count := len(s.rows)
+	if s.rows == nil {
+		info, err := s.Info(ctx)
+		if err != nil {
+			return err
+		}
+		count = info.Count
+	}
+	for _, r := range parallel.Split(count, wire.ChunkSize) {
+		selection := &wire.Selection{Scenarios: s.handle.id, Date: int64(s.date), First: int64(r.From), Count: int64(r.Len())}
+		if s.rows != nil {
+			for _, row := range s.rows[r.From:r.To] {
+				selection.Rows = append(selection.Rows, int64(row))
+			}
+		}
+		if err := visit(selection); err != nil {
+			return err
+		}
+	}
+	return nil
+}

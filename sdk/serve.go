@@ -1,0 +1,132 @@
+package sdk
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+	"sync"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Serve serves the components until the host is done with them or dies. It is all that a
+// plugin's main function needs to do, and nothing may be printed to standard output before it.
+// The host finds a program whose name starts with krigo-plugin-.
+func Serve(components ...Component) {
+	s, err := newServer(components)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	if os.Getenv(wire.LifelineVariable) != "" {
+		go func() {
+			_, _ = io.Copy(io.Discard, os.Stdin)
+			os.Exit(1)
+		}()
+	}
+
+	// go-plugin reroutes output through gRPC, where a dying plugin's last words are lost.
+	stdout, stderr := os.Stdout, os.Stderr
+	s.onStart = sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })
+
+	plugin.Serve(&plugin.ServeConfig{
+		HandshakeConfig: wire.Handshake,
+		Plugins:         wire.Plugins(s),
+		Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: stderr}),
+		GRPCServer:      newGRPCServer,
+	})
+}
+
+func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
+	return grpc.NewServer(append(options,
+		grpc.MaxRecvMsgSize(wire.MaxMessage),
+		grpc.InitialWindowSize(wire.Window),
+		grpc.InitialConnWindowSize(wire.Window),
+		grpc.UnaryInterceptor(func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (response any, err error) {
+			err = guard(func() (err error) {
+				response, err = handle(ctx, request)
+				return err
+			})
+			return response, err
+		}),
+		grpc.StreamInterceptor(func(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
+			return guard(func() error { return handle(service, stream) })
+		}),
+	)...)
+}
+
+// guard runs a handler, turning its panic into an error and marking the user's faults as such.
+func guard(handle func() error) (err error) {
+	defer recoverTo(&err)
+	err = handle()
+	if _, invalid := errors.AsType[*invalidError](err); invalid {
+		return status.Error(codes.InvalidArgument, err.Error())
+	}
+	return err
+}
+
+// recoverTo, when deferred, makes a panic an error that says where it began.
+func recoverTo(err *error) {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	var callers [16]uintptr
+	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers[:])])
+	frame, more := frames.Next()
+	for more && strings.HasPrefix(frame.Function, "runtime.") {
+		frame, more = frames.Next()
+	}
+	*err = fmt.Errorf("panic at %s:%d: %v", frame.File, frame.Line, cause)
+}
+
+type server struct {
+	wire.UnimplementedPluginServiceServer
+	components []Component
+	onStart    func()
+}
+
+func newServer(components []Component) (*server, error) {
+	for _, c := range components {
+		if c.fault != nil {
+			return nil, fmt.Errorf("%s %q is wrongly defined: %w", c.description.GetKind(), c.description.GetName(), c.fault)
+		}
+	}
+	return &server{components: components, onStart: func() {}}, nil
+}
+
+func (s *server) find(kind string, instance *wire.Instance) (Component, error) {
+	for _, c := range s.components {
+		if c.description.GetKind() == kind && c.description.GetName() == instance.GetName() {
+			return c, nil
+		}
+	}
+	return Component{}, fmt.Errorf("this plugin has no %s %q", kind, instance.GetName())
+}
+
+func (s *server) Describe(context.Context, *wire.DescribeRequest) (*wire.DescribeResponse, error) {
+	s.onStart()
+	response := &wire.DescribeResponse{}
+	for _, c := range s.components {
+		response.Components = append(response.Components, c.description)
+	}
+	return response, nil
+}
+
+func (s *server) Validate(_ context.Context, request *wire.ValidateRequest) (*wire.ValidateResponse, error) {
+	c, err := s.find(request.GetKind(), request.GetInstance())
+	if err != nil {
+		return nil, err
+	}
+	return &wire.ValidateResponse{Problems: problems(c.validate(request.GetInstance().GetSettingsJson()))}, nil
+}
