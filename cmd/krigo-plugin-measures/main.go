@@ -1,0 +1,13 @@
+// Command krigo-plugin-measures serves the bundled measures.
+package main
+
+import (
+	"github.com/krigo-risk/krigo/plugins/measures/stress"
+	"github.com/krigo-risk/krigo/plugins/measures/tailrisk"
+	"github.com/krigo-risk/krigo/plugins/measures/value"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+func main() {
+	sdk.Serve(value.New(), stress.New(), tailrisk.New())
+}

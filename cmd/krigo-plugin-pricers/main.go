@@ -1,0 +1,14 @@
+// Command krigo-plugin-pricers serves the bundled pricers.
+package main
+
+import (
+	"github.com/krigo-risk/krigo/plugins/pricers/american"
+	"github.com/krigo-risk/krigo/plugins/pricers/binomial"
+	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
+	"github.com/krigo-risk/krigo/plugins/pricers/montecarlo"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+func main() {
+	sdk.Serve(blackscholes.New(), american.New(), binomial.New(), montecarlo.New())
+}

@@ -1,0 +1,54 @@
+// Package stress is the measure of profit and loss in each of some scenarios.
+package stress
+
+import (
+	"context"
+
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the measure.
+func New() sdk.Component {
+	return sdk.NewMeasure(sdk.Info{Name: "stress", Version: release.Version, Doc: "Profit and loss in each scenario."}, measure{})
+}
+
+type measure struct {
+	Valuation sdk.Valuation `krigo:"valuation"`
+	Scenarios sdk.Scenarios `krigo:"scenarios"`
+}
+
+type outputs struct {
+	Base           float64    `krigo:"base" unit:"money" doc:"Today's value."`
+	Revaluations   float64    `krigo:"revaluations"`
+	SurrogateError *float64   `krigo:"surrogate_error" unit:"money" doc:"Under a proxy, the audited root mean square error of a scenario's value."`
+	Scenarios      []scenario `krigo:"scenarios,table"`
+}
+
+type scenario struct {
+	Name  string  `krigo:"name"`
+	Value float64 `krigo:"value" unit:"money"`
+	PnL   float64 `krigo:"pnl" unit:"money" doc:"The scenario's value less today's."`
+}
+
+func (m measure) Compute(ctx context.Context, _ *sdk.Report) (out outputs, err error) {
+	if out.Base, err = m.Valuation.Today(ctx); err != nil {
+		return out, err
+	}
+	values, err := m.Valuation.Values(ctx, m.Scenarios)
+	if err != nil {
+		return out, err
+	}
+	names, err := m.Scenarios.Names(ctx)
+	if err != nil {
+		return out, err
+	}
+	for i, value := range values.Values {
+		out.Scenarios = append(out.Scenarios, scenario{names[i], value, value - out.Base})
+	}
+	if values.Approximate {
+		out.SurrogateError = &values.RMSE
+	}
+	out.Revaluations, err = m.Valuation.Revaluations(ctx)
+	return out, err
+}

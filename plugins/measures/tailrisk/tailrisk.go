@@ -1,0 +1,113 @@
+// Package tailrisk is the measure var: value at risk and expected shortfall.
+package tailrisk
+
+import (
+	"context"
+	"slices"
+
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/internal/tail"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the measure.
+func New() sdk.Component {
+	return sdk.NewMeasure(sdk.Info{Name: "var", Version: release.Version, Doc: "Value at risk and expected shortfall."}, measure{})
+}
+
+type measure struct {
+	Valuation  sdk.Valuation `krigo:"valuation"`
+	Scenarios  sdk.Scenarios `krigo:"scenarios"`
+	Confidence []float64     `krigo:"confidence" default:"[0.975, 0.99]" check:"above=0,below=1"`
+	Refine     int           `krigo:"refine" default:"0" check:"min=0" doc:"Extra revaluations for the tail. Only 0 is supported."`
+}
+
+func (m measure) Validate() error {
+	if m.Refine != 0 {
+		return sdk.Invalid("refine", "this version does not refine the tail, so refine must be 0")
+	}
+	if len(m.Confidence) == 0 {
+		return sdk.Invalid("confidence", "confidence needs at least one level")
+	}
+	for i, level := range m.Confidence {
+		if slices.Contains(m.Confidence[:i], level) {
+			return sdk.Invalid("confidence", "confidence lists %g twice", level)
+		}
+	}
+	return nil
+}
+
+type outputs struct {
+	Base         float64 `krigo:"base" unit:"money" doc:"Today's value."`
+	Scenarios    int     `krigo:"scenarios"`
+	Revaluations float64 `krigo:"revaluations" doc:"Trade pricings behind the figures, over the number of trades."`
+	Risk         []risk  `krigo:"risk,table"`
+	Distribution []bin   `krigo:"distribution,table,detail"`
+}
+
+// risk holds losses, which are positive. All its intervals and errors are at 95%.
+type risk struct {
+	Confidence        float64 `krigo:"confidence" unit:"share"`
+	VaR               float64 `krigo:"var" unit:"money"`
+	VaRLow            float64 `krigo:"var_low" unit:"money" doc:"The sampling interval of VaR."`
+	VaRHigh           float64 `krigo:"var_high" unit:"money"`
+	VaRSurrogateError float64 `krigo:"var_surrogate_error" unit:"money" doc:"How far VaR may be from full repricing's."`
+	ES                float64 `krigo:"es" unit:"money"`
+	ESLow             float64 `krigo:"es_low" unit:"money" doc:"The sampling interval of ES."`
+	ESHigh            float64 `krigo:"es_high" unit:"money"`
+	ESSurrogateError  float64 `krigo:"es_surrogate_error" unit:"money" doc:"How far ES may be from full repricing's."`
+}
+
+func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
+	info, err := m.Scenarios.Info(ctx)
+	if err != nil {
+		return out, err
+	}
+	if out.Base, err = m.Valuation.Today(ctx); err != nil {
+		return out, err
+	}
+	values, err := m.Valuation.Values(ctx, m.Scenarios)
+	if err != nil {
+		return out, err
+	}
+	losses := lossesFrom(out.Base, values.Values)
+	sorted := tail.Sort(losses)
+	for _, level := range m.Confidence {
+		out.Risk = append(out.Risk, estimate(sorted, level, info.Overlap, report))
+	}
+	if values.Approximate {
+		reprice := func(rows []int) ([]float64, error) {
+			exact, err := m.Valuation.Reprice(ctx, m.Scenarios.Only(rows))
+			return lossesFrom(out.Base, exact), err
+		}
+		if err := auditTail(out.Risk, losses, values.RMSE, reprice); err != nil {
+			return out, err
+		}
+	}
+	out.Scenarios, out.Distribution = len(losses), histogram(sorted)
+	report.Draw(chart(out.Risk))
+	out.Revaluations, err = m.Valuation.Revaluations(ctx)
+	return out, err
+}
+
+func lossesFrom(base float64, values []float64) []float64 {
+	losses := make([]float64, len(values))
+	for i, value := range values {
+		losses[i] = base - value
+	}
+	return losses
+}
+
+func estimate(losses tail.Losses, level float64, overlap int, report *sdk.Report) risk {
+	r := risk{Confidence: level, VaR: losses.VaR(level), ES: losses.ES(level)}
+	var bounded bool
+	r.VaRLow, r.VaRHigh, bounded = losses.VaRInterval(level, overlap)
+	r.ESLow, r.ESHigh = losses.ESInterval(level, overlap)
+	switch {
+	case tail.Size(level, len(losses)) <= 1:
+		report.Warn("%d scenarios are too few for a confidence of %g: ES is just the worst loss. Use more.", len(losses), level)
+	case !bounded:
+		report.Warn("too few independent scenarios lie beyond %g to bound VaR from above, so its sampling intervals are too narrow. Use more.", level)
+	}
+	return r
+}

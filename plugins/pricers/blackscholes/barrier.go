@@ -1,0 +1,176 @@
+package blackscholes
+
+import (
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/krigo-risk/krigo/internal/simd"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/option"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// barrier prices continuously monitored barrier options by reflection: a claim that dies
+// at the barrier is worth the plain claim less its image, seen from the far side.
+type barrier struct{}
+
+type barrierTerms struct {
+	option.Vanilla
+	Type    string  `krigo:"barrier_type" oneof:"down_out|down_in|up_out|up_in"`
+	Barrier float64 `krigo:"barrier" check:"positive"`
+	Rebate  float64 `krigo:"rebate" default:"0" check:"min=0" doc:"A knock-out pays it at the hit, and a knock-in at expiry if there was none."`
+}
+
+func (barrier) Price(dst []float64, t barrierTerms, states sdk.States) error {
+	years := states.Until(t.Maturity)
+	if years < 0 {
+		return nil
+	}
+	k := knock{barrierTerms: t, logBarrier: math.Log(t.Barrier), side: -1, out: strings.HasSuffix(t.Type, "out")}
+	if strings.HasPrefix(t.Type, "down") {
+		k.side = 1
+	}
+	// A barrier that today's spot has reached stays hit, wherever a shock then puts the spot.
+	today, _ := states.Today().Level(t.Underlying.Spot())
+	for part, law := range lognormal.Read(states, t.Underlying).Laws(dst, years) {
+		k.Law = law
+		k.price(part, years, !k.alive(today))
+	}
+	return nil
+}
+
+// knock is a barrier option in some states.
+type knock struct {
+	barrierTerms
+	*lognormal.Law
+	logBarrier float64
+	side       float64 // 1 if the option lives above the barrier, −1 if below
+	out        bool
+}
+
+func (k *knock) alive(level float64) bool { return k.side*(level-k.Barrier) > 0 }
+
+func (k *knock) price(dst []float64, years float64, alreadyHit bool) {
+	// First comes the knock-out without its rebate. It pays on an interval of final spots.
+	sign := k.Sign()
+	switch strikeAlive := k.alive(k.Strike); {
+	case sign == k.side && strikeAlive:
+		k.addSurviving(dst, k.Strike, sign, -sign*k.Strike)
+	case sign == k.side:
+		k.addSurviving(dst, k.Barrier, sign, -sign*k.Strike)
+	case strikeAlive:
+		k.addSurviving(dst, k.Barrier, sign, -sign*k.Strike)
+		k.addSurviving(dst, k.Strike, -sign, sign*k.Strike)
+	}
+	switch {
+	case k.Rebate == 0:
+	case k.out:
+		k.addRebateAtHit(dst, years)
+	default:
+		k.addSurviving(dst, k.Barrier, 0, -k.Rebate)
+	}
+
+	vanilla := k.Scratch[2]
+	k.European(vanilla, sign, k.Strike)
+	for i, spot := range k.Spot {
+		switch distance := k.logBarrier - k.LogSpot[i]; {
+		case alreadyHit || !k.alive(spot):
+			dst[i] = k.pick(k.Rebate, vanilla[i])
+		case k.Spread[i] > 1e-6:
+			dst[i] = max(k.pick(dst[i], vanilla[i]-dst[i]), 0)
+		case k.side*(k.Drift[i]-distance) > 0: // the path is as good as certain, and it misses
+			dst[i] = k.pick(vanilla[i], k.Rebate*k.Discount[i])
+		default:
+			dst[i] = k.pick(k.Rebate*math.Pow(k.Discount[i], math.Abs(distance)/(math.Abs(k.Drift[i])+lognormal.Tiny)), vanilla[i])
+		}
+	}
+}
+
+func (k *knock) pick(ifOut, ifIn float64) float64 {
+	if k.out {
+		return ifOut
+	}
+	return ifIn
+}
+
+// addSurviving adds the value of receiving some shares and cash at maturity, provided that
+// the barrier was never hit and the spot ends on the living side of level.
+func (k *knock) addSurviving(dst []float64, level, shares, cash float64) {
+	logLevel := math.Log(level + lognormal.Tiny)
+	plain, image, logScale := k.Scratch[0], k.Scratch[1], k.Scratch[2]
+	// Shares are valued in their own measure, in which the drift is higher by the variance.
+	add := func(amount, tilt float64, unit []float64) {
+		for i, spread := range k.Spread {
+			drift, distance := k.Drift[i]+tilt*spread*spread, k.logBarrier-k.LogSpot[i]
+			plain[i] = k.side * (k.LogSpot[i] - logLevel + drift) / spread
+			image[i] = plain[i] + k.side*2*distance/spread
+			logScale[i] = 2 * drift * distance / (spread * spread)
+		}
+		simd.NormalCDF(plain, plain)
+		scaledCDF(image, logScale)
+		for i := range dst {
+			dst[i] += amount * unit[i] * (plain[i] - image[i])
+		}
+	}
+	add(cash, 0, k.Discount)
+	if shares != 0 {
+		add(shares, 1, k.Delivery)
+	}
+}
+
+// addRebateAtHit adds the rebate times E[e^(−rτ); τ ≤ T], where τ is the time of the hit.
+func (k *knock) addRebateAtHit(dst []float64, years float64) {
+	x, logScale, root := k.Scratch[0], k.Scratch[1], k.Scratch[2]
+	for i, spread := range k.Spread {
+		root[i] = math.Sqrt(k.Drift[i]*k.Drift[i] + 2*k.Rate[i]*years*spread*spread)
+		if math.IsNaN(root[i]) { // the closed form turns complex for some negative rates
+			dst[i] += k.Rebate * k.integrateHit(i, years)
+		}
+	}
+	for _, sign := range []float64{1, -1} {
+		for i, spread := range k.Spread {
+			distance := k.logBarrier - k.LogSpot[i]
+			x[i] = k.side * (distance + sign*root[i]) / spread
+			logScale[i] = (k.Drift[i] + sign*root[i]) * distance / (spread * spread)
+		}
+		scaledCDF(x, logScale)
+		for i := range dst {
+			if !math.IsNaN(root[i]) {
+				dst[i] += k.Rebate * x[i]
+			}
+		}
+	}
+}
+
+// integrateHit finds the same expectation by parts, from the chance of a hit by each time.
+func (k *knock) integrateHit(i int, years float64) float64 {
+	distance, interest := k.logBarrier-k.LogSpot[i], k.Rate[i]*years
+	hitBy := func(share float64) float64 { // discounted; share is of the option's life
+		drift, spread := k.Drift[i]*share, k.Spread[i]*math.Sqrt(share)
+		x := []float64{k.side * (distance - drift) / spread, k.side * (distance + drift) / spread}
+		scaledCDF(x, []float64{0, 2 * drift * distance / (spread * spread)})
+		return math.Exp(-interest*share) * (x[0] + x[1])
+	}
+	integrand := func(u float64) float64 { return 2 * u * hitBy(u*u) }
+	return hitBy(1) + interest*quad.Fixed(integrand, 0, 1, 48, nil, 0)
+}
+
+// scaledCDF sets x to e^logScale · Φ(x), overwriting logScale. At low volatility the first
+// factor overflows and the second underflows while their product is modest, so there it
+// uses the asymptotic series of Φ.
+func scaledCDF(x, logScale []float64) {
+	for i, c := range logScale {
+		if c > 300 {
+			z := 1 / (x[i] * x[i])
+			logScale[i] = c - x[i]*x[i]/2 + math.Log((1-z*(1-z*(3-15*z)))*math.Sqrt(z/(2*math.Pi)))
+			x[i] = math.Inf(1)
+		}
+	}
+	simd.NormalCDF(x, x)
+	simd.Exp(logScale, logScale)
+	for i, scale := range logScale {
+		x[i] *= scale
+	}
+}

@@ -1,0 +1,75 @@
+// Package blackscholes prices the products that have a closed form under Black-Scholes.
+package blackscholes
+
+import (
+	"math"
+
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/internal/simd"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/option"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the pricer.
+func New() sdk.Component {
+	return sdk.NewPricer(
+		sdk.Info{Name: "blackscholes", Version: release.Version, Doc: "Closed forms under Black-Scholes."},
+		sdk.NewProduct("stock", stock{}).AsDefault(),
+		sdk.NewProduct("european", european{}).AsDefault(),
+		sdk.NewProduct("barrier", barrier{}).AsDefault(),
+		sdk.NewProduct("geometric", geometric{}).AsDefault(),
+	)
+}
+
+type stock struct{}
+
+type share struct {
+	Underlying sdk.Equity `krigo:"underlying"`
+}
+
+func (stock) Factors(t share) []sdk.Factor { return []sdk.Factor{t.Underlying.Spot()} }
+
+func (stock) Price(dst []float64, t share, states sdk.States) error {
+	copy(dst, states.Levels(t.Underlying.Spot()))
+	return nil
+}
+
+type european struct{}
+
+func (european) Price(dst []float64, t option.Vanilla, states sdk.States) error {
+	lognormal.Read(states, t.Underlying).European(dst, t.Contract, states.Until(t.Maturity))
+	return nil
+}
+
+// geometric prices an option on the geometric mean of several equities, which is itself lognormal.
+type geometric struct{}
+
+func (geometric) Price(dst []float64, t option.Rainbow, states sdk.States) error {
+	column := func() []float64 { return make([]float64, len(dst)) }
+	logSpot, variance, lag, scratch := column(), column(), column(), column()
+	weight := 1 / float64(len(t.Underlyings))
+	for j, e := range t.Underlyings {
+		a := lognormal.Read(states, e)
+		simd.Log(scratch, a.Spot)
+		for i, vol := range a.Vol {
+			logSpot[i] += weight * scratch[i]
+			lag[i] += weight * (a.Dividend[i] + vol*vol/2) // how far the log's drift is behind the rate
+			variance[i] += weight * weight * vol * vol
+		}
+		for _, other := range t.Underlyings[:j] {
+			cross := 2 * weight * weight * states.Today().Correlation(e.Spot(), other.Spot())
+			for i, vol := range states.Levels(other.Vol()) {
+				variance[i] += cross * vol * a.Vol[i]
+			}
+		}
+	}
+	mean := lognormal.Asset{Spot: logSpot, Vol: scratch, Rate: states.Levels(sdk.Rate), Dividend: lag}
+	simd.Exp(mean.Spot, logSpot)
+	for i, v := range variance {
+		mean.Vol[i] = math.Sqrt(max(v, 0))
+		mean.Dividend[i] -= v / 2
+	}
+	mean.European(dst, t.Contract, states.Until(t.Maturity))
+	return nil
+}
