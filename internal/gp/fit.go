@@ -45,8 +45,13 @@ type Config struct {
 	Seed     int
 }
 
-// maxPoints bounds the memory, and the cubic time, of a fit.
-const maxPoints = 10_000
+const (
+	// maxPoints bounds the memory, and the cubic time, of a fit.
+	maxPoints = 10_000
+
+	// With fewer, Auto leaves the slopes to the kernel, which shrinks them where a free mean would not.
+	pointsPerCoefficient = 5
+)
 
 // Fit chooses the hyperparameters of greatest marginal likelihood and conditions on the data.
 func Fit(ctx context.Context, c Config, points [][]float64, values []float64) (*Model, error) {
@@ -96,7 +101,7 @@ func newEvidence(c Config, points [][]float64, values []float64) *evidence {
 	}
 	if c.Mean == Linear || c.Mean == Auto {
 		slopes := independent(e.template.scale(points, whole(points)))
-		if spare := len(values) - len(slopes) - 1; c.Mean == Linear || spare >= max(3, len(slopes)/2) {
+		if c.Mean == Linear || len(values) >= pointsPerCoefficient*(len(slopes)+1) {
 			e.template.Slopes = slopes
 		}
 	}

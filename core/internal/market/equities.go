@@ -1,0 +1,92 @@
+package market
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/schema"
+)
+
+// equity is an equity block, or a row of the equities table. What it leaves out may come
+// from history.
+type equity struct {
+	At       diag.Block `krigo:"$at"`
+	Name     string     `krigo:"name,label"`
+	Spot     *float64   `krigo:"spot" check:"positive"`
+	Vol      *float64   `krigo:"vol" check:"min=0"`
+	Dividend *float64   `krigo:"dividend" check:"min=-1,max=1"`
+}
+
+var equityFields = schema.MustDescribe[equity](setting.Codec)
+
+// doubtfulVol is a volatility that is more likely a percentage than a fraction.
+const doubtfulVol = 4
+
+// readEquities returns the equities of the table and the blocks, and whether those are all of them.
+func (l *loader) readEquities() (given map[string]equity, all bool) {
+	given, all = map[string]equity{}, true
+	equities := l.config.Inline
+	if l.config.Equities != nil {
+		var rows []equity
+		rows, all = l.readEquityTable(*l.config.Equities)
+		equities = append(rows, equities...)
+	}
+	for _, e := range equities {
+		switch first, taken := given[e.Name]; {
+		case taken:
+			l.diags.Errorf(e.At.Place, "the equity %q is already given at %s", e.Name, first.At.Place)
+		case e.Name == "" || e.Name == setting.All || factor.KindOf(e.Name) != factor.Spot:
+			l.diags.Errorf(e.At.Place, "an equity cannot be named %q", e.Name)
+		default:
+			given[e.Name] = e
+		}
+	}
+	return given, all
+}
+
+func (l *loader) readEquityTable(file setting.File) (equities []equity, all bool) {
+	t := l.reader.Read(file)
+	if t == nil {
+		return nil, false
+	}
+	decoder := table.Decoder{Diags: l.diags}
+	for _, row := range t.Rows {
+		values, _ := decoder.Decode(row, equityFields)
+		e := equity{At: diag.Block{Place: row.At("")}}
+		if err := setting.Codec.Assign(&e, values); err == nil && e.Name != "" {
+			equities = append(equities, e)
+		}
+	}
+	return equities, len(equities) == len(t.Rows)
+}
+
+// setEquities lays what was given over what history gave. If sound is false, a value may be
+// missing for a reason that has been reported.
+func (l *loader) setEquities(given map[string]equity, sound bool) {
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		e := given[name]
+		if !l.inUse(name) {
+			continue
+		}
+		for kind, level := range map[factor.Kind]*float64{factor.Spot: e.Spot, factor.Vol: e.Vol, factor.Dividend: e.Dividend} {
+			if level != nil {
+				l.Levels[kind.Of(name)] = *level
+			}
+		}
+		if _, ok := l.Levels[name]; !ok && sound {
+			l.diags.Errorf(e.At.Place, "the equity %q has no spot", name)
+		}
+	}
+	for _, name := range l.InUse() {
+		if _, ok := l.Levels[factor.Dividend.Of(name)]; !ok {
+			l.Levels[factor.Dividend.Of(name)] = 0
+		}
+		if vol := l.Levels[factor.Vol.Of(name)]; vol > doubtfulVol {
+			l.diags.Warnf(given[name].At.Of("vol"), "%s has a volatility of %.0f%%. If %.4g%% is meant, write %.4g.", name, 100*vol, vol, vol/100)
+		}
+	}
+}

@@ -1,0 +1,145 @@
+package market
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/stats"
+)
+
+const (
+	// DaysPerYear is the number of trading days in a year.
+	DaysPerYear = 252
+
+	// staleAfter is longer than any weekend with its holidays.
+	staleAfter = 10 * 24 * time.Hour
+)
+
+// History is the series in use, on the days up to as_of on which all of them have a level.
+type History struct {
+	Days    []time.Time       // ascending
+	Columns map[string]string // the column that each factor was read from
+	LeftOut int               // days since the first on which some series had no level
+
+	series map[string]series
+	quotes map[string][]quote // by factor and day
+}
+
+// Factors returns the factors that have a history, sorted.
+func (h *History) Factors() []string { return slices.Sorted(maps.Keys(h.quotes)) }
+
+// Moves returns the count moves of a factor over span days that end on the days up to last:
+// differences if it is signed, and ratios if not. A level that has no ratio is reported.
+func (h *History) Moves(name string, count, span, last int, diags *diag.List) []float64 {
+	quotes, signed := h.quotes[name][last+1-count-span:last+1], factor.KindOf(name).Signed()
+	for _, q := range quotes {
+		switch at := h.series[name].Rows[q.row].At(""); {
+		case signed && math.Abs(q.level) > 1:
+			diags.Errorf(at, "%s is %g, which is %.0f%%. Write it as a fraction, or with a %% sign.", name, q.level, 100*q.level)
+		case !signed && q.level <= 0:
+			diags.Errorf(at, "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
+		}
+	}
+	moves := make([]float64, count)
+	for i := range moves {
+		if from, to := quotes[i].level, quotes[i+span].level; signed {
+			moves[i] = to - from
+		} else {
+			moves[i] = to / from
+		}
+	}
+	return moves
+}
+
+// estimate sets the levels, the volatilities and the correlations from history.
+func (l *loader) estimate(all map[string]series) {
+	failed, at := l.diags.Watch(), l.config.At
+	h := l.align(all)
+	if h == nil || failed() {
+		return
+	}
+	last, window := len(h.Days)-1, l.config.Window
+	if last < window {
+		l.diags.Errorf(at.Of("window"), "a window of %d returns needs %d days on which every series in use has a price, and the history has %d up to as_of. "+
+			"Lower window, or give more history.", window, window+1, len(h.Days))
+		return
+	}
+	switch closed := h.Days[last]; {
+	case l.AsOf.IsZero():
+		l.AsOf = closed
+	case l.AsOf.Sub(closed) > staleAfter:
+		l.diags.Errorf(at.Of("as_of"), "the last day before as_of on which every series in use has a price is %s, which is too old", closed.Format(time.DateOnly))
+	case l.AsOf.After(closed):
+		l.diags.Warnf(at.Of("as_of"), "the history has no full set of prices for as_of, so those of %s are used", closed.Format(time.DateOnly))
+	}
+
+	factors := h.Factors()
+	l.History, l.correlation = h, newCorrelation(factors)
+	returns := make([][]float64, len(factors))
+	for i, name := range factors {
+		l.Levels[name], returns[i] = h.quotes[name][last].level, h.Moves(name, window, 1, last, l.diags)
+		if !factor.KindOf(name).Signed() {
+			for day, ratio := range returns[i] {
+				returns[i][day] = math.Log(ratio)
+			}
+		}
+		if vol := factor.Vol.Of(name); factor.KindOf(name) == factor.Spot && h.quotes[vol] == nil {
+			l.Levels[vol] = stats.StdDev(returns[i]) * math.Sqrt(DaysPerYear)
+		}
+		l.correlation.matrix.SetSym(i, i, 1)
+		for j := range i {
+			l.correlation.matrix.SetSym(i, j, stats.Correlation(returns[i], returns[j]))
+		}
+	}
+}
+
+// align puts the series in use on common days. It returns nil if none is in use.
+func (l *loader) align(all map[string]series) *History {
+	h := &History{Columns: map[string]string{}, series: all, quotes: map[string][]quote{}}
+	byDay, listed, files := map[string]map[time.Time]quote{}, map[time.Time]bool{}, map[*dated]bool{}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		s := all[name]
+		if kind, equity := factor.Parse(name); kind == factor.Rate || l.inUse(equity) {
+			byDay[name], h.Columns[name], files[s.dated] = s.quotes(name, l.diags), s.Columns[s.column], true
+		}
+	}
+	if len(byDay) == 0 {
+		// No trade names an equity of the history, and those that try are reported. Their
+		// dates still need a day to count from.
+		for _, s := range all {
+			if last := slices.MaxFunc(s.days, time.Time.Compare); l.config.AsOf.IsZero() && last.After(l.AsOf) {
+				l.AsOf = last
+			}
+		}
+		return nil
+	}
+	for file := range files {
+		for _, day := range file.days {
+			listed[day] = true
+		}
+	}
+	for _, day := range slices.SortedFunc(maps.Keys(listed), time.Time.Compare) {
+		if !l.AsOf.IsZero() && day.After(l.AsOf) {
+			break
+		}
+		h.addDay(day, byDay)
+	}
+	return h
+}
+
+func (h *History) addDay(day time.Time, byDay map[string]map[time.Time]quote) {
+	for _, quotes := range byDay {
+		if _, ok := quotes[day]; !ok {
+			h.LeftOut += min(len(h.Days), 1)
+			return
+		}
+	}
+	h.Days = append(h.Days, day)
+	for name, quotes := range byDay {
+		h.quotes[name] = append(h.quotes[name], quotes[day])
+	}
+}

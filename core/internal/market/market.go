@@ -1,0 +1,136 @@
+// Package market holds today's market data, as given or as estimated from history.
+package market
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/source"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/schema"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Config is the market block.
+type Config struct {
+	At          diag.Block            `krigo:"$at"`
+	AsOf        time.Time             `krigo:"as_of,optional"`
+	Rate        *float64              `krigo:"rate" check:"min=-1,max=1"`
+	Equities    *setting.File         `krigo:"equities"`
+	Inline      []equity              `krigo:"equity,optional"`
+	Correlation *setting.NumberOrFile `krigo:"correlation" check:"min=-1,max=1"`
+	Repair      bool                  `krigo:"repair_correlation,optional"`
+	History     setting.Files         `krigo:"history,optional"`
+	Window      int                   `krigo:"window" default:"250" check:"min=2"`
+	PriceColumn string                `krigo:"price_column,optional"`
+	table.Format
+}
+
+// Market is today's market.
+type Market struct {
+	// Scope has the date, and the names of all equities, in use or not. It is Lenient if the
+	// market is at fault, and nothing else here can then be relied on.
+	schema.Scope
+
+	// Levels has the factors of the equities in use, and the rate.
+	Levels map[string]float64
+
+	History *History // nil if there is none
+
+	correlation correlation
+}
+
+// Empty returns the market of a workflow that has none.
+func Empty() *Market { return &Market{Levels: map[string]float64{string(factor.Rate): 0}} }
+
+// Load builds a market. Of its equities, only those that inUse accepts have to be complete.
+// If the block could not be decoded whole, its files are still checked.
+func Load(c Config, complete bool, inUse func(equity string) bool, files source.Files, diags *diag.List) *Market {
+	l := loader{Market: Empty(), config: c, inUse: inUse, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
+	failed := diags.Watch()
+	l.AsOf = c.AsOf
+
+	given, named := l.readEquities()
+	names := slices.Collect(maps.Keys(given))
+	if c.History != nil {
+		series := openSeries(c.History, c.PriceColumn, l.reader)
+		named = named && series != nil
+		for name := range series {
+			if factor.KindOf(name) == factor.Spot {
+				names = append(names, name)
+			}
+		}
+		if series != nil && complete {
+			l.estimate(series)
+		}
+	}
+	if named && (complete || len(names) > 0) {
+		slices.Sort(names)
+		l.Equities = append([]string{}, slices.Compact(names)...)
+	}
+	if c.Rate != nil {
+		l.Levels[string(factor.Rate)] = *c.Rate
+	}
+	l.setEquities(given, complete && !failed())
+	if c.Correlation != nil && l.Equities != nil {
+		l.setCorrelation(*c.Correlation)
+	}
+	l.Lenient = !complete || failed()
+	return l.Market
+}
+
+type loader struct {
+	*Market
+	config Config
+	inUse  func(equity string) bool
+	reader table.Reader
+	diags  *diag.List
+}
+
+// Factors returns the names of the factors that have a level, sorted.
+func (m *Market) Factors() []string { return slices.Sorted(maps.Keys(m.Levels)) }
+
+// InUse returns the equities that have levels, sorted.
+func (m *Market) InUse() []string {
+	return slices.DeleteFunc(m.Factors(), func(name string) bool { return factor.KindOf(name) != factor.Spot })
+}
+
+// Knows reports whether a name is that of a factor, in use or not.
+func (m *Market) Knows(name string) bool {
+	kind, equity := factor.Parse(name)
+	_, found := slices.BinarySearch(m.Equities, equity)
+	return found || kind == factor.Rate || m.Lenient && m.Equities == nil
+}
+
+// KnownFactors returns all the names that Knows accepts.
+func (m *Market) KnownFactors() []string {
+	names := []string{string(factor.Rate)}
+	for _, e := range m.Equities {
+		names = append(names, e, factor.Vol.Of(e), factor.Dividend.Of(e))
+	}
+	return names
+}
+
+// Extract returns what a pricer is told of some factors, and of how some of them are correlated.
+func (m *Market) Extract(factors, correlated []string) *wire.Market {
+	extract := &wire.Market{Levels: make(map[string]float64, len(factors))}
+	if !m.AsOf.IsZero() {
+		extract.AsOf = m.AsOf.Format(time.DateOnly)
+	}
+	for _, name := range factors {
+		extract.Levels[name] = m.Levels[name]
+	}
+	extract.Correlated = slices.DeleteFunc(slices.Clone(correlated), func(name string) bool { return !m.correlation.covers(name) })
+	var matrix []float64
+	for _, a := range extract.GetCorrelated() {
+		for _, b := range extract.GetCorrelated() {
+			matrix = append(matrix, m.Correlation(a, b))
+		}
+	}
+	extract.Correlation = wire.Pack(matrix)
+	return extract
+}

@@ -1,0 +1,149 @@
+// Package report holds the result of a run, and writes it as JSON or for a terminal.
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"time"
+
+	"github.com/krigo-risk/krigo/core/internal/valuation"
+)
+
+// FormatVersion is that of the JSON. Within one, keys may be added but never changed.
+const FormatVersion = 1
+
+// Result is all that a run found.
+type Result struct {
+	FormatVersion int                   `json:"format_version"`
+	Measures      map[string]*Measure   `json:"measures"`
+	Valuations    map[string]*Valuation `json:"valuations"`
+	Checks        []Check               `json:"checks"`
+	Warnings      []string              `json:"warnings"`
+	Provenance    Provenance            `json:"provenance"`
+}
+
+// Measure is the output of one measure.
+type Measure struct {
+	Type     string           `json:"type"`
+	Position int              `json:"position"` // in the order of running, from 0
+	Values   map[string]any   `json:"values"`
+	Tables   map[string][]any `json:"tables"`
+	Charts   []Chart          `json:"charts"`
+	Layout   []Item           `json:"layout"`
+}
+
+// Item gives the order and the unit of a value, a table or a column, which a JSON object does not.
+type Item struct {
+	Name    string `json:"name"`
+	Unit    string `json:"unit,omitempty"`
+	Detail  bool   `json:"detail,omitempty"`
+	Columns []Item `json:"columns,omitempty"`
+}
+
+// Chart plots columns of a table.
+type Chart struct {
+	Title  string   `json:"title"`
+	Kind   string   `json:"kind"`
+	Table  string   `json:"table"`
+	X      string   `json:"x"`
+	Y      []string `json:"y"`
+	XLabel string   `json:"x_label"`
+	YLabel string   `json:"y_label"`
+	Marks  []Mark   `json:"marks,omitempty"`
+}
+
+// Mark is a named position on a chart's horizontal axis.
+type Mark struct {
+	Label string  `json:"label"`
+	X     float64 `json:"x"`
+}
+
+// Valuation says what priced a portfolio.
+type Valuation struct {
+	Trades  int       `json:"trades"`
+	Pricers []Routing `json:"pricers"`
+	Proxy   *Proxy    `json:"proxy,omitempty"`
+}
+
+// Component identifies a pricer or a surrogate, and its settings.
+type Component struct {
+	Name     string          `json:"name"`
+	Type     string          `json:"type"`
+	Version  string          `json:"version"`
+	Plugin   string          `json:"plugin"`
+	Settings json.RawMessage `json:"settings"`
+}
+
+// Routing is a pricer and the number of trades of each product that it took.
+type Routing struct {
+	Component
+	Products map[string]int `json:"products"`
+}
+
+// Proxy is a valuation's surrogate and its audits.
+type Proxy struct {
+	Surrogate Component `json:"surrogate"`
+	Tolerance float64   `json:"tolerance"`
+	Fits      []Fit     `json:"fits"`
+}
+
+// Fit is a proxy under one set of scenarios, at one time.
+type Fit struct {
+	Scenarios    string               `json:"scenarios"`
+	Time         float64              `json:"time"`
+	Revaluations float64              `json:"revaluations"`
+	RMSE         float64              `json:"rmse"`
+	Groups       []valuation.GroupFit `json:"groups"`
+}
+
+// Check is the outcome of a check block.
+type Check struct {
+	Name    string `json:"name"`
+	Passed  bool   `json:"passed"`
+	Message string `json:"message,omitempty"` // if it failed
+}
+
+// Provenance is what it would take to run again.
+type Provenance struct {
+	Krigo     string               `json:"krigo"`
+	Platform  string               `json:"platform"`
+	Workflow  string               `json:"workflow"`
+	Started   time.Time            `json:"started"`
+	Seconds   float64              `json:"seconds"`
+	Variables any                  `json:"variables"`
+	Inputs    map[string]string    `json:"inputs"`  // SHA-256 by path
+	Plugins   []string             `json:"plugins"` // paths
+	Market    Market               `json:"market"`
+	Scenarios map[string]Scenarios `json:"scenarios"`
+}
+
+// Market is the market as it was used.
+type Market struct {
+	AsOf    string             `json:"as_of,omitempty"`
+	Levels  map[string]float64 `json:"levels"`
+	History *History           `json:"history,omitempty"`
+}
+
+// History says what was read of a price history.
+type History struct {
+	From        string            `json:"from"`
+	To          string            `json:"to"`
+	Days        int               `json:"days"`
+	DaysLeftOut int               `json:"days_left_out"`
+	Columns     map[string]string `json:"columns"`
+}
+
+// Scenarios describes a set.
+type Scenarios struct {
+	Count   int      `json:"count"`
+	Factors []string `json:"factors"`
+	Seed    *int     `json:"seed,omitempty"`
+}
+
+// WriteJSON writes the result as one document.
+func (r *Result) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(r)
+}

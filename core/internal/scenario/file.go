@@ -1,0 +1,49 @@
+package scenario
+
+import (
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/factor"
+)
+
+// File reads a row for each scenario, with a column of levels for each factor that moves.
+type File struct {
+	File setting.File `krigo:"file"`
+	table.Format
+}
+
+// Build implements Config.
+func (c File) Build(e Env) *Set {
+	t := table.Reader{Files: e.Files, Diags: e.Diags, Format: c.Format}.Read(c.File)
+	if t == nil {
+		return nil
+	}
+	names, nameColumn := make([]string, len(t.Rows)), t.Index("name")
+	for i, row := range t.Rows {
+		names[i] = row.Cell(nameColumn)
+	}
+	e.checkNames(names, func(row int) diag.Place { return t.Rows[row].At("") })
+
+	s, levels := Set{names: names}, map[string][]float64{}
+	for column, name := range t.Columns {
+		if table.Key(name) == string(factor.Rate) && !e.Market.Knows(name) {
+			name = string(factor.Rate)
+		}
+		if column == nameColumn || !e.checkFactor(name, t.At) {
+			continue
+		}
+		read := make([]float64, len(t.Rows))
+		for i, row := range t.Rows {
+			var err error
+			if read[i], err = t.Number(row.Cell(column)); err != nil {
+				e.Diags.Errorf(row.At(""), "%s %s %v", name, table.Quote(row.Cell(column)), err)
+			}
+			e.checkLevel(name, read[i], s.Name(i), row.At(""))
+		}
+		if _, inUse := e.Market.Levels[name]; inUse {
+			levels[name] = read
+		}
+	}
+	return instant(names, levels)
+}

@@ -1,0 +1,66 @@
+package scenario
+
+import (
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/internal/factor"
+)
+
+// Historical applies past moves to today's levels.
+type Historical struct {
+	At          diag.Block `krigo:"$at"`
+	Count       int        `krigo:"count" check:"min=1"`
+	HorizonDays int        `krigo:"horizon_days" default:"1" check:"min=1"`
+	To          time.Time  `krigo:"to,optional"`
+}
+
+// Build implements Config.
+func (c Historical) Build(e Env) *Set {
+	history := e.Market.History
+	switch {
+	case e.Market.Lenient:
+		return nil
+	case history == nil:
+		e.Diags.Errorf(c.At.Place, "historical scenarios need a market with a history of the equities in use")
+		return nil
+	case c.To.After(e.Market.AsOf):
+		e.Diags.Errorf(c.At.Of("to"), "to is after the market's as_of, %s", e.Market.AsOf.Format(time.DateOnly))
+		return nil
+	}
+	days := history.Days
+	if !c.To.IsZero() {
+		end, _ := slices.BinarySearchFunc(days, c.To.AddDate(0, 0, 1), time.Time.Compare)
+		days = days[:end]
+	}
+	if len(days) < c.Count+c.HorizonDays {
+		e.Diags.Errorf(c.At.Of("count"), "%d moves over %d days need %d days of history, and there are %d. Lower count, or give more history.",
+			c.Count, c.HorizonDays, c.Count+c.HorizonDays, len(days))
+		return nil
+	}
+
+	levels := map[string][]float64{}
+	for _, name := range history.Factors() {
+		levels[name] = history.Moves(name, c.Count, c.HorizonDays, len(days)-1, e.Diags)
+		if today := e.Market.Levels[name]; factor.KindOf(name).Signed() {
+			floats.AddConst(today, levels[name])
+		} else {
+			floats.Scale(today, levels[name])
+		}
+	}
+	for _, equity := range e.Market.InUse() {
+		if levels[equity] == nil {
+			e.Diags.Errorf(c.At.Place, "%s is in use but has no history, so these scenarios would hide its risk", equity)
+		}
+	}
+	var names []string
+	for _, day := range days[len(days)-c.Count:] {
+		names = append(names, day.Format(time.DateOnly))
+	}
+	s := instant(names, levels)
+	s.Overlap = c.HorizonDays
+	return s
+}

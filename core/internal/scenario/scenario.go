@@ -1,0 +1,135 @@
+// Package scenario makes sets of market states: simulated, historical, read from a file or
+// written as stresses.
+package scenario
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/source"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/suggest"
+)
+
+// maxLevels bounds scenarios × moving factors at one date: 2 GiB.
+const maxLevels = 1 << 28
+
+// Config is a scenarios block.
+type Config interface {
+	// Build returns the set, which is of no use if it reported an error.
+	Build(Env) *Set
+}
+
+// Env is what a set is built from.
+type Env struct {
+	Market *market.Market
+	Files  source.Files
+	Diags  *diag.List
+}
+
+// Set is some scenarios, each with a state at every one of the same times.
+type Set struct {
+	Address string
+	Count   int
+	Times   []float64 // in years; a single 0 for instant shocks
+	Factors []string  // those that move, sorted
+	Overlap int       // how many consecutive scenarios share a day's move
+	Seed    *int      // if they are random
+
+	names []string // nil if they are just numbered
+	make  func(context.Context) (map[string][]float64, error)
+
+	once   sync.Once
+	states *States
+	err    error
+}
+
+// instant returns a set of shocks whose levels are known.
+func instant(names []string, levels map[string][]float64) *Set {
+	return &Set{
+		Count: len(names), Times: []float64{0}, Factors: slices.Sorted(maps.Keys(levels)), Overlap: 1, names: names,
+		make: func(context.Context) (map[string][]float64, error) { return levels, nil },
+	}
+}
+
+// Name returns the name of a scenario.
+func (s *Set) Name(row int) string {
+	if s.names == nil || s.names[row] == "" {
+		return strconv.Itoa(row + 1)
+	}
+	return s.names[row]
+}
+
+// States returns every scenario's state at the date with the given index.
+func (s *Set) States(ctx context.Context, date int) (*States, error) {
+	if date < 0 || date >= len(s.Times) {
+		return nil, fmt.Errorf("%s has no date %d", s.Address, date)
+	}
+	s.once.Do(func() {
+		s.states = &States{Count: s.Count}
+		s.states.Levels, s.err = s.make(ctx)
+		s.states.Describe = func(row int) string { return fmt.Sprintf("in scenario %q of %s", s.Name(row), s.Address) }
+	})
+	return s.states, s.err
+}
+
+// States is a batch of market states at one time.
+type States struct {
+	Count  int
+	Time   float64
+	Levels map[string][]float64 // of the factors that move; the others are as today
+
+	// Describe says which state a row is, for an error: `in scenario "crash" of …`.
+	Describe func(row int) string
+}
+
+// Pick returns the given rows, with only the given factors, or with all if those are nil.
+func (s *States) Pick(rows []int, factors []string) *States {
+	picked := &States{len(rows), s.Time, map[string][]float64{}, func(row int) string { return s.Describe(rows[row]) }}
+	for name, levels := range s.Levels {
+		if factors == nil || slices.Contains(factors, name) {
+			picked.Levels[name] = stats.Pick(levels, rows)
+		}
+	}
+	return picked
+}
+
+// checkFactor reports a name that is no factor of the market.
+func (e Env) checkFactor(name string, at diag.Place) bool {
+	if !e.Market.Knows(name) {
+		e.Diags.Errorf(at, "%q is not a factor of the market.%s", name, suggest.Hint(name, e.Market.KnownFactors()))
+	}
+	return e.Market.Knows(name)
+}
+
+// checkLevel reports a level that a factor cannot have.
+func (e Env) checkLevel(name string, level float64, scenario string, at diag.Place) {
+	switch signed := factor.KindOf(name).Signed(); {
+	case !signed && level < 0:
+		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must not be negative", name, level, scenario)
+	case signed && math.Abs(level) > 1:
+		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.", name, level, scenario, 100*level)
+	case math.IsInf(level, 0):
+		e.Diags.Errorf(at, "%s overflows in scenario %q", name, scenario)
+	}
+}
+
+// checkNames reports a scenario whose name an earlier one has.
+func (e Env) checkNames(names []string, at func(row int) diag.Place) {
+	first := map[string]int{}
+	for row, name := range names {
+		if earlier, taken := first[name]; taken && name != "" {
+			e.Diags.Errorf(at(row), "there is already a scenario %q, at %s", name, at(earlier))
+			continue
+		}
+		first[name] = row
+	}
+}

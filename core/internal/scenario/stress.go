@@ -1,0 +1,78 @@
+package scenario
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/internal/factor"
+)
+
+// Stress is named shocks, written in the workflow.
+type Stress struct {
+	At        diag.Block `krigo:"$at"`
+	Scenarios []shock    `krigo:"scenario"`
+}
+
+// shock moves factors by a share of their level, or by an amount. The key * is every spot,
+// and vol:* every volatility.
+type shock struct {
+	At       diag.Block         `krigo:"$at"`
+	Name     string             `krigo:"name,label"`
+	Relative map[string]float64 `krigo:"relative,optional"`
+	Absolute map[string]float64 `krigo:"absolute,optional"`
+}
+
+// Build implements Config.
+func (c Stress) Build(e Env) *Set {
+	names, levels := make([]string, len(c.Scenarios)), map[string][]float64{}
+	for i, s := range c.Scenarios {
+		names[i] = s.Name
+		s.check(e)
+		for _, name := range e.Market.Factors() {
+			today := e.Market.Levels[name]
+			level, how := s.apply(name, today)
+			if how == "" {
+				continue
+			}
+			e.checkLevel(name, level, s.Name, s.At.Of(how))
+			if levels[name] == nil {
+				levels[name] = slices.Repeat([]float64{today}, len(names))
+			}
+			levels[name][i] = level
+		}
+	}
+	if len(names) == 0 {
+		e.Diags.Errorf(c.At.Place, "stress scenarios need at least one scenario block")
+	}
+	e.checkNames(names, func(row int) diag.Place { return c.Scenarios[row].At.Place })
+	return instant(names, levels)
+}
+
+func (s shock) check(e Env) {
+	for how, moves := range map[string]map[string]float64{"relative": s.Relative, "absolute": s.Absolute} {
+		for _, name := range slices.Sorted(maps.Keys(moves)) {
+			if _, equity := factor.Parse(name); equity != setting.All {
+				e.checkFactor(name, s.At.Of(how))
+			}
+			if _, both := s.Relative[name]; both && how == "absolute" {
+				e.Diags.Errorf(s.At.Of(how), "%q has both a relative and an absolute shock", name)
+			}
+		}
+	}
+}
+
+// apply returns a factor's shocked level and the setting that moved it, if any did. Its own
+// name comes before a wildcard.
+func (s shock) apply(name string, today float64) (level float64, how string) {
+	for _, key := range []string{name, factor.KindOf(name).Of(setting.All)} {
+		if share, ok := s.Relative[key]; ok {
+			return today * (1 + share), "relative"
+		}
+		if amount, ok := s.Absolute[key]; ok {
+			return today + amount, "absolute"
+		}
+	}
+	return today, ""
+}

@@ -1,0 +1,160 @@
+// Package session answers the questions of a running measure.
+package session
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// World is what measures can ask about. A handle is a block's address.
+type World struct {
+	Market     *market.Market
+	Scenarios  map[string]*scenario.Set
+	Valuations map[string]*valuation.Valuation
+	Surrogates map[string]*host.Instance
+}
+
+// Run runs a measure to its result.
+func (w *World) Run(ctx context.Context, measure *host.Instance) (*wire.MeasureResult, error) {
+	s := &session{w, measure, map[*valuation.Valuation]*bill{}}
+	return measure.Measure(ctx, s.answer)
+}
+
+type session struct {
+	*World
+	measure *host.Instance
+	bills   map[*valuation.Valuation]*bill
+}
+
+func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
+	var reply wire.MeasureRequest
+	var err error
+	switch q := question.GetMessage().(type) {
+	case *wire.MeasureResponse_Scenarios:
+		reply.Message, err = s.scenarios(q.Scenarios)
+	case *wire.MeasureResponse_Names:
+		reply.Message, err = s.names(ctx, q.Names)
+	case *wire.MeasureResponse_Levels:
+		reply.Message, err = s.levels(ctx, q.Levels)
+	case *wire.MeasureResponse_Book:
+		reply.Message, err = s.book(ctx, q.Book)
+	case *wire.MeasureResponse_Trades:
+		reply.Message, err = s.trades(ctx, q.Trades)
+	case *wire.MeasureResponse_Values:
+		reply.Message, err = s.values(ctx, q.Values)
+	case *wire.MeasureResponse_Cost:
+		reply.Message, err = s.cost(q.Cost)
+	case *wire.MeasureResponse_Fit:
+		reply.Message, err = s.fit(ctx, q.Fit)
+	case *wire.MeasureResponse_Predict:
+		reply.Message, err = s.predict(ctx, q.Predict)
+	default:
+		err = s.measure.Misbehaved("asked a question that this version of Krigo does not know")
+	}
+	return &reply, err
+}
+
+func find[T any](s *session, in map[string]*T, handle string) (*T, error) {
+	if in[handle] == nil {
+		return nil, s.measure.Misbehaved("asked about %q, which it was not given", handle)
+	}
+	return in[handle], nil
+}
+
+// selection is some rows of a set at one date.
+type selection struct {
+	set    *scenario.Set
+	states *scenario.States
+	rows   []int
+}
+
+func (s *session) selection(ctx context.Context, q *wire.Selection) (sel selection, err error) {
+	if sel.set, err = find(s, s.Scenarios, q.GetScenarios()); err != nil {
+		return sel, err
+	}
+	for _, row := range q.GetRows() {
+		sel.rows = append(sel.rows, int(row))
+	}
+	for i := 0; len(q.GetRows()) == 0 && i < min(int(q.GetCount()), wire.ChunkSize+1); i++ {
+		sel.rows = append(sel.rows, int(q.GetFirst())+i)
+	}
+	if len(sel.rows) > wire.ChunkSize {
+		return sel, s.measure.Misbehaved("asked about more than %d scenarios at once", wire.ChunkSize)
+	}
+	for _, row := range sel.rows {
+		if row < 0 || row >= sel.set.Count {
+			return sel, s.measure.Misbehaved("asked about row %d of %s, which has %d", row, sel.set.Address, sel.set.Count)
+		}
+	}
+	sel.states, err = sel.set.States(ctx, int(q.GetDate()))
+	return sel, err
+}
+
+func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Scenarios, error) {
+	set, err := find(s, s.Scenarios, q.GetScenarios())
+	if err != nil {
+		return nil, err
+	}
+	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap)}
+	return &wire.MeasureRequest_Scenarios{Scenarios: answer}, nil
+}
+
+func (s *session) names(ctx context.Context, q *wire.NamesQuestion) (*wire.MeasureRequest_Names, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	answer := &wire.NamesAnswer{}
+	for _, row := range sel.rows {
+		answer.Names = append(answer.Names, sel.set.Name(row))
+	}
+	return &wire.MeasureRequest_Names{Names: answer}, nil
+}
+
+func (s *session) levels(ctx context.Context, q *wire.LevelsQuestion) (*wire.MeasureRequest_Levels, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	today, inUse := s.Market.Levels[q.GetFactor()]
+	if !inUse {
+		return nil, fmt.Errorf("%s needs %q, which is not a factor that any portfolio uses.%s",
+			s.measure, q.GetFactor(), suggest.Hint(q.GetFactor(), s.Market.Factors()))
+	}
+	column := sel.states.Levels[q.GetFactor()]
+	if column == nil {
+		column = []float64{today}
+		clear(sel.rows)
+	}
+	return &wire.MeasureRequest_Levels{Levels: &wire.LevelsAnswer{Levels: wire.Pack(stats.Pick(column, sel.rows)), Today: today}}, nil
+}
+
+func (s *session) fit(ctx context.Context, q *wire.FitRequest) (*wire.MeasureRequest_Fit, error) {
+	surrogate, err := find(s, s.Surrogates, q.GetSurrogate().GetName())
+	if err != nil {
+		return nil, err
+	}
+	fitted, err := surrogate.Fit(ctx, q)
+	return &wire.MeasureRequest_Fit{Fit: fitted}, err
+}
+
+func (s *session) predict(ctx context.Context, q *wire.PredictRequest) (*wire.MeasureRequest_Predict, error) {
+	surrogate, err := find(s, s.Surrogates, q.GetSurrogate().GetName())
+	if err != nil {
+		return nil, err
+	}
+	mean, stdDev, err := surrogate.Predict(ctx, q)
+	answer := &wire.PredictResponse{Means: [][]byte{wire.Pack(mean)}}
+	if stdDev != nil {
+		answer.StdDevs = [][]byte{wire.Pack(stdDev)}
+	}
+	return &wire.MeasureRequest_Predict{Predict: answer}, err
+}

@@ -1,0 +1,85 @@
+// Package setting holds the types of setting that only the host's own blocks have.
+package setting
+
+import (
+	"reflect"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/internal/schema"
+)
+
+// Where is the name under which a decoded block holds its diag.Block.
+const Where = "$at"
+
+// File is a path, already made relative to the working folder, and where it was named.
+type File struct {
+	Path string
+	At   diag.Place
+}
+
+// NumberOrFile is one or the other.
+type NumberOrFile struct {
+	Number float64
+	File   *File
+}
+
+// Files is one file, under the key All, or a file for each name.
+type Files map[string]File
+
+// Numbers is one number, under the key All, or a number for each name.
+type Numbers map[string]float64
+
+// All is the key of a single value that was given in place of a map.
+const All = "*"
+
+// For returns the number that applies to a name, and whether there is one.
+func (n Numbers) For(name string) (float64, bool) {
+	if x, ok := n[name]; ok {
+		return x, true
+	}
+	x, ok := n[All]
+	return x, ok
+}
+
+// Record is a row of a table that is written in the workflow. Its cells are text, as a
+// file's would be.
+type Record struct {
+	Label string
+	Cells map[string]string
+	At    diag.Block
+}
+
+// Records is a list of objects, as one setting.
+type Records []Record
+
+// The addresses of other blocks.
+type (
+	Portfolio string
+	Pricer    string
+	Surrogate string
+)
+
+// The schema types of the above.
+const (
+	FileType         = "file"
+	NumberOrFileType = "number or file"
+	FilesType        = "files"
+	NumbersType      = "numbers"
+	RecordType       = "record"
+	RecordsType      = "records"
+	PortfolioType    = "portfolio"
+	PricerType       = "pricer"
+)
+
+// Codec describes and fills the host's blocks.
+var Codec = schema.Codec{
+	reflect.TypeFor[File]():         {Type: FileType},
+	reflect.TypeFor[NumberOrFile](): {Type: NumberOrFileType},
+	reflect.TypeFor[Files]():        {Type: FilesType},
+	reflect.TypeFor[Numbers]():      {Type: NumbersType},
+	reflect.TypeFor[Record]():       {Type: RecordType},
+	reflect.TypeFor[Records]():      {Type: RecordsType},
+	reflect.TypeFor[Portfolio]():    {Type: PortfolioType},
+	reflect.TypeFor[Pricer]():       {Type: PricerType},
+	reflect.TypeFor[Surrogate]():    {Type: schema.Surrogate},
+}

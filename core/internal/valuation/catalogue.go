@@ -1,0 +1,103 @@
+package valuation
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/portfolio"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/schema"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Catalogue is what the installed pricers offer.
+type Catalogue struct {
+	Terms []string // of all products
+
+	host        *host.Host
+	pricers     []*host.Instance // with their default settings, or with none if some have no default
+	products    []string
+	equityTerms []string
+}
+
+// NewCatalogue returns the catalogue of a host's pricers.
+func NewCatalogue(h *host.Host) *Catalogue {
+	c := &Catalogue{host: h}
+	for _, component := range h.OfKind(wire.Pricer) {
+		c.pricers = append(c.pricers, &host.Instance{Component: component, Label: component.GetName(), Settings: defaults(component.GetSettings())})
+		for _, product := range component.GetProducts() {
+			c.products = append(c.products, product.GetName())
+			for _, term := range product.GetTerms() {
+				c.Terms = append(c.Terms, term.GetName())
+				if term.GetType() == schema.Equity {
+					c.equityTerms = append(c.equityTerms, term.GetName())
+				}
+			}
+		}
+	}
+	for _, names := range []*[]string{&c.Terms, &c.products, &c.equityTerms} {
+		slices.Sort(*names)
+		*names = slices.Compact(*names)
+	}
+	return c
+}
+
+func defaults(fields []*schema.Field) []byte {
+	values := map[string]any{}
+	for _, f := range fields {
+		if !f.GetOptional() {
+			return nil
+		}
+		if value := schema.Default(f); value != nil {
+			values[f.GetName()] = value
+		}
+	}
+	settings, _ := json.Marshal(values) // they came from JSON
+	return settings
+}
+
+// AddEquities marks the equities that a trade names. That is known before the market is,
+// so that the market need read no others.
+func (c *Catalogue) AddEquities(inUse map[string]bool, t *portfolio.Trade) {
+	for _, term := range c.equityTerms {
+		for name := range strings.SplitSeq(t.Row.Get(table.Key(term)), "|") {
+			inUse[strings.TrimSpace(name)] = true
+		}
+	}
+}
+
+// candidates returns the pricers to offer a product to, in turn: the listed ones, and then
+// its defaults or, if it has none, its only pricer.
+func (c *Catalogue) candidates(product string, listed []*host.Instance) []*host.Instance {
+	lacks := func(p *host.Instance) bool { return p.Product(product) == nil }
+	able := slices.DeleteFunc(slices.Clone(c.pricers), lacks)
+	unlisted := slices.DeleteFunc(slices.Clone(able), func(p *host.Instance) bool {
+		_, ambiguous := c.host.Find(wire.Pricer, p.GetName())
+		return p.Settings == nil || ambiguous != nil || len(able) > 1 && !p.Product(product).GetIsDefault()
+	})
+	return append(slices.DeleteFunc(slices.Clone(listed), lacks), unlisted...)
+}
+
+func (c *Catalogue) whyNoPricer(product string) string {
+	var able []string
+	for _, p := range c.pricers {
+		if p.Product(product) == nil {
+			continue
+		}
+		if _, err := c.host.Find(wire.Pricer, p.GetName()); err != nil {
+			return err.Error()
+		}
+		able = append(able, p.GetName())
+	}
+	if len(able) > 0 {
+		return fmt.Sprintf("type %q has no default pricer. List one in the valuation's pricers: %s", product, strings.Join(able, ", "))
+	}
+	if _, err := c.host.Find(wire.Pricer, ""); len(c.pricers) == 0 {
+		return err.Error()
+	}
+	return fmt.Sprintf("type %q is no product of any pricer.%s", product, suggest.Hint(product, c.products))
+}

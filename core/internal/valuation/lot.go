@@ -1,0 +1,137 @@
+package valuation
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// lotSize fixes the order in which values are summed, so it must not depend on the machine.
+const lotSize = 32
+
+// lot is the trades that travel to a pricer together. It returns their sum.
+type lot struct {
+	pricer  *host.Instance
+	trades  []*Trade
+	factors []string
+	market  *wire.Market
+}
+
+func makeLots(trades []*Trade, m *market.Market) (lots []*lot) {
+	open := map[*host.Instance]*lot{}
+	for _, t := range trades {
+		l := open[t.Pricer]
+		if l == nil || len(l.trades) == lotSize {
+			l = &lot{pricer: t.Pricer}
+			open[t.Pricer], lots = l, append(lots, l)
+		}
+		l.trades = append(l.trades, t)
+	}
+	for _, l := range lots {
+		l.factors = factorsOf(l.trades)
+		l.market = m.Extract(l.factors, l.factors)
+	}
+	return lots
+}
+
+func factorsOf(trades []*Trade) (factors []string) {
+	for _, t := range trades {
+		factors = append(factors, t.wire.GetFactors()...)
+	}
+	slices.Sort(factors)
+	return slices.Compact(factors)
+}
+
+func (l *lot) request(states *scenario.States, r parallel.Range) *wire.PriceRequest {
+	request := &wire.PriceRequest{Market: l.market, States: &wire.States{Count: int64(r.Len()), Time: states.Time}}
+	for _, t := range l.trades {
+		request.Trades = append(request.Trades, t.wire)
+	}
+	for _, name := range l.factors {
+		if levels := states.Levels[name]; levels != nil {
+			request.States.Factors = append(request.States.Factors, name)
+			request.States.Levels = append(request.States.Levels, wire.Pack(levels[r.From:r.To]))
+		}
+	}
+	return request
+}
+
+// byTrade returns the price of each trade in one state, and its standard error or 0.
+func (l *lot) byTrade(ctx context.Context, states *scenario.States, row int) (prices, stdErrs []float64, err error) {
+	request := l.request(states, parallel.Range{From: row, To: row + 1})
+	request.ByTrade = true
+	values, sampled, err := l.pricer.Price(ctx, request)
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, t := range l.trades {
+		pair := slices.Concat(values[i], sampled[i], []float64{0})
+		if bad := stats.FirstNonFinite(pair); bad >= 0 {
+			return nil, nil, l.pricer.Misbehaved("returned %v for trade %q (%s) %s", pair[bad], t.ID, t.Row.At(""), states.Describe(row))
+		}
+		prices, stdErrs = append(prices, pair[0]), append(stdErrs, pair[1])
+	}
+	return prices, stdErrs, nil
+}
+
+// total returns the lot's value in some states. If one is not finite, it finds the trade.
+func (l *lot) total(ctx context.Context, states *scenario.States, r parallel.Range) ([]float64, error) {
+	values, _, err := l.pricer.Price(ctx, l.request(states, r))
+	if err != nil {
+		return nil, err
+	}
+	if bad := stats.FirstNonFinite(values[0]); bad >= 0 {
+		if _, _, err := l.byTrade(ctx, states, r.From+bad); err != nil {
+			return nil, err
+		}
+		return nil, l.pricer.Misbehaved("returned %v for trades %q to %q %s",
+			values[0][bad], l.trades[0].ID, l.trades[len(l.trades)-1].ID, states.Describe(r.From+bad))
+	}
+	return values[0], nil
+}
+
+// price returns the value of some lots in each state.
+func price(ctx context.Context, lots []*lot, states *scenario.States) ([]float64, error) {
+	values, chunks := make([]float64, states.Count), parallel.Split(states.Count, chunkSize(lots, states))
+	err := parallel.Ordered(ctx, len(chunks)*len(lots),
+		func(ctx context.Context, task int) ([]float64, error) {
+			return lots[task%len(lots)].total(ctx, states, chunks[task/len(lots)])
+		},
+		func(task int, total []float64) {
+			r := chunks[task/len(lots)]
+			floats.Add(values[r.From:r.To], total)
+		})
+	if err != nil {
+		return nil, err
+	}
+	return values, checkTotals(values, states)
+}
+
+// chunkSize returns how many states to send at once: enough to repay a pricer's setting up
+// for each trade, but few enough to give every core work, and to bound a message.
+func chunkSize(lots []*lot, states *scenario.States) int {
+	const least, most = 16, 4096
+	widest := 1
+	for _, l := range lots {
+		widest = max(widest, min(len(l.factors), len(states.Levels)))
+	}
+	chunks := max(1, 4*runtime.GOMAXPROCS(0)/len(lots), (states.Count+most-1)/most)
+	return max(least, min((states.Count+chunks-1)/chunks, wire.ChunkSize/widest))
+}
+
+func checkTotals(values []float64, states *scenario.States) error {
+	if bad := stats.FirstNonFinite(values); bad >= 0 {
+		return fmt.Errorf("the portfolio's value overflows %s", states.Describe(bad))
+	}
+	return nil
+}

@@ -1,0 +1,140 @@
+package valuation
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/portfolio"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/internal/schema"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Router gives each trade to a pricer.
+type Router struct {
+	Catalogue *Catalogue
+	Market    *market.Market
+	Listed    []*host.Instance // one whose settings are at fault has none
+	Diags     *diag.List
+
+	decoder table.Decoder
+	ignored map[[2]string]bool // products, and columns that they were found not to read
+}
+
+// offer is a trade on its way through the pricers that might take it.
+type offer struct {
+	*Trade
+	candidates []*host.Instance
+	refusals   []string
+}
+
+// Route returns the book of some trades, which is of no use if an error was reported. It
+// returns an error only if a plugin fails.
+func (r *Router) Route(ctx context.Context, trades []*portfolio.Trade) (*Book, error) {
+	r.decoder = table.Decoder{Scope: r.Market.Scope, Diags: r.Diags, Known: slices.Concat(portfolio.Columns, r.Catalogue.Terms)}
+	r.ignored = map[[2]string]bool{}
+	book, byType := &Book{market: r.Market}, map[string][]*host.Instance{}
+	var pending []*offer
+	for _, row := range trades {
+		if _, ok := byType[row.Type]; !ok {
+			byType[row.Type] = r.Catalogue.candidates(row.Type, r.Listed)
+		}
+		if len(byType[row.Type]) == 0 {
+			r.Diags.Errorf(row.Row.At("type"), "%s", r.Catalogue.whyNoPricer(row.Type))
+			continue
+		}
+		t := &Trade{Trade: row}
+		book.Trades, pending = append(book.Trades, t), append(pending, &offer{Trade: t, candidates: byType[row.Type]})
+	}
+	for len(pending) > 0 {
+		pricer := pending[0].candidates[0]
+		var batch, later []*offer
+		for _, o := range pending {
+			if o.candidates[0] != pricer {
+				later = append(later, o)
+			} else if r.decode(o.Trade, pricer) {
+				batch = append(batch, o)
+			}
+		}
+		declined, err := r.resolve(ctx, pricer, batch)
+		if err != nil {
+			return nil, err
+		}
+		pending = slices.Concat(later, declined)
+	}
+	return book, nil
+}
+
+// decode reads a trade's terms as a pricer wants them.
+func (r *Router) decode(t *Trade, pricer *host.Instance) bool {
+	t.Pricer, t.product = pricer, pricer.Product(t.Type)
+	values, ok := r.decoder.Decode(t.Row, t.product.GetTerms())
+	terms, err := json.Marshal(values)
+	t.wire = &wire.Trade{Id: t.ID, Product: t.product.GetName(), TermsJson: terms, Quantity: t.Quantity}
+	return ok && err == nil
+}
+
+// resolve offers trades to a pricer, and returns those that should go on to another.
+func (r *Router) resolve(ctx context.Context, pricer *host.Instance, offers []*offer) (declined []*offer, err error) {
+	if r.Market.Lenient || pricer.Settings == nil {
+		return nil, nil
+	}
+	today, batches := r.Market.Extract(r.Market.Factors(), nil), parallel.Split(len(offers), 4096)
+	ask := func(ctx context.Context, i int) ([]*wire.Resolution, error) {
+		var trades []*wire.Trade
+		for _, o := range offers[batches[i].From:batches[i].To] {
+			trades = append(trades, o.wire)
+		}
+		return pricer.Resolve(ctx, today, trades)
+	}
+	err = parallel.Ordered(ctx, len(batches), ask, func(i int, resolutions []*wire.Resolution) {
+		for j, resolution := range resolutions {
+			o := offers[batches[i].From+j]
+			if resolution.GetDeclined() == "" {
+				r.accept(o.Trade, resolution)
+				continue
+			}
+			o.candidates, o.refusals = o.candidates[1:], append(o.refusals, fmt.Sprintf("%s declines it, as %s", pricer, resolution.GetDeclined()))
+			if len(o.candidates) > 0 {
+				declined = append(declined, o)
+				continue
+			}
+			r.Diags.Errorf(o.Row.At(""), "no pricer takes trade %q: %s", o.ID, strings.Join(o.refusals, "; "))
+		}
+	})
+	return declined, err
+}
+
+func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
+	for _, problem := range resolution.GetProblems() {
+		r.Diags.Errorf(t.Row.At(problem.GetField()), "trade %q: %s", t.ID, problem.GetMessage())
+	}
+	t.wire.Factors = resolution.GetFactors()
+	for _, name := range t.wire.GetFactors() {
+		if _, ok := r.Market.Levels[name]; ok {
+			continue
+		}
+		lack := fmt.Sprintf("the factor %q.%s", name, suggest.Hint(name, r.Market.Factors()))
+		if kind, equity := factor.Parse(name); kind == factor.Vol && r.Market.Knows(equity) {
+			lack = "a vol for " + equity
+		}
+		r.Diags.Errorf(t.Row.At(""), "to price trade %q, %s needs the market to have %s", t.ID, t.Pricer, lack)
+	}
+	// A barrier on a european, say, is more likely a wrong type than a label.
+	for _, term := range r.Catalogue.Terms {
+		cell, key := t.Row.Get(term), [2]string{t.product.GetName(), term}
+		if cell != "" && cell != "0" && !r.ignored[key] && schema.Find(t.product.GetTerms(), term) == nil {
+			r.ignored[key] = true
+			r.Diags.Warnf(t.Row.At(term), "trade %q gives %s, which is no term of a %s trade and does not change its price", t.ID, term, key[0])
+		}
+	}
+}

@@ -1,0 +1,68 @@
+package valuation
+
+import (
+	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/scenario"
+)
+
+// group is the trades that one surrogate stands for.
+type group struct {
+	trades  []*Trade
+	inputs  []string // their factors that move
+	cluster int      // the index of the first group with which it shares a factor, however indirectly
+}
+
+// movingFactors returns the factors whose level is not the same in all states.
+func movingFactors(states *scenario.States) map[string]bool {
+	moving := map[string]bool{}
+	for name, levels := range states.Levels {
+		moving[name] = slices.ContainsFunc(levels, func(x float64) bool { return x != levels[0] })
+	}
+	return moving
+}
+
+// split divides trades into groups, in the order of their first trades.
+func split(trades []*Trade, moving map[string]bool, how string) (groups []group) {
+	inputsOf := func(trades ...*Trade) []string {
+		return slices.DeleteFunc(factorsOf(trades), func(name string) bool { return !moving[name] })
+	}
+	if how == "none" {
+		return []group{{trades, inputsOf(trades...), 0}}
+	}
+
+	// Factors that meet in a trade are joined. The empty name gathers trades that do not move.
+	parent, anchors := map[string]string{}, make([]string, len(trades))
+	root := func(name string) string {
+		for parent[name] != "" {
+			name = parent[name]
+		}
+		return name
+	}
+	for i, t := range trades {
+		for _, name := range inputsOf(t) {
+			if anchors[i] == "" {
+				anchors[i] = root(name)
+			} else if other := root(name); other != anchors[i] {
+				parent[other] = anchors[i]
+			}
+		}
+	}
+
+	first := map[string]int{}
+	for i, t := range trades {
+		cluster, seen := first[root(anchors[i])]
+		if !seen {
+			cluster, first[root(anchors[i])] = len(groups), len(groups)
+		}
+		if seen && how != "trade" {
+			groups[cluster].trades = append(groups[cluster].trades, t)
+		} else {
+			groups = append(groups, group{trades: []*Trade{t}, cluster: cluster})
+		}
+	}
+	for i := range groups {
+		groups[i].inputs = inputsOf(groups[i].trades...)
+	}
+	return groups
+}

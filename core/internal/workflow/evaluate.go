@@ -1,0 +1,199 @@
+package workflow
+
+import (
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/krigo-risk/krigo/internal/suggest"
+)
+
+const maxForEach = 100_000
+
+// Instance is a block, or one of the blocks that its for_each makes.
+type Instance struct {
+	*Node
+	Address string // such as measure.tail["10"]
+	Key     string // the address without its kind
+
+	workflow *Workflow
+	header   hcl.Range
+	body     *hclsyntax.Body
+	context  *hcl.EvalContext
+}
+
+// reference is the value of a block that other blocks can only name.
+type reference struct{ kind, address string }
+
+var referenceType = cty.Capsule("reference to a block", reflect.TypeFor[reference]())
+
+// Reference returns the value by which other blocks name the instance.
+func (in Instance) Reference() cty.Value {
+	return cty.CapsuleVal(referenceType, &reference{in.Kind, in.Address})
+}
+
+// Evaluate sets the value of a node, whose needs must have been evaluated. For a block it
+// asks build for that of each instance.
+func (w *Workflow) Evaluate(n *Node, build func(Instance) cty.Value) {
+	context := w.context(n)
+	switch n.Kind {
+	case Variable:
+		return
+	case Local:
+		n.value = w.eval(n.expr, context)
+		return
+	}
+	in := Instance{n, n.Address(), n.Name, w, n.header, n.body, context}
+	forEach := n.body.Attributes["for_each"]
+	if forEach == nil || n.Kind == Market {
+		n.value = build(in)
+		return
+	}
+	body := *n.body
+	body.Attributes = maps.Clone(body.Attributes)
+	delete(body.Attributes, "for_each")
+	in.body = &body
+
+	items, known := w.items(forEach.Expr, context)
+	if !known { // the block's other faults can still be found
+		in.context = with(context, "each", cty.DynamicVal, cty.DynamicVal)
+		build(in)
+		return
+	}
+	instances := map[string]cty.Value{}
+	for _, item := range items {
+		suffix := fmt.Sprintf("[%q]", item.key)
+		in.Address, in.Key, in.context = n.Address()+suffix, n.Name+suffix, with(context, "each", cty.StringVal(item.key), item.value)
+		instances[item.key] = build(in)
+	}
+	n.value = cty.ObjectVal(instances)
+}
+
+func (w *Workflow) context(n *Node) *hcl.EvalContext {
+	needs := map[string]map[string]cty.Value{}
+	for _, need := range n.needs {
+		if needs[need.Kind] == nil {
+			needs[need.Kind] = map[string]cty.Value{}
+		}
+		needs[need.Kind][need.Name] = need.value
+	}
+	context := &hcl.EvalContext{Functions: w.Functions, Variables: map[string]cty.Value{}}
+	for _, kind := range referable {
+		context.Variables[kind] = cty.ObjectVal(needs[kind])
+	}
+	return context
+}
+
+// with returns a context that has an iterator besides.
+func with(context *hcl.EvalContext, name string, key, value cty.Value) *hcl.EvalContext {
+	variables := maps.Clone(context.Variables)
+	variables[name] = cty.ObjectVal(map[string]cty.Value{"key": key, "value": value})
+	return &hcl.EvalContext{Functions: context.Functions, Variables: variables}
+}
+
+type item struct {
+	key   string
+	value cty.Value
+}
+
+// items evaluates a block's for_each: a map, or a set or list of distinct strings or numbers.
+func (w *Workflow) items(expr hclsyntax.Expression, context *hcl.EvalContext) (items []item, known bool) {
+	collection, known := w.collection(expr, context)
+	if !known {
+		return nil, false
+	}
+	seen := map[string]bool{}
+	for key, value := range collection.Elements() {
+		if !isObject(collection) {
+			key = value
+		}
+		if !key.IsKnown() {
+			return nil, false
+		}
+		text, ok := plainText(key)
+		if !ok || seen[text] {
+			w.errorf(expr.Range(), "for_each needs a map, or distinct strings or numbers")
+			return nil, false
+		}
+		items, seen[text] = append(items, item{text, value}), true
+	}
+	return items, true
+}
+
+func (w *Workflow) collection(expr hclsyntax.Expression, context *hcl.EvalContext) (_ cty.Value, known bool) {
+	collection := w.eval(expr, context)
+	switch {
+	case !collection.IsKnown():
+		return collection, false
+	case collection.IsNull() || !collection.CanIterateElements():
+		w.errorf(expr.Range(), "for_each needs a map, a set or a list")
+		return collection, false
+	case collection.LengthInt() > maxForEach:
+		w.errorf(expr.Range(), "for_each has %d elements, and the limit is %d", collection.LengthInt(), maxForEach)
+		return collection, false
+	}
+	return collection, true
+}
+
+// eval returns an expression's value, which is unknown if the expression is at fault or
+// rests on something that is.
+func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty.Value {
+	for _, r := range expr.Variables() {
+		// The graph has reported a reference to no node, and one that closes a cycle.
+		if root, ok := context.Variables[r.RootName()]; ok && len(context.Variables) > 1 &&
+			slices.Contains(referable, r.RootName()) && !root.Type().HasAttribute(stepName(r, 1)) {
+			return cty.DynamicVal
+		}
+	}
+	value, problems := expr.Value(context)
+	if !problems.HasErrors() {
+		return value
+	}
+	for _, p := range problems {
+		if !w.explain(p) {
+			w.report(hcl.Diagnostics{p})
+		}
+	}
+	return cty.DynamicVal
+}
+
+// explain reports an unknown name with the nearest known one, where HCL gives any near one
+// or none. It returns false for other problems.
+func (w *Workflow) explain(p *hcl.Diagnostic) bool {
+	if call, ok := hcl.DiagnosticExtra[hclsyntax.FunctionCallUnknownDiagExtra](p); ok {
+		name := call.CalledFunctionName()
+		w.errorf(*p.Subject, "there is no function %q.%s", name, suggest.Hint(name, slices.Collect(maps.Keys(w.Functions))))
+		return true
+	}
+	expr, ok := p.Expression.(*hclsyntax.ScopeTraversalExpr)
+	if !ok || p.EvalContext == nil {
+		return false
+	}
+	var roots []string
+	for context := p.EvalContext; context != nil; context = context.Parent() {
+		roots = slices.AppendSeq(roots, maps.Keys(context.Variables))
+	}
+	if root := expr.Traversal.RootName(); !slices.Contains(roots, root) {
+		hint := " If this is text, put it in quotes."
+		if near := suggest.Nearest(root, roots); near != "" {
+			hint = suggest.Hint(root, roots)
+		}
+		w.errorf(expr.Range(), "nothing here is named %q.%s", root, hint)
+		return true
+	}
+	for i := 1; i < len(expr.Traversal); i++ {
+		parent, problems := expr.Traversal[:i].TraverseAbs(p.EvalContext)
+		name := stepName(expr.Traversal, i)
+		if !problems.HasErrors() && name != "" && parent.Type().IsObjectType() && !parent.Type().HasAttribute(name) {
+			written := expr.Traversal[:i].SourceRange().SliceBytes([]byte(w.sources[expr.Range().Filename]))
+			w.errorf(expr.Range(), "%s has no %q.%s", written, name, suggest.Hint(name, slices.Collect(maps.Keys(parent.Type().AttributeTypes()))))
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,127 @@
+package workflow
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/krigo-risk/krigo/internal/suggest"
+)
+
+// referable are the kinds that an expression may name.
+var referable = []string{Variable, Local, Portfolio, Pricer, Surrogate, Scenarios, Valuation, Measure}
+
+// order finds what each node needs, and sorts the nodes accordingly.
+func (w *Workflow) order() {
+	for _, n := range w.Nodes {
+		switch n.Kind {
+		case Variable:
+		case Local:
+			w.link(n, n.expr)
+		default:
+			w.linkBody(n, n.body)
+		}
+	}
+	declared := w.Nodes
+	w.sort(declared) // which finds out what is Late
+
+	var first []*Node
+	for _, kind := range []string{Portfolio, Market} {
+		for _, n := range declared {
+			if n.Kind == kind && (!n.Late || kind == Market) {
+				first = append(first, n)
+			}
+		}
+	}
+	w.sort(first)
+	for _, n := range w.Nodes {
+		if !slices.Contains([]string{Variable, Local, Portfolio, Market}, n.Kind) {
+			w.diags.Errorf(n.At, "the market, or a portfolio, refers to %s, which itself needs the market", n.Address())
+		}
+	}
+	w.sort(append(first, declared...))
+}
+
+// sort sets w.Nodes to the roots and all that they need, each after its needs.
+func (w *Workflow) sort(roots []*Node) {
+	w.Nodes = nil
+	done := map[*Node]bool{}
+	var path []*Node
+	var visit func(n *Node)
+	visit = func(n *Node) {
+		if done[n] {
+			return
+		}
+		path = append(path, n)
+		n.needs = slices.DeleteFunc(n.needs, func(need *Node) bool { return w.closesCycle(path, need) })
+		for _, need := range n.needs {
+			visit(need)
+			n.Late = n.Late || need.Late || need.Kind == Measure
+		}
+		path, done[n], w.Nodes = path[:len(path)-1], true, append(w.Nodes, n)
+	}
+	for _, n := range roots {
+		visit(n)
+	}
+}
+
+func (w *Workflow) closesCycle(path []*Node, next *Node) bool {
+	start := slices.Index(path, next)
+	if start < 0 {
+		return false
+	}
+	var addresses []string
+	for _, n := range path[start:] {
+		addresses = append(addresses, n.Address())
+	}
+	w.diags.Errorf(next.At, "there is a cycle: %s → %s", strings.Join(addresses, " → "), next.Address())
+	return true
+}
+
+func (w *Workflow) linkBody(n *Node, body *hclsyntax.Body) {
+	for _, attribute := range attributes(body) {
+		w.link(n, attribute.Expr)
+	}
+	for _, block := range body.Blocks {
+		w.linkBody(n, block.Body)
+	}
+}
+
+func (w *Workflow) link(n *Node, expr hclsyntax.Expression) {
+	for _, reference := range expr.Variables() {
+		kind, name := reference.RootName(), stepName(reference, 1)
+		if !slices.Contains(referable, kind) {
+			continue // each, an iterator, or a slip that evaluation will find
+		}
+		need := w.byAddress[kind+"."+name]
+		switch {
+		case name == "":
+			w.errorf(reference.SourceRange(), "%s must be followed by a name, as in %[1]s.NAME", kind)
+		case need == nil:
+			w.errorf(reference.SourceRange(), "there is no %s.%s.%s", kind, name, suggest.Hint(name, w.names(kind)))
+		default:
+			need.TablesUsed = need.TablesUsed || stepName(reference, 2) != "values"
+			if !slices.Contains(n.needs, need) {
+				n.needs = append(n.needs, need)
+			}
+		}
+	}
+}
+
+// stepName returns the name in step i of a reference, or "" if there is none.
+func stepName(reference hcl.Traversal, i int) string {
+	if i < len(reference) {
+		switch step := reference[i].(type) {
+		case hcl.TraverseAttr:
+			return step.Name
+		case hcl.TraverseIndex:
+			if step.Key.Type() == cty.String {
+				return step.Key.AsString()
+			}
+		}
+	}
+	return ""
+}
