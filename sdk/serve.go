@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"runtime"
 	"strings"
@@ -16,6 +15,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/krigo-risk/krigo/internal/loopback"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -28,12 +28,7 @@ func Serve(components ...Component) {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
-	if os.Getenv(wire.LifelineVariable) != "" {
-		go func() {
-			_, _ = io.Copy(io.Discard, os.Stdin)
-			os.Exit(1)
-		}()
-	}
+	watchHost()
 
 	// go-plugin reroutes output through gRPC, where a dying plugin's last words are lost.
 	stdout, stderr := os.Stdout, os.Stderr
@@ -94,6 +89,12 @@ type server struct {
 	wire.UnimplementedPluginServiceServer
 	components []Component
 	onStart    func()
+}
+
+func init() {
+	loopback.Serve = func(component any) (wire.PluginServiceServer, error) {
+		return newServer([]Component{component.(Component)})
+	}
 }
 
 func newServer(components []Component) (*server, error) {

@@ -87,6 +87,7 @@ type evidence struct {
 	values   []float64 // less the offset
 	offset   float64
 	floor    float64 // a variance that is mere rounding
+	noise    float64 // a fixed variance, at least the floor; 0 if it is to be fitted
 }
 
 func newEvidence(c Config, points [][]float64, values []float64) *evidence {
@@ -109,7 +110,10 @@ func newEvidence(c Config, points [][]float64, values []float64) *evidence {
 		e.offset = stats.Mean(values)
 		floats.AddConst(-e.offset, e.values)
 	}
-	e.floor = math.Pow(1e-14*stats.RMS(values), 2) + 1e-300
+	e.floor = math.Pow(1e-14*stats.RMS(values), 2) + 1e-200
+	if c.Noise != nil {
+		e.noise = max(*c.Noise**c.Noise, e.floor)
+	}
 	return e
 }
 
@@ -128,17 +132,13 @@ func independent(columns [][]float64) (kept []int) {
 	return kept
 }
 
-func (e *evidence) noiseless() bool { return e.Noise != nil && *e.Noise == 0 }
-
 func (e *evidence) prior(theta []float64) prior {
 	p, scales := e.template, theta[:len(theta)-1]
 	p.LengthScales = slices.Clone(p.LengthScales)
 	for d := range p.LengthScales {
 		p.LengthScales[d] *= math.Exp(scales[d%len(scales)])
 	}
-	if !e.noiseless() {
-		p.Nugget = math.Exp(theta[len(scales)])
-	}
+	p.Nugget = math.Exp(theta[len(scales)])
 	return p
 }
 
@@ -146,8 +146,8 @@ func (e *evidence) prior(theta []float64) prior {
 // its size, or else the likeliest.
 func (e *evidence) variance(s *system, sol solution, nugget float64) float64 {
 	switch {
-	case e.Noise != nil && nugget > 0:
-		return *e.Noise * *e.Noise / nugget
+	case e.noise > 0:
+		return e.noise / nugget
 	case s.freedom() == 0: // the mean takes all the data, so only their size is known
 		return e.offset*e.offset + e.floor
 	default:
@@ -175,7 +175,7 @@ func (e *evidence) at(theta, gradient []float64) (float64, error) {
 		gradient[d%last] += slope
 	}
 	gradient[last] = byNugget * p.Nugget
-	if e.Noise != nil && p.Nugget > 0 { // the variance then moves against the nugget
+	if e.noise > 0 { // the variance then moves against the nugget
 		gradient[last] -= (sol.misfit/variance - s.freedom()) / 2
 	}
 	return likelihood, nil

@@ -38,9 +38,11 @@ func (in interval) free(x float64) float64 {
 
 func (e *evidence) bounds(size int) []interval {
 	nugget := interval{math.Log(jitter / 10), math.Log(1e3)}
-	if e.Noise != nil && *e.Noise > 0 { // this then sets the variance, which should be near the data's
-		typical := 2*math.Log(*e.Noise) - math.Log(math.Pow(stats.RMS(e.values), 2)+*e.Noise**e.Noise)
-		nugget = interval{typical - 20, typical + 20}
+	if e.noise > 0 {
+		// The nugget then sets the variance. Were that free to grow, the jitter, which grows
+		// with it, would stand in for noise that the user has ruled out.
+		data := math.Pow(stats.RMS(e.values), 2) + e.noise
+		nugget = interval{math.Log(min(e.noise/(1e3*data), 50*jitter)), math.Log(e.noise / (1e-6 * data))}
 	}
 	return append(slices.Repeat([]interval{{math.Log(0.01), math.Log(1000)}}, size-1), nugget)
 }
@@ -96,7 +98,7 @@ func (e *evidence) thinned(n int) *evidence {
 func (e *evidence) starts() [][]float64 {
 	typical, nugget := math.Log(2*math.Sqrt(float64(len(e.points)))), e.bounds(2)[1]
 	starts := [][]float64{{typical, math.Log(1e-8)}}
-	if e.Noise != nil {
+	if e.noise > 0 {
 		starts[0][1] = (nugget.low + nugget.high) / 2
 	}
 	for i := range e.Restarts {

@@ -25,7 +25,7 @@ type Plan struct {
 	pool   []int       // rows, in a shuffled order
 	scaled [][]float64 // the pool, standardised
 	gaps   []float64   // from each of the pool to the nearest training point, squared
-	cursor int // in the pool, of the last candidate
+	cursor int         // in the pool, of the last candidate
 	audits int
 }
 

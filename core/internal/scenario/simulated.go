@@ -52,7 +52,9 @@ func (c Simulated) Build(e Env) *Set {
 	if c.Count > maxLevels/max(len(motions), 4) {
 		e.Diags.Errorf(c.At.Of("count"), "%d scenarios are too many: with %d moving factors the limit is %d", c.Count, len(motions), maxLevels/max(len(motions), 4))
 	}
-	s.make = func(ctx context.Context) (map[string][]float64, error) { return c.simulate(ctx, e.Market, s.Factors, motions) }
+	s.make = func(ctx context.Context) (map[string][]float64, error) {
+		return c.simulate(ctx, e.Market, s.Factors, motions)
+	}
 	return s
 }
 

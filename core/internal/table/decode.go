@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/agext/levenshtein"
-
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -82,10 +80,7 @@ func (d *Decoder) usable(t *Table, f *schema.Field, fields []*schema.Field) bool
 }
 
 // isSlip is stricter than suggest.Nearest, since it stops a run that could have gone on.
-func isSlip(given, name string) bool {
-	sorted := func(s string) string { return string(slices.Sorted(slices.Values([]rune(s)))) }
-	return levenshtein.Distance(given, name, nil) <= len(name)/4 || sorted(given) == sorted(name)
-}
+func isSlip(given, name string) bool { return suggest.Distance(given, name) <= len(name)/4 }
 
 func (d *Decoder) decode(t *Table, f *schema.Field, cell string) (any, error) {
 	switch {

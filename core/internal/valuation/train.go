@@ -57,7 +57,9 @@ func (t *trainer) run(ctx context.Context) error {
 	if adaptive {
 		size = min(max(13, 6*len(t.inputs)), t.proxy.MaxPoints)
 	}
-	if size >= t.states.Count {
+	// A user who fixes the points has a budget to keep to. Otherwise an approximation is worth
+	// its error only if it saves at least half.
+	if cost := size + auditSize(size); cost >= t.states.Count || adaptive && 2*cost > t.states.Count {
 		return t.priceAll(ctx, Cheaper)
 	}
 	plan := design.New(t.inputs, min(max(size, t.proxy.MaxPoints), t.states.Count))

@@ -43,7 +43,7 @@ func (pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 		switch {
 		case years == 0 || p.Rate <= 0 && p.Rate <= p.Dividend: // waiting is never worse
 		case p.Vol*math.Sqrt(years) < 1e-6:
-			dst[i] = certain(p, years)
+			dst[i] = max(dst[i], certain(p, years))
 		case p.Rate < 0:
 			price, err := twoBoundaries(p, years)
 			if err != nil {
@@ -54,7 +54,7 @@ func (pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 			if m := (model{p.Vol, p.Rate, p.Dividend, years}); early == nil || early.model != m {
 				early = newPremium(m)
 			}
-			dst[i] = early.price(p, dst[i])
+			dst[i] = max(dst[i], early.price(p, dst[i]))
 		}
 		dst[i] = max(dst[i], p.Strike-p.Spot)
 	}

@@ -31,5 +31,5 @@ func (p *premium) price(put lognormal.Put, european float64) float64 {
 		return put.Strike - put.Spot
 	}
 	cash, shares := p.integral.sum(-1, moneyness-p.top, p.depth)
-	return european + max(put.Strike*cash-put.Spot*shares, 0)
+	return european + put.Strike*cash - put.Spot*shares
 }
