@@ -1,0 +1,79 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+)
+
+func memory(w *workshop) ([]line, error) {
+	const limit = 500
+	megabytes, seconds, err := w.peakMemory(w.write("memory.hcl", book()+`
+surrogate "gp" "gp" {}
+scenarios "simulated" "shocks" {
+  count        = 100000
+  horizon_days = 1
+}
+valuation "fast" {
+  portfolio = portfolio.book
+  pricers   = [pricer.chosen]
+  proxy {
+    surrogate = surrogate.gp
+    points    = 500
+  }
+}
+measure "var" "tail" {
+  valuation = valuation.fast
+  scenarios = scenarios.shocks
+}`))
+	return []line{{
+		"memory: 500 options × 100,000 scenarios by a 500-point proxy", fmt.Sprintf("%.3g s", seconds), "",
+		fmt.Sprintf("%.0f MB", megabytes), fmt.Sprintf("under %d MB", limit), megabytes < limit,
+	}}, err
+}
+
+// peakMemory runs a workflow and returns the sum of the peak resident sizes of the host and
+// its plugins. They need not peak together, so this errs on the high side.
+func (w *workshop) peakMemory(workflow string) (megabytes, seconds float64, err error) {
+	command, start := exec.CommandContext(w.ctx, "bin/krigo", "run", workflow), time.Now()
+	if err := command.Start(); err != nil {
+		return 0, 0, err
+	}
+	done, peaks := make(chan error), map[string]float64{}
+	go func() { done <- command.Wait() }()
+	for {
+		for _, pid := range family(strconv.Itoa(command.Process.Pid)) {
+			status, _ := os.ReadFile("/proc/" + pid + "/status")
+			var kilobytes float64
+			if _, after, found := strings.Cut(string(status), "VmHWM:"); found {
+				_, _ = fmt.Sscan(after, &kilobytes)
+				peaks[pid] = kilobytes
+			}
+		}
+		select {
+		case err := <-done:
+			for _, kilobytes := range peaks {
+				megabytes += kilobytes * 1024 / 1e6
+			}
+			if err == nil && len(peaks) < 2 {
+				err = fmt.Errorf("this kernel does not list a process's children")
+			}
+			return megabytes, time.Since(start).Seconds(), err
+		case <-time.After(10 * time.Millisecond):
+		}
+	}
+}
+
+func family(pid string) []string {
+	pids := []string{pid}
+	lists, _ := filepath.Glob("/proc/" + pid + "/task/*/children")
+	for _, list := range lists {
+		children, _ := os.ReadFile(list)
+		pids = append(pids, strings.Fields(string(children))...)
+	}
+	return pids
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// workshop is a scratch folder, and the ways to run each side in it.
+type workshop struct {
+	ctx    context.Context
+	dir    string
+	python string
+	rounds int
+}
+
+// write returns the path of a new file. Anything but text or bytes is written as JSON.
+func (w *workshop) write(name string, content any) string {
+	data, ok := content.([]byte)
+	var err error
+	if text, isText := content.(string); isText {
+		data = []byte(text)
+	} else if !ok {
+		data, err = json.Marshal(content)
+	}
+	path := filepath.Join(w.dir, name)
+	if err == nil {
+		err = os.WriteFile(path, data, 0o600)
+	}
+	if err != nil {
+		panic(err)
+	}
+	return path
+}
+
+func (w *workshop) output(args ...string) ([]byte, error) {
+	var stderr bytes.Buffer
+	command := exec.CommandContext(w.ctx, args[0], args[1:]...)
+	command.Stderr = &stderr
+	output, err := command.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w\n%s", strings.Join(args, " "), err, stderr.Bytes())
+	}
+	return output, nil
+}
+
+// peer runs a program that times only its own calculation, and prints that as JSON.
+func (w *workshop) peer(args ...string) func() (timing, error) {
+	return func() (t timing, err error) {
+		output, err := w.output(args...)
+		if err == nil {
+			err = json.Unmarshal(output, &t)
+		}
+		return t, err
+	}
+}
+
+// krigo times a whole run, from start to exit. The answer is the ES of the measure named tail.
+func (w *workshop) krigo(workflow string, prefix ...string) func() (timing, error) {
+	return func() (timing, error) {
+		start := time.Now()
+		output, err := w.output(append(prefix, "bin/krigo", "run", "--json", workflow)...)
+		seconds := time.Since(start).Seconds()
+		if err != nil {
+			return timing{}, err
+		}
+		var result struct {
+			Measures struct {
+				Tail struct {
+					Tables struct{ Risk [1]struct{ ES float64 } }
+				}
+			}
+		}
+		err = json.Unmarshal(output, &result)
+		return timing{seconds, result.Measures.Tail.Tables.Risk[0].ES}, err
+	}
+}
+
+// meanLoss ends a workflow with a measure whose ES is the mean loss over all scenarios.
+const meanLoss = `
+scenarios "file" "given" { file = "scenarios.csv" }
+valuation "full" {
+  portfolio = portfolio.book
+  pricers   = [pricer.chosen]
+}
+measure "var" "tail" {
+  valuation  = valuation.full
+  scenarios  = scenarios.given
+  confidence = 1e-12
+}
+`
+
+// table writes columns of numbers as CSV.
+func table(names []string, columns [][]float64) string {
+	var text strings.Builder
+	text.WriteString(strings.Join(names, ","))
+	for row := range columns[0] {
+		for i, column := range columns {
+			fmt.Fprint(&text, map[bool]string{true: "\n", false: ","}[i == 0], column[row])
+		}
+	}
+	return text.String() + "\n"
+}
