@@ -2,15 +2,13 @@ version: "2"
 
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, misspell, modernize, nilerr, noctx, nolintlint, revive, unconvert, unparam, wastedassign]
+  enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, modernize, nilerr, noctx, nolintlint, revive, unconvert, wastedassign]
   settings:
     errcheck:
       exclude-functions:
         - (*os.File).Close # of files that are only read
-    misspell:
-      locale: UK
-      ignore-rules: [center, color, sanitize, serialize]
     staticcheck:
+      checks: [all, -QF1005, -ST1000] # math.Pow(x, 2) is clearer than a long x written twice
       dot-import-whitelist: [github.com/mmcloughlin/avo/build, github.com/mmcloughlin/avo/operand]
   exclusions:
     rules:

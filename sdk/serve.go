@@ -30,6 +30,11 @@ func Serve(components ...Component) {
 	}
 	watchHost()
 
+	// A plugin keeps little and allocates a batch at a time, so Go would collect after nearly
+	// every trade. Memory that is never touched raises the threshold and costs no RAM.
+	ballast := make([]byte, 24<<20)
+	defer runtime.KeepAlive(ballast)
+
 	// go-plugin reroutes output through gRPC, where a dying plugin's last words are lost.
 	stdout, stderr := os.Stdout, os.Stderr
 	s.onStart = sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })

@@ -25,7 +25,7 @@ func TestScramblingKeepsOnePointInEachStratum(t *testing.T) {
 	for dimension := range SobolDimensions {
 		s := NewSobol(dimension, New(3))
 		var seen [256]bool
-		for i := range len(seen) {
+		for i := range seen {
 			seen[s.at(i)>>24] = true
 		}
 		if slices.Contains(seen[:], false) {

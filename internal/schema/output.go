@@ -37,7 +37,7 @@ func extract(v reflect.Value) (_ any, err error) {
 		}
 		return list, nil
 	case reflect.Struct:
-		if date, ok := v.Interface().(time.Time); ok {
+		if date, ok := reflect.TypeAssert[time.Time](v); ok {
 			return date.Format(time.DateOnly), nil
 		}
 		object := map[string]any{}

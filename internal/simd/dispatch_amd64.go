@@ -44,26 +44,18 @@ func elementwise(kernel func(dst, x *float64, vectors int)) func(dst, x []float6
 	}
 }
 
-func payoffTotalAVX2(p Payoff, weights [][4]float64, growth Panel) [4]float64 {
-	assets, octets := len(weights), growth.Paths/8
-	data := growth.Data[:(assets-1)*growth.Stride+growth.Paths]
-	totals := payoffTotalGo(p, weights, Panel{data[8*octets:], growth.Paths % 8, growth.Stride})
-	if octets == 0 {
-		return totals
+var payoffKernels = [...]struct {
+	narrow, wide func(totals, weights, terms *float64, slope, intercept float64, count int)
+}{
+	Sum: {sumPayoffs4AVX2, sumPayoffs24AVX2},
+	Max: {maxPayoffs4AVX2, maxPayoffs24AVX2},
+	Min: {minPayoffs4AVX2, minPayoffs24AVX2},
+}
+
+func payoffTotalAVX2(p Payoff, dst *[StateBlock]float64, from, to int, weights [][StateBlock]float64, paths []Term) {
+	kernel, first := payoffKernels[p.Combine].narrow, from&^3
+	if to > first+4 {
+		kernel, first = payoffKernels[p.Combine].wide, 0
 	}
-	var parts [4][4]float64
-	line := [2]float64{p.Sign, -p.Sign * p.Strike}
-	switch p.Combine {
-	case Sum:
-		sumPayoffsAVX2(&parts, &weights[0], &data[0], &line, assets, growth.Stride, octets)
-	case Max:
-		maxPayoffsAVX2(&parts, &weights[0], &data[0], &line, assets, growth.Stride, octets)
-	case Min:
-		minPayoffsAVX2(&parts, &weights[0], &data[0], &line, assets, growth.Stride, octets)
-	}
-	for state := range parts {
-		part := &parts[state]
-		totals[state] += (part[0] + part[1]) + (part[2] + part[3])
-	}
-	return totals
+	kernel(&dst[first], &weights[0][first], &paths[0].Growth, p.Sign, -p.Sign*p.Strike, len(paths))
 }

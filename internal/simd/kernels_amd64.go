@@ -14,13 +14,22 @@ func logAVX2(dst *float64, x *float64, vectors int)
 func normalCDFAVX2(dst *float64, x *float64, vectors int)
 
 //go:noescape
-func sumPayoffsAVX2(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets int, stride int, octets int)
+func sumPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 
 //go:noescape
-func maxPayoffsAVX2(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets int, stride int, octets int)
+func maxPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 
 //go:noescape
-func minPayoffsAVX2(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets int, stride int, octets int)
+func minPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
+
+//go:noescape
+func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
+
+//go:noescape
+func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
+
+//go:noescape
+func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 
 //go:noescape
 func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, steps int)

@@ -573,310 +573,386 @@ DATA xbfe0000000000000<>+16(SB)/8, $0xbfe0000000000000
 DATA xbfe0000000000000<>+24(SB)/8, $0xbfe0000000000000
 GLOBL xbfe0000000000000<>(SB), RODATA|NOPTR, $32
 
-// func sumPayoffsAVX2(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets int, stride int, octets int)
+// func sumPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 // Requires: AVX, FMA3
-TEXT ·sumPayoffsAVX2(SB), NOSPLIT, $0-56
-	MOVQ   weights+8(FP), AX
-	MOVQ   growth+16(FP), CX
-	MOVQ   line+24(FP), DX
-	MOVQ   assets+32(FP), BX
-	MOVQ   stride+40(FP), SI
-	SHLQ   $0x03, SI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   octets+48(FP), DI
+TEXT ·sumPayoffs4AVX2(SB), NOSPLIT, $0-48
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+40(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD slope+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
 
-octet:
-	MOVQ         AX, R8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	VMOVUPD      (R9), Y4
-	VMOVUPD      32(R9), Y5
-	VBROADCASTSD (R8), Y6
-	VMULPD       Y4, Y6, Y7
-	VMULPD       Y5, Y6, Y6
-	VBROADCASTSD 8(R8), Y8
-	VMULPD       Y4, Y8, Y9
-	VMULPD       Y5, Y8, Y8
-	VBROADCASTSD 16(R8), Y10
-	VMULPD       Y4, Y10, Y11
-	VMULPD       Y5, Y10, Y10
-	VBROADCASTSD 24(R8), Y12
-	VMULPD       Y4, Y12, Y4
-	VMULPD       Y5, Y12, Y5
-	ADDQ         $0x20, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JZ           pay
+path:
+	VBROADCASTSD (CX), Y2
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y2, Y2
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
 
-asset:
-	VMOVUPD      (R9), Y12
-	VMOVUPD      32(R9), Y13
-	VBROADCASTSD (R8), Y14
-	VFMADD231PD  Y12, Y14, Y7
-	VFMADD231PD  Y13, Y14, Y6
-	VBROADCASTSD 8(R8), Y14
-	VFMADD231PD  Y12, Y14, Y9
-	VFMADD231PD  Y13, Y14, Y8
-	VBROADCASTSD 16(R8), Y14
-	VFMADD231PD  Y12, Y14, Y11
-	VFMADD231PD  Y13, Y14, Y10
-	VBROADCASTSD 24(R8), Y14
-	VFMADD231PD  Y12, Y14, Y4
-	VFMADD231PD  Y13, Y14, Y5
-	ADDQ         $0x20, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JNZ          asset
+term:
+	VBROADCASTSD (CX), Y3
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VFMADD231PD  (BX), Y3, Y2
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
 
 pay:
-	VBROADCASTSD (DX), Y12
-	VBROADCASTSD 8(DX), Y13
-	VXORPD       Y14, Y14, Y14
-	VFMADD213PD  Y13, Y12, Y7
-	VMAXPD       Y7, Y14, Y7
-	VFMADD213PD  Y13, Y12, Y6
-	VMAXPD       Y6, Y14, Y6
-	VADDPD       Y6, Y7, Y7
-	VADDPD       Y7, Y0, Y0
-	VFMADD213PD  Y13, Y12, Y9
-	VMAXPD       Y9, Y14, Y9
-	VFMADD213PD  Y13, Y12, Y8
-	VMAXPD       Y8, Y14, Y8
-	VADDPD       Y8, Y9, Y9
-	VADDPD       Y9, Y1, Y1
-	VFMADD213PD  Y13, Y12, Y11
-	VMAXPD       Y11, Y14, Y11
-	VFMADD213PD  Y13, Y12, Y10
-	VMAXPD       Y10, Y14, Y10
-	VADDPD       Y10, Y11, Y11
-	VADDPD       Y11, Y2, Y2
-	VFMADD213PD  Y13, Y12, Y4
-	VMAXPD       Y4, Y14, Y4
-	VFMADD213PD  Y13, Y12, Y5
-	VMAXPD       Y5, Y14, Y5
-	VADDPD       Y5, Y4, Y4
-	VADDPD       Y4, Y3, Y3
-	ADDQ         $0x40, CX
-	DECQ         DI
-	JNZ          octet
+	VBROADCASTSD intercept+32(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	VFMADD213PD  Y3, Y0, Y2
+	VMAXPD       Y2, Y4, Y2
+	VADDPD       Y2, Y1, Y1
+	CMPQ         CX, DX
+	JB           path
 	MOVQ         totals+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y1, (AX)
 	VZEROUPPER
 	RET
 
-// func maxPayoffsAVX2(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets int, stride int, octets int)
+// func maxPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 // Requires: AVX, FMA3
-TEXT ·maxPayoffsAVX2(SB), NOSPLIT, $0-56
-	MOVQ   weights+8(FP), AX
-	MOVQ   growth+16(FP), CX
-	MOVQ   line+24(FP), DX
-	MOVQ   assets+32(FP), BX
-	MOVQ   stride+40(FP), SI
-	SHLQ   $0x03, SI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   octets+48(FP), DI
+TEXT ·maxPayoffs4AVX2(SB), NOSPLIT, $0-48
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+40(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD slope+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
 
-octet:
-	MOVQ         AX, R8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	VMOVUPD      (R9), Y4
-	VMOVUPD      32(R9), Y5
-	VBROADCASTSD (R8), Y6
-	VMULPD       Y4, Y6, Y7
-	VMULPD       Y5, Y6, Y6
-	VBROADCASTSD 8(R8), Y8
-	VMULPD       Y4, Y8, Y9
-	VMULPD       Y5, Y8, Y8
-	VBROADCASTSD 16(R8), Y10
-	VMULPD       Y4, Y10, Y11
-	VMULPD       Y5, Y10, Y10
-	VBROADCASTSD 24(R8), Y12
-	VMULPD       Y4, Y12, Y4
-	VMULPD       Y5, Y12, Y5
-	ADDQ         $0x20, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JZ           pay
+path:
+	VBROADCASTSD (CX), Y2
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y2, Y2
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
 
-asset:
-	VMOVUPD      (R9), Y12
-	VMOVUPD      32(R9), Y13
-	VBROADCASTSD (R8), Y14
-	VMULPD       Y12, Y14, Y15
-	VMAXPD       Y15, Y7, Y7
-	VMULPD       Y13, Y14, Y14
-	VMAXPD       Y14, Y6, Y6
-	VBROADCASTSD 8(R8), Y14
-	VMULPD       Y12, Y14, Y15
-	VMAXPD       Y15, Y9, Y9
-	VMULPD       Y13, Y14, Y14
+term:
+	VBROADCASTSD (CX), Y3
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VBROADCASTSD intercept+32(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	VFMADD213PD  Y3, Y0, Y2
+	VMAXPD       Y2, Y4, Y2
+	VADDPD       Y2, Y1, Y1
+	CMPQ         CX, DX
+	JB           path
+	MOVQ         totals+0(FP), AX
+	VMOVUPD      Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func minPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
+// Requires: AVX, FMA3
+TEXT ·minPayoffs4AVX2(SB), NOSPLIT, $0-48
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+40(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD slope+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+
+path:
+	VBROADCASTSD (CX), Y2
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y2, Y2
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Y3
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y3, Y3
+	VMINPD       Y3, Y2, Y2
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VBROADCASTSD intercept+32(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	VFMADD213PD  Y3, Y0, Y2
+	VMAXPD       Y2, Y4, Y2
+	VADDPD       Y2, Y1, Y1
+	CMPQ         CX, DX
+	JB           path
+	MOVQ         totals+0(FP), AX
+	VMOVUPD      Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
+// Requires: AVX, FMA3
+TEXT ·sumPayoffs24AVX2(SB), NOSPLIT, $0-48
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+40(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD slope+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+
+path:
+	VBROADCASTSD (CX), Y7
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y7, Y8
+	VMULPD       32(BX), Y7, Y9
+	VMULPD       64(BX), Y7, Y10
+	VMULPD       96(BX), Y7, Y11
+	VMULPD       128(BX), Y7, Y12
+	VMULPD       160(BX), Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Y13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VFMADD231PD  (BX), Y13, Y8
+	VFMADD231PD  32(BX), Y13, Y9
+	VFMADD231PD  64(BX), Y13, Y10
+	VFMADD231PD  96(BX), Y13, Y11
+	VFMADD231PD  128(BX), Y13, Y12
+	VFMADD231PD  160(BX), Y13, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VBROADCASTSD intercept+32(FP), Y13
+	VXORPD       Y14, Y14, Y14
+	VFMADD213PD  Y13, Y0, Y8
+	VMAXPD       Y8, Y14, Y8
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y13, Y0, Y9
+	VMAXPD       Y9, Y14, Y9
+	VADDPD       Y9, Y2, Y2
+	VFMADD213PD  Y13, Y0, Y10
+	VMAXPD       Y10, Y14, Y10
+	VADDPD       Y10, Y3, Y3
+	VFMADD213PD  Y13, Y0, Y11
+	VMAXPD       Y11, Y14, Y11
+	VADDPD       Y11, Y4, Y4
+	VFMADD213PD  Y13, Y0, Y12
+	VMAXPD       Y12, Y14, Y12
+	VADDPD       Y12, Y5, Y5
+	VFMADD213PD  Y13, Y0, Y7
+	VMAXPD       Y7, Y14, Y7
+	VADDPD       Y7, Y6, Y6
+	CMPQ         CX, DX
+	JB           path
+	MOVQ         totals+0(FP), AX
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y4, 96(AX)
+	VMOVUPD      Y5, 128(AX)
+	VMOVUPD      Y6, 160(AX)
+	VZEROUPPER
+	RET
+
+// func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
+// Requires: AVX, FMA3
+TEXT ·maxPayoffs24AVX2(SB), NOSPLIT, $0-48
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+40(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD slope+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+
+path:
+	VBROADCASTSD (CX), Y7
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y7, Y8
+	VMULPD       32(BX), Y7, Y9
+	VMULPD       64(BX), Y7, Y10
+	VMULPD       96(BX), Y7, Y11
+	VMULPD       128(BX), Y7, Y12
+	VMULPD       160(BX), Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Y13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y13, Y14
 	VMAXPD       Y14, Y8, Y8
-	VBROADCASTSD 16(R8), Y14
-	VMULPD       Y12, Y14, Y15
-	VMAXPD       Y15, Y11, Y11
-	VMULPD       Y13, Y14, Y14
+	VMULPD       32(BX), Y13, Y14
+	VMAXPD       Y14, Y9, Y9
+	VMULPD       64(BX), Y13, Y14
 	VMAXPD       Y14, Y10, Y10
-	VBROADCASTSD 24(R8), Y14
-	VMULPD       Y12, Y14, Y12
-	VMAXPD       Y12, Y4, Y4
-	VMULPD       Y13, Y14, Y12
-	VMAXPD       Y12, Y5, Y5
-	ADDQ         $0x20, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JNZ          asset
+	VMULPD       96(BX), Y13, Y14
+	VMAXPD       Y14, Y11, Y11
+	VMULPD       128(BX), Y13, Y14
+	VMAXPD       Y14, Y12, Y12
+	VMULPD       160(BX), Y13, Y13
+	VMAXPD       Y13, Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
 
 pay:
-	VBROADCASTSD (DX), Y12
-	VBROADCASTSD 8(DX), Y13
+	VBROADCASTSD intercept+32(FP), Y13
 	VXORPD       Y14, Y14, Y14
-	VFMADD213PD  Y13, Y12, Y7
-	VMAXPD       Y7, Y14, Y7
-	VFMADD213PD  Y13, Y12, Y6
-	VMAXPD       Y6, Y14, Y6
-	VADDPD       Y6, Y7, Y7
-	VADDPD       Y7, Y0, Y0
-	VFMADD213PD  Y13, Y12, Y9
-	VMAXPD       Y9, Y14, Y9
-	VFMADD213PD  Y13, Y12, Y8
+	VFMADD213PD  Y13, Y0, Y8
 	VMAXPD       Y8, Y14, Y8
-	VADDPD       Y8, Y9, Y9
-	VADDPD       Y9, Y1, Y1
-	VFMADD213PD  Y13, Y12, Y11
-	VMAXPD       Y11, Y14, Y11
-	VFMADD213PD  Y13, Y12, Y10
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y13, Y0, Y9
+	VMAXPD       Y9, Y14, Y9
+	VADDPD       Y9, Y2, Y2
+	VFMADD213PD  Y13, Y0, Y10
 	VMAXPD       Y10, Y14, Y10
-	VADDPD       Y10, Y11, Y11
-	VADDPD       Y11, Y2, Y2
-	VFMADD213PD  Y13, Y12, Y4
-	VMAXPD       Y4, Y14, Y4
-	VFMADD213PD  Y13, Y12, Y5
-	VMAXPD       Y5, Y14, Y5
-	VADDPD       Y5, Y4, Y4
-	VADDPD       Y4, Y3, Y3
-	ADDQ         $0x40, CX
-	DECQ         DI
-	JNZ          octet
+	VADDPD       Y10, Y3, Y3
+	VFMADD213PD  Y13, Y0, Y11
+	VMAXPD       Y11, Y14, Y11
+	VADDPD       Y11, Y4, Y4
+	VFMADD213PD  Y13, Y0, Y12
+	VMAXPD       Y12, Y14, Y12
+	VADDPD       Y12, Y5, Y5
+	VFMADD213PD  Y13, Y0, Y7
+	VMAXPD       Y7, Y14, Y7
+	VADDPD       Y7, Y6, Y6
+	CMPQ         CX, DX
+	JB           path
 	MOVQ         totals+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y4, 96(AX)
+	VMOVUPD      Y5, 128(AX)
+	VMOVUPD      Y6, 160(AX)
 	VZEROUPPER
 	RET
 
-// func minPayoffsAVX2(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets int, stride int, octets int)
+// func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 // Requires: AVX, FMA3
-TEXT ·minPayoffsAVX2(SB), NOSPLIT, $0-56
-	MOVQ   weights+8(FP), AX
-	MOVQ   growth+16(FP), CX
-	MOVQ   line+24(FP), DX
-	MOVQ   assets+32(FP), BX
-	MOVQ   stride+40(FP), SI
-	SHLQ   $0x03, SI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   octets+48(FP), DI
+TEXT ·minPayoffs24AVX2(SB), NOSPLIT, $0-48
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+40(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD slope+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
 
-octet:
-	MOVQ         AX, R8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	VMOVUPD      (R9), Y4
-	VMOVUPD      32(R9), Y5
-	VBROADCASTSD (R8), Y6
-	VMULPD       Y4, Y6, Y7
-	VMULPD       Y5, Y6, Y6
-	VBROADCASTSD 8(R8), Y8
-	VMULPD       Y4, Y8, Y9
-	VMULPD       Y5, Y8, Y8
-	VBROADCASTSD 16(R8), Y10
-	VMULPD       Y4, Y10, Y11
-	VMULPD       Y5, Y10, Y10
-	VBROADCASTSD 24(R8), Y12
-	VMULPD       Y4, Y12, Y4
-	VMULPD       Y5, Y12, Y5
-	ADDQ         $0x20, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JZ           pay
+path:
+	VBROADCASTSD (CX), Y7
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y7, Y8
+	VMULPD       32(BX), Y7, Y9
+	VMULPD       64(BX), Y7, Y10
+	VMULPD       96(BX), Y7, Y11
+	VMULPD       128(BX), Y7, Y12
+	VMULPD       160(BX), Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
 
-asset:
-	VMOVUPD      (R9), Y12
-	VMOVUPD      32(R9), Y13
-	VBROADCASTSD (R8), Y14
-	VMULPD       Y12, Y14, Y15
-	VMINPD       Y15, Y7, Y7
-	VMULPD       Y13, Y14, Y14
-	VMINPD       Y14, Y6, Y6
-	VBROADCASTSD 8(R8), Y14
-	VMULPD       Y12, Y14, Y15
-	VMINPD       Y15, Y9, Y9
-	VMULPD       Y13, Y14, Y14
+term:
+	VBROADCASTSD (CX), Y13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x000000c0, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y13, Y14
 	VMINPD       Y14, Y8, Y8
-	VBROADCASTSD 16(R8), Y14
-	VMULPD       Y12, Y14, Y15
-	VMINPD       Y15, Y11, Y11
-	VMULPD       Y13, Y14, Y14
+	VMULPD       32(BX), Y13, Y14
+	VMINPD       Y14, Y9, Y9
+	VMULPD       64(BX), Y13, Y14
 	VMINPD       Y14, Y10, Y10
-	VBROADCASTSD 24(R8), Y14
-	VMULPD       Y12, Y14, Y12
-	VMINPD       Y12, Y4, Y4
-	VMULPD       Y13, Y14, Y12
-	VMINPD       Y12, Y5, Y5
-	ADDQ         $0x20, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JNZ          asset
+	VMULPD       96(BX), Y13, Y14
+	VMINPD       Y14, Y11, Y11
+	VMULPD       128(BX), Y13, Y14
+	VMINPD       Y14, Y12, Y12
+	VMULPD       160(BX), Y13, Y13
+	VMINPD       Y13, Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
 
 pay:
-	VBROADCASTSD (DX), Y12
-	VBROADCASTSD 8(DX), Y13
+	VBROADCASTSD intercept+32(FP), Y13
 	VXORPD       Y14, Y14, Y14
-	VFMADD213PD  Y13, Y12, Y7
-	VMAXPD       Y7, Y14, Y7
-	VFMADD213PD  Y13, Y12, Y6
-	VMAXPD       Y6, Y14, Y6
-	VADDPD       Y6, Y7, Y7
-	VADDPD       Y7, Y0, Y0
-	VFMADD213PD  Y13, Y12, Y9
-	VMAXPD       Y9, Y14, Y9
-	VFMADD213PD  Y13, Y12, Y8
+	VFMADD213PD  Y13, Y0, Y8
 	VMAXPD       Y8, Y14, Y8
-	VADDPD       Y8, Y9, Y9
-	VADDPD       Y9, Y1, Y1
-	VFMADD213PD  Y13, Y12, Y11
-	VMAXPD       Y11, Y14, Y11
-	VFMADD213PD  Y13, Y12, Y10
+	VADDPD       Y8, Y1, Y1
+	VFMADD213PD  Y13, Y0, Y9
+	VMAXPD       Y9, Y14, Y9
+	VADDPD       Y9, Y2, Y2
+	VFMADD213PD  Y13, Y0, Y10
 	VMAXPD       Y10, Y14, Y10
-	VADDPD       Y10, Y11, Y11
-	VADDPD       Y11, Y2, Y2
-	VFMADD213PD  Y13, Y12, Y4
-	VMAXPD       Y4, Y14, Y4
-	VFMADD213PD  Y13, Y12, Y5
-	VMAXPD       Y5, Y14, Y5
-	VADDPD       Y5, Y4, Y4
-	VADDPD       Y4, Y3, Y3
-	ADDQ         $0x40, CX
-	DECQ         DI
-	JNZ          octet
+	VADDPD       Y10, Y3, Y3
+	VFMADD213PD  Y13, Y0, Y11
+	VMAXPD       Y11, Y14, Y11
+	VADDPD       Y11, Y4, Y4
+	VFMADD213PD  Y13, Y0, Y12
+	VMAXPD       Y12, Y14, Y12
+	VADDPD       Y12, Y5, Y5
+	VFMADD213PD  Y13, Y0, Y7
+	VMAXPD       Y7, Y14, Y7
+	VADDPD       Y7, Y6, Y6
+	CMPQ         CX, DX
+	JB           path
 	MOVQ         totals+0(FP), AX
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      Y4, 96(AX)
+	VMOVUPD      Y5, 128(AX)
+	VMOVUPD      Y6, 160(AX)
 	VZEROUPPER
 	RET
 

@@ -10,46 +10,56 @@ const (
 	Min
 )
 
-// Panel holds simulated growth factors: that of an asset on a path is at
-// Data[asset*Stride+path].
-type Panel struct {
-	Data          []float64
-	Paths, Stride int
+// Term is an asset's growth factor on a simulated path. A path is a run of terms, of which
+// only the last has Last set.
+type Term struct {
+	Growth float64
+	Asset  uint32
+	Last   bool
 }
 
+// StateBlock is how many states Payoff.Total takes at a time.
+const StateBlock = 24
+
 // Payoff is max(Sign·(level − Strike), 0), where level combines weight × growth over the
-// assets. Sign is 1 for a call and −1 for a put.
+// terms of a path. Sign is 1 for a call and −1 for a put.
 type Payoff struct {
 	Combine      Combine
 	Sign, Strike float64
 }
 
-// Total sums the payoff over the panel's paths in four states at once. The weights are
-// indexed by asset, of which there must be at least one, and then by state.
-func (p Payoff) Total(weights [][4]float64, growth Panel) [4]float64 {
-	return payoffTotal(p, weights, growth)
+// Total sets dst[from:to] to the payoff summed over the paths, in their order, in those
+// states of a block. It may change the rest of dst. Weights are indexed by asset and state,
+// and every term's asset must be among them: that is not checked.
+func (p Payoff) Total(dst *[StateBlock]float64, from, to int, weights [][StateBlock]float64, paths []Term) {
+	clear(dst[from:to])
+	if len(paths) > 0 && paths[len(paths)-1].Last {
+		payoffTotal(p, dst, from, to, weights, paths)
+	}
 }
 
 var payoffTotal = payoffTotalGo
 
-func payoffTotalGo(p Payoff, weights [][4]float64, growth Panel) (totals [4]float64) {
-	for path := range growth.Paths {
-		w, g := &weights[0], growth.Data[path]
-		a, b, c, d := w[0]*g, w[1]*g, w[2]*g, w[3]*g
-		for asset := 1; asset < len(weights); asset++ {
-			w, g := &weights[asset], growth.Data[asset*growth.Stride+path]
-			switch p.Combine {
-			case Sum:
-				a, b, c, d = a+w[0]*g, b+w[1]*g, c+w[2]*g, d+w[3]*g
-			case Max:
-				a, b, c, d = max(a, w[0]*g), max(b, w[1]*g), max(c, w[2]*g), max(d, w[3]*g)
-			case Min:
-				a, b, c, d = min(a, w[0]*g), min(b, w[1]*g), min(c, w[2]*g), min(d, w[3]*g)
+func payoffTotalGo(p Payoff, dst *[StateBlock]float64, from, to int, weights [][StateBlock]float64, paths []Term) {
+	var block [StateBlock]float64
+	levels, first := block[from:to], true
+	for _, term := range paths {
+		for i, weight := range weights[term.Asset][from:to] {
+			switch x := float64(weight * term.Growth); {
+			case first:
+				levels[i] = x
+			case p.Combine == Sum:
+				levels[i] += x
+			case p.Combine == Max:
+				levels[i] = max(levels[i], x)
+			default:
+				levels[i] = min(levels[i], x)
 			}
 		}
-		for state, level := range [4]float64{a, b, c, d} {
-			totals[state] += max(p.Sign*(level-p.Strike), 0)
+		if first = term.Last; term.Last {
+			for i, level := range levels {
+				dst[from+i] += max(p.Sign*(level-p.Strike), 0)
+			}
 		}
 	}
-	return totals
 }

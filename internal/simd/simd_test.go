@@ -99,21 +99,28 @@ func requireClose(t *testing.T, got, want []float64) {
 	}
 }
 
-func TestPayoffMatchesItsTwin(t *testing.T) {
+func TestPayoffMatchesItsTwinAndItselfInAnyWidth(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	for range 500 {
-		weights := make([][4]float64, 1+r.IntN(6))
+		weights := make([][StateBlock]float64, 1+r.IntN(6))
 		for i := range weights {
 			uniform(r, weights[i][:], 0.5, 1.5)
 		}
-		growth := Panel{Paths: r.IntN(40), Stride: 43}
-		growth.Data = slices.Repeat([]float64{math.NaN()}, 1+len(weights)*growth.Stride)[1:]
-		for asset := range weights {
-			uniform(r, growth.Data[asset*growth.Stride:][:growth.Paths], 0.5, 1.5)
+		paths := make([]Term, r.IntN(40))
+		for i := range paths {
+			paths[i] = Term{0.5 + r.Float64(), r.Uint32N(uint32(len(weights))), r.IntN(3) == 0 || i == len(paths)-1}
 		}
 		p := Payoff{Combine(r.IntN(3)), float64(2*r.IntN(2) - 1), 2 * r.Float64()}
-		got, want := p.Total(weights, growth), payoffTotalGo(p, weights, growth)
+		var got, want, part [StateBlock]float64
+		p.Total(&got, 0, StateBlock, weights, paths)
+		payoffTotalGo(p, &want, 0, StateBlock, weights, paths)
 		requireClose(t, got[:], want[:])
+
+		from := r.IntN(StateBlock)
+		to := min(from+1+r.IntN(4), StateBlock)
+		if p.Total(&part, from, to, weights, paths); !slices.Equal(part[from:to], got[from:to]) {
+			t.Fatalf("states %d to %d: got %v, want %v", from, to, part[from:to], got[from:to])
+		}
 	}
 }
 

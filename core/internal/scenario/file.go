@@ -25,6 +25,10 @@ func (c File) Build(e Env) *Set {
 	}
 	e.checkNames(names, func(row int) diag.Place { return t.Rows[row].At("") })
 
+	if last := len(names) - 1; table.Key(names[last]) == "total" {
+		e.Diags.Errorf(t.Rows[last].At(""), "this looks like a row of totals, not a scenario. Remove it, or rename it.")
+	}
+
 	s, levels := Set{names: names}, map[string][]float64{}
 	for column, name := range t.Columns {
 		if table.Key(name) == string(factor.Rate) && !e.Market.Knows(name) {

@@ -52,12 +52,14 @@ type Record struct {
 // Records is a list of objects, as one setting.
 type Records []Record
 
-// The addresses of other blocks.
-type (
-	Portfolio string
-	Pricer    string
-	Surrogate string
-)
+// Portfolio is the address of a portfolio block.
+type Portfolio string
+
+// Pricer is the address of a pricer block.
+type Pricer string
+
+// Surrogate is the address of a surrogate block.
+type Surrogate string
 
 // The schema types of the above.
 const (

@@ -16,13 +16,14 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Files maps the path of each file that was read to its SHA-256 sum.
 type Files map[string]string
 
-// Read returns a file of at most limit bytes as UTF-8 with \n line ends. It knows UTF-8 and
-// UTF-16 by their marks, and takes what is not valid UTF-8 for Windows-1252.
+// Read returns a file of at most limit bytes as composed UTF-8 with \n line ends. It knows
+// UTF-8 and UTF-16 by their marks, and takes what is not valid UTF-8 for Windows-1252.
 func (f Files) Read(path string, limit int64) (string, error) {
 	data, err := readAtMost(path, limit)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -41,7 +42,7 @@ func (f Files) Read(path string, limit int64) (string, error) {
 	if data, _, err = transform.Bytes(unicode.BOMOverride(unmarked), data); err != nil || bytes.IndexByte(data, 0) >= 0 {
 		return "", fmt.Errorf("cannot read %s: it is not a text file. Save it as UTF-8", path)
 	}
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)), nil
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(norm.NFC.String(string(data))), nil
 }
 
 func readAtMost(path string, limit int64) ([]byte, error) {

@@ -66,9 +66,9 @@ func (t *Table) Date(cell string) (time.Time, error) {
 	case len(year) == 4:
 	case len(day) != 4:
 		return time.Time{}, errNotDate
-	case t.format.DateOrder == "dmy":
+	case t.dateOrder() == "dmy":
 		day, month, year = parts[1], parts[2], parts[3]
-	case t.format.DateOrder == "mdy":
+	case t.dateOrder() == "mdy":
 		month, day, year = parts[1], parts[2], parts[3]
 	default:
 		return time.Time{}, errDateOrder
@@ -78,6 +78,29 @@ func (t *Table) Date(cell string) (time.Time, error) {
 		return time.Time{}, errors.New("is not a day of the calendar")
 	}
 	return date, nil
+}
+
+// dateOrder returns the order that was set or, failing that, the only one that fits every
+// date in the table. It is empty if both do, or neither.
+func (t *Table) dateOrder() string {
+	if t.format.DateOrder != "" || t.datesScanned {
+		return t.format.DateOrder
+	}
+	t.datesScanned = true
+	var dayFirst, monthFirst bool
+	for _, row := range t.Rows {
+		for _, cell := range row.cells {
+			if parts := datePattern.FindStringSubmatch(cell); parts != nil && len(parts[3]) == 4 {
+				first, _ := strconv.Atoi(parts[1])
+				second, _ := strconv.Atoi(parts[2])
+				dayFirst, monthFirst = dayFirst || first > 12, monthFirst || second > 12
+			}
+		}
+	}
+	if dayFirst != monthFirst {
+		t.format.DateOrder = map[bool]string{true: "dmy", false: "mdy"}[dayFirst]
+	}
+	return t.format.DateOrder
 }
 
 // moment parses a date, or else a number of years.

@@ -22,8 +22,9 @@ type Table struct {
 	Columns []string   // as written
 	Rows    []Row
 
-	format Format
-	index  map[string]int // by Key
+	datesScanned bool
+	format       Format
+	index        map[string]int // by Key
 }
 
 // Row is one line of a table.

@@ -58,6 +58,14 @@ func TestDialectsReadTheSame(t *testing.T) {
 	}
 }
 
+func TestOneDateCanSettleTheOrderOfAll(t *testing.T) {
+	for second, want := range map[string]string{"13/04/2026": "2026-04-03", "04/13/2026": "2026-03-04"} {
+		if rows, err := decode(t, "name,price,bought\nA,1,03/04/2026\nB,1,"+second+"\n", Format{}); err != nil || rows[0]["bought"] != want {
+			t.Errorf("with %s: got %v, %v", second, rows, err)
+		}
+	}
+}
+
 func TestWhatCouldBeMisreadIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"name,price\n":                               "no rows",

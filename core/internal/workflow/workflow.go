@@ -148,8 +148,8 @@ func (w *Workflow) declare(block *hclsyntax.Block) {
 
 func (w *Workflow) wrongLabels(block *hclsyntax.Block, want ...string) {
 	form := block.Type
-	for _, label := range want {
-		form += ` "` + strings.ToUpper(label) + `"`
+	if len(want) > 0 {
+		form += ` "` + strings.Join(want, `" "`) + `"`
 	}
 	w.errorf(block.DefRange(), "this block must be written %s { … }", form)
 }

@@ -27,9 +27,11 @@ func main() {
 	elementwise("expAVX2", exp)
 	elementwise("logAVX2", log)
 	elementwise("normalCDFAVX2", normalCDF)
-	payoff("sumPayoffsAVX2", nil)
-	payoff("maxPayoffsAVX2", VMAXPD)
-	payoff("minPayoffsAVX2", VMINPD)
+	for _, vectors := range []int{1, 6} {
+		payoff(fmt.Sprintf("sumPayoffs%dAVX2", lanes*vectors), vectors, nil)
+		payoff(fmt.Sprintf("maxPayoffs%dAVX2", lanes*vectors), vectors, VMAXPD)
+		payoff(fmt.Sprintf("minPayoffs%dAVX2", lanes*vectors), vectors, VMINPD)
+	}
 	rollBack()
 	for _, k := range kernels {
 		kernelSum(k)

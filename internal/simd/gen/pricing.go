@@ -5,62 +5,59 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 )
 
-// payoff emits the Monte Carlo loop for four states and eight paths at a time, which
-// keeps eight independent chains in registers. Assets are combined by extreme, or summed
-// if it is nil. Each state's total is left as four partial sums.
-func payoff(name string, extreme func(...Op)) {
-	begin(name, "func(totals *[4][4]float64, weights *[4]float64, growth *float64, line *[2]float64, assets, stride, octets int)")
-	weights, growth, line := argument("weights"), argument("growth"), argument("line")
-	assets, stride := argument("assets"), argument("stride")
-	SHLQ(U8(3), stride)
+// payoff emits the Monte Carlo loop for some vectors of states, one state in each lane. A
+// path's terms are combined by extreme, or summed if it is nil.
+func payoff(name string, vectors int, extreme func(...Op)) {
+	const termSize, assetField, lastField, rowSize = 16, 8, 12, 24 * 8 // as in simd.Term and StateBlock
+	begin(name, "func(totals, weights, terms *float64, slope, intercept float64, count int)")
+	weights, term, stop := argument("weights"), argument("terms"), argument("count")
+	IMUL3Q(U8(termSize), stop, stop)
+	ADDQ(term, stop)
+	slope := broadcast(NewParamAddr("slope", 24))
 
-	var totals [4]vector
-	for state := range totals {
-		totals[state] = zero()
+	totals, levels := make([]vector, vectors), make([]vector, vectors)
+	for i := range totals {
+		totals[i] = zero()
 	}
-	repeat("octet", argument("octets"), func() {
-		weight, row, left := copyOf(weights), copyOf(growth), copyOf(assets)
-		var level [4][2]vector
-		eachTerm := func(use func(state, half int, w, g vector)) {
-			g := [2]vector{load(Mem{Base: row}), load(Mem{Base: row, Disp: vectorSize})}
-			for state := range level {
-				w := broadcast(Mem{Base: weight, Disp: 8 * state})
-				use(state, 0, w, g[0])
-				use(state, 1, w, g[1])
-			}
-			ADDQ(U8(vectorSize), weight)
-			ADDQ(stride, row)
+	// take uses the next term, and leaves the flags saying whether it was the path's last.
+	take := func(use func(i int, weight Mem, growth vector)) {
+		row, growth := GP64(), broadcast(Mem{Base: term})
+		MOVLQZX(Mem{Base: term, Disp: assetField}, row)
+		IMUL3Q(U32(rowSize), row, row)
+		ADDQ(weights, row)
+		for i := range levels {
+			use(i, Mem{Base: row, Disp: i * vectorSize}, growth)
 		}
+		ADDQ(U8(termSize), term)
+		CMPB(Mem{Base: term, Disp: lastField - termSize}, U8(0))
+	}
 
-		eachTerm(func(state, half int, w, g vector) { level[state][half] = apply(VMULPD, g, w) })
-		DECQ(left)
-		JZ(LabelRef("pay"))
-		repeat("asset", left, func() {
-			eachTerm(func(state, half int, w, g vector) {
-				if l := level[state][half]; extreme == nil {
-					VFMADD231PD(g, w, l)
-				} else {
-					extreme(apply(VMULPD, g, w), l, l)
-				}
-			})
-		})
-
-		Label("pay")
-		slope, intercept, floor := broadcast(Mem{Base: line}), broadcast(Mem{Base: line, Disp: 8}), zero()
-		for state, l := range level {
-			for _, v := range l {
-				VFMADD213PD(intercept, slope, v)
-				VMAXPD(v, floor, v)
-			}
-			VADDPD(l[1], l[0], l[0])
-			VADDPD(l[0], totals[state], totals[state])
+	Label("path")
+	take(func(i int, weight Mem, growth vector) { levels[i] = apply(VMULPD, weight, growth) })
+	JNE(LabelRef("pay"))
+	Label("term")
+	take(func(i int, weight Mem, growth vector) {
+		if extreme == nil {
+			VFMADD231PD(weight, growth, levels[i])
+		} else {
+			extreme(apply(VMULPD, weight, growth), levels[i], levels[i])
 		}
-		ADDQ(U8(2*vectorSize), growth)
 	})
+	JE(LabelRef("term"))
+
+	Label("pay")
+	shift, floor := broadcast(NewParamAddr("intercept", 32)), zero()
+	for i, level := range levels {
+		VFMADD213PD(shift, slope, level)
+		VMAXPD(level, floor, level)
+		VADDPD(level, totals[i], totals[i])
+	}
+	CMPQ(term, stop)
+	JB(LabelRef("path"))
 
 	dst := argument("totals")
-	for state, total := range totals {
-		VMOVUPD(total, Mem{Base: dst, Disp: state * vectorSize})
+	for i, total := range totals {
+		VMOVUPD(total, Mem{Base: dst, Disp: i * vectorSize})
 	}
 	end()
 }

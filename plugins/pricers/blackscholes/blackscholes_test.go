@@ -1,6 +1,7 @@
 package blackscholes
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -17,9 +18,7 @@ func vanilla(option string, strike, years float64, today map[string]float64) plu
 
 func withBarrier(p plugintest.Pricing, kind string, level, rebate float64) plugintest.Pricing {
 	terms := plugintest.Values{"barrier_type": kind, "barrier": level, "rebate": rebate}
-	for name, value := range p.Terms {
-		terms[name] = value
-	}
+	maps.Copy(terms, p.Terms)
 	p.Product, p.Terms = "barrier", terms
 	return p
 }

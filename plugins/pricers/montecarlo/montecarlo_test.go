@@ -2,12 +2,14 @@ package montecarlo
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/krigo-risk/krigo/internal/plugintest"
+	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
 )
 
@@ -21,6 +23,29 @@ func onEquities(product string, n int) plugintest.Pricing {
 	}
 	p.Terms = plugintest.Values{"underlying": names, "option": "call", "strike": 95, "maturity": 2}
 	return p
+}
+
+// shocked moves every spot by about a day's worth, in some states.
+func shocked(p plugintest.Pricing, states int) plugintest.Pricing {
+	p.Moves = map[string][]float64{}
+	for _, name := range p.Terms["underlying"].([]string) {
+		for i := range states {
+			p.Moves[name] = append(p.Moves[name], p.Today[name]*math.Exp(0.02*random.New(0).Named(name).Normal(i)))
+		}
+	}
+	return p
+}
+
+func BenchmarkPrice(b *testing.B) {
+	for _, product := range []string{"basket", "best_of", "geometric"} {
+		p, pricer := shocked(onEquities(product, 11), 4096), New()
+		p.Settings = plugintest.Values{"paths": 2048}
+		b.Run(product, func(b *testing.B) {
+			for b.Loop() {
+				p.Price(b, pricer)
+			}
+		})
+	}
 }
 
 func TestBestAndWorstOfMatchStulz(t *testing.T) {
@@ -72,6 +97,18 @@ func TestWeightsCanMakeAnExchangeOption(t *testing.T) {
 	}
 }
 
+func TestPruningChangesNoBit(t *testing.T) {
+	for _, product := range []string{"basket", "best_of", "worst_of", "geometric"} {
+		for _, option := range []string{"call", "put"} {
+			p, pricer := shocked(onEquities(product, 5), 130), New()
+			p.Settings, p.Terms["option"], p.Terms["weights"] = plugintest.Values{"paths": 300}, option, []float64{1, -0.5, 0.2, 0.2, 0.1}
+			if together, singly := p.Price(t, pricer), p.OneByOne(t, pricer); !slices.Equal(together, singly) || together[0] == 0 {
+				t.Errorf("%s %s: got %v together, and %v one by one", product, option, together[:3], singly[:3])
+			}
+		}
+	}
+}
+
 func TestPointsAreTheSameWithAndWithoutTheCache(t *testing.T) {
 	key := columnKey{seed: 1, paths: 100, dimension: 3}
 	kept, fresh := newPoints(100).column(key)(make([]float64, 30), 70), newPoints(0).column(key)(make([]float64, 30), 70)
@@ -86,9 +123,7 @@ func TestFaultyTermsAreRefused(t *testing.T) {
 		`"S0" twice`:      {"underlying": []string{"S0", "S0"}},
 	} {
 		p := onEquities("basket", 2)
-		for name, value := range terms {
-			p.Terms[name] = value
-		}
+		maps.Copy(p.Terms, terms)
 		if _, _, err := p.Estimate(t, New()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}

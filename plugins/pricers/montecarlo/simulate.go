@@ -1,7 +1,6 @@
 package montecarlo
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,10 +20,10 @@ const (
 	// sequence. Their errors tend to cancel in the whole, so it errs on the high side.
 	parts = 8
 
-	// A tile of paths stays in cache while every state is priced on it. The padding keeps
-	// its rows from all falling into the same cache sets.
-	tilePaths = 256
-	stride    = tilePaths + 8
+	// A tile of paths stays in cache while every state is priced on it.
+	tilePaths = 128
+
+	block = simd.StateBlock
 )
 
 // claim is an option on weighted underlyings.
@@ -36,162 +35,172 @@ type claim struct {
 }
 
 // simulation prices one claim. An underlying's final price is its forward, which depends on
-// the state, times a growth factor, which depends on the path and the volatility. States
-// with the same volatilities therefore share their growth factors.
+// the state, times a growth factor, which depends on the path and the volatility.
 type simulation struct {
 	claim
 	years    float64
 	assets   []lognormal.Asset
 	loadings *mat.Dense // of each underlying on the principal components, which get the best dimensions
 	columns  []column
-	quads    []quad
 
-	shocks, growth, scratch []float64
+	rows     int              // the assets, or 1 for their geometric mean
+	forwards [][block]float64 // weighted: for each block of states, each row
+	runs     []run
+
+	shocks, growth [][]float64 // of each asset on the tile
+	scratch        []float64
+	terms          []simd.Term
+	totals         [block]float64
 }
 
-// quad is up to four consecutive states with the same volatilities.
-type quad struct {
+// run is consecutive states with the same volatilities, which share their growth factors.
+type run struct {
 	parallel.Range
-	forwards [][4]float64 // weighted, by asset and state
-	newVols  bool         // they differ from those of the quad before
+	bounds *bounds // nil if they are too few to repay pruning
 }
 
 func (s settings) simulate(dst, stdErr []float64, c claim, states sdk.States) error {
-	if states.Until(c.Maturity) < 0 {
+	if states.Until(c.Maturity) < 0 || len(dst) == 0 {
 		return nil
 	}
 	sim, err := s.prepare(c, states)
 	if err != nil {
 		return err
 	}
-	sums := make([][parts]float64, len(dst))
-	var sizes [parts]float64
+	sums, means := make([]float64, len(dst)), make([][parts]float64, len(stdErr))
 	for part := range parts {
 		from, to := part*s.Paths/parts, (part+1)*s.Paths/parts
-		sizes[part] = float64(to - from)
+		clear(sums)
 		for first := from; first < to; first += tilePaths {
-			if err := sim.addTile(states.Context(), sums, part, first, min(tilePaths, to-first)); err != nil {
+			if err := states.Context().Err(); err != nil {
 				return err
 			}
+			sim.addTile(sums, first, min(tilePaths, to-first))
+		}
+		floats.Add(dst, sums)
+		for i := range means {
+			means[i][part] = sums[i] / float64(to-from)
 		}
 	}
-	for i, rate := range states.Levels(sdk.Rate) {
-		discount := math.Exp(-rate * sim.years)
-		dst[i] = discount * stats.Sum(sums[i][:]) / float64(s.Paths)
-		if stdErr != nil {
-			floats.Div(sums[i][:], sizes[:])
-			stdErr[i] = discount * stats.StdDev(sums[i][:]) / math.Sqrt(parts)
-		}
+	discounts := floats.ScaleTo(sums, -sim.years, states.Levels(sdk.Rate))
+	simd.Exp(discounts, discounts)
+	for i, discount := range discounts {
+		dst[i] *= discount / float64(s.Paths)
+	}
+	for i := range means {
+		stdErr[i] = discounts[i] * stats.StdDev(means[i][:]) / math.Sqrt(parts)
 	}
 	return nil
 }
 
 func (s settings) prepare(c claim, states sdk.States) (sim *simulation, err error) {
 	n := len(c.Underlyings)
-	sim = &simulation{
-		claim: c, years: states.Until(c.Maturity),
-		shocks: make([]float64, n*stride), growth: make([]float64, n*stride), scratch: make([]float64, tilePaths),
-	}
+	sim = &simulation{claim: c, years: states.Until(c.Maturity), scratch: make([]float64, tilePaths)}
 	correlation := mat.NewSymDense(n, nil)
 	for i, e := range c.Underlyings {
 		sim.assets = append(sim.assets, lognormal.Read(states, e))
+		sim.shocks, sim.growth = append(sim.shocks, make([]float64, tilePaths)), append(sim.growth, make([]float64, tilePaths))
 		sim.columns = append(sim.columns, s.points.column(columnKey{s.Seed, s.Paths, i}))
 		for j, other := range c.Underlyings[:i+1] {
 			correlation.SetSym(i, j, states.Today().Correlation(e.Spot(), other.Spot()))
 		}
 	}
-	sim.divide(sim.forwards(states.Len()))
+	sim.setForwards(states.Len())
+	sim.divide(states.Len())
 	sim.loadings, _, err = linalg.PrincipalRoot(correlation)
 	return sim, err
 }
 
-// forwards returns each asset's weighted forward in each state.
-func (s *simulation) forwards(states int) [][]float64 {
-	forwards := make([][]float64, len(s.assets))
+func (s *simulation) setForwards(states int) {
+	if s.rows = len(s.assets); s.geometric {
+		s.rows = 1
+	}
+	s.forwards = make([][block]float64, (states+block-1)/block*s.rows)
+	store := func(row int, forward []float64) {
+		for from := 0; from < states; from += block {
+			copy(s.forwards[from/block*s.rows+row][:], forward[from:])
+		}
+	}
+	forward, logMean := make([]float64, states), make([]float64, states)
 	for j, a := range s.assets {
-		forward := make([]float64, states)
-		for i := range forward {
-			forward[i] = (a.Rate[i] - a.Dividend[i]) * s.years
+		floats.Scale(s.years, floats.SubTo(forward, a.Rate, a.Dividend))
+		if s.geometric {
+			floats.AddScaled(logMean, 1/float64(len(s.assets)), forward)
+			simd.Log(forward, a.Spot)
+			floats.AddScaled(logMean, 1/float64(len(s.assets)), forward)
+			continue
 		}
 		simd.Exp(forward, forward)
-		floats.Mul(forward, a.Spot)
-		floats.Scale(s.weights[j], forward)
-		forwards[j] = forward
-	}
-	if !s.geometric {
-		return forwards
-	}
-	mean := make([]float64, states)
-	for _, forward := range forwards {
-		simd.Log(forward, forward)
-		floats.AddScaled(mean, 1/float64(len(forwards)), forward)
-	}
-	simd.Exp(mean, mean)
-	return [][]float64{mean}
-}
-
-// divide puts the states into quads.
-func (s *simulation) divide(forwards [][]float64) {
-	states := len(forwards[0])
-	for from := 0; from < states; {
-		q := quad{parallel.Range{From: from, To: from + 1}, make([][4]float64, len(forwards)), from == 0 || s.volsChangeAt(from)}
-		for q.To < states && q.Len() < 4 && !s.volsChangeAt(q.To) {
-			q.To++
+		for i, spot := range a.Spot {
+			forward[i] *= spot * s.weights[j]
 		}
-		for j, forward := range forwards {
-			copy(q.forwards[j][:], forward[q.From:q.To])
-		}
-		s.quads, from = append(s.quads, q), q.To
+		store(j, forward)
+	}
+	if s.geometric {
+		simd.Exp(logMean, logMean)
+		store(0, logMean)
 	}
 }
 
-func (s *simulation) volsChangeAt(state int) bool {
-	for j := range s.assets {
-		if vol := s.assets[j].Vol; vol[state] != vol[state-1] {
-			return true
+// divide puts the states into runs.
+func (s *simulation) divide(states int) {
+	changes := make([]bool, states+1)
+	for _, a := range s.assets {
+		for i := 1; i < states; i++ {
+			if a.Vol[i] != a.Vol[i-1] {
+				changes[i] = true
+			}
 		}
 	}
-	return false
+	changes[states] = true
+	for from, to := 0, 1; to <= states; to++ {
+		if changes[to] {
+			r := run{Range: parallel.Range{From: from, To: to}}
+			if r.Len() >= 4*block {
+				r.bounds = newBounds(s.forwards, s.rows, r.Range)
+			}
+			s.runs, from = append(s.runs, r), to
+		}
+	}
 }
 
-// addTile adds the payoffs on some paths to each state's sum for the given part.
-func (s *simulation) addTile(ctx context.Context, sums [][parts]float64, part, first, paths int) error {
-	clear(s.shocks)
+// addTile adds the payoffs on some paths to each state's sum.
+func (s *simulation) addTile(sums []float64, first, paths int) {
+	for _, row := range s.shocks {
+		clear(row)
+	}
 	for component, column := range s.columns {
 		normals := column(s.scratch[:paths], first)
-		for j := range s.assets {
-			floats.AddScaled(s.shocks[j*stride:][:paths], s.loadings.At(j, component), normals)
+		for j, row := range s.shocks {
+			floats.AddScaled(row[:paths], s.loadings.At(j, component), normals)
 		}
 	}
 	payoff := simd.Payoff{Combine: s.combine, Sign: s.Sign(), Strike: s.Strike}
-	for i := range s.quads {
-		q := &s.quads[i]
-		if q.newVols {
-			s.grow(q.From, paths)
-		}
-		totals := payoff.Total(q.forwards, simd.Panel{Data: s.growth, Paths: paths, Stride: stride})
-		for lane, total := range totals[:q.Len()] {
-			sums[q.From+lane][part] += total
+	for _, r := range s.runs {
+		s.grow(r.From)
+		s.terms = r.bounds.terms(s.terms[:0], payoff, s.growth[:s.rows], paths)
+		for start := r.From / block * block; start < r.To; start += block {
+			from, to := max(r.From-start, 0), min(r.To-start, block)
+			payoff.Total(&s.totals, from, to, s.forwards[start/block*s.rows:][:s.rows], s.terms)
+			floats.Add(sums[start+from:start+to], s.totals[from:to])
 		}
 	}
-	return ctx.Err()
 }
 
 // grow turns the shocks into growth factors under a state's volatilities.
-func (s *simulation) grow(state, paths int) {
-	root, mean := math.Sqrt(s.years), s.scratch[:paths]
-	clear(mean)
-	for j := range s.assets {
-		spread, row := s.assets[j].Vol[state]*root, s.growth[j*stride:][:paths]
-		floats.ScaleTo(row, spread, s.shocks[j*stride:][:paths])
-		floats.AddConst(-spread*spread/2, row)
+func (s *simulation) grow(state int) {
+	root, logMean := math.Sqrt(s.years), s.scratch
+	clear(logMean)
+	for j, row := range s.growth {
+		spread := s.assets[j].Vol[state] * root
+		floats.AddConst(-spread*spread/2, floats.ScaleTo(row, spread, s.shocks[j]))
 		if s.geometric {
-			floats.AddScaled(mean, 1/float64(len(s.assets)), row)
+			floats.AddScaled(logMean, 1/float64(len(s.assets)), row)
 		} else {
 			simd.Exp(row, row)
 		}
 	}
 	if s.geometric {
-		simd.Exp(s.growth, mean)
+		simd.Exp(s.growth[0], logMean)
 	}
 }
