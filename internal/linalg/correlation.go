@@ -1,4 +1,5 @@
-// Package linalg factors and repairs correlation matrices. Singular ones are valid.
+// Package linalg factors and repairs correlation matrices, singular ones too. Importing it
+// also puts a faster BLAS behind all of gonum.
 package linalg
 
 import (

@@ -12,6 +12,9 @@ func init() {
 	log = elementwise(logAVX2)
 	normalCDF = elementwise(normalCDFAVX2)
 	payoffTotal = payoffTotalAVX2
+	addProduct = func(c []float64, cRow int, scale float64, a []float64, aRow, aCol int, b [][TileCols]float64) {
+		productAVX2(scale, &c[0], &a[0], &b[0], cRow, aRow, aCol, len(b))
+	}
 	rollBack = func(l *Lattice, value, spot [][4]float64) {
 		rollBackAVX2(&value[0], &spot[0], &[4][4]float64{l.Up, l.Down, l.Strike, l.Rise}, len(value)-1)
 	}

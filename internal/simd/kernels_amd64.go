@@ -35,6 +35,9 @@ func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope f
 func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, steps int)
 
 //go:noescape
+func productAVX2(scale float64, c *float64, a *float64, b *[8]float64, cRow int, aRow int, aCol int, depth int)
+
+//go:noescape
 func matern12AVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
 
 //go:noescape

@@ -33,6 +33,7 @@ func main() {
 		payoff(fmt.Sprintf("minPayoffs%dAVX2", lanes*vectors), vectors, VMINPD)
 	}
 	rollBack()
+	product()
 	for _, k := range kernels {
 		kernelSum(k)
 	}

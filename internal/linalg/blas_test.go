@@ -1,0 +1,47 @@
+package linalg
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
+)
+
+func TestTunedRoutinesMatchGonums(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for trial := range 300 {
+		size := func() int { return r.IntN([]int{3, 30, 70, 280}[r.IntN(3+trial%10/9)]) }
+		m, n, k := size(), size(), size()
+		stride := max(m, n, k) + 1 + r.IntN(3)
+		matrix := func() []float64 {
+			data := make([]float64, stride*stride)
+			for i := range data {
+				data[i] = r.NormFloat64() / 20
+			}
+			for i := range stride {
+				data[i*stride+i]++
+			}
+			return data
+		}
+		a, b, c := matrix(), matrix(), matrix()
+		tA, tB := []blas.Transpose{blas.NoTrans, blas.Trans}[r.IntN(2)], []blas.Transpose{blas.NoTrans, blas.Trans}[r.IntN(2)]
+		side, ul := []blas.Side{blas.Left, blas.Right}[r.IntN(2)], []blas.Uplo{blas.Upper, blas.Lower}[r.IntN(2)]
+		diag, alpha, beta := []blas.Diag{blas.Unit, blas.NonUnit}[r.IntN(2)], []float64{1, -0.7}[r.IntN(2)], []float64{0, 1, -2}[r.IntN(3)]
+		for name, call := range map[string]func(blas.Float64, []float64){
+			"gemm": func(i blas.Float64, c []float64) { i.Dgemm(tA, tB, m, n, k, alpha, a, stride, b, stride, beta, c, stride) },
+			"syrk": func(i blas.Float64, c []float64) { i.Dsyrk(ul, tA, n, k, alpha, a, stride, beta, c, stride) },
+			"trsm": func(i blas.Float64, c []float64) { i.Dtrsm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride) },
+			"trmm": func(i blas.Float64, c []float64) { i.Dtrmm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride) },
+		} {
+			got, want := slices.Clone(c), slices.Clone(c)
+			call(tuned{}, got)
+			call(gonum.Implementation{}, want)
+			if !floats.EqualApprox(got, want, 1e-12) {
+				t.Fatalf("%s differs for %d × %d × %d, %c%c%c%c%c", name, m, n, k, tA, tB, side, ul, diag)
+			}
+		}
+	}
+}

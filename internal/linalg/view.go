@@ -1,0 +1,123 @@
+package linalg
+
+import (
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/internal/simd"
+)
+
+// view is a matrix with a stride in each direction, one of which is 1, so that its
+// transpose is a view too. Every variant of a BLAS routine then comes down to one case.
+type view struct {
+	data             []float64
+	rows, cols       int
+	rowStep, colStep int
+}
+
+func (v view) at(i, j int) *float64 { return &v.data[i*v.rowStep+j*v.colStep] }
+
+func (v view) transposed() view { return view{v.data, v.cols, v.rows, v.colStep, v.rowStep} }
+
+func (v view) part(i, j, rows, cols int) view {
+	return view{v.data[i*v.rowStep+j*v.colStep:], rows, cols, v.rowStep, v.colStep}
+}
+
+// addRow adds x times row k to row i.
+func (v view) addRow(i int, x float64, k int) {
+	if v.colStep == 1 {
+		floats.AddScaled(v.data[i*v.rowStep:][:v.cols], x, v.data[k*v.rowStep:][:v.cols])
+		return
+	}
+	for j := range v.cols {
+		*v.at(i, j) += x * *v.at(k, j)
+	}
+}
+
+func (v view) scaleRow(i int, x float64) {
+	if v.colStep == 1 {
+		floats.Scale(x, v.data[i*v.rowStep:][:v.cols])
+		return
+	}
+	for j := range v.cols {
+		*v.at(i, j) *= x
+	}
+}
+
+const (
+	panelDepth = 256 // so that a packed panel stays in L1
+	blockRows  = 32 * simd.TileRows
+)
+
+type workspace struct {
+	panel [panelDepth][simd.TileCols]float64
+	edge  [panelDepth * simd.TileRows]float64
+	tile  [simd.TileRows * simd.TileCols]float64
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// addProduct adds scale·a·b to c. Edges go through the kernel too, padded, so an element's
+// rounding does not depend on the size of c.
+func addProduct(c view, scale float64, a, b view) {
+	if c.colStep != 1 {
+		c, a, b = c.transposed(), b.transposed(), a.transposed()
+	}
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	for k := 0; k < a.cols; k += panelDepth {
+		depth := min(panelDepth, a.cols-k)
+		for i := 0; i < c.rows; i += blockRows {
+			rows := min(blockRows, c.rows-i)
+			w.addBlock(c.part(i, 0, rows, c.cols), scale, a.part(i, k, rows, depth), b.part(k, 0, depth, c.cols))
+		}
+	}
+}
+
+func (w *workspace) addBlock(c view, scale float64, a, b view) {
+	whole, panel := c.rows-c.rows%simd.TileRows, w.panel[:b.rows]
+	for i := whole; i < c.rows; i++ {
+		for k := range a.cols {
+			w.edge[k*simd.TileRows+i-whole] = *a.at(i, k)
+		}
+	}
+	for j := 0; j < c.cols; j += simd.TileCols {
+		cols := min(simd.TileCols, c.cols-j)
+		pack(panel, b.part(0, j, b.rows, cols))
+		for i := 0; i < c.rows; i += simd.TileRows {
+			left, rows := view{w.edge[:], simd.TileRows, a.cols, 1, simd.TileRows}, min(simd.TileRows, c.rows-i)
+			if i < whole {
+				left = a.part(i, 0, rows, a.cols)
+			}
+			target := c.data[i*c.rowStep+j:]
+			if rows == simd.TileRows && cols == simd.TileCols {
+				simd.AddProduct(target, c.rowStep, scale, left.data, left.rowStep, left.colStep, panel)
+				continue
+			}
+			for r := range rows {
+				copy(w.tile[r*simd.TileCols:][:cols], target[r*c.rowStep:])
+			}
+			simd.AddProduct(w.tile[:], simd.TileCols, scale, left.data, left.rowStep, left.colStep, panel)
+			for r := range rows {
+				copy(target[r*c.rowStep:], w.tile[r*simd.TileCols:][:cols])
+			}
+		}
+	}
+}
+
+func pack(panel [][simd.TileCols]float64, b view) {
+	if b.colStep == 1 && b.cols == simd.TileCols {
+		for k := range panel {
+			row := (*[simd.TileCols]float64)(b.data[k*b.rowStep:])
+			panel[k] = [...]float64{row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]}
+		}
+		return
+	}
+	for j := range b.cols {
+		column := b.data[j*b.colStep:]
+		for k := range panel {
+			panel[k][j] = column[k*b.rowStep]
+		}
+	}
+}
