@@ -34,7 +34,7 @@ func gpPredict(w *workshop) ([]line, error) {
 			values[i] += math.Exp(column[i]/3) + column[i]*points[(d+1)%dims][i]/20
 		}
 	}
-	model, err := gp.Fit(w.ctx, gp.Config{Kernel: gp.Matern52, Mean: gp.Zero, Scales: gp.Auto}, points, values)
+	model, err := gp.Fit(w.ctx, gp.Config{Kernel: gp.Matern52, Mean: gp.Zero, Scales: gp.Auto}, gp.Sample{Points: points, Outputs: [][]float64{values}})
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +55,6 @@ func gpPredict(w *workshop) ([]line, error) {
 	}
 	return w.race(race{
 		work: "GP mean: 500 points, 20 inputs, 100,000 states", peerName: "scikit-learn", agreement: 1e-5, target: 5, ours: ours,
-		peer: w.peer(w.python, "bench/peers/gp.py", w.write("model.json", stored), w.write("values.json", values), w.write("queries", wire.Pack(slices.Concat(queries...)))),
+		peer: w.peer(w.python, "bench/peers/gp.py", w.write("model.json", stored), w.write("queries", wire.Pack(slices.Concat(queries...)))),
 	})
 }

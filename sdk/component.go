@@ -24,7 +24,7 @@ type Component struct {
 
 	validate func(settings []byte) error
 	products map[string]Product
-	fitter   *fitter
+	fitter   fitter
 	compute  computer
 }
 
@@ -72,7 +72,7 @@ func codec(s *session) schema.Codec {
 	return schema.Codec{
 		reflect.TypeFor[Equity]():    {Type: schema.Equity},
 		reflect.TypeFor[Time]():      {Type: schema.Time, Make: makeTime},
-		reflect.TypeFor[Valuation](): {Type: schema.Valuation, Make: func(v any) any { return Valuation{handle(v)} }},
+		reflect.TypeFor[Valuation](): {Type: schema.Valuation, Make: func(v any) any { return Valuation{handle: handle(v)} }},
 		reflect.TypeFor[Scenarios](): {Type: schema.Scenarios, Make: func(v any) any { return Scenarios{handle: handle(v)} }},
 		reflect.TypeFor[Regressor](): {Type: schema.Surrogate, Make: func(v any) any { return Regressor{handle(v)} }},
 	}

@@ -16,6 +16,12 @@ type Factor string
 // Rate is the risk-free rate, continuously compounded.
 const Rate = Factor(factor.Rate)
 
+// Equity returns the equity whose spot, volatility or dividend the factor is, or "".
+func (f Factor) Equity() Equity {
+	_, equity := factor.Parse(string(f))
+	return Equity(equity)
+}
+
 // Equity names an equity. The host has checked that the market has it.
 type Equity string
 

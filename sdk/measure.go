@@ -30,7 +30,7 @@ func (r *Report) Warn(format string, args ...any) {
 
 // Draw describes a chart. Only the host renders.
 func (r *Report) Draw(c Chart) {
-	chart := &wire.Chart{Title: c.Title, Kind: string(c.Kind), Table: c.Table, X: c.X, Y: c.Y, XLabel: c.XLabel, YLabel: c.YLabel}
+	chart := &wire.Chart{Title: c.Title, Kind: string(c.Kind), Table: c.Table, X: c.X, Y: c.Y, XLabel: c.XLabel, YLabel: c.YLabel, Series: c.Series, LogY: c.LogY}
 	for _, m := range c.Marks {
 		chart.Marks = append(chart.Marks, &wire.Mark{Label: m.Label, X: m.X})
 	}
@@ -43,6 +43,8 @@ type Chart struct {
 	Kind           ChartKind
 	Table, X       string
 	Y              []string
+	Series         string // if set, a column whose values divide the rows into series
+	LogY           bool
 	XLabel, YLabel string
 	Marks          []Mark
 }

@@ -50,7 +50,7 @@ func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 // Names returns the name of each selected scenario: as the user gave it, or its day in
 // history, or its number from 1.
 func (s Scenarios) Names(ctx context.Context) (names []string, err error) {
-	err = s.inChunks(ctx, func(selection *wire.Selection) error {
+	err = s.inChunks(ctx, wire.ChunkSize, func(selection *wire.Selection) error {
 		question := &wire.NamesQuestion{Selection: selection}
 		reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Names{Names: question}})
 		names = append(names, reply.GetNames().GetNames()...)
@@ -61,7 +61,7 @@ func (s Scenarios) Names(ctx context.Context) (names []string, err error) {
 
 // Levels returns a factor's level in each selected scenario, and its level today.
 func (s Scenarios) Levels(ctx context.Context, f Factor) (levels []float64, today float64, err error) {
-	err = s.inChunks(ctx, func(selection *wire.Selection) error {
+	err = s.inChunks(ctx, wire.ChunkSize, func(selection *wire.Selection) error {
 		question := &wire.LevelsQuestion{Selection: selection, Factor: string(f)}
 		reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Levels{Levels: question}})
 		if err != nil {
@@ -75,7 +75,7 @@ func (s Scenarios) Levels(ctx context.Context, f Factor) (levels []float64, toda
 }
 
 // inChunks visits the selection in parts that each fit in a message.
-func (s Scenarios) inChunks(ctx context.Context, visit func(*wire.Selection) error) error {
+func (s Scenarios) inChunks(ctx context.Context, size int, visit func(*wire.Selection) error) error {
 	count := len(s.rows)
 	if s.rows == nil {
 		info, err := s.Info(ctx)
@@ -84,7 +84,7 @@ func (s Scenarios) inChunks(ctx context.Context, visit func(*wire.Selection) err
 		}
 		count = info.Count
 	}
-	for _, r := range parallel.Split(count, wire.ChunkSize) {
+	for _, r := range parallel.Split(count, size) {
 		selection := &wire.Selection{Scenarios: s.handle.id, Date: int64(s.date), First: int64(r.From), Count: int64(r.Len())}
 		if s.rows != nil {
 			for _, row := range s.rows[r.From:r.To] {

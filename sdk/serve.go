@@ -72,6 +72,9 @@ func guard(handle func() error) (err error) {
 	if _, invalid := errors.AsType[*invalidError](err); invalid {
 		return status.Error(codes.InvalidArgument, err.Error())
 	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		return status.Error(codes.Unimplemented, err.Error())
+	}
 	return err
 }
 

@@ -2,12 +2,9 @@ package sdk
 
 import (
 	"context"
-	"crypto/sha256"
 	"encoding"
-	"errors"
 	"reflect"
 	"slices"
-	"sync"
 
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -30,7 +27,8 @@ type Training struct {
 	Values []float64 // one for each point
 }
 
-// Surrogate fits a model of type M to numbers. Its tagged fields are its settings.
+// Surrogate fits a model of type M to numbers. Its tagged fields are its settings. It may
+// also be a [Designer], a [FidelityFitter], an [OutputFitter] or an [Updater].
 type Surrogate[M Model] interface {
 	Fit(ctx context.Context, training Training) (M, error)
 
@@ -38,8 +36,51 @@ type Surrogate[M Model] interface {
 	Load(data []byte) (M, error)
 }
 
+// Designer is a Surrogate that chooses its own training points.
+type Designer interface {
+	Design(region Region) (Design, error)
+}
+
+// Region is where predictions are wanted, and how many points may be spent on it.
+type Region struct {
+	Low, High, Today []float64 // for each dimension
+	Points           int       // the user's fixed budget, or 0
+	MaxPoints        int       // the limit if there is no budget
+	Previous         int       // the size of a design that proved too coarse, or 0
+}
+
+// Design is the points at which a function is to be sampled. Fit receives them in this order.
+type Design struct {
+	Points Points // none if there is no finer design within the limit
+	Fixed  bool   // the settings allow no other, so a failed audit is only a warning
+}
+
+// FidelityFitter is a Surrogate that learns from cruder versions of a function too.
+type FidelityFitter[M Model] interface {
+	// FitFidelities takes the most exact training first.
+	FitFidelities(ctx context.Context, trainings []Training) (M, error)
+}
+
+// OutputFitter is a Surrogate that fits several functions at the same points.
+type OutputFitter[M Model] interface {
+	// FitOutputs takes a column of values for each function.
+	FitOutputs(ctx context.Context, inputs Points, outputs [][]float64) (M, error)
+
+	// Outputs returns the number of a model's functions.
+	Outputs(model M) int
+
+	// Combine returns the model of a weighted sum of them.
+	Combine(model M, weights []float64) (M, error)
+}
+
+// Updater is a Surrogate that can add points to a model for less than a new fit costs.
+type Updater[M Model] interface {
+	// Update leaves the model as it is. It may return [errors.ErrUnsupported].
+	Update(ctx context.Context, model M, more Training) (M, error)
+}
+
 // Model is a fitted function. Its bytes may be stored, so they should name their version.
-// It may also be an [UncertainModel].
+// It may also be an [UncertainModel] or a [SmoothModel].
 type Model interface {
 	// Predict writes the value at each point. It must not depend on the other points.
 	Predict(dst []float64, at Points) error
@@ -53,108 +94,34 @@ type UncertainModel interface {
 	StdDev(dst []float64, at Points) error
 }
 
-// NewSurrogate returns a surrogate, whose abilities are the optional methods of M.
+// SmoothModel is a Model with derivatives.
+type SmoothModel interface {
+	// Differentiate writes the gradient at one point, and the Hessian row by row. Both start
+	// out zero. It may return [errors.ErrUnsupported].
+	Differentiate(gradient, hessian, at []float64) error
+}
+
+// NewSurrogate returns a surrogate, whose abilities are the optional methods that it and M have.
 func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 	c := newComponent(wire.Surrogate, info)
 	c.description.Settings, c.fault = settingsOf(surrogate)
-	if reflect.TypeFor[M]().Implements(reflect.TypeFor[UncertainModel]()) {
-		c.description.Abilities = append(c.description.Abilities, wire.Uncertainty)
+	own, model := reflect.TypeOf(surrogate), reflect.TypeFor[M]()
+	if own.Kind() != reflect.Pointer { // methods are called on a pointer to a copy
+		own = reflect.PointerTo(own)
 	}
-	c.validate = validator(surrogate)
-	c.fitter = &fitter{
-		fit: func(ctx context.Context, settings []byte, training Training) (Model, error) {
-			configured, err := configure(offline, surrogate, settings)
-			if err != nil {
-				return nil, err
-			}
-			return configured.Fit(ctx, training)
-		},
-		load: func(settings, data []byte) (Model, error) {
-			configured, err := configure(offline, surrogate, settings)
-			if err != nil {
-				return nil, err
-			}
-			return configured.Load(data)
-		},
+	for ability, has := range map[string]bool{
+		wire.Design:      own.Implements(reflect.TypeFor[Designer]()),
+		wire.Fidelities:  own.Implements(reflect.TypeFor[FidelityFitter[M]]()),
+		wire.Outputs:     own.Implements(reflect.TypeFor[OutputFitter[M]]()),
+		wire.Update:      own.Implements(reflect.TypeFor[Updater[M]]()),
+		wire.Uncertainty: model.Implements(reflect.TypeFor[UncertainModel]()),
+		wire.Derivatives: model.Implements(reflect.TypeFor[SmoothModel]()),
+	} {
+		if has {
+			c.description.Abilities = append(c.description.Abilities, ability)
+		}
 	}
+	slices.Sort(c.description.GetAbilities())
+	c.validate, c.fitter = validator(surrogate), &typedFitter[M]{prototype: surrogate}
 	return c
-}
-
-// fitter is a Surrogate with the type of its model hidden.
-type fitter struct {
-	fit  func(ctx context.Context, settings []byte, training Training) (Model, error)
-	load func(settings, data []byte) (Model, error)
-
-	mutex  sync.Mutex
-	recent []loaded // oldest first
-}
-
-type loaded struct {
-	key   [sha256.Size]byte
-	model func() (Model, error)
-}
-
-// model loads a model. Its bytes come with every batch, so the last few are remembered.
-func (f *fitter) model(settings, data []byte) (Model, error) {
-	const remembered = 8
-	key := sha256.Sum256(slices.Concat(settings, data))
-	f.mutex.Lock()
-	i := slices.IndexFunc(f.recent, func(l loaded) bool { return l.key == key })
-	if i < 0 {
-		load := sync.OnceValues(func() (Model, error) { return f.load(settings, data) })
-		f.recent = append(f.recent[max(0, len(f.recent)+1-remembered):], loaded{key, load})
-		i = len(f.recent) - 1
-	}
-	load := f.recent[i].model
-	f.mutex.Unlock()
-	return load()
-}
-
-func (s *server) Fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
-	c, err := s.find(wire.Surrogate, request.GetSurrogate())
-	if err != nil {
-		return nil, err
-	}
-	samples := request.GetSamples()
-	if len(samples) != 1 || len(samples[0].GetOutputs()) != 1 {
-		return nil, errors.New("it takes one fidelity and one output")
-	}
-	n := wire.Rows(samples[0].GetOutputs())
-	inputs, inputsErr := wire.UnpackAll(samples[0].GetInputs(), n)
-	values, valuesErr := wire.Unpack(samples[0].GetOutputs()[0], n)
-	if err := errors.Join(inputsErr, valuesErr); err != nil {
-		return nil, err
-	}
-	model, err := c.fitter.fit(ctx, request.GetSurrogate().GetSettingsJson(), Training{inputs, values})
-	if err != nil {
-		return nil, err
-	}
-	data, err := model.MarshalBinary()
-	return &wire.FitResponse{Model: data}, err
-}
-
-func (s *server) Predict(_ context.Context, request *wire.PredictRequest) (*wire.PredictResponse, error) {
-	c, err := s.find(wire.Surrogate, request.GetSurrogate())
-	if err != nil {
-		return nil, err
-	}
-	model, err := c.fitter.model(request.GetSurrogate().GetSettingsJson(), request.GetModel())
-	if err != nil {
-		return nil, err
-	}
-	column := make([]float64, wire.Rows(request.GetInputs()))
-	at, err := wire.UnpackAll(request.GetInputs(), len(column))
-	if err != nil {
-		return nil, err
-	}
-	if err := model.Predict(column, at); err != nil {
-		return nil, err
-	}
-	response := &wire.PredictResponse{Means: [][]byte{wire.Pack(column)}}
-	if uncertain, ok := model.(UncertainModel); ok && request.GetWantStdDev() {
-		clear(column)
-		err = uncertain.StdDev(column, at)
-		response.StdDevs = [][]byte{wire.Pack(column)}
-	}
-	return response, err
 }

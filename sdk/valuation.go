@@ -2,6 +2,11 @@ package sdk
 
 import (
 	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -9,7 +14,10 @@ import (
 
 // Valuation is a portfolio with its pricers, and perhaps a proxy in their place. The host
 // keeps it, and does only once the work that several measures ask for.
-type Valuation struct{ handle handle }
+type Valuation struct {
+	handle    handle
+	trainedOn string
+}
 
 // Position is a trade and its price today.
 type Position struct {
@@ -30,10 +38,40 @@ type Values struct {
 	// A measure should show no figure from approximate values without its error.
 	Approximate bool
 	RMSE        float64
+
+	// StdDev is given by Valuation.Bands, for approximate values. It is the surrogate's own, or
+	// the audited error of one that has none.
+	StdDev []float64
+
+	// ByTrade is set if the proxy knows each trade's value: see Valuation.Shares.
+	ByTrade bool
 }
 
-// Name returns the valuation's address in the workflow, such as valuation.full.
-func (v Valuation) Name() string { return v.handle.id }
+// Name returns the valuation's name in the workflow.
+func (v Valuation) Name() string { return strings.TrimPrefix(v.handle.id, "valuation.") }
+
+// TrainedOn returns the valuation with its proxy trained for the given set, whatever scenarios
+// it is then asked about. They should lie within that set's range.
+func (v Valuation) TrainedOn(s Scenarios) Valuation {
+	v.trainedOn = s.handle.id
+	return v
+}
+
+// BookInfo describes a valuation.
+type BookInfo struct {
+	Factors   map[Factor]float64 // those that its trades read, with today's levels
+	Surrogate string             // the type of its proxy's; empty if it has none
+}
+
+// Info describes the valuation.
+func (v Valuation) Info(ctx context.Context) (BookInfo, error) {
+	book, err := v.book(ctx)
+	info := BookInfo{Factors: map[Factor]float64{}, Surrogate: book.GetSurrogate()}
+	for name, level := range book.GetFactors() {
+		info.Factors[Factor(name)] = level
+	}
+	return info, err
+}
 
 func (v Valuation) book(ctx context.Context) (*wire.BookAnswer, error) {
 	question := &wire.BookQuestion{Valuation: v.handle.id}
@@ -72,34 +110,113 @@ func (v Valuation) Positions(ctx context.Context) (positions []Position, err err
 
 // Values returns the portfolio's value in each selected scenario, by its proxy if it has one.
 func (v Valuation) Values(ctx context.Context, in Scenarios) (Values, error) {
-	return v.values(ctx, in, false)
+	return v.values(ctx, in, &wire.ValuesQuestion{})
+}
+
+// Bands is Values with standard deviations, which cost much more.
+func (v Valuation) Bands(ctx context.Context, in Scenarios) (Values, error) {
+	return v.values(ctx, in, &wire.ValuesQuestion{WantStdDev: true})
 }
 
 // Reprice returns the portfolio's value in each selected scenario by full repricing.
 func (v Valuation) Reprice(ctx context.Context, in Scenarios) ([]float64, error) {
-	exact, err := v.values(ctx, in, true)
+	exact, err := v.values(ctx, in, &wire.ValuesQuestion{Exact: true})
 	return exact.Values, err
 }
 
-func (v Valuation) values(ctx context.Context, in Scenarios, exact bool) (all Values, err error) {
-	err = in.inChunks(ctx, func(selection *wire.Selection) error {
-		question := &wire.ValuesQuestion{Valuation: v.handle.id, Selection: selection, Exact: exact}
+// Refine is Reprice, after which the proxy has learnt those values. Other measures do not see that.
+func (v Valuation) Refine(ctx context.Context, in Scenarios) ([]float64, error) {
+	exact, err := v.values(ctx, in, &wire.ValuesQuestion{Exact: true, Learn: true})
+	return exact.Values, err
+}
+
+func (v Valuation) values(ctx context.Context, in Scenarios, question *wire.ValuesQuestion) (all Values, err error) {
+	err = in.inChunks(ctx, wire.ChunkSize, func(selection *wire.Selection) error {
+		question.Valuation, question.TrainedOn, question.Selection = v.handle.id, v.trainedOn, selection
 		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Values{Values: question}})
 		if err != nil {
 			return err
 		}
 		answer := reply.GetValues()
-		chunk, err := wire.Unpack(answer.GetValues(), int(selection.GetCount()))
-		all = Values{append(all.Values, chunk...), answer.GetApproximate(), answer.GetRmse()}
-		return err
+		values, valuesErr := wire.Unpack(answer.GetValues(), int(selection.GetCount()))
+		stdDevs, stdDevsErr := wire.Unpack(answer.GetStdDevs(), len(answer.GetStdDevs())/8)
+		all = Values{append(all.Values, values...), answer.GetApproximate(), answer.GetRmse(), append(all.StdDev, stdDevs...), answer.GetByTrade()}
+		return errors.Join(valuesErr, stdDevsErr)
 	})
 	return all, err
 }
 
-// Revaluations returns the cost of all that this measure has learnt from the valuation so
-// far: the trade pricings behind it, shared ones too, divided by the number of trades.
-func (v Valuation) Revaluations(ctx context.Context) (float64, error) {
+// Shares returns each position's value, summed over the selected scenarios with a weight for
+// each. It reprices in full if exact is set, or if the values are not ByTrade.
+func (v Valuation) Shares(ctx context.Context, in Scenarios, weights []float64, exact bool) (shares []float64, err error) {
+	err = in.inChunks(ctx, wire.ChunkSize, func(selection *wire.Selection) error {
+		n := min(int(selection.GetCount()), len(weights))
+		question := &wire.SharesQuestion{Valuation: v.handle.id, Selection: selection, Weights: wire.Pack(weights[:n]), Exact: exact}
+		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Shares{Shares: question}})
+		if err != nil {
+			return err
+		}
+		part, err := wire.Unpack(reply.GetShares().GetValues(), len(reply.GetShares().GetValues())/8)
+		if shares != nil {
+			floats.Add(part, shares)
+		}
+		shares, weights = part, weights[n:]
+		return err
+	})
+	return shares, err
+}
+
+// Slopes returns the first and second derivative of the proxy's value by each factor, as a
+// column over the selected scenarios. Both are nil if the proxy has no derivatives.
+func (v Valuation) Slopes(ctx context.Context, in Scenarios, by []Factor) (first, second [][]float64, err error) {
+	question := &wire.SlopesQuestion{Valuation: v.handle.id, TrainedOn: v.trainedOn}
+	for _, f := range by {
+		question.Factors = append(question.Factors, string(f))
+	}
+	columns := make([][]float64, 2*len(by))
+	err = in.inChunks(ctx, 1+wire.ChunkSize/(1+len(columns)), func(selection *wire.Selection) error {
+		question.Selection = selection
+		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Slopes{Slopes: question}})
+		if err != nil {
+			return err
+		}
+		parts, err := wire.UnpackAll(append(reply.GetSlopes().GetFirst(), reply.GetSlopes().GetSecond()...), int(selection.GetCount()))
+		for i, part := range parts {
+			columns[i] = append(columns[i], part...)
+		}
+		return err
+	})
+	if err != nil || len(by) == 0 || columns[0] == nil {
+		return nil, nil, err
+	}
+	return columns[:len(by)], columns[len(by):], nil
+}
+
+// Cost is what it took to tell a measure all that it has learnt from a valuation. Work that
+// was first done for another measure counts too.
+type Cost struct {
+	Revaluations float64 // trade pricings at full fidelity, divided by the number of trades
+	Points       float64 // that the proxy was trained on, averaged over the trades
+
+	// The times are summed over groups that were worked on side by side.
+	Pricing, Fitting, Predicting time.Duration
+}
+
+// Cost returns the cost so far.
+func (v Valuation) Cost(ctx context.Context) (Cost, error) {
 	question := &wire.CostQuestion{Valuation: v.handle.id}
 	reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Cost{Cost: question}})
-	return reply.GetCost().GetRevaluations(), err
+	c := reply.GetCost()
+	duration := func(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
+	return Cost{c.GetRevaluations(), c.GetPoints(), duration(c.GetPricingSeconds()), duration(c.GetFittingSeconds()), duration(c.GetPredictingSeconds())}, err
+}
+
+// Define makes a set of instant shocks from a column of levels for each factor that moves.
+func (v Valuation) Define(ctx context.Context, levels map[Factor][]float64) (Scenarios, error) {
+	question := &wire.DefineQuestion{}
+	for f, column := range levels {
+		question.Factors, question.Levels = append(question.Factors, string(f)), append(question.Levels, wire.Pack(column))
+	}
+	reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Define{Define: question}})
+	return Scenarios{handle: handle{v.handle.session, reply.GetDefine().GetScenarios()}}, err
 }

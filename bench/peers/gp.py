@@ -17,11 +17,12 @@ ROWS = 256  # at a time, so that the kernel matrix stays in cache
 
 
 def main() -> None:
-    model, values = (json.loads(Path(path).read_text()) for path in sys.argv[1:3])
+    model = json.loads(Path(sys.argv[1]).read_text())["levels"][0]
+    scales = model["terms"][0]["factors"][0]["length_scales"]
     points = np.array(model["points"]).T
-    queries = np.fromfile(sys.argv[3]).reshape(points.shape[1], -1).T.copy()
-    fitted = GaussianProcessRegressor(Matern(model["length_scales"], nu=2.5), alpha=model["nugget"] + JITTER, optimizer=None)
-    fitted.fit(points, values)
+    queries = np.fromfile(sys.argv[2]).reshape(points.shape[1], -1).T.copy()
+    fitted = GaussianProcessRegressor(Matern(scales, nu=2.5), alpha=model["nugget"] + JITTER, optimizer=None)
+    fitted.fit(points, model["values"][0])
 
     # predict is mostly serial by itself, so the cores are used through threads.
     with threadpool_limits(1), ThreadPoolExecutor(cpu_count()) as pool:

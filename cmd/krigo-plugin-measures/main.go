@@ -2,6 +2,8 @@
 package main
 
 import (
+	"github.com/krigo-risk/krigo/plugins/measures/compare"
+	"github.com/krigo-risk/krigo/plugins/measures/greeks"
 	"github.com/krigo-risk/krigo/plugins/measures/stress"
 	"github.com/krigo-risk/krigo/plugins/measures/tailrisk"
 	"github.com/krigo-risk/krigo/plugins/measures/value"
@@ -9,5 +11,5 @@ import (
 )
 
 func main() {
-	sdk.Serve(value.New(), stress.New(), tailrisk.New())
+	sdk.Serve(value.New(), stress.New(), tailrisk.New(), compare.New(), greeks.New())
 }

@@ -3,6 +3,7 @@ package main
 
 import (
 	"github.com/krigo-risk/krigo/plugins/pricers/american"
+	"github.com/krigo-risk/krigo/plugins/pricers/baw"
 	"github.com/krigo-risk/krigo/plugins/pricers/binomial"
 	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
 	"github.com/krigo-risk/krigo/plugins/pricers/montecarlo"
@@ -10,5 +11,5 @@ import (
 )
 
 func main() {
-	sdk.Serve(blackscholes.New(), american.New(), binomial.New(), montecarlo.New())
+	sdk.Serve(blackscholes.New(), american.New(), baw.New(), binomial.New(), montecarlo.New())
 }

@@ -38,6 +38,12 @@ func Parse(name string) (kind Kind, equity string) {
 	return Spot, name
 }
 
+// Canonical returns a column's name with its kind in lower case: "Vol:ACME" is vol:ACME.
+func Canonical(name string) string {
+	kind, _ := Parse(strings.ToLower(name))
+	return string(kind) + name[len(kind):]
+}
+
 // KindOf returns the kind of the named factor.
 func KindOf(name string) Kind {
 	kind, _ := Parse(name)

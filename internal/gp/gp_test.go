@@ -18,7 +18,7 @@ var defaults = Config{Kernel: Matern52, Mean: Auto, Scales: Auto, Restarts: 3}
 
 func fit(t *testing.T, c Config, points [][]float64, values []float64) *Model {
 	t.Helper()
-	m, err := Fit(t.Context(), c, points, values)
+	m, err := Fit(t.Context(), c, Sample{points, [][]float64{values}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,6 +54,43 @@ func sample(seed, dims, n int, f func(x []float64) float64) (points [][]float64,
 	return points, values
 }
 
+var kernels = []Kernel{Matern12, Matern32, Matern52, SquaredExponential, "matern52 + linear", "linear * squared_exponential + matern32 * matern52"}
+
+// fixed returns a level of a zero-mean process whose length scales are all the same.
+func fixed(kernel Kernel, scales []float64, variance, nugget float64, points [][]float64, values ...[]float64) level {
+	terms, _ := kernel.terms()
+	for _, t := range terms {
+		for f := range t.Factors {
+			t.Factors[f].LengthScales = scales
+		}
+	}
+	p := prior{Terms: terms, Origin: make([]float64, len(points)), Variance: variance, Nugget: nugget}
+	return level{prior: p, Points: points, Values: values, Offsets: make([]float64, len(values)), Batches: []int{count(points)}}
+}
+
+func conditioned(t *testing.T, levels ...level) *Model {
+	t.Helper()
+	m, err := condition(levels, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func likelihood(m *Model) float64 {
+	return m.exact.system.logLikelihood(m.exact.solution, m.exact.unit)
+}
+
+func reloaded(t *testing.T, m *Model) *Model {
+	t.Helper()
+	data, _ := m.MarshalBinary()
+	loaded, err := Load(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return loaded
+}
+
 func wave(x []float64) float64 { return math.Sin(x[0]) + x[1]*x[1]/4 }
 
 func TestItMatchesScikitLearn(t *testing.T) {
@@ -66,44 +103,49 @@ func TestItMatchesScikitLearn(t *testing.T) {
 		}
 	}
 	data, err := os.ReadFile("testdata/sklearn.json")
-	if err != nil || json.Unmarshal(data, &want) != nil || len(want.Kernels) != len(shapes) {
+	if err != nil || json.Unmarshal(data, &want) != nil || len(want.Kernels) == 0 {
 		t.Fatal("cannot read the reference", err)
 	}
 	for kernel, reference := range want.Kernels {
-		p := prior{Kernel: kernel, Origin: []float64{0, 0}, LengthScales: []float64{0.8, 2.5}, Variance: 1.7, Nugget: 0.01}
-		s, _ := p.factor(want.Points)
-		sol := s.solve(want.Values)
-		mean, stdDev := predict(t, newModel(stored{prior: p, Points: want.Points, Weights: sol.weights}), want.Queries)
-		got := slices.Concat(mean, stdDev, []float64{s.logLikelihood(sol, p.Variance)})
+		m := conditioned(t, fixed(kernel, []float64{0.8, 2.5}, 1.7, 0.01, want.Points, want.Values))
+		mean, stdDev := predict(t, m, want.Queries)
+		got := slices.Concat(mean, stdDev, []float64{likelihood(m)})
 		if !floats.EqualApprox(got, slices.Concat(reference.Mean, reference.StdDev, []float64{reference.Likelihood}), 1e-7) {
 			t.Errorf("%s: got %v, want %v", kernel, got, reference)
 		}
 
-		m := fit(t, Config{Kernel: kernel, Mean: Zero, Scales: PerInput, Restarts: 3}, want.Points, want.Values)
-		s, _ = m.system()
-		if best := s.logLikelihood(s.solve(want.Values), m.Variance); best < reference.Best-0.1 {
+		m = fit(t, Config{Kernel: kernel, Mean: Zero, Scales: PerInput, Restarts: 3}, want.Points, want.Values)
+		if best := likelihood(m); best < reference.Best-0.1 {
 			t.Errorf("%s: the likelihood reached %g, and scikit-learn's %g", kernel, best, reference.Best)
 		}
 	}
 }
 
-func TestTheGradientMatchesFiniteDifferences(t *testing.T) {
+func TestTheLikelihoodsGradientMatchesFiniteDifferences(t *testing.T) {
 	points, values := sample(1, 3, 25, wave)
-	for kernel := range shapes {
-		for _, mean := range []Mean{Zero, Constant, Linear} {
-			for _, noise := range []*float64{nil, new(0.1)} {
-				for _, theta := range [][]float64{{-0.2, -3}, {0.1, -0.3, 0.4, -4}} {
-					e := newEvidence(Config{Kernel: kernel, Mean: mean, Scales: Auto, Noise: noise}, points, values)
-					height := func(theta, gradient []float64) float64 {
-						likelihood, _ := e.at(theta, gradient)
-						return likelihood + e.hyperprior(theta, gradient)
-					}
-					got := make([]float64, len(theta))
-					height(theta, got)
-					want := fd.Gradient(nil, func(x []float64) float64 { return height(x, slices.Clone(x)) }, theta, &fd.Settings{Formula: fd.Central})
-					if !floats.EqualApprox(got, want, 1e-5) {
-						t.Errorf("%s, %s mean, noise %v: got %v, want %v", kernel, mean, noise, got, want)
-					}
+	_, other := sample(1, 3, 25, func(x []float64) float64 { return x[0] * x[2] })
+	for _, kernel := range kernels {
+		for name, e := range map[string]*evidence{
+			"zero mean":     newEvidence(Config{Kernel: kernel, Mean: Zero, Scales: Auto}, Sample{points, [][]float64{values}}, nil),
+			"fixed noise":   newEvidence(Config{Kernel: kernel, Mean: Linear, Noise: new(0.1)}, Sample{points, [][]float64{values}}, nil),
+			"two outputs":   newEvidence(Config{Kernel: kernel, Mean: Constant}, Sample{points, [][]float64{values, other}}, nil),
+			"a level below": newEvidence(Config{Kernel: kernel, Mean: Linear}, Sample{points, [][]float64{values}}, other),
+		} {
+			height := func(theta, gradient []float64) float64 {
+				likelihood, _ := e.at(theta, gradient)
+				return likelihood + e.hyperprior(theta, gradient)
+			}
+			for _, scales := range []int{1, 3} {
+				theta := make([]float64, scales*e.factors+len(e.template.Terms))
+				for i := range theta {
+					theta[i] = random.New(5).Normal(i) / 3
+				}
+				theta[len(theta)-1] = -3
+				got := make([]float64, len(theta))
+				height(theta, got)
+				want := fd.Gradient(nil, func(x []float64) float64 { return height(x, slices.Clone(x)) }, theta, &fd.Settings{Formula: fd.Central})
+				if !floats.EqualApprox(got, want, 1e-5) {
+					t.Errorf("%s, %s: got %v, want %v", kernel, name, got, want)
 				}
 			}
 		}
@@ -141,8 +183,8 @@ func TestNoiseIsFittedOrKept(t *testing.T) {
 	for want, noise := range map[float64]*float64{0.1: nil, 0.3: new(0.3)} {
 		c := defaults
 		c.Noise = noise
-		if m := fit(t, c, points, values); math.Abs(math.Sqrt(m.Variance*(m.Nugget+jitter))/want-1) > 0.15 {
-			t.Errorf("the noise is %g, want %g", math.Sqrt(m.Variance*(m.Nugget+jitter)), want)
+		if m := fit(t, c, points, values); math.Abs(math.Sqrt(m.top().Variance*(m.top().Nugget+jitter))/want-1) > 0.15 {
+			t.Errorf("the noise is %g, want %g", math.Sqrt(m.top().Variance*(m.top().Nugget+jitter)), want)
 		}
 	}
 }
@@ -171,7 +213,7 @@ func TestDegenerateDataAreReproduced(t *testing.T) {
 		"a straight line":  {{0, 1, 2, 3, 4, 5}, {1, 3, 5, 7, 9, 11}},
 		"more inputs":      {{0, 1}, {3, 1}, {5, 9}, {1, 2}},
 	} {
-		for kernel := range shapes {
+		for _, kernel := range kernels {
 			for _, mean := range []Mean{Auto, Linear} {
 				for _, noise := range []*float64{nil, new(0.0), new(1e-6)} {
 					points, values := data[:len(data)-1], data[len(data)-1]
@@ -190,16 +232,12 @@ func TestAStoredModelPredictsTheSameInAnyBatch(t *testing.T) {
 	queries, _ := sample(2, 2, 300, wave)
 	m := fit(t, defaults, points, values)
 	data, _ := m.MarshalBinary()
-	loaded, err := Load(data)
-	if err != nil {
-		t.Fatal(err)
-	}
 	wantMean, wantStdDev := predict(t, m, queries)
-	mean, stdDev := predict(t, loaded, [][]float64{queries[0][7:290], queries[1][7:290]})
+	mean, stdDev := predict(t, reloaded(t, m), [][]float64{queries[0][7:290], queries[1][7:290]})
 	if !slices.Equal(mean, wantMean[7:290]) || !slices.Equal(stdDev, wantStdDev[7:290]) {
 		t.Error("the predictions differ")
 	}
-	for _, damaged := range []string{string(data[:50]), `{"version": 2}`, `{"version": 1, "kernel": "matern52"}`} {
+	for _, damaged := range []string{string(data[:50]), `{"version": 2}`, `{"version": 1, "levels": [{"points": [[1]], "offsets": [0]}]}`} {
 		if _, err := Load([]byte(damaged)); err == nil {
 			t.Errorf("%s was loaded", damaged)
 		}

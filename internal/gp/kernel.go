@@ -1,23 +1,27 @@
 package gp
 
 import (
+	"fmt"
 	"math"
+	"strings"
 
 	"github.com/krigo-risk/krigo/internal/simd"
+	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
-// Kernel names a correlation function.
+// Kernel is a sum of products of the basic kernels, such as "matern52 + linear".
 type Kernel string
 
-// The kernels, from the roughest to the smoothest.
+// The basic kernels. All but the last are stationary, and go from roughest to smoothest.
 const (
 	Matern12           Kernel = "matern12"
 	Matern32           Kernel = "matern32"
 	Matern52           Kernel = "matern52"
 	SquaredExponential Kernel = "squared_exponential"
+	LinearKernel       Kernel = "linear" // 1 + x·y
 )
 
-// shapes gives each kernel as a radial function of stretch × distance / length scale.
+// shapes gives each basic kernel in coordinates of stretch × input / length scale.
 var shapes = map[Kernel]struct {
 	radial  simd.Radial
 	stretch float64
@@ -26,45 +30,118 @@ var shapes = map[Kernel]struct {
 	Matern32:           {simd.Matern32, math.Sqrt(3)},
 	Matern52:           {simd.Matern52, math.Sqrt(5)},
 	SquaredExponential: {simd.Gaussian, 1 / math.Sqrt2},
+	LinearKernel:       {stretch: 1},
 }
 
-// correlate writes the kernel at each of the squared distances r². If slopes is not nil it
-// receives −k′(r)/r, which times a squared gap is the derivative by that log length scale.
-func (k Kernel) correlate(dst, slopes, squares []float64) {
-	radial := shapes[k].radial
-	for i, square := range squares {
-		dst[i] = -square
-		if radial != simd.Gaussian {
-			dst[i] = -math.Sqrt(square)
+// term is a weighted product of basic kernels.
+type term struct {
+	Weight  float64  `json:"weight"`
+	Factors []factor `json:"factors"`
+}
+
+type factor struct {
+	Kernel       Kernel    `json:"kernel"`
+	LengthScales []float64 `json:"length_scales"` // in the inputs' units
+}
+
+// Check returns what is wrong with how the kernel is written.
+func (k Kernel) Check() error {
+	_, err := k.terms()
+	return err
+}
+
+func (k Kernel) terms() (terms []term, err error) {
+	for product := range strings.SplitSeq(strings.ToLower(string(k)), "+") {
+		t := term{Weight: 1}
+		for name := range strings.SplitSeq(product, "*") {
+			name = strings.TrimSpace(name)
+			if _, ok := shapes[Kernel(name)]; !ok {
+				var names []string
+				for known := range shapes {
+					names = append(names, string(known))
+				}
+				return nil, fmt.Errorf("a kernel is names joined by + and *, and %q is not one of them.%s", name, suggest.Hint(name, names))
+			}
+			t.Factors = append(t.Factors, factor{Kernel: Kernel(name)})
 		}
+		terms = append(terms, t)
+	}
+	return terms, nil
+}
+
+// profile returns what multiplies the exponential in a stationary kernel k(r), in its slope
+// g = −k′/r, and in its bend −g′/r. With gaps Δ, the gradient is −gΔ and the Hessian bend·ΔΔᵀ − g·I.
+func profile(radial simd.Radial, square float64) (value, slope, bend float64) {
+	switch r := math.Sqrt(square); radial {
+	case simd.Matern12:
+		return 1, 1 / (r + 1e-150), 0 // at r = 0 the gaps are 0 too; it has no Hessian
+	case simd.Matern32:
+		return 1 + r, 1, 1 / (r + 1e-150)
+	case simd.Matern52:
+		return 1 + r + square/3, (1 + r) / 3, 1.0 / 3
+	default:
+		return 1, 2, 4
+	}
+}
+
+func exponent(radial simd.Radial, square float64) float64 {
+	if radial == simd.Gaussian {
+		return -square
+	}
+	return -math.Sqrt(square)
+}
+
+// row writes a basic kernel between point i of a and the points of b from first on, both in
+// its coordinates. A stationary one writes its slopes to scratch.
+func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64, first int) {
+	scratch = scratch[:len(dst)]
+	clear(scratch)
+	for d, column := range b {
+		x, column := a[d][i], column[first:][:len(scratch)]
+		if k == LinearKernel {
+			for j, y := range column {
+				scratch[j] += x * y
+			}
+			continue
+		}
+		for j, y := range column {
+			scratch[j] += (x - y) * (x - y)
+		}
+	}
+	if k == LinearKernel {
+		for j, dot := range scratch {
+			dst[j] = 1 + dot
+		}
+		return
+	}
+	radial := shapes[k].radial
+	for j, square := range scratch {
+		dst[j] = exponent(radial, square)
 	}
 	simd.Exp(dst, dst)
-	for i, square := range squares {
-		r, factor, slope := math.Sqrt(square), 1.0, 2.0
-		switch radial {
-		case simd.Matern12:
-			slope = 1 / (r + 1e-150) // at r = 0 the gap that multiplies it is 0 too
-		case simd.Matern32:
-			factor, slope = 1+r, 1
-		case simd.Matern52:
-			factor, slope = 1+r+square/3, (1+r)/3
-		case simd.Gaussian:
-		}
-		if slopes != nil {
-			slopes[i] = slope * dst[i]
-		}
-		dst[i] *= factor
+	for j, square := range scratch {
+		value, slope, _ := profile(radial, square)
+		dst[j], scratch[j] = value*dst[j], slope*dst[j]
 	}
 }
 
-// squaredDistances writes the squared distance from point i of a to each point of b from
-// first on. Both are columns of coordinates.
-func squaredDistances(dst []float64, a [][]float64, i int, b [][]float64, first int) {
-	clear(dst)
-	for d, column := range b {
-		x := a[d][i]
-		for j, y := range column[first:][:len(dst)] {
-			dst[j] += (x - y) * (x - y)
+// byScale adds to gradient the derivative by each log length scale of Σ weights[j]·k(i, i+j).
+// The slopes are row's, and are overwritten.
+func (k Kernel) byScale(gradient, weights, slopes []float64, points [][]float64, i int) {
+	for j, w := range weights {
+		slopes[j] *= w
+	}
+	for d, column := range points {
+		x, sum := column[i], 0.0
+		if k == LinearKernel {
+			for j, y := range column[i:][:len(weights)] {
+				sum -= 2 * weights[j] * x * y
+			}
+		} else {
+			for j, y := range column[i:][:len(slopes)] {
+				sum += slopes[j] * (x - y) * (x - y)
+			}
 		}
+		gradient[d] += sum
 	}
 }

@@ -1,4 +1,5 @@
-// Package gp is Gaussian process regression. Points are given as a column for each input.
+// Package gp is Gaussian process regression: exact, with several outputs or several
+// fidelities, or through inducing points. Points are given as a column for each input.
 package gp
 
 import (
@@ -7,89 +8,42 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/krigo-risk/krigo/internal/parallel"
-	"github.com/krigo-risk/krigo/internal/simd"
 )
 
 const formatVersion = 1
 
-// prior is a process: a linear mean, plus a stationary part, plus noise.
-type prior struct {
-	Kernel       Kernel    `json:"kernel"`
-	Origin       []float64 `json:"origin"`        // of the inputs
-	LengthScales []float64 `json:"length_scales"` // in the inputs' units
-	Variance     float64   `json:"variance"`      // of the stationary part
-	Nugget       float64   `json:"nugget"`        // the noise's variance over Variance
-	Intercept    bool      `json:"intercept"`
-	Slopes       []int     `json:"slopes"` // the inputs that enter the mean
+// stored is all that defines a model. Everything else is derived from it, always in the
+// same way, so a model that was loaded predicts the same bits as the one that was saved.
+type stored struct {
+	Version int      `json:"version"`
+	Levels  []level  `json:"levels"`            // the crudest first
+	Summary *summary `json:"summary,omitempty"` // if set, the points of the one level are inducing points
 }
 
-// stretch is what turns an input's distance from the origin into the kernel's coordinate.
-func (p *prior) stretch(input int) float64 { return shapes[p.Kernel].stretch / p.LengthScales[input] }
-
-// scale returns the kernel's coordinates of some points.
-func (p *prior) scale(points [][]float64, r parallel.Range) [][]float64 {
-	scaled := make([][]float64, len(points))
-	for d, column := range points {
-		scaled[d] = make([]float64, r.Len())
-		origin, stretch := p.Origin[d], p.stretch(d)
-		for i, x := range column[r.From:r.To] {
-			scaled[d][i] = (x - origin) * stretch
-		}
-	}
-	return scaled
+// level is one fidelity: Rho times the level below it, plus a process of its own.
+type level struct {
+	prior
+	Rho     float64     `json:"rho"`
+	Points  [][]float64 `json:"points"`
+	Values  [][]float64 `json:"values"`  // by output, less its offset
+	Offsets []float64   `json:"offsets"` // by output
+	Batches []int       `json:"batches"` // the numbers of points, as they were added
 }
 
-// basis returns the mean's basis functions at some points, a column for each.
-func (p *prior) basis(points [][]float64, r parallel.Range) (columns [][]float64) {
-	if p.Intercept {
-		columns = append(columns, slices.Repeat([]float64{1}, r.Len()))
-	}
-	for _, d := range p.Slopes {
-		column := make([]float64, r.Len())
-		for i, x := range points[d][r.From:r.To] {
-			column[i] = x - p.Origin[d]
-		}
-		columns = append(columns, column)
-	}
-	return columns
-}
-
-func whole(points [][]float64) parallel.Range { return parallel.Range{To: len(points[0])} }
-
-func (p *prior) factor(points [][]float64) (*system, error) {
-	return newSystem(p.Kernel, p.scale(points, whole(points)), p.basis(points, whole(points)), p.Nugget)
-}
-
-// Model is a process conditioned on observations. It is safe for concurrent use.
+// Model is a process conditioned on observations. It is safe for concurrent use. With
+// several outputs, it stands for their sum until it is given other weights by Combine.
 type Model struct {
 	stored
-	scaled  [][]float64             // the training points in the kernel's coordinates
-	centres []float64               // the same, point by point
-	system  func() (*system, error) // only standard deviations need it, so it is made on demand
+	exact *exact // nil with inducing points
+
+	surfaces []surface
+	offset   float64
+	variance func(at [][]float64) []float64 // of a new observation
 }
 
-type stored struct {
-	Version int `json:"version"`
-	prior
-	Points       [][]float64 `json:"points"`
-	Weights      []float64   `json:"weights"`
-	Offset       float64     `json:"offset"`
-	Coefficients []float64   `json:"coefficients"`
-}
-
-func newModel(s stored) *Model {
-	m := &Model{stored: s, scaled: s.scale(s.Points, whole(s.Points))}
-	for i := range s.Weights {
-		for _, column := range m.scaled {
-			m.centres = append(m.centres, column[i])
-		}
-	}
-	m.system = sync.OnceValues(func() (*system, error) { return m.factor(m.Points) })
-	return m
-}
+func (m *Model) top() *level { return &m.Levels[len(m.Levels)-1] }
 
 // MarshalBinary returns the model as JSON.
 func (m *Model) MarshalBinary() ([]byte, error) { return json.Marshal(m.stored) }
@@ -100,83 +54,119 @@ func Load(data []byte) (*Model, error) {
 	if err := json.Unmarshal(data, &s); err != nil {
 		return nil, fmt.Errorf("the stored model is damaged: %w", err)
 	}
-	if s.Version != formatVersion {
+	switch {
+	case s.Version != formatVersion:
 		return nil, fmt.Errorf("the stored model has format %d, and this version reads %d", s.Version, formatVersion)
-	}
-	if !s.consistent() {
+	case !s.consistent():
 		return nil, errors.New("the stored model is damaged: its parts do not fit together")
+	case s.Summary != nil:
+		return induce(s.Levels[0], s.Summary)
 	}
-	return newModel(s), nil
+	return condition(s.Levels, nil)
 }
 
 func (s *stored) consistent() bool {
-	dims, n := len(s.Points), len(s.Weights)
-	_, known := shapes[s.Kernel]
-	return known && dims > 0 && n > 0 && len(s.Origin) == dims && len(s.LengthScales) == dims &&
-		!slices.ContainsFunc(s.Points, func(column []float64) bool { return len(column) != n }) &&
-		!slices.ContainsFunc(s.Slopes, func(d int) bool { return d < 0 || d >= dims }) &&
-		len(s.Coefficients) == len(s.basis(s.Points, parallel.Range{}))
+	if len(s.Levels) == 0 || len(s.Levels[0].Points) == 0 || len(s.Levels[0].Offsets) == 0 {
+		return false
+	}
+	dims, outputs := len(s.Levels[0].Points), len(s.Levels[0].Offsets)
+	for _, l := range s.Levels {
+		n := 0
+		for _, size := range l.Batches {
+			n += max(size, 1)
+		}
+		misfit := func(column []float64) bool { return len(column) != n }
+		if n == 0 || len(l.Points) != dims || len(l.Offsets) != outputs || !l.consistent(dims) || slices.ContainsFunc(slices.Concat(l.Points, l.Values), misfit) {
+			return false
+		}
+		if s.Summary == nil && len(l.Values) != outputs || s.Summary != nil && !s.Summary.fits(l) {
+			return false
+		}
+	}
+	return true
 }
 
-func (m *Model) check(at [][]float64) error {
-	if len(at) != len(m.Points) {
-		return fmt.Errorf("the model has %d inputs, but was given %d", len(m.Points), len(at))
+// inBlocks visits the points in parts that stay in cache.
+func (m *Model) inBlocks(dst []float64, at [][]float64, visit func(dst []float64, at [][]float64)) error {
+	if dims := len(m.top().Points); len(at) != dims {
+		return fmt.Errorf("the model has %d inputs, but was given %d", dims, len(at))
+	}
+	for _, r := range parallel.Split(len(dst), 128) {
+		visit(dst[r.From:r.To], slice(at, r))
 	}
 	return nil
 }
 
 // Mean writes the posterior mean at each point.
 func (m *Model) Mean(dst []float64, at [][]float64) error {
-	if err := m.check(at); err != nil {
-		return err
+	return m.inBlocks(dst, at, func(dst []float64, at [][]float64) {
+		clear(dst)
+		for _, s := range m.surfaces {
+			s.add(dst, at)
+		}
+		for i := range dst {
+			dst[i] += m.offset
+		}
+	})
+}
+
+// StdDev writes the standard deviation of a new observation at each point, noise included.
+func (m *Model) StdDev(dst []float64, at [][]float64) error {
+	return m.inBlocks(dst, at, func(dst []float64, at [][]float64) {
+		for i, variance := range m.variance(at) {
+			dst[i] = math.Sqrt(variance)
+		}
+	})
+}
+
+// Differentiate writes the gradient of the mean at a point, and its Hessian row by row.
+func (m *Model) Differentiate(gradient, hessian, at []float64) error {
+	if dims := len(m.top().Points); len(at) != dims {
+		return fmt.Errorf("the model has %d inputs, but was given %d", dims, len(at))
 	}
-	radial, queries, sums := shapes[m.Kernel].radial, make([][simd.QueryBlock]float64, len(at)), new([simd.QueryBlock]float64)
-	for _, r := range parallel.Split(len(dst), 16*simd.QueryBlock) {
-		part, scaled := dst[r.From:r.To], m.scale(at, r)
-		for from := 0; from < len(part); from += simd.QueryBlock {
-			for d, column := range scaled {
-				copy(queries[d][:], column[from:])
-			}
-			radial.Sum(sums, queries, m.centres, m.Weights)
-			copy(part[from:], sums[:])
-		}
-		for j, column := range m.basis(at, r) {
-			for i, h := range column {
-				part[i] += m.Coefficients[j] * h
-			}
-		}
-		for i := range part {
-			part[i] += m.Offset
+	clear(gradient)
+	clear(hessian)
+	for _, s := range m.surfaces {
+		if err := s.addDerivatives(gradient, hessian, slices.Collect(slices.Chunk(at, 1))); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// StdDev writes the standard deviation of a new observation at each point, noise included.
-func (m *Model) StdDev(dst []float64, at [][]float64) error {
-	const block = 64
-	if err := m.check(at); err != nil {
-		return err
+// Outputs returns the number of outputs.
+func (m *Model) Outputs() int { return len(m.top().Offsets) }
+
+// Combine returns the model of a weighted sum of the outputs, without fitting again. Its
+// variance is wᵀΩw, for the task covariance Ω, so it includes the cross terms.
+func (m *Model) Combine(weights []float64) (*Model, error) {
+	switch {
+	case len(weights) != m.Outputs():
+		return nil, fmt.Errorf("the model has %d outputs, but was given %d weights", m.Outputs(), len(weights))
+	case m.exact == nil:
+		return nil, errors.New("a model with inducing points takes no weights")
 	}
-	s, err := m.system()
-	if err != nil {
-		return err
+	return m.exact.combine(weights), nil
+}
+
+// ErrNoUpdate says that a model has to be fitted again to learn more.
+var ErrNoUpdate = fmt.Errorf("only an exact model can be updated: %w", errors.ErrUnsupported)
+
+// Update returns the model with more observations at its best fidelity, a column for each
+// output. It keeps the hyperparameters and extends the factorisation.
+func (m *Model) Update(points, outputs [][]float64) (*Model, error) {
+	if m.exact == nil || count(m.top().Points)+count(points) > maxExactPoints {
+		return nil, ErrNoUpdate
 	}
-	cross, basis, squares := newMatrix(len(m.Weights), block), newMatrix(len(m.Coefficients), block), make([]float64, block)
-	for _, r := range parallel.Split(len(dst), block) {
-		part, scaled := dst[r.From:r.To], m.scale(at, r)
-		cross.Cols, basis.Cols = len(part), len(part)
-		for i := range m.Weights {
-			squaredDistances(squares[:len(part)], m.scaled, i, scaled, 0)
-			m.Kernel.correlate(cross.Data[i*block:][:len(part)], nil, squares[:len(part)])
-		}
-		for j, column := range m.basis(at, r) {
-			copy(basis.Data[j*block:], column)
-		}
-		s.unexplained(part, cross, basis)
-		for i, share := range part {
-			part[i] = math.Sqrt(m.Variance * (share + m.Nugget + jitter))
-		}
+	if err := checkData(points, outputs); err != nil {
+		return nil, err
 	}
-	return nil
+	levels := slices.Clone(m.Levels)
+	top := &levels[len(levels)-1]
+	if len(points) != len(top.Points) || len(outputs) != len(top.Values) {
+		return nil, errors.New("the new observations have another shape than the old")
+	}
+	top.Points, top.Values = join(top.Points, points), join(top.Values, less(outputs, top.Offsets))
+	top.Batches = append(slices.Clone(top.Batches), count(points))
+	return condition(levels, m.exact)
 }

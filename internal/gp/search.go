@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	// Restarts look for the right hill, for which a part of the data is enough.
-	scoutPoints = 160
+	// Restarts look for the right hill, for which a part of the data is enough. Beyond the
+	// second number, more points say little more about its top.
+	scoutPoints, climbPoints = 160, 1200
 
 	// Under Auto, log length scales are normal about their mean with this deviation.
 	scaleSpread = 1.0
@@ -41,10 +42,11 @@ func (e *evidence) bounds(size int) []interval {
 	if e.noise > 0 {
 		// The nugget then sets the variance. Were that free to grow, the jitter, which grows
 		// with it, would stand in for noise that the user has ruled out.
-		data := math.Pow(stats.RMS(e.values), 2) + e.noise
+		data := math.Pow(stats.RMS(e.values[0]), 2) + e.noise
 		nugget = interval{math.Log(min(e.noise/(1e3*data), 50*jitter)), math.Log(e.noise / (1e-6 * data))}
 	}
-	return append(slices.Repeat([]interval{{math.Log(0.01), math.Log(1000)}}, size-1), nugget)
+	weights := len(e.template.Terms) - 1
+	return slices.Concat(slices.Repeat([]interval{{math.Log(0.01), math.Log(1000)}}, size-weights-1), slices.Repeat([]interval{{-20, 20}}, weights), []interval{nugget})
 }
 
 type peak struct {
@@ -52,12 +54,12 @@ type peak struct {
 	height float64
 }
 
-// maximise finds the best shared length scale from several starts, and climbs on from there
-// with all the data and all the length scales.
+// maximise finds the best shared length scales from several starts, and climbs on from there
+// with more data and all the length scales.
 func (e *evidence) maximise(ctx context.Context) ([]float64, error) {
-	scout, starts := e.thinned(scoutPoints+2*len(e.points)), e.starts()
-	best := peak{starts[0], math.Inf(-1)}
-	if len(e.values) <= len(e.template.Slopes)+2 { // too few to tell one scale from another
+	dims, starts := len(e.sample.Points), e.starts()
+	scout, best := e.thinned(scoutPoints+2*dims), peak{starts[0], math.Inf(-1)}
+	if count(e.sample.Points) <= len(e.template.Slopes)+2+min(len(e.regressor), 1) { // too few to tell one scale from another
 		return best.theta, nil
 	}
 	err := parallel.Ordered(ctx, len(starts),
@@ -70,41 +72,71 @@ func (e *evidence) maximise(ctx context.Context) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch dims := len(e.points); {
-	case e.Scales != Shared && dims > 1:
-		best = e.climb(ctx, append(slices.Repeat(best.theta[:1], dims), best.theta[1]))
-	case scout != e:
-		best = e.climb(ctx, best.theta)
+	theta := best.theta
+	if e.Scales != Shared {
+		theta = nil
+		for _, scale := range best.theta[:e.factors] {
+			theta = append(theta, slices.Repeat([]float64{scale}, dims)...)
+		}
+		theta = append(theta, best.theta[e.factors:]...)
 	}
-	return best.theta, ctx.Err()
+	if scout != e || len(theta) > len(best.theta) {
+		theta = e.thinned(climbPoints+2*dims).climb(ctx, theta).theta
+	}
+	return theta, ctx.Err()
 }
 
-// thinned returns the evidence of at most n points, taken evenly.
+// thin returns n of total rows, one from each stretch, since data may be sorted or periodic.
+func thin(n, total int) []int {
+	rows := make([]int, min(n, total))
+	for i := range rows {
+		from, to := i*total/len(rows), (i+1)*total/len(rows)
+		rows[i] = from + int(random.New(0).Uniform(i)*float64(to-from))
+	}
+	return rows
+}
+
+func pick(columns [][]float64, rows []int) (picked [][]float64) {
+	for _, column := range columns {
+		picked = append(picked, stats.Pick(column, rows))
+	}
+	return picked
+}
+
+// thinned returns the evidence of at most n points, in which θ has the same meaning.
 func (e *evidence) thinned(n int) *evidence {
-	if len(e.values) <= n {
+	if count(e.sample.Points) <= n {
 		return e
 	}
-	rows, points := make([]int, n), make([][]float64, len(e.points))
-	for i := range rows {
-		rows[i] = i * len(e.values) / n
+	rows, below := thin(n, count(e.sample.Points)), []float64(nil)
+	if e.below != nil {
+		below = stats.Pick(e.below, rows)
 	}
-	for d, column := range e.points {
-		points[d] = stats.Pick(column, rows)
-	}
-	return newEvidence(e.Config, points, stats.Pick(e.values, rows))
+	thinned := newEvidence(e.Config, Sample{pick(e.sample.Points, rows), pick(e.sample.Outputs, rows)}, below)
+	thinned.template.Terms = e.template.Terms
+	return thinned
 }
 
 // starts returns a smooth, nearly exact function as the first guess, and then random ones.
 func (e *evidence) starts() [][]float64 {
-	typical, nugget := math.Log(2*math.Sqrt(float64(len(e.points)))), e.bounds(2)[1]
-	starts := [][]float64{{typical, math.Log(1e-8)}}
-	if e.noise > 0 {
-		starts[0][1] = (nugget.low + nugget.high) / 2
-	}
-	for i := range e.Restarts {
-		draw := random.New(e.Seed).Split(i)
-		stratum := (float64(i) + draw.Uniform(0)) / float64(e.Restarts)
-		starts = append(starts, []float64{typical + 5*stratum - 3.5, nugget.low + (nugget.high-nugget.low)*(0.4+0.4*draw.Uniform(1))})
+	typical, size := math.Log(2*math.Sqrt(float64(len(e.sample.Points)))), e.factors+len(e.template.Terms)
+	starts, nugget := make([][]float64, 1+e.Restarts), e.bounds(size)[size-1]
+	for i := range starts {
+		theta, draw := make([]float64, size), random.New(e.Seed).Split(i)
+		for f := range e.factors {
+			if theta[f] = typical; i > 0 {
+				theta[f] += 5*(float64((i+f)%e.Restarts)+draw.Uniform(1+f))/float64(e.Restarts) - 3.5
+			}
+		}
+		switch width := nugget.high - nugget.low; {
+		case i > 0:
+			theta[size-1] = nugget.low + width*(0.4+0.4*draw.Uniform(0))
+		case e.noise > 0:
+			theta[size-1] = nugget.low + width/2
+		default:
+			theta[size-1] = math.Log(1e-8)
+		}
+		starts[i] = theta
 	}
 	return starts
 }
@@ -157,12 +189,15 @@ func (e *evidence) hyperprior(theta, gradient []float64) (density float64) {
 	if e.Scales != Auto {
 		return 0
 	}
-	scales := theta[:len(theta)-1]
-	mean := stats.Mean(scales)
-	for d, scale := range scales {
-		z := (scale - mean) / scaleSpread
-		density -= z * z / 2
-		gradient[d] -= z / scaleSpread
+	scales, _, _ := e.parts(theta)
+	slopes, _, _ := e.parts(gradient)
+	for f := range scales {
+		mean := stats.Mean(scales[f])
+		for d, scale := range scales[f] {
+			z := (scale - mean) / scaleSpread
+			density -= z * z / 2
+			slopes[f][d] -= z / scaleSpread
+		}
 	}
 	return density
 }

@@ -7,136 +7,158 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	_ "github.com/krigo-risk/krigo/internal/linalg" // for its BLAS
 )
 
-// jitter is added to the diagonal of every correlation matrix, so that points which nearly
-// coincide, and very long length scales, can still be factored.
+// jitter is the share by which the diagonal of every covariance matrix is raised, so that
+// points which nearly coincide, and very long length scales, can still be factored.
 const jitter = 1e-11
 
 var errSingular = errors.New("the covariance matrix cannot be factored")
 
-// system is the factored correlation K = R + nugget·I of the training points, together with
-// the basis H of the mean. The mean's coefficients have a flat prior, and are integrated out.
-type system struct {
-	root      blas64.Triangular // U, with UᵀU = K
-	basis     blas64.General    // U⁻ᵀH·V⁻¹, whose columns are orthonormal
-	basisRoot blas64.Triangular // V, with VᵀV = HᵀK⁻¹H
-	slopes    blas64.General    // the kernel's, above the diagonal
+type matrix = blas64.General
+
+func newMatrix(rows, cols int) matrix {
+	return matrix{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*max(cols, 1))}
 }
 
-func newMatrix(rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*max(cols, 1))}
+// fromRows returns a copy of some rows of the given length.
+func fromRows(rows [][]float64, length int) matrix {
+	m := newMatrix(len(rows), length)
+	for i, r := range rows {
+		copy(row(m, i), r)
+	}
+	return m
 }
 
-func upper(m blas64.General) blas64.Symmetric {
+func row(m matrix, i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+
+func upper(m matrix) blas64.Symmetric {
 	return blas64.Symmetric{N: m.Rows, Stride: m.Stride, Data: m.Data, Uplo: blas.Upper}
 }
 
-func vector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }
-
-// newSystem takes the points as columns of scaled coordinates, and the basis as columns too.
-func newSystem(kernel Kernel, points, basis [][]float64, nugget float64) (*system, error) {
-	n, p := len(points[0]), len(basis)
-	s := &system{slopes: newMatrix(n, n), basis: newMatrix(n, p)}
-	k, squares := newMatrix(n, n), make([]float64, n)
-	for i := range n {
-		squaredDistances(squares[i:], points, i, points, i)
-		kernel.correlate(k.Data[i*n+i:(i+1)*n], s.slopes.Data[i*n+i:], squares[i:])
-		k.Data[i*n+i] += nugget + jitter
-		for j, column := range basis {
-			s.basis.Data[i*p+j] = column[i]
+// addColumnSquares adds scale times the sum of squares of each column of m.
+func addColumnSquares(dst []float64, scale float64, m matrix) {
+	for i := range m.Rows {
+		for j, v := range row(m, i) {
+			dst[j] += scale * v * v
 		}
 	}
-	var ok bool
-	if s.root, ok = lapack64.Potrf(upper(k)); !ok {
-		return nil, errSingular
-	}
-	blas64.Trsm(blas.Left, blas.Trans, 1, s.root, s.basis)
-	gram := upper(newMatrix(p, p))
-	blas64.Syrk(blas.Trans, 1, s.basis, 0, gram)
-	if s.basisRoot, ok = lapack64.Potrf(gram); !ok {
-		return nil, errSingular
-	}
-	blas64.Trsm(blas.Right, blas.NoTrans, 1, s.basisRoot, s.basis)
-	return s, nil
 }
 
-// solution is the regression of some values y on a system.
-type solution struct {
-	coefficients []float64 // β, by generalised least squares
-	weights      []float64 // α = K⁻¹(y − Hβ)
-	misfit       float64   // (y − Hβ)ᵀα
-}
-
-func (s *system) solve(y []float64) solution {
-	residual, coefficients := vector(append([]float64(nil), y...)), vector(make([]float64, s.basis.Cols))
-	blas64.Trsv(blas.Trans, s.root, residual)
-	blas64.Gemv(blas.Trans, 1, s.basis, residual, 0, coefficients)
-	blas64.Gemv(blas.NoTrans, -1, s.basis, coefficients, 1, residual)
-	misfit := blas64.Dot(residual, residual)
-	blas64.Trsv(blas.NoTrans, s.root, residual)
-	blas64.Trsv(blas.NoTrans, s.basisRoot, coefficients)
-	return solution{coefficients.Data, residual.Data, misfit}
-}
-
-// freedom is the number of points less that of the mean's coefficients.
-func (s *system) freedom() float64 { return float64(s.basis.Rows - s.basis.Cols) }
-
-// logLikelihood returns the log marginal likelihood of a solution under covariance variance·K.
-func (s *system) logLikelihood(sol solution, variance float64) float64 {
-	sum := -sol.misfit/variance/2 - s.freedom()*math.Log(2*math.Pi*variance)/2
-	for _, root := range []blas64.Triangular{s.root, s.basisRoot} {
-		for i := range root.N {
-			sum -= math.Log(root.Data[i*root.Stride+i])
-		}
+func logDet(root blas64.Triangular) (sum float64) {
+	for i := range root.N {
+		sum += 2 * math.Log(root.Data[i*root.Stride+i])
 	}
 	return sum
 }
 
-// gradient returns the derivatives of logLikelihood by each log length scale and by the
-// nugget. Each is ½·tr(W·∂K), with W = ααᵀ/variance − K⁻¹ + K⁻¹H(HᵀK⁻¹H)⁻¹HᵀK⁻¹. It uses up the system.
-func (s *system) gradient(points [][]float64, sol solution, variance float64) (byScale []float64, byNugget float64) {
-	blas64.Trsm(blas.Left, blas.NoTrans, 1, s.root, s.basis)
-	w, _ := lapack64.Potri(s.root) // a Cholesky factor is never singular
-	blas64.Syrk(blas.NoTrans, 1, s.basis, -1, w)
-	blas64.Syr(1/variance, vector(sol.weights), w)
+// addNoise raises a diagonal element by its jitter and a nugget.
+func addNoise(diagonal *float64, nugget float64) { *diagonal += *diagonal*jitter + nugget }
 
-	byScale = make([]float64, len(points))
-	for i, n := 0, w.N; i < n; i++ {
-		byNugget += w.Data[i*n+i] / 2
-		row := w.Data[i*n+i+1 : (i+1)*n]
-		for j, slope := range s.slopes.Data[i*n+i+1 : (i+1)*n] {
-			row[j] *= slope
-		}
-		for d, column := range points {
-			x, sum := column[i], 0.0
-			for j, y := range column[i+1:][:len(row)] {
-				sum += row[j] * (x - y) * (x - y)
-			}
-			byScale[d] += sum
-		}
+// grow extends the Cholesky factor U of a covariance matrix, which may be empty, by more
+// points. It takes their covariance with the old ones, a column for each, and their own, and
+// overwrites both. The old part is not factored again.
+func grow(root blas64.Triangular, cross, own matrix) (blas64.Triangular, error) {
+	if root.N > 0 {
+		blas64.Trsm(blas.Left, blas.Trans, 1, root, cross)
+		blas64.Syrk(blas.Trans, -1, cross, 1, upper(own))
 	}
-	return byScale, byNugget
+	corner, ok := lapack64.Potrf(upper(own))
+	if !ok {
+		return corner, errSingular
+	}
+	if root.N == 0 {
+		return corner, nil
+	}
+	grown := newMatrix(root.N+own.Rows, root.N+own.Rows)
+	for i := range root.N {
+		copy(row(grown, i), root.Data[i*root.Stride:][:root.N])
+		copy(row(grown, i)[root.N:], row(cross, i))
+	}
+	for i := range own.Rows {
+		copy(row(grown, root.N+i)[root.N:], row(own, i))
+	}
+	corner.N, corner.Stride, corner.Data = grown.Rows, grown.Stride, grown.Data
+	return corner, nil
 }
 
-// unexplained writes the share of the prior variance that is left at each query. Column j of
-// cross holds query j's correlations with the points, and of basis its basis functions. It
-// overwrites both.
-func (s *system) unexplained(dst []float64, cross, basis blas64.General) {
+func cholesky(k matrix) (blas64.Triangular, error) { return grow(blas64.Triangular{}, matrix{}, k) }
+
+// system is the factored covariance K of the training points, together with the basis H of
+// the mean. The mean's coefficients have a flat prior, and are integrated out.
+type system struct {
+	root      blas64.Triangular // U, with UᵀU = K
+	basis     matrix            // the transpose of U⁻ᵀH·V⁻¹, whose rows are orthonormal
+	basisRoot blas64.Triangular // V, with VᵀV = HᵀK⁻¹H
+}
+
+// newSystem takes a column for each basis function.
+func newSystem(root blas64.Triangular, basis [][]float64) (s *system, err error) {
+	s = &system{root: root, basis: fromRows(basis, root.N)}
+	blas64.Trsm(blas.Right, blas.NoTrans, 1, root, s.basis)
+	gram := newMatrix(len(basis), len(basis))
+	blas64.Syrk(blas.NoTrans, 1, s.basis, 1, upper(gram))
+	if s.basisRoot, err = cholesky(gram); err == nil {
+		blas64.Trsm(blas.Left, blas.Trans, 1, s.basisRoot, s.basis)
+	}
+	return s, err
+}
+
+// solution is the regression of some outputs y on a system. Each matrix has a row for each.
+type solution struct {
+	coefficients matrix // β, by generalised least squares
+	residuals    matrix // U⁻ᵀ(y − Hβ), which are white
+	weights      matrix // α = K⁻¹(y − Hβ)
+}
+
+func (s *system) solve(outputs [][]float64) solution {
+	sol := solution{newMatrix(len(outputs), s.basis.Rows), fromRows(outputs, s.root.N), newMatrix(len(outputs), s.root.N)}
+	blas64.Trsm(blas.Right, blas.NoTrans, 1, s.root, sol.residuals)
+	blas64.Gemm(blas.NoTrans, blas.Trans, 1, sol.residuals, s.basis, 1, sol.coefficients)
+	blas64.Gemm(blas.NoTrans, blas.NoTrans, -1, sol.coefficients, s.basis, 1, sol.residuals)
+	blas64.Trsm(blas.Right, blas.Trans, 1, s.basisRoot, sol.coefficients)
+	copy(sol.weights.Data, sol.residuals.Data)
+	blas64.Trsm(blas.Right, blas.Trans, 1, s.root, sol.weights)
+	return sol
+}
+
+// misfit returns (y − Hβ)ᵀα, averaged over the outputs.
+func (sol solution) misfit() (sum float64) {
+	for _, r := range sol.residuals.Data {
+		sum += r * r
+	}
+	return sum / float64(sol.residuals.Rows)
+}
+
+// freedom is the number of points less that of the mean's coefficients.
+func (s *system) freedom() float64 { return float64(s.root.N - s.basis.Rows) }
+
+// logLikelihood returns the log marginal likelihood, by the output, under covariance variance·K.
+func (s *system) logLikelihood(sol solution, variance float64) float64 {
+	return -(sol.misfit()/variance + s.freedom()*math.Log(2*math.Pi*variance) + logDet(s.root) + logDet(s.basisRoot)) / 2
+}
+
+// sensitivity returns the derivative of logLikelihood by each element of the upper triangle of K.
+// That is ααᵀ/variance − K⁻¹ + K⁻¹H(HᵀK⁻¹H)⁻¹HᵀK⁻¹, halved on the diagonal. It uses up the system.
+func (s *system) sensitivity(sol solution, variance float64) matrix {
+	blas64.Trsm(blas.Right, blas.Trans, 1, s.root, s.basis)
+	w, _ := lapack64.Potri(s.root) // a Cholesky factor is never singular
+	blas64.Syrk(blas.Trans, 1/variance/float64(sol.weights.Rows), sol.weights, -1, w)
+	blas64.Syrk(blas.Trans, 1, s.basis, 1, w)
+	for i := range w.N {
+		w.Data[i*w.Stride+i] /= 2
+	}
+	return matrix{Rows: w.N, Cols: w.N, Stride: w.Stride, Data: w.Data}
+}
+
+// explain turns each query's prior variance into its posterior one. Column j of cross holds
+// query j's covariances with the points, and of basis its basis functions. It overwrites both.
+func (s *system) explain(variances []float64, cross, basis matrix) {
 	blas64.Trsm(blas.Left, blas.Trans, 1, s.root, cross)
 	blas64.Trsm(blas.Left, blas.Trans, 1, s.basisRoot, basis)
-	blas64.Gemm(blas.Trans, blas.NoTrans, -1, s.basis, cross, 1, basis)
-	addSquares := func(sign float64, m blas64.General) {
-		for i := range m.Rows {
-			for j, v := range m.Data[i*m.Stride:][:len(dst)] {
-				dst[j] += sign * v * v
-			}
-		}
-	}
-	clear(dst)
-	addSquares(-1, cross)
-	addSquares(1, basis)
-	for j := range dst {
-		dst[j] = max(1+dst[j], 0)
-	}
+	blas64.Gemm(blas.NoTrans, blas.NoTrans, -1, s.basis, cross, 1, basis)
+	addColumnSquares(variances, -1, cross)
+	addColumnSquares(variances, 1, basis)
 }

@@ -31,7 +31,9 @@ func TestTunedRoutinesMatchGonums(t *testing.T) {
 		side, ul := []blas.Side{blas.Left, blas.Right}[r.IntN(2)], []blas.Uplo{blas.Upper, blas.Lower}[r.IntN(2)]
 		diag, alpha, beta := []blas.Diag{blas.Unit, blas.NonUnit}[r.IntN(2)], []float64{1, -0.7}[r.IntN(2)], []float64{0, 1, -2}[r.IntN(3)]
 		for name, call := range map[string]func(blas.Float64, []float64){
-			"gemm": func(i blas.Float64, c []float64) { i.Dgemm(tA, tB, m, n, k, alpha, a, stride, b, stride, beta, c, stride) },
+			"gemm": func(i blas.Float64, c []float64) {
+				i.Dgemm(tA, tB, m, n, k, alpha, a, stride, b, stride, beta, c, stride)
+			},
 			"syrk": func(i blas.Float64, c []float64) { i.Dsyrk(ul, tA, n, k, alpha, a, stride, beta, c, stride) },
 			"trsm": func(i blas.Float64, c []float64) { i.Dtrsm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride) },
 			"trmm": func(i blas.Float64, c []float64) { i.Dtrmm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride) },

@@ -64,6 +64,9 @@ func (s Scope) admitDate(f *Field, date time.Time) (any, error) {
 func (s Scope) admitText(f *Field, text string) (any, error) {
 	if f.GetType() == Equity {
 		if _, found := slices.BinarySearch(s.Equities, text); !found && (s.Equities != nil || !s.Lenient) {
+			if s.Equities == nil {
+				return nil, errors.New("needs a market block that has it")
+			}
 			return nil, fmt.Errorf("is not an equity of the market.%s", suggest.Hint(text, s.Equities))
 		}
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // Extract returns the value of a measure's outputs, which are a tagged struct. It refuses
-// numbers that are not finite, and leaves out nil pointers and empty maps.
+// numbers that are not finite, and leaves out nil pointers, empty maps and empty optional tables.
 func Extract(outputs any) (any, error) { return extract(reflect.ValueOf(outputs)) }
 
 func extract(v reflect.Value) (_ any, err error) {
@@ -46,7 +46,7 @@ func extract(v reflect.Value) (_ any, err error) {
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", m.name, err)
 			}
-			if value != nil {
+			if rows, isTable := value.([]any); value != nil && (!isTable || len(rows) > 0 || !slices.Contains(m.options, "optional")) {
 				object[m.name] = value
 			}
 		}

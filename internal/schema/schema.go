@@ -7,6 +7,7 @@ package schema
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -36,6 +37,8 @@ const (
 	List = "list"
 	Map  = "map"
 )
+
+var fieldName = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)*$`)
 
 var pluginTypes = []string{Number, Integer, Bool, Text, Date, Time, Equity, Valuation, Scenarios, Surrogate, Block, Table}
 
@@ -73,6 +76,8 @@ func Verify(fields []*Field) error {
 		switch {
 		case f.GetName() == "" || Find(fields, f.GetName()) != f:
 			fault = "has no name of its own"
+		case !fieldName.MatchString(f.GetName()):
+			fault = "must be named in lower-case words joined by _"
 		case !slices.Contains(pluginTypes, f.GetType()):
 			fault = fmt.Sprintf("has the unknown type %q", f.GetType())
 		case !slices.Contains([]string{"", List, Map}, f.GetCollection()):

@@ -37,6 +37,9 @@ type MeasureRequest struct {
 	//	*MeasureRequest_Fit
 	//	*MeasureRequest_Predict
 	//	*MeasureRequest_Cost
+	//	*MeasureRequest_Define
+	//	*MeasureRequest_Shares
+	//	*MeasureRequest_Slopes
 	Message       isMeasureRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -169,6 +172,33 @@ func (x *MeasureRequest) GetCost() *CostAnswer {
 	return nil
 }
 
+func (x *MeasureRequest) GetDefine() *DefineAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Define); ok {
+			return x.Define
+		}
+	}
+	return nil
+}
+
+func (x *MeasureRequest) GetShares() *SharesAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Shares); ok {
+			return x.Shares
+		}
+	}
+	return nil
+}
+
+func (x *MeasureRequest) GetSlopes() *SlopesAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Slopes); ok {
+			return x.Slopes
+		}
+	}
+	return nil
+}
+
 type isMeasureRequest_Message interface {
 	isMeasureRequest_Message()
 }
@@ -213,6 +243,18 @@ type MeasureRequest_Cost struct {
 	Cost *CostAnswer `protobuf:"bytes,10,opt,name=cost,proto3,oneof"`
 }
 
+type MeasureRequest_Define struct {
+	Define *DefineAnswer `protobuf:"bytes,11,opt,name=define,proto3,oneof"`
+}
+
+type MeasureRequest_Shares struct {
+	Shares *SharesAnswer `protobuf:"bytes,12,opt,name=shares,proto3,oneof"`
+}
+
+type MeasureRequest_Slopes struct {
+	Slopes *SlopesAnswer `protobuf:"bytes,13,opt,name=slopes,proto3,oneof"`
+}
+
 func (*MeasureRequest_Start) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Scenarios) isMeasureRequest_Message() {}
@@ -233,6 +275,12 @@ func (*MeasureRequest_Predict) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Cost) isMeasureRequest_Message() {}
 
+func (*MeasureRequest_Define) isMeasureRequest_Message() {}
+
+func (*MeasureRequest_Shares) isMeasureRequest_Message() {}
+
+func (*MeasureRequest_Slopes) isMeasureRequest_Message() {}
+
 // From the measure: a question, or the result.
 type MeasureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -248,6 +296,9 @@ type MeasureResponse struct {
 	//	*MeasureResponse_Fit
 	//	*MeasureResponse_Predict
 	//	*MeasureResponse_Cost
+	//	*MeasureResponse_Define
+	//	*MeasureResponse_Shares
+	//	*MeasureResponse_Slopes
 	Message       isMeasureResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -380,6 +431,33 @@ func (x *MeasureResponse) GetCost() *CostQuestion {
 	return nil
 }
 
+func (x *MeasureResponse) GetDefine() *DefineQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Define); ok {
+			return x.Define
+		}
+	}
+	return nil
+}
+
+func (x *MeasureResponse) GetShares() *SharesQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Shares); ok {
+			return x.Shares
+		}
+	}
+	return nil
+}
+
+func (x *MeasureResponse) GetSlopes() *SlopesQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Slopes); ok {
+			return x.Slopes
+		}
+	}
+	return nil
+}
+
 type isMeasureResponse_Message interface {
 	isMeasureResponse_Message()
 }
@@ -424,6 +502,18 @@ type MeasureResponse_Cost struct {
 	Cost *CostQuestion `protobuf:"bytes,10,opt,name=cost,proto3,oneof"`
 }
 
+type MeasureResponse_Define struct {
+	Define *DefineQuestion `protobuf:"bytes,11,opt,name=define,proto3,oneof"`
+}
+
+type MeasureResponse_Shares struct {
+	Shares *SharesQuestion `protobuf:"bytes,12,opt,name=shares,proto3,oneof"`
+}
+
+type MeasureResponse_Slopes struct {
+	Slopes *SlopesQuestion `protobuf:"bytes,13,opt,name=slopes,proto3,oneof"`
+}
+
 func (*MeasureResponse_Result) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Scenarios) isMeasureResponse_Message() {}
@@ -443,6 +533,12 @@ func (*MeasureResponse_Fit) isMeasureResponse_Message() {}
 func (*MeasureResponse_Predict) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Cost) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Define) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Shares) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Slopes) isMeasureResponse_Message() {}
 
 // Some scenarios of a set, at one of its dates. A question selects at most 262,144.
 type Selection struct {
@@ -633,6 +729,103 @@ func (x *ScenariosAnswer) GetOverlap() int64 {
 	return 0
 }
 
+// Makes a set of instant shocks, which lasts as long as the measure.
+type DefineQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Factors       []string               `protobuf:"bytes,1,rep,name=factors,proto3" json:"factors,omitempty"`
+	Levels        [][]byte               `protobuf:"bytes,2,rep,name=levels,proto3" json:"levels,omitempty"` // a column for each
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DefineQuestion) Reset() {
+	*x = DefineQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DefineQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DefineQuestion) ProtoMessage() {}
+
+func (x *DefineQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DefineQuestion.ProtoReflect.Descriptor instead.
+func (*DefineQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *DefineQuestion) GetFactors() []string {
+	if x != nil {
+		return x.Factors
+	}
+	return nil
+}
+
+func (x *DefineQuestion) GetLevels() [][]byte {
+	if x != nil {
+		return x.Levels
+	}
+	return nil
+}
+
+type DefineAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Scenarios     string                 `protobuf:"bytes,1,opt,name=scenarios,proto3" json:"scenarios,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DefineAnswer) Reset() {
+	*x = DefineAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DefineAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DefineAnswer) ProtoMessage() {}
+
+func (x *DefineAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DefineAnswer.ProtoReflect.Descriptor instead.
+func (*DefineAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *DefineAnswer) GetScenarios() string {
+	if x != nil {
+		return x.Scenarios
+	}
+	return ""
+}
+
 type NamesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Selection     *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
@@ -642,7 +835,7 @@ type NamesQuestion struct {
 
 func (x *NamesQuestion) Reset() {
 	*x = NamesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[5]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -654,7 +847,7 @@ func (x *NamesQuestion) String() string {
 func (*NamesQuestion) ProtoMessage() {}
 
 func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[5]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -667,7 +860,7 @@ func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesQuestion.ProtoReflect.Descriptor instead.
 func (*NamesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{5}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *NamesQuestion) GetSelection() *Selection {
@@ -686,7 +879,7 @@ type NamesAnswer struct {
 
 func (x *NamesAnswer) Reset() {
 	*x = NamesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[6]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -698,7 +891,7 @@ func (x *NamesAnswer) String() string {
 func (*NamesAnswer) ProtoMessage() {}
 
 func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[6]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -711,7 +904,7 @@ func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesAnswer.ProtoReflect.Descriptor instead.
 func (*NamesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{6}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *NamesAnswer) GetNames() []string {
@@ -731,7 +924,7 @@ type LevelsQuestion struct {
 
 func (x *LevelsQuestion) Reset() {
 	*x = LevelsQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -743,7 +936,7 @@ func (x *LevelsQuestion) String() string {
 func (*LevelsQuestion) ProtoMessage() {}
 
 func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -756,7 +949,7 @@ func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsQuestion.ProtoReflect.Descriptor instead.
 func (*LevelsQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{7}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *LevelsQuestion) GetSelection() *Selection {
@@ -783,7 +976,7 @@ type LevelsAnswer struct {
 
 func (x *LevelsAnswer) Reset() {
 	*x = LevelsAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -795,7 +988,7 @@ func (x *LevelsAnswer) String() string {
 func (*LevelsAnswer) ProtoMessage() {}
 
 func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -808,7 +1001,7 @@ func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsAnswer.ProtoReflect.Descriptor instead.
 func (*LevelsAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *LevelsAnswer) GetLevels() []byte {
@@ -834,7 +1027,7 @@ type BookQuestion struct {
 
 func (x *BookQuestion) Reset() {
 	*x = BookQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -846,7 +1039,7 @@ func (x *BookQuestion) String() string {
 func (*BookQuestion) ProtoMessage() {}
 
 func (x *BookQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -859,7 +1052,7 @@ func (x *BookQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookQuestion.ProtoReflect.Descriptor instead.
 func (*BookQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *BookQuestion) GetValuation() string {
@@ -872,14 +1065,16 @@ func (x *BookQuestion) GetValuation() string {
 type BookAnswer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Trades        int64                  `protobuf:"varint,1,opt,name=trades,proto3" json:"trades,omitempty"`
-	Value         float64                `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"` // today, by full pricing
+	Value         float64                `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"`                                                                               // today, by full pricing
+	Factors       map[string]float64     `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"` // that its trades read, with today's levels
+	Surrogate     string                 `protobuf:"bytes,4,opt,name=surrogate,proto3" json:"surrogate,omitempty"`                                                                         // the type of its proxy's, if it has one
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BookAnswer) Reset() {
 	*x = BookAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -891,7 +1086,7 @@ func (x *BookAnswer) String() string {
 func (*BookAnswer) ProtoMessage() {}
 
 func (x *BookAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -904,7 +1099,7 @@ func (x *BookAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookAnswer.ProtoReflect.Descriptor instead.
 func (*BookAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *BookAnswer) GetTrades() int64 {
@@ -921,6 +1116,20 @@ func (x *BookAnswer) GetValue() float64 {
 	return 0
 }
 
+func (x *BookAnswer) GetFactors() map[string]float64 {
+	if x != nil {
+		return x.Factors
+	}
+	return nil
+}
+
+func (x *BookAnswer) GetSurrogate() string {
+	if x != nil {
+		return x.Surrogate
+	}
+	return ""
+}
+
 type TradesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -932,7 +1141,7 @@ type TradesQuestion struct {
 
 func (x *TradesQuestion) Reset() {
 	*x = TradesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -944,7 +1153,7 @@ func (x *TradesQuestion) String() string {
 func (*TradesQuestion) ProtoMessage() {}
 
 func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -957,7 +1166,7 @@ func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesQuestion.ProtoReflect.Descriptor instead.
 func (*TradesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *TradesQuestion) GetValuation() string {
@@ -990,7 +1199,7 @@ type TradesAnswer struct {
 
 func (x *TradesAnswer) Reset() {
 	*x = TradesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1002,7 +1211,7 @@ func (x *TradesAnswer) String() string {
 func (*TradesAnswer) ProtoMessage() {}
 
 func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1015,7 +1224,7 @@ func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesAnswer.ProtoReflect.Descriptor instead.
 func (*TradesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *TradesAnswer) GetPositions() []*Position {
@@ -1042,7 +1251,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1054,7 +1263,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1067,7 +1276,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Position) GetId() string {
@@ -1131,13 +1340,16 @@ type ValuesQuestion struct {
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
 	Selection     *Selection             `protobuf:"bytes,2,opt,name=selection,proto3" json:"selection,omitempty"`
 	Exact         bool                   `protobuf:"varint,3,opt,name=exact,proto3" json:"exact,omitempty"` // reprice in full, even if the valuation has a proxy
+	Learn         bool                   `protobuf:"varint,4,opt,name=learn,proto3" json:"learn,omitempty"` // with exact: the proxy learns these values, for this measure alone
+	WantStdDev    bool                   `protobuf:"varint,5,opt,name=want_std_dev,json=wantStdDev,proto3" json:"want_std_dev,omitempty"`
+	TrainedOn     string                 `protobuf:"bytes,6,opt,name=trained_on,json=trainedOn,proto3" json:"trained_on,omitempty"` // the set for which the proxy is trained, if not the selection's
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ValuesQuestion) Reset() {
 	*x = ValuesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1149,7 +1361,7 @@ func (x *ValuesQuestion) String() string {
 func (*ValuesQuestion) ProtoMessage() {}
 
 func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1162,7 +1374,7 @@ func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesQuestion.ProtoReflect.Descriptor instead.
 func (*ValuesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ValuesQuestion) GetValuation() string {
@@ -1186,18 +1398,41 @@ func (x *ValuesQuestion) GetExact() bool {
 	return false
 }
 
+func (x *ValuesQuestion) GetLearn() bool {
+	if x != nil {
+		return x.Learn
+	}
+	return false
+}
+
+func (x *ValuesQuestion) GetWantStdDev() bool {
+	if x != nil {
+		return x.WantStdDev
+	}
+	return false
+}
+
+func (x *ValuesQuestion) GetTrainedOn() string {
+	if x != nil {
+		return x.TrainedOn
+	}
+	return ""
+}
+
 type ValuesAnswer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`
 	Approximate   bool                   `protobuf:"varint,2,opt,name=approximate,proto3" json:"approximate,omitempty"`
-	Rmse          float64                `protobuf:"fixed64,3,opt,name=rmse,proto3" json:"rmse,omitempty"` // of approximate values over the whole set, as audited, in money
+	Rmse          float64                `protobuf:"fixed64,3,opt,name=rmse,proto3" json:"rmse,omitempty"`                     // of approximate values over the whole set, as audited, in money
+	StdDevs       []byte                 `protobuf:"bytes,4,opt,name=std_devs,json=stdDevs,proto3" json:"std_devs,omitempty"`  // if wanted and approximate
+	ByTrade       bool                   `protobuf:"varint,5,opt,name=by_trade,json=byTrade,proto3" json:"by_trade,omitempty"` // the proxy knows each trade's value
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ValuesAnswer) Reset() {
 	*x = ValuesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1209,7 +1444,7 @@ func (x *ValuesAnswer) String() string {
 func (*ValuesAnswer) ProtoMessage() {}
 
 func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1222,7 +1457,7 @@ func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesAnswer.ProtoReflect.Descriptor instead.
 func (*ValuesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *ValuesAnswer) GetValues() []byte {
@@ -1246,6 +1481,254 @@ func (x *ValuesAnswer) GetRmse() float64 {
 	return 0
 }
 
+func (x *ValuesAnswer) GetStdDevs() []byte {
+	if x != nil {
+		return x.StdDevs
+	}
+	return nil
+}
+
+func (x *ValuesAnswer) GetByTrade() bool {
+	if x != nil {
+		return x.ByTrade
+	}
+	return false
+}
+
+// Asks for each trade's value, summed with weights over some scenarios.
+type SharesQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
+	Selection     *Selection             `protobuf:"bytes,2,opt,name=selection,proto3" json:"selection,omitempty"`
+	Weights       []byte                 `protobuf:"bytes,3,opt,name=weights,proto3" json:"weights,omitempty"`
+	Exact         bool                   `protobuf:"varint,4,opt,name=exact,proto3" json:"exact,omitempty"` // if not, a proxy that knows each trade's value is asked
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SharesQuestion) Reset() {
+	*x = SharesQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SharesQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SharesQuestion) ProtoMessage() {}
+
+func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SharesQuestion.ProtoReflect.Descriptor instead.
+func (*SharesQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *SharesQuestion) GetValuation() string {
+	if x != nil {
+		return x.Valuation
+	}
+	return ""
+}
+
+func (x *SharesQuestion) GetSelection() *Selection {
+	if x != nil {
+		return x.Selection
+	}
+	return nil
+}
+
+func (x *SharesQuestion) GetWeights() []byte {
+	if x != nil {
+		return x.Weights
+	}
+	return nil
+}
+
+func (x *SharesQuestion) GetExact() bool {
+	if x != nil {
+		return x.Exact
+	}
+	return false
+}
+
+type SharesAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Values        []byte                 `protobuf:"bytes,1,opt,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SharesAnswer) Reset() {
+	*x = SharesAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SharesAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SharesAnswer) ProtoMessage() {}
+
+func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SharesAnswer.ProtoReflect.Descriptor instead.
+func (*SharesAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *SharesAnswer) GetValues() []byte {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+// Asks for the first and second derivative of a proxy's value by each of some factors.
+type SlopesQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
+	Selection     *Selection             `protobuf:"bytes,2,opt,name=selection,proto3" json:"selection,omitempty"`
+	TrainedOn     string                 `protobuf:"bytes,3,opt,name=trained_on,json=trainedOn,proto3" json:"trained_on,omitempty"`
+	Factors       []string               `protobuf:"bytes,4,rep,name=factors,proto3" json:"factors,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SlopesQuestion) Reset() {
+	*x = SlopesQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SlopesQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SlopesQuestion) ProtoMessage() {}
+
+func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SlopesQuestion.ProtoReflect.Descriptor instead.
+func (*SlopesQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *SlopesQuestion) GetValuation() string {
+	if x != nil {
+		return x.Valuation
+	}
+	return ""
+}
+
+func (x *SlopesQuestion) GetSelection() *Selection {
+	if x != nil {
+		return x.Selection
+	}
+	return nil
+}
+
+func (x *SlopesQuestion) GetTrainedOn() string {
+	if x != nil {
+		return x.TrainedOn
+	}
+	return ""
+}
+
+func (x *SlopesQuestion) GetFactors() []string {
+	if x != nil {
+		return x.Factors
+	}
+	return nil
+}
+
+type SlopesAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	First         [][]byte               `protobuf:"bytes,1,rep,name=first,proto3" json:"first,omitempty"` // a column for each factor; none if the proxy has no derivatives
+	Second        [][]byte               `protobuf:"bytes,2,rep,name=second,proto3" json:"second,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SlopesAnswer) Reset() {
+	*x = SlopesAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SlopesAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SlopesAnswer) ProtoMessage() {}
+
+func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SlopesAnswer.ProtoReflect.Descriptor instead.
+func (*SlopesAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *SlopesAnswer) GetFirst() [][]byte {
+	if x != nil {
+		return x.First
+	}
+	return nil
+}
+
+func (x *SlopesAnswer) GetSecond() [][]byte {
+	if x != nil {
+		return x.Second
+	}
+	return nil
+}
+
 type CostQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -1255,7 +1738,7 @@ type CostQuestion struct {
 
 func (x *CostQuestion) Reset() {
 	*x = CostQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1267,7 +1750,7 @@ func (x *CostQuestion) String() string {
 func (*CostQuestion) ProtoMessage() {}
 
 func (x *CostQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1280,7 +1763,7 @@ func (x *CostQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostQuestion.ProtoReflect.Descriptor instead.
 func (*CostQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *CostQuestion) GetValuation() string {
@@ -1294,14 +1777,19 @@ type CostAnswer struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The trade pricings behind all that this measure was told of the valuation, divided by
 	// the number of trades.
-	Revaluations  float64 `protobuf:"fixed64,1,opt,name=revaluations,proto3" json:"revaluations,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Revaluations float64 `protobuf:"fixed64,1,opt,name=revaluations,proto3" json:"revaluations,omitempty"`
+	Points       float64 `protobuf:"fixed64,2,opt,name=points,proto3" json:"points,omitempty"` // that a proxy was trained on, averaged over the trades
+	// The time behind the same, summed over groups that were worked on side by side.
+	PricingSeconds    float64 `protobuf:"fixed64,3,opt,name=pricing_seconds,json=pricingSeconds,proto3" json:"pricing_seconds,omitempty"`
+	FittingSeconds    float64 `protobuf:"fixed64,4,opt,name=fitting_seconds,json=fittingSeconds,proto3" json:"fitting_seconds,omitempty"`
+	PredictingSeconds float64 `protobuf:"fixed64,5,opt,name=predicting_seconds,json=predictingSeconds,proto3" json:"predicting_seconds,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *CostAnswer) Reset() {
 	*x = CostAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1313,7 +1801,7 @@ func (x *CostAnswer) String() string {
 func (*CostAnswer) ProtoMessage() {}
 
 func (x *CostAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1326,12 +1814,40 @@ func (x *CostAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostAnswer.ProtoReflect.Descriptor instead.
 func (*CostAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *CostAnswer) GetRevaluations() float64 {
 	if x != nil {
 		return x.Revaluations
+	}
+	return 0
+}
+
+func (x *CostAnswer) GetPoints() float64 {
+	if x != nil {
+		return x.Points
+	}
+	return 0
+}
+
+func (x *CostAnswer) GetPricingSeconds() float64 {
+	if x != nil {
+		return x.PricingSeconds
+	}
+	return 0
+}
+
+func (x *CostAnswer) GetFittingSeconds() float64 {
+	if x != nil {
+		return x.FittingSeconds
+	}
+	return 0
+}
+
+func (x *CostAnswer) GetPredictingSeconds() float64 {
+	if x != nil {
+		return x.PredictingSeconds
 	}
 	return 0
 }
@@ -1347,7 +1863,7 @@ type MeasureResult struct {
 
 func (x *MeasureResult) Reset() {
 	*x = MeasureResult{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1359,7 +1875,7 @@ func (x *MeasureResult) String() string {
 func (*MeasureResult) ProtoMessage() {}
 
 func (x *MeasureResult) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1372,7 +1888,7 @@ func (x *MeasureResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasureResult.ProtoReflect.Descriptor instead.
 func (*MeasureResult) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *MeasureResult) GetOutputsJson() []byte {
@@ -1407,13 +1923,15 @@ type Chart struct {
 	XLabel        string                 `protobuf:"bytes,6,opt,name=x_label,json=xLabel,proto3" json:"x_label,omitempty"`
 	YLabel        string                 `protobuf:"bytes,7,opt,name=y_label,json=yLabel,proto3" json:"y_label,omitempty"`
 	Marks         []*Mark                `protobuf:"bytes,8,rep,name=marks,proto3" json:"marks,omitempty"`
+	Series        string                 `protobuf:"bytes,9,opt,name=series,proto3" json:"series,omitempty"` // a column whose values divide the rows into series
+	LogY          bool                   `protobuf:"varint,10,opt,name=log_y,json=logY,proto3" json:"log_y,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Chart) Reset() {
 	*x = Chart{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1425,7 +1943,7 @@ func (x *Chart) String() string {
 func (*Chart) ProtoMessage() {}
 
 func (x *Chart) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1438,7 +1956,7 @@ func (x *Chart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chart.ProtoReflect.Descriptor instead.
 func (*Chart) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Chart) GetTitle() string {
@@ -1497,6 +2015,20 @@ func (x *Chart) GetMarks() []*Mark {
 	return nil
 }
 
+func (x *Chart) GetSeries() string {
+	if x != nil {
+		return x.Series
+	}
+	return ""
+}
+
+func (x *Chart) GetLogY() bool {
+	if x != nil {
+		return x.LogY
+	}
+	return false
+}
+
 // A named position on the horizontal axis.
 type Mark struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1508,7 +2040,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1520,7 +2052,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1533,7 +2065,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Mark) GetLabel() string {
@@ -1554,7 +2086,7 @@ var File_krigo_plugin_v1_measure_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\n" +
-	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xc7\x04\n" +
+	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xf2\x05\n" +
 	"\x0eMeasureRequest\x121\n" +
 	"\x05start\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceH\x00R\x05start\x12@\n" +
 	"\tscenarios\x18\x02 \x01(\v2 .krigo.plugin.v1.ScenariosAnswerH\x00R\tscenarios\x124\n" +
@@ -1566,8 +2098,11 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x03fit\x18\b \x01(\v2\x1c.krigo.plugin.v1.FitResponseH\x00R\x03fit\x12<\n" +
 	"\apredict\x18\t \x01(\v2 .krigo.plugin.v1.PredictResponseH\x00R\apredict\x121\n" +
 	"\x04cost\x18\n" +
-	" \x01(\v2\x1b.krigo.plugin.v1.CostAnswerH\x00R\x04costB\t\n" +
-	"\amessage\"\xdb\x04\n" +
+	" \x01(\v2\x1b.krigo.plugin.v1.CostAnswerH\x00R\x04cost\x127\n" +
+	"\x06define\x18\v \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x06define\x127\n" +
+	"\x06shares\x18\f \x01(\v2\x1d.krigo.plugin.v1.SharesAnswerH\x00R\x06shares\x127\n" +
+	"\x06slopes\x18\r \x01(\v2\x1d.krigo.plugin.v1.SlopesAnswerH\x00R\x06slopesB\t\n" +
+	"\amessage\"\x8c\x06\n" +
 	"\x0fMeasureResponse\x128\n" +
 	"\x06result\x18\x01 \x01(\v2\x1e.krigo.plugin.v1.MeasureResultH\x00R\x06result\x12B\n" +
 	"\tscenarios\x18\x02 \x01(\v2\".krigo.plugin.v1.ScenariosQuestionH\x00R\tscenarios\x126\n" +
@@ -1579,7 +2114,10 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x03fit\x18\b \x01(\v2\x1b.krigo.plugin.v1.FitRequestH\x00R\x03fit\x12;\n" +
 	"\apredict\x18\t \x01(\v2\x1f.krigo.plugin.v1.PredictRequestH\x00R\apredict\x123\n" +
 	"\x04cost\x18\n" +
-	" \x01(\v2\x1d.krigo.plugin.v1.CostQuestionH\x00R\x04costB\t\n" +
+	" \x01(\v2\x1d.krigo.plugin.v1.CostQuestionH\x00R\x04cost\x129\n" +
+	"\x06define\x18\v \x01(\v2\x1f.krigo.plugin.v1.DefineQuestionH\x00R\x06define\x129\n" +
+	"\x06shares\x18\f \x01(\v2\x1f.krigo.plugin.v1.SharesQuestionH\x00R\x06shares\x129\n" +
+	"\x06slopes\x18\r \x01(\v2\x1f.krigo.plugin.v1.SlopesQuestionH\x00R\x06slopesB\t\n" +
 	"\amessage\"}\n" +
 	"\tSelection\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\x12\x12\n" +
@@ -1593,7 +2131,12 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
 	"\x05times\x18\x02 \x03(\x01R\x05times\x12\x18\n" +
 	"\afactors\x18\x03 \x03(\tR\afactors\x12\x18\n" +
-	"\aoverlap\x18\x04 \x01(\x03R\aoverlap\"I\n" +
+	"\aoverlap\x18\x04 \x01(\x03R\aoverlap\"B\n" +
+	"\x0eDefineQuestion\x12\x18\n" +
+	"\afactors\x18\x01 \x03(\tR\afactors\x12\x16\n" +
+	"\x06levels\x18\x02 \x03(\fR\x06levels\",\n" +
+	"\fDefineAnswer\x12\x1c\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"I\n" +
 	"\rNamesQuestion\x128\n" +
 	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\"#\n" +
 	"\vNamesAnswer\x12\x14\n" +
@@ -1605,11 +2148,16 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06levels\x18\x01 \x01(\fR\x06levels\x12\x14\n" +
 	"\x05today\x18\x02 \x01(\x01R\x05today\",\n" +
 	"\fBookQuestion\x12\x1c\n" +
-	"\tvaluation\x18\x01 \x01(\tR\tvaluation\":\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\xd8\x01\n" +
 	"\n" +
 	"BookAnswer\x12\x16\n" +
 	"\x06trades\x18\x01 \x01(\x03R\x06trades\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value\"Z\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value\x12B\n" +
+	"\afactors\x18\x03 \x03(\v2(.krigo.plugin.v1.BookAnswer.FactorsEntryR\afactors\x12\x1c\n" +
+	"\tsurrogate\x18\x04 \x01(\tR\tsurrogate\x1a:\n" +
+	"\fFactorsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"Z\n" +
 	"\x0eTradesQuestion\x12\x1c\n" +
 	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x12\x14\n" +
 	"\x05first\x18\x02 \x01(\x03R\x05first\x12\x14\n" +
@@ -1628,24 +2176,51 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\tstd_error\x18\b \x01(\x01R\bstdError\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"~\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd5\x01\n" +
 	"\x0eValuesQuestion\x12\x1c\n" +
 	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x128\n" +
 	"\tselection\x18\x02 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x14\n" +
-	"\x05exact\x18\x03 \x01(\bR\x05exact\"\\\n" +
+	"\x05exact\x18\x03 \x01(\bR\x05exact\x12\x14\n" +
+	"\x05learn\x18\x04 \x01(\bR\x05learn\x12 \n" +
+	"\fwant_std_dev\x18\x05 \x01(\bR\n" +
+	"wantStdDev\x12\x1d\n" +
+	"\n" +
+	"trained_on\x18\x06 \x01(\tR\ttrainedOn\"\x92\x01\n" +
 	"\fValuesAnswer\x12\x16\n" +
 	"\x06values\x18\x01 \x01(\fR\x06values\x12 \n" +
 	"\vapproximate\x18\x02 \x01(\bR\vapproximate\x12\x12\n" +
-	"\x04rmse\x18\x03 \x01(\x01R\x04rmse\",\n" +
+	"\x04rmse\x18\x03 \x01(\x01R\x04rmse\x12\x19\n" +
+	"\bstd_devs\x18\x04 \x01(\fR\astdDevs\x12\x19\n" +
+	"\bby_trade\x18\x05 \x01(\bR\abyTrade\"\x98\x01\n" +
+	"\x0eSharesQuestion\x12\x1c\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x128\n" +
+	"\tselection\x18\x02 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x18\n" +
+	"\aweights\x18\x03 \x01(\fR\aweights\x12\x14\n" +
+	"\x05exact\x18\x04 \x01(\bR\x05exact\"&\n" +
+	"\fSharesAnswer\x12\x16\n" +
+	"\x06values\x18\x01 \x01(\fR\x06values\"\xa1\x01\n" +
+	"\x0eSlopesQuestion\x12\x1c\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x128\n" +
+	"\tselection\x18\x02 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x1d\n" +
+	"\n" +
+	"trained_on\x18\x03 \x01(\tR\ttrainedOn\x12\x18\n" +
+	"\afactors\x18\x04 \x03(\tR\afactors\"<\n" +
+	"\fSlopesAnswer\x12\x14\n" +
+	"\x05first\x18\x01 \x03(\fR\x05first\x12\x16\n" +
+	"\x06second\x18\x02 \x03(\fR\x06second\",\n" +
 	"\fCostQuestion\x12\x1c\n" +
-	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"0\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\xc9\x01\n" +
 	"\n" +
 	"CostAnswer\x12\"\n" +
-	"\frevaluations\x18\x01 \x01(\x01R\frevaluations\"~\n" +
+	"\frevaluations\x18\x01 \x01(\x01R\frevaluations\x12\x16\n" +
+	"\x06points\x18\x02 \x01(\x01R\x06points\x12'\n" +
+	"\x0fpricing_seconds\x18\x03 \x01(\x01R\x0epricingSeconds\x12'\n" +
+	"\x0ffitting_seconds\x18\x04 \x01(\x01R\x0efittingSeconds\x12-\n" +
+	"\x12predicting_seconds\x18\x05 \x01(\x01R\x11predictingSeconds\"~\n" +
 	"\rMeasureResult\x12!\n" +
 	"\foutputs_json\x18\x01 \x01(\fR\voutputsJson\x12.\n" +
 	"\x06charts\x18\x02 \x03(\v2\x16.krigo.plugin.v1.ChartR\x06charts\x12\x1a\n" +
-	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\xc2\x01\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\xef\x01\n" +
 	"\x05Chart\x12\x14\n" +
 	"\x05title\x18\x01 \x01(\tR\x05title\x12\x12\n" +
 	"\x04kind\x18\x02 \x01(\tR\x04kind\x12\x14\n" +
@@ -1654,7 +2229,10 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x01y\x18\x05 \x03(\tR\x01y\x12\x17\n" +
 	"\ax_label\x18\x06 \x01(\tR\x06xLabel\x12\x17\n" +
 	"\ay_label\x18\a \x01(\tR\x06yLabel\x12+\n" +
-	"\x05marks\x18\b \x03(\v2\x15.krigo.plugin.v1.MarkR\x05marks\"*\n" +
+	"\x05marks\x18\b \x03(\v2\x15.krigo.plugin.v1.MarkR\x05marks\x12\x16\n" +
+	"\x06series\x18\t \x01(\tR\x06series\x12\x13\n" +
+	"\x05log_y\x18\n" +
+	" \x01(\bR\x04logY\"*\n" +
 	"\x04Mark\x12\x14\n" +
 	"\x05label\x18\x01 \x01(\tR\x05label\x12\f\n" +
 	"\x01x\x18\x02 \x01(\x01R\x01xB\xb1\x01\n" +
@@ -1672,69 +2250,85 @@ func file_krigo_plugin_v1_measure_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_measure_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
+var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
 var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*MeasureRequest)(nil),    // 0: krigo.plugin.v1.MeasureRequest
 	(*MeasureResponse)(nil),   // 1: krigo.plugin.v1.MeasureResponse
 	(*Selection)(nil),         // 2: krigo.plugin.v1.Selection
 	(*ScenariosQuestion)(nil), // 3: krigo.plugin.v1.ScenariosQuestion
 	(*ScenariosAnswer)(nil),   // 4: krigo.plugin.v1.ScenariosAnswer
-	(*NamesQuestion)(nil),     // 5: krigo.plugin.v1.NamesQuestion
-	(*NamesAnswer)(nil),       // 6: krigo.plugin.v1.NamesAnswer
-	(*LevelsQuestion)(nil),    // 7: krigo.plugin.v1.LevelsQuestion
-	(*LevelsAnswer)(nil),      // 8: krigo.plugin.v1.LevelsAnswer
-	(*BookQuestion)(nil),      // 9: krigo.plugin.v1.BookQuestion
-	(*BookAnswer)(nil),        // 10: krigo.plugin.v1.BookAnswer
-	(*TradesQuestion)(nil),    // 11: krigo.plugin.v1.TradesQuestion
-	(*TradesAnswer)(nil),      // 12: krigo.plugin.v1.TradesAnswer
-	(*Position)(nil),          // 13: krigo.plugin.v1.Position
-	(*ValuesQuestion)(nil),    // 14: krigo.plugin.v1.ValuesQuestion
-	(*ValuesAnswer)(nil),      // 15: krigo.plugin.v1.ValuesAnswer
-	(*CostQuestion)(nil),      // 16: krigo.plugin.v1.CostQuestion
-	(*CostAnswer)(nil),        // 17: krigo.plugin.v1.CostAnswer
-	(*MeasureResult)(nil),     // 18: krigo.plugin.v1.MeasureResult
-	(*Chart)(nil),             // 19: krigo.plugin.v1.Chart
-	(*Mark)(nil),              // 20: krigo.plugin.v1.Mark
-	nil,                       // 21: krigo.plugin.v1.Position.LabelsEntry
-	(*Instance)(nil),          // 22: krigo.plugin.v1.Instance
-	(*FitResponse)(nil),       // 23: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),   // 24: krigo.plugin.v1.PredictResponse
-	(*FitRequest)(nil),        // 25: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),    // 26: krigo.plugin.v1.PredictRequest
+	(*DefineQuestion)(nil),    // 5: krigo.plugin.v1.DefineQuestion
+	(*DefineAnswer)(nil),      // 6: krigo.plugin.v1.DefineAnswer
+	(*NamesQuestion)(nil),     // 7: krigo.plugin.v1.NamesQuestion
+	(*NamesAnswer)(nil),       // 8: krigo.plugin.v1.NamesAnswer
+	(*LevelsQuestion)(nil),    // 9: krigo.plugin.v1.LevelsQuestion
+	(*LevelsAnswer)(nil),      // 10: krigo.plugin.v1.LevelsAnswer
+	(*BookQuestion)(nil),      // 11: krigo.plugin.v1.BookQuestion
+	(*BookAnswer)(nil),        // 12: krigo.plugin.v1.BookAnswer
+	(*TradesQuestion)(nil),    // 13: krigo.plugin.v1.TradesQuestion
+	(*TradesAnswer)(nil),      // 14: krigo.plugin.v1.TradesAnswer
+	(*Position)(nil),          // 15: krigo.plugin.v1.Position
+	(*ValuesQuestion)(nil),    // 16: krigo.plugin.v1.ValuesQuestion
+	(*ValuesAnswer)(nil),      // 17: krigo.plugin.v1.ValuesAnswer
+	(*SharesQuestion)(nil),    // 18: krigo.plugin.v1.SharesQuestion
+	(*SharesAnswer)(nil),      // 19: krigo.plugin.v1.SharesAnswer
+	(*SlopesQuestion)(nil),    // 20: krigo.plugin.v1.SlopesQuestion
+	(*SlopesAnswer)(nil),      // 21: krigo.plugin.v1.SlopesAnswer
+	(*CostQuestion)(nil),      // 22: krigo.plugin.v1.CostQuestion
+	(*CostAnswer)(nil),        // 23: krigo.plugin.v1.CostAnswer
+	(*MeasureResult)(nil),     // 24: krigo.plugin.v1.MeasureResult
+	(*Chart)(nil),             // 25: krigo.plugin.v1.Chart
+	(*Mark)(nil),              // 26: krigo.plugin.v1.Mark
+	nil,                       // 27: krigo.plugin.v1.BookAnswer.FactorsEntry
+	nil,                       // 28: krigo.plugin.v1.Position.LabelsEntry
+	(*Instance)(nil),          // 29: krigo.plugin.v1.Instance
+	(*FitResponse)(nil),       // 30: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),   // 31: krigo.plugin.v1.PredictResponse
+	(*FitRequest)(nil),        // 32: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),    // 33: krigo.plugin.v1.PredictRequest
 }
 var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
-	22, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
+	29, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
 	4,  // 1: krigo.plugin.v1.MeasureRequest.scenarios:type_name -> krigo.plugin.v1.ScenariosAnswer
-	6,  // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
-	8,  // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
-	10, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
-	12, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
-	15, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
-	23, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
-	24, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
-	17, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
-	18, // 10: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
-	3,  // 11: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
-	5,  // 12: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
-	7,  // 13: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
-	9,  // 14: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
-	11, // 15: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
-	14, // 16: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
-	25, // 17: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
-	26, // 18: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
-	16, // 19: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
-	2,  // 20: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 21: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	13, // 22: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
-	21, // 23: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
-	2,  // 24: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	19, // 25: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
-	20, // 26: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
-	27, // [27:27] is the sub-list for method output_type
-	27, // [27:27] is the sub-list for method input_type
-	27, // [27:27] is the sub-list for extension type_name
-	27, // [27:27] is the sub-list for extension extendee
-	0,  // [0:27] is the sub-list for field type_name
+	8,  // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
+	10, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
+	12, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
+	14, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
+	17, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
+	30, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
+	31, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
+	23, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
+	6,  // 10: krigo.plugin.v1.MeasureRequest.define:type_name -> krigo.plugin.v1.DefineAnswer
+	19, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
+	21, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
+	24, // 13: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
+	3,  // 14: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
+	7,  // 15: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
+	9,  // 16: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
+	11, // 17: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
+	13, // 18: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
+	16, // 19: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
+	32, // 20: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
+	33, // 21: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
+	22, // 22: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
+	5,  // 23: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
+	18, // 24: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
+	20, // 25: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
+	2,  // 26: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 27: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	27, // 28: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
+	15, // 29: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
+	28, // 30: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
+	2,  // 31: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 32: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 33: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	25, // 34: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
+	26, // 35: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
+	36, // [36:36] is the sub-list for method output_type
+	36, // [36:36] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_measure_proto_init() }
@@ -1755,6 +2349,9 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureRequest_Fit)(nil),
 		(*MeasureRequest_Predict)(nil),
 		(*MeasureRequest_Cost)(nil),
+		(*MeasureRequest_Define)(nil),
+		(*MeasureRequest_Shares)(nil),
+		(*MeasureRequest_Slopes)(nil),
 	}
 	file_krigo_plugin_v1_measure_proto_msgTypes[1].OneofWrappers = []any{
 		(*MeasureResponse_Result)(nil),
@@ -1767,6 +2364,9 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureResponse_Fit)(nil),
 		(*MeasureResponse_Predict)(nil),
 		(*MeasureResponse_Cost)(nil),
+		(*MeasureResponse_Define)(nil),
+		(*MeasureResponse_Shares)(nil),
+		(*MeasureResponse_Slopes)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1774,7 +2374,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_measure_proto_rawDesc), len(file_krigo_plugin_v1_measure_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   22,
+			NumMessages:   29,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -116,7 +116,7 @@ type Component struct {
 	Doc           string                 `protobuf:"bytes,4,opt,name=doc,proto3" json:"doc,omitempty"`
 	Settings      []*Field               `protobuf:"bytes,5,rep,name=settings,proto3" json:"settings,omitempty"`
 	Products      []*Product             `protobuf:"bytes,6,rep,name=products,proto3" json:"products,omitempty"`   // of a pricer
-	Abilities     []string               `protobuf:"bytes,7,rep,name=abilities,proto3" json:"abilities,omitempty"` // of a surrogate: uncertainty
+	Abilities     []string               `protobuf:"bytes,7,rep,name=abilities,proto3" json:"abilities,omitempty"` // of a surrogate: design, fidelities, outputs, update, uncertainty, derivatives
 	Outputs       []*Field               `protobuf:"bytes,8,rep,name=outputs,proto3" json:"outputs,omitempty"`     // of a measure: its values, and its tables with their columns
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -392,12 +392,13 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x125\n" +
 	"\binstance\x18\x02 \x01(\v2\x19.krigo.plugin.v1.InstanceR\binstance\"H\n" +
 	"\x10ValidateResponse\x124\n" +
-	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems2\xa9\x04\n" +
+	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems2\xf4\x04\n" +
 	"\rPluginService\x12O\n" +
 	"\bDescribe\x12 .krigo.plugin.v1.DescribeRequest\x1a!.krigo.plugin.v1.DescribeResponse\x12O\n" +
 	"\bValidate\x12 .krigo.plugin.v1.ValidateRequest\x1a!.krigo.plugin.v1.ValidateResponse\x12L\n" +
 	"\aResolve\x12\x1f.krigo.plugin.v1.ResolveRequest\x1a .krigo.plugin.v1.ResolveResponse\x12F\n" +
-	"\x05Price\x12\x1d.krigo.plugin.v1.PriceRequest\x1a\x1e.krigo.plugin.v1.PriceResponse\x12@\n" +
+	"\x05Price\x12\x1d.krigo.plugin.v1.PriceRequest\x1a\x1e.krigo.plugin.v1.PriceResponse\x12I\n" +
+	"\x06Design\x12\x1e.krigo.plugin.v1.DesignRequest\x1a\x1f.krigo.plugin.v1.DesignResponse\x12@\n" +
 	"\x03Fit\x12\x1b.krigo.plugin.v1.FitRequest\x1a\x1c.krigo.plugin.v1.FitResponse\x12L\n" +
 	"\aPredict\x12\x1f.krigo.plugin.v1.PredictRequest\x1a .krigo.plugin.v1.PredictResponse\x12P\n" +
 	"\aMeasure\x12\x1f.krigo.plugin.v1.MeasureRequest\x1a .krigo.plugin.v1.MeasureResponse(\x010\x01B\xb0\x01\n" +
@@ -428,14 +429,16 @@ var file_krigo_plugin_v1_plugin_proto_goTypes = []any{
 	(*Problem)(nil),          // 8: krigo.plugin.v1.Problem
 	(*ResolveRequest)(nil),   // 9: krigo.plugin.v1.ResolveRequest
 	(*PriceRequest)(nil),     // 10: krigo.plugin.v1.PriceRequest
-	(*FitRequest)(nil),       // 11: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),   // 12: krigo.plugin.v1.PredictRequest
-	(*MeasureRequest)(nil),   // 13: krigo.plugin.v1.MeasureRequest
-	(*ResolveResponse)(nil),  // 14: krigo.plugin.v1.ResolveResponse
-	(*PriceResponse)(nil),    // 15: krigo.plugin.v1.PriceResponse
-	(*FitResponse)(nil),      // 16: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),  // 17: krigo.plugin.v1.PredictResponse
-	(*MeasureResponse)(nil),  // 18: krigo.plugin.v1.MeasureResponse
+	(*DesignRequest)(nil),    // 11: krigo.plugin.v1.DesignRequest
+	(*FitRequest)(nil),       // 12: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),   // 13: krigo.plugin.v1.PredictRequest
+	(*MeasureRequest)(nil),   // 14: krigo.plugin.v1.MeasureRequest
+	(*ResolveResponse)(nil),  // 15: krigo.plugin.v1.ResolveResponse
+	(*PriceResponse)(nil),    // 16: krigo.plugin.v1.PriceResponse
+	(*DesignResponse)(nil),   // 17: krigo.plugin.v1.DesignResponse
+	(*FitResponse)(nil),      // 18: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),  // 19: krigo.plugin.v1.PredictResponse
+	(*MeasureResponse)(nil),  // 20: krigo.plugin.v1.MeasureResponse
 }
 var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	2,  // 0: krigo.plugin.v1.DescribeResponse.components:type_name -> krigo.plugin.v1.Component
@@ -449,18 +452,20 @@ var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	4,  // 8: krigo.plugin.v1.PluginService.Validate:input_type -> krigo.plugin.v1.ValidateRequest
 	9,  // 9: krigo.plugin.v1.PluginService.Resolve:input_type -> krigo.plugin.v1.ResolveRequest
 	10, // 10: krigo.plugin.v1.PluginService.Price:input_type -> krigo.plugin.v1.PriceRequest
-	11, // 11: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
-	12, // 12: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
-	13, // 13: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
-	1,  // 14: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
-	5,  // 15: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
-	14, // 16: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
-	15, // 17: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
-	16, // 18: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
-	17, // 19: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
-	18, // 20: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
-	14, // [14:21] is the sub-list for method output_type
-	7,  // [7:14] is the sub-list for method input_type
+	11, // 11: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
+	12, // 12: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
+	13, // 13: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
+	14, // 14: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
+	1,  // 15: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
+	5,  // 16: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
+	15, // 17: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
+	16, // 18: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
+	17, // 19: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
+	18, // 20: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
+	19, // 21: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
+	20, // 22: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
+	15, // [15:23] is the sub-list for method output_type
+	7,  // [7:15] is the sub-list for method input_type
 	7,  // [7:7] is the sub-list for extension type_name
 	7,  // [7:7] is the sub-list for extension extendee
 	0,  // [0:7] is the sub-list for field type_name

@@ -30,6 +30,7 @@ const (
 	PluginService_Validate_FullMethodName = "/krigo.plugin.v1.PluginService/Validate"
 	PluginService_Resolve_FullMethodName  = "/krigo.plugin.v1.PluginService/Resolve"
 	PluginService_Price_FullMethodName    = "/krigo.plugin.v1.PluginService/Price"
+	PluginService_Design_FullMethodName   = "/krigo.plugin.v1.PluginService/Design"
 	PluginService_Fit_FullMethodName      = "/krigo.plugin.v1.PluginService/Fit"
 	PluginService_Predict_FullMethodName  = "/krigo.plugin.v1.PluginService/Predict"
 	PluginService_Measure_FullMethodName  = "/krigo.plugin.v1.PluginService/Measure"
@@ -46,6 +47,8 @@ type PluginServiceClient interface {
 	// Says, for each trade, whether the pricer takes it and which factors it reads.
 	Resolve(ctx context.Context, in *ResolveRequest, opts ...grpc.CallOption) (*ResolveResponse, error)
 	Price(ctx context.Context, in *PriceRequest, opts ...grpc.CallOption) (*PriceResponse, error)
+	// Only for a surrogate with the ability design.
+	Design(ctx context.Context, in *DesignRequest, opts ...grpc.CallOption) (*DesignResponse, error)
 	Fit(ctx context.Context, in *FitRequest, opts ...grpc.CallOption) (*FitResponse, error)
 	Predict(ctx context.Context, in *PredictRequest, opts ...grpc.CallOption) (*PredictResponse, error)
 	// Runs a measure. The host sends `start`; the measure then asks questions, one at a time,
@@ -101,6 +104,16 @@ func (c *pluginServiceClient) Price(ctx context.Context, in *PriceRequest, opts 
 	return out, nil
 }
 
+func (c *pluginServiceClient) Design(ctx context.Context, in *DesignRequest, opts ...grpc.CallOption) (*DesignResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(DesignResponse)
+	err := c.cc.Invoke(ctx, PluginService_Design_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *pluginServiceClient) Fit(ctx context.Context, in *FitRequest, opts ...grpc.CallOption) (*FitResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(FitResponse)
@@ -145,6 +158,8 @@ type PluginServiceServer interface {
 	// Says, for each trade, whether the pricer takes it and which factors it reads.
 	Resolve(context.Context, *ResolveRequest) (*ResolveResponse, error)
 	Price(context.Context, *PriceRequest) (*PriceResponse, error)
+	// Only for a surrogate with the ability design.
+	Design(context.Context, *DesignRequest) (*DesignResponse, error)
 	Fit(context.Context, *FitRequest) (*FitResponse, error)
 	Predict(context.Context, *PredictRequest) (*PredictResponse, error)
 	// Runs a measure. The host sends `start`; the measure then asks questions, one at a time,
@@ -171,6 +186,9 @@ func (UnimplementedPluginServiceServer) Resolve(context.Context, *ResolveRequest
 }
 func (UnimplementedPluginServiceServer) Price(context.Context, *PriceRequest) (*PriceResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Price not implemented")
+}
+func (UnimplementedPluginServiceServer) Design(context.Context, *DesignRequest) (*DesignResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Design not implemented")
 }
 func (UnimplementedPluginServiceServer) Fit(context.Context, *FitRequest) (*FitResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Fit not implemented")
@@ -274,6 +292,24 @@ func _PluginService_Price_Handler(srv interface{}, ctx context.Context, dec func
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PluginService_Design_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(DesignRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Design(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Design_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Design(ctx, req.(*DesignRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _PluginService_Fit_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(FitRequest)
 	if err := dec(in); err != nil {
@@ -339,6 +375,10 @@ var PluginService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Price",
 			Handler:    _PluginService_Price_Handler,
+		},
+		{
+			MethodName: "Design",
+			Handler:    _PluginService_Design_Handler,
 		},
 		{
 			MethodName: "Fit",

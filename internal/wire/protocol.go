@@ -15,8 +15,15 @@ const (
 	Measure   = "measure"
 )
 
-// Uncertainty is the ability of a surrogate to give a standard deviation with its mean.
-const Uncertainty = "uncertainty"
+// The abilities that a surrogate may have.
+const (
+	Design      = "design"
+	Fidelities  = "fidelities"
+	Outputs     = "outputs"
+	Update      = "update"
+	Uncertainty = "uncertainty"
+	Derivatives = "derivatives"
+)
 
 const (
 	// ChunkSize is how many numbers a batch should hold at most.

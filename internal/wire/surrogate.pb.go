@@ -74,19 +74,167 @@ func (x *Sample) GetOutputs() [][]byte {
 	return nil
 }
 
+// Asks where to sample a function.
+type DesignRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Surrogate     *Instance              `protobuf:"bytes,1,opt,name=surrogate,proto3" json:"surrogate,omitempty"`
+	Low           []byte                 `protobuf:"bytes,2,opt,name=low,proto3" json:"low,omitempty"` // for each dimension, of the range in which predictions are wanted
+	High          []byte                 `protobuf:"bytes,3,opt,name=high,proto3" json:"high,omitempty"`
+	Today         []byte                 `protobuf:"bytes,4,opt,name=today,proto3" json:"today,omitempty"`
+	Points        int64                  `protobuf:"varint,5,opt,name=points,proto3" json:"points,omitempty"`                        // a fixed budget, or 0
+	MaxPoints     int64                  `protobuf:"varint,6,opt,name=max_points,json=maxPoints,proto3" json:"max_points,omitempty"` // the limit without one
+	Previous      int64                  `protobuf:"varint,7,opt,name=previous,proto3" json:"previous,omitempty"`                    // the size of a design that proved too coarse, or 0
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DesignRequest) Reset() {
+	*x = DesignRequest{}
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DesignRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DesignRequest) ProtoMessage() {}
+
+func (x *DesignRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DesignRequest.ProtoReflect.Descriptor instead.
+func (*DesignRequest) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *DesignRequest) GetSurrogate() *Instance {
+	if x != nil {
+		return x.Surrogate
+	}
+	return nil
+}
+
+func (x *DesignRequest) GetLow() []byte {
+	if x != nil {
+		return x.Low
+	}
+	return nil
+}
+
+func (x *DesignRequest) GetHigh() []byte {
+	if x != nil {
+		return x.High
+	}
+	return nil
+}
+
+func (x *DesignRequest) GetToday() []byte {
+	if x != nil {
+		return x.Today
+	}
+	return nil
+}
+
+func (x *DesignRequest) GetPoints() int64 {
+	if x != nil {
+		return x.Points
+	}
+	return 0
+}
+
+func (x *DesignRequest) GetMaxPoints() int64 {
+	if x != nil {
+		return x.MaxPoints
+	}
+	return 0
+}
+
+func (x *DesignRequest) GetPrevious() int64 {
+	if x != nil {
+		return x.Previous
+	}
+	return 0
+}
+
+type DesignResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Inputs        [][]byte               `protobuf:"bytes,1,rep,name=inputs,proto3" json:"inputs,omitempty"` // none if there is no finer design within the limit
+	Fixed         bool                   `protobuf:"varint,2,opt,name=fixed,proto3" json:"fixed,omitempty"`  // the surrogate's settings allow no other design
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DesignResponse) Reset() {
+	*x = DesignResponse{}
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DesignResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DesignResponse) ProtoMessage() {}
+
+func (x *DesignResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DesignResponse.ProtoReflect.Descriptor instead.
+func (*DesignResponse) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *DesignResponse) GetInputs() [][]byte {
+	if x != nil {
+		return x.Inputs
+	}
+	return nil
+}
+
+func (x *DesignResponse) GetFixed() bool {
+	if x != nil {
+		return x.Fixed
+	}
+	return false
+}
+
 type FitRequest struct {
 	state     protoimpl.MessageState `protogen:"open.v1"`
 	Surrogate *Instance              `protobuf:"bytes,1,opt,name=surrogate,proto3" json:"surrogate,omitempty"`
 	// One for each fidelity, the most exact first. Only a surrogate that declares the ability
 	// is sent several fidelities, or several outputs.
-	Samples       []*Sample `protobuf:"bytes,2,rep,name=samples,proto3" json:"samples,omitempty"`
+	Samples []*Sample `protobuf:"bytes,2,rep,name=samples,proto3" json:"samples,omitempty"`
+	// With the ability update: a model that is to learn the one sample besides what it knows.
+	// The status UNIMPLEMENTED says that this one cannot.
+	Model         []byte `protobuf:"bytes,3,opt,name=model,proto3" json:"model,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FitRequest) Reset() {
 	*x = FitRequest{}
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[1]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -98,7 +246,7 @@ func (x *FitRequest) String() string {
 func (*FitRequest) ProtoMessage() {}
 
 func (x *FitRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[1]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -111,7 +259,7 @@ func (x *FitRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitRequest.ProtoReflect.Descriptor instead.
 func (*FitRequest) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{1}
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *FitRequest) GetSurrogate() *Instance {
@@ -128,6 +276,13 @@ func (x *FitRequest) GetSamples() []*Sample {
 	return nil
 }
 
+func (x *FitRequest) GetModel() []byte {
+	if x != nil {
+		return x.Model
+	}
+	return nil
+}
+
 type FitResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Model         []byte                 `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"` // all that Predict needs, in a versioned form of the surrogate's choosing
@@ -137,7 +292,7 @@ type FitResponse struct {
 
 func (x *FitResponse) Reset() {
 	*x = FitResponse{}
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[2]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -149,7 +304,7 @@ func (x *FitResponse) String() string {
 func (*FitResponse) ProtoMessage() {}
 
 func (x *FitResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[2]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -162,7 +317,7 @@ func (x *FitResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FitResponse.ProtoReflect.Descriptor instead.
 func (*FitResponse) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{2}
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *FitResponse) GetModel() []byte {
@@ -173,18 +328,20 @@ func (x *FitResponse) GetModel() []byte {
 }
 
 type PredictRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Surrogate     *Instance              `protobuf:"bytes,1,opt,name=surrogate,proto3" json:"surrogate,omitempty"`
-	Model         []byte                 `protobuf:"bytes,2,opt,name=model,proto3" json:"model,omitempty"`
-	Inputs        [][]byte               `protobuf:"bytes,3,rep,name=inputs,proto3" json:"inputs,omitempty"`
-	WantStdDev    bool                   `protobuf:"varint,4,opt,name=want_std_dev,json=wantStdDev,proto3" json:"want_std_dev,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state           protoimpl.MessageState `protogen:"open.v1"`
+	Surrogate       *Instance              `protobuf:"bytes,1,opt,name=surrogate,proto3" json:"surrogate,omitempty"`
+	Model           []byte                 `protobuf:"bytes,2,opt,name=model,proto3" json:"model,omitempty"`
+	Inputs          [][]byte               `protobuf:"bytes,3,rep,name=inputs,proto3" json:"inputs,omitempty"`
+	WantStdDev      bool                   `protobuf:"varint,4,opt,name=want_std_dev,json=wantStdDev,proto3" json:"want_std_dev,omitempty"`
+	Weights         []byte                 `protobuf:"bytes,5,opt,name=weights,proto3" json:"weights,omitempty"`                                         // if given, the outputs are combined into one
+	WantDerivatives bool                   `protobuf:"varint,6,opt,name=want_derivatives,json=wantDerivatives,proto3" json:"want_derivatives,omitempty"` // of the one output
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *PredictRequest) Reset() {
 	*x = PredictRequest{}
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[3]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -196,7 +353,7 @@ func (x *PredictRequest) String() string {
 func (*PredictRequest) ProtoMessage() {}
 
 func (x *PredictRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[3]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -209,7 +366,7 @@ func (x *PredictRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PredictRequest.ProtoReflect.Descriptor instead.
 func (*PredictRequest) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{3}
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *PredictRequest) GetSurrogate() *Instance {
@@ -240,17 +397,33 @@ func (x *PredictRequest) GetWantStdDev() bool {
 	return false
 }
 
+func (x *PredictRequest) GetWeights() []byte {
+	if x != nil {
+		return x.Weights
+	}
+	return nil
+}
+
+func (x *PredictRequest) GetWantDerivatives() bool {
+	if x != nil {
+		return x.WantDerivatives
+	}
+	return false
+}
+
 type PredictResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Means         [][]byte               `protobuf:"bytes,1,rep,name=means,proto3" json:"means,omitempty"` // a column for each output
 	StdDevs       [][]byte               `protobuf:"bytes,2,rep,name=std_devs,json=stdDevs,proto3" json:"std_devs,omitempty"`
+	Gradients     [][]byte               `protobuf:"bytes,3,rep,name=gradients,proto3" json:"gradients,omitempty"` // a column for each dimension; none if the model has no derivatives
+	Hessians      [][]byte               `protobuf:"bytes,4,rep,name=hessians,proto3" json:"hessians,omitempty"`   // a column for each pair, row by row
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PredictResponse) Reset() {
 	*x = PredictResponse{}
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[4]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -262,7 +435,7 @@ func (x *PredictResponse) String() string {
 func (*PredictResponse) ProtoMessage() {}
 
 func (x *PredictResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[4]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -275,7 +448,7 @@ func (x *PredictResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PredictResponse.ProtoReflect.Descriptor instead.
 func (*PredictResponse) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{4}
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *PredictResponse) GetMeans() [][]byte {
@@ -292,6 +465,20 @@ func (x *PredictResponse) GetStdDevs() [][]byte {
 	return nil
 }
 
+func (x *PredictResponse) GetGradients() [][]byte {
+	if x != nil {
+		return x.Gradients
+	}
+	return nil
+}
+
+func (x *PredictResponse) GetHessians() [][]byte {
+	if x != nil {
+		return x.Hessians
+	}
+	return nil
+}
+
 var File_krigo_plugin_v1_surrogate_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
@@ -299,22 +486,39 @@ const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
 	"\x1fkrigo/plugin/v1/surrogate.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\":\n" +
 	"\x06Sample\x12\x16\n" +
 	"\x06inputs\x18\x01 \x03(\fR\x06inputs\x12\x18\n" +
-	"\aoutputs\x18\x02 \x03(\fR\aoutputs\"x\n" +
+	"\aoutputs\x18\x02 \x03(\fR\aoutputs\"\xd7\x01\n" +
+	"\rDesignRequest\x127\n" +
+	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x12\x10\n" +
+	"\x03low\x18\x02 \x01(\fR\x03low\x12\x12\n" +
+	"\x04high\x18\x03 \x01(\fR\x04high\x12\x14\n" +
+	"\x05today\x18\x04 \x01(\fR\x05today\x12\x16\n" +
+	"\x06points\x18\x05 \x01(\x03R\x06points\x12\x1d\n" +
+	"\n" +
+	"max_points\x18\x06 \x01(\x03R\tmaxPoints\x12\x1a\n" +
+	"\bprevious\x18\a \x01(\x03R\bprevious\">\n" +
+	"\x0eDesignResponse\x12\x16\n" +
+	"\x06inputs\x18\x01 \x03(\fR\x06inputs\x12\x14\n" +
+	"\x05fixed\x18\x02 \x01(\bR\x05fixed\"\x8e\x01\n" +
 	"\n" +
 	"FitRequest\x127\n" +
 	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x121\n" +
-	"\asamples\x18\x02 \x03(\v2\x17.krigo.plugin.v1.SampleR\asamples\"#\n" +
+	"\asamples\x18\x02 \x03(\v2\x17.krigo.plugin.v1.SampleR\asamples\x12\x14\n" +
+	"\x05model\x18\x03 \x01(\fR\x05model\"#\n" +
 	"\vFitResponse\x12\x14\n" +
-	"\x05model\x18\x01 \x01(\fR\x05model\"\x99\x01\n" +
+	"\x05model\x18\x01 \x01(\fR\x05model\"\xde\x01\n" +
 	"\x0ePredictRequest\x127\n" +
 	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x12\x14\n" +
 	"\x05model\x18\x02 \x01(\fR\x05model\x12\x16\n" +
 	"\x06inputs\x18\x03 \x03(\fR\x06inputs\x12 \n" +
 	"\fwant_std_dev\x18\x04 \x01(\bR\n" +
-	"wantStdDev\"B\n" +
+	"wantStdDev\x12\x18\n" +
+	"\aweights\x18\x05 \x01(\fR\aweights\x12)\n" +
+	"\x10want_derivatives\x18\x06 \x01(\bR\x0fwantDerivatives\"|\n" +
 	"\x0fPredictResponse\x12\x14\n" +
 	"\x05means\x18\x01 \x03(\fR\x05means\x12\x19\n" +
-	"\bstd_devs\x18\x02 \x03(\fR\astdDevsB\xb3\x01\n" +
+	"\bstd_devs\x18\x02 \x03(\fR\astdDevs\x12\x1c\n" +
+	"\tgradients\x18\x03 \x03(\fR\tgradients\x12\x1a\n" +
+	"\bhessians\x18\x04 \x03(\fR\bhessiansB\xb3\x01\n" +
 	"\x13com.krigo.plugin.v1B\x0eSurrogateProtoP\x01Z.github.com/krigo-risk/krigo/internal/wire;wire\xa2\x02\x03KPX\xaa\x02\x0fKrigo.Plugin.V1\xca\x02\x0fKrigo\\Plugin\\V1\xe2\x02\x1bKrigo\\Plugin\\V1\\GPBMetadata\xea\x02\x11Krigo::Plugin::V1b\x06proto3"
 
 var (
@@ -329,24 +533,27 @@ func file_krigo_plugin_v1_surrogate_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_surrogate_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_surrogate_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_krigo_plugin_v1_surrogate_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_krigo_plugin_v1_surrogate_proto_goTypes = []any{
 	(*Sample)(nil),          // 0: krigo.plugin.v1.Sample
-	(*FitRequest)(nil),      // 1: krigo.plugin.v1.FitRequest
-	(*FitResponse)(nil),     // 2: krigo.plugin.v1.FitResponse
-	(*PredictRequest)(nil),  // 3: krigo.plugin.v1.PredictRequest
-	(*PredictResponse)(nil), // 4: krigo.plugin.v1.PredictResponse
-	(*Instance)(nil),        // 5: krigo.plugin.v1.Instance
+	(*DesignRequest)(nil),   // 1: krigo.plugin.v1.DesignRequest
+	(*DesignResponse)(nil),  // 2: krigo.plugin.v1.DesignResponse
+	(*FitRequest)(nil),      // 3: krigo.plugin.v1.FitRequest
+	(*FitResponse)(nil),     // 4: krigo.plugin.v1.FitResponse
+	(*PredictRequest)(nil),  // 5: krigo.plugin.v1.PredictRequest
+	(*PredictResponse)(nil), // 6: krigo.plugin.v1.PredictResponse
+	(*Instance)(nil),        // 7: krigo.plugin.v1.Instance
 }
 var file_krigo_plugin_v1_surrogate_proto_depIdxs = []int32{
-	5, // 0: krigo.plugin.v1.FitRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	0, // 1: krigo.plugin.v1.FitRequest.samples:type_name -> krigo.plugin.v1.Sample
-	5, // 2: krigo.plugin.v1.PredictRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	7, // 0: krigo.plugin.v1.DesignRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	7, // 1: krigo.plugin.v1.FitRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	0, // 2: krigo.plugin.v1.FitRequest.samples:type_name -> krigo.plugin.v1.Sample
+	7, // 3: krigo.plugin.v1.PredictRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_surrogate_proto_init() }
@@ -361,7 +568,7 @@ func file_krigo_plugin_v1_surrogate_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_surrogate_proto_rawDesc), len(file_krigo_plugin_v1_surrogate_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   5,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

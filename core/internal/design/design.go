@@ -142,17 +142,17 @@ func (p *Plan) extremes() []int {
 	return rows
 }
 
-// Audit returns up to n scenarios that are no training point, with weights that make them
+// Audit returns up to n scenarios that are no training point, nor among besides, with weights that make them
 // stand for all. A few outlying scenarios often hold most of the squared error, so those far
 // from the middle, or from any training point, are likelier to be drawn. The sample is
 // systematic: along the range in one dimension, and by that likelihood in more.
-func (p *Plan) Audit(n int) (rows []int, weights []float64) {
+func (p *Plan) Audit(n int, besides []int) (rows []int, weights []float64) {
 	chances, typicalGap := make([]float64, len(p.pool)), stats.Mean(p.gaps)
 	p.distances(chances, p.mean)
 	var unseen []int
 	var total float64
 	for i, gap := range p.gaps {
-		if gap > 0 {
+		if gap > 0 && !slices.Contains(besides, p.pool[i]) {
 			chances[i] = 1 + chances[i]/float64(len(p.scaled)) + (gap/typicalGap)*(gap/typicalGap)
 			unseen, total = append(unseen, i), total+chances[i]
 		}
@@ -164,7 +164,7 @@ func (p *Plan) Audit(n int) (rows []int, weights []float64) {
 	slices.SortFunc(unseen, func(a, b int) int { return cmp.Or(cmp.Compare(order[a], order[b]), a-b) })
 
 	p.audits++
-	step := total / float64(n)
+	step := total / float64(max(n, 1))
 	position := step * random.New(p.audits).Named("audit").Uniform(0)
 	for _, i := range unseen {
 		if position -= chances[i]; position < 0 {
@@ -174,6 +174,35 @@ func (p *Plan) Audit(n int) (rows []int, weights []float64) {
 	}
 	floats.Scale(1/stats.Sum(weights), weights)
 	return rows, weights
+}
+
+// Clone returns a plan that goes on from this one without changing it.
+func (p *Plan) Clone() *Plan {
+	clone := *p
+	clone.gaps = slices.Clone(p.gaps)
+	return &clone
+}
+
+// More returns up to n more training points, among the earlier ones.
+func (p *Plan) More(n int) [][]float64 { return p.columns(p.scatter(n, nil)) }
+
+// Apart returns a design of n points that need not include the earlier ones.
+func (p *Plan) Apart(n int) [][]float64 {
+	if len(p.scenarios) == 1 {
+		return p.Cover(n)
+	}
+	return p.More(n)
+}
+
+// Mark notes training points that were chosen elsewhere.
+func (p *Plan) Mark(points [][]float64) {
+	point := make([]float64, len(points))
+	for i := range points[0] {
+		for d, column := range points {
+			point[d] = column[i]
+		}
+		p.mark(point)
+	}
 }
 
 // Take makes training points of some scenarios.

@@ -40,7 +40,7 @@ func TestAnAuditIsUnseenAndStandsForAllScenarios(t *testing.T) {
 	var meanSquare float64
 	const audits = 50
 	for range audits {
-		rows, weights := plan.Audit(24)
+		rows, weights := plan.Audit(24, nil)
 		for i, row := range rows {
 			if slices.Contains(trained, scenarios[0][row]) {
 				t.Fatalf("row %d was trained on", row)
@@ -56,7 +56,7 @@ func TestAnAuditIsUnseenAndStandsForAllScenarios(t *testing.T) {
 func TestRepeatedScenariosAreUsedOnce(t *testing.T) {
 	plan := New([][]float64{slices.Repeat([]float64{1, 2, 3}, 50), slices.Repeat([]float64{5, 4, 6}, 50)}, 20)
 	points := plan.Cover(20)
-	if rows, _ := plan.Audit(10); len(points[0]) != 3 || len(rows) != 0 {
+	if rows, _ := plan.Audit(10, nil); len(points[0]) != 3 || len(rows) != 0 {
 		t.Errorf("got %v, and an audit of %v", points, rows)
 	}
 }
@@ -65,7 +65,7 @@ func TestRefinementGoesWhereTheAuditMissed(t *testing.T) {
 	scenarios := normals(1, 5000)
 	plan := New(scenarios, 50)
 	plan.Cover(13)
-	rows, _ := plan.Audit(20)
+	rows, _ := plan.Audit(20, nil)
 	misses := make([]float64, len(rows))
 	for i, row := range rows {
 		misses[i] = math.Exp(-math.Pow(4*(scenarios[0][row]-1), 2))

@@ -1,9 +1,7 @@
 package engine
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -15,7 +13,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
-	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -30,7 +27,9 @@ func (e *Engine) buildPortfolio(in workflow.Instance) {
 	config, complete := workflow.DecodeAs[portfolio.Config](in, schema.Scope{})
 	e.portfolios[in.Address] = portfolio.Load(config, complete, e.catalogue.Terms, e.files, e.diags)
 	for _, t := range e.portfolios[in.Address] {
-		e.catalogue.AddEquities(e.inUse, t)
+		for _, name := range e.catalogue.Equities(t) {
+			e.inUse[name] = true
+		}
 	}
 }
 
@@ -52,41 +51,10 @@ func (e *Engine) buildScenarios(in workflow.Instance) {
 		return
 	}
 	if config, complete := decode(in); complete {
-		if set := config.Build(scenario.Env{Market: e.Market, Files: e.files, Diags: e.diags}); set != nil {
+		if set := scenario.Build(config, e.Market, e.files, e.diags, in.At); set != nil {
 			set.Address, e.Scenarios[in.Address] = in.Address, set
 		}
 	}
-}
-
-func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err error) {
-	config, _ := workflow.DecodeAs[valuation.Config](in, schema.Scope{})
-	v := &valuation.Valuation{Address: in.Address, Proxy: config.Proxy, Diags: e.diags}
-	if v.Proxy != nil {
-		v.Proxy.Check(e.diags)
-		v.Surrogate = e.Surrogates[string(v.Proxy.Surrogate)]
-	}
-	router := valuation.Router{Catalogue: e.catalogue, Market: e.Market, Diags: e.diags}
-	for _, address := range config.Pricers {
-		if pricer := e.pricers[string(address)]; pricer != nil {
-			router.Listed = append(router.Listed, pricer)
-		}
-	}
-	key := fmt.Sprintf("%q %q", config.Portfolio, config.Pricers)
-	if v.Book = e.books[key]; v.Book == nil || in.Late { // in the first pass, a late book is incomplete
-		if v.Book, err = router.Route(ctx, e.portfolios[string(config.Portfolio)]); err != nil {
-			return err
-		}
-		e.books[key] = v.Book
-	}
-	for _, pricer := range router.Listed {
-		if (!in.Late || e.result != nil) && e.diags.Err() == nil && !slices.ContainsFunc(v.Trades, func(t *valuation.Trade) bool { return t.Pricer == pricer }) {
-			e.diags.Warnf(config.At.Of("pricers"), "%s takes none of the trades of %s", pricer, config.Portfolio)
-		}
-	}
-	if !in.Late || e.result != nil {
-		e.Valuations[in.Address] = v
-	}
-	return nil
 }
 
 type checkConfig struct {

@@ -41,22 +41,34 @@ func describeComponent(in *host.Instance) report.Component {
 	return report.Component{Name: in.Label, Type: in.GetName(), Version: in.GetVersion(), Plugin: in.Plugin.Name(), Settings: in.Settings}
 }
 
-func describeValuation(v *valuation.Valuation) *report.Valuation {
-	described, products := &report.Valuation{Trades: len(v.Trades)}, map[*host.Instance]map[string]int{}
-	for _, t := range v.Trades {
+func describeRouting(book *valuation.Book) (routing []report.Routing) {
+	if book == nil {
+		return nil
+	}
+	products := map[*host.Instance]map[string]int{}
+	for _, t := range book.Trades {
 		if products[t.Pricer] == nil {
 			products[t.Pricer] = map[string]int{}
-			described.Pricers = append(described.Pricers, report.Routing{Component: describeComponent(t.Pricer), Products: products[t.Pricer]})
+			routing = append(routing, report.Routing{Component: describeComponent(t.Pricer), Products: products[t.Pricer]})
 		}
 		products[t.Pricer][t.Product()]++
 	}
+	return routing
+}
+
+func describeValuation(v *valuation.Valuation) *report.Valuation {
+	described := &report.Valuation{Trades: len(v.Trades), Pricers: describeRouting(v.Book)}
 	if v.Proxy != nil {
-		described.Proxy = &report.Proxy{Surrogate: describeComponent(v.Surrogate), Tolerance: v.Proxy.Tolerance, Fits: []report.Fit{}}
+		described.Proxy = &report.Proxy{Surrogate: describeComponent(v.Proxy.Surrogate), Tolerance: v.Proxy.Tolerance, Fits: []report.Fit{}}
+		described.Proxy.Control = describeRouting(v.Proxy.ControlBook)
+		for _, f := range v.Proxy.Crude {
+			described.Proxy.LowFidelity = append(described.Proxy.LowFidelity, describeRouting(f.Book))
+		}
 	}
 	for _, fit := range v.Fits {
 		described.Proxy.Fits = append(described.Proxy.Fits, report.Fit{
-			Scenarios: fit.Scenarios.Address, Time: fit.States.Time, RMSE: fit.RMSE, Groups: fit.Groups,
-			Revaluations: float64(fit.Pricings) / float64(len(v.Trades)),
+			Scenarios: fit.Scenarios.Address, Time: fit.States.Time, RMSE: fit.RMSE, Groups: fit.Groups(),
+			Revaluations: float64(fit.Spent.Pricings) / float64(len(v.Trades)),
 		})
 	}
 	return described

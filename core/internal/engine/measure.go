@@ -64,7 +64,10 @@ func layout(fields []*schema.Field) (items []report.Item) {
 func charts(described []*wire.Chart) []report.Chart {
 	charts := make([]report.Chart, len(described))
 	for i, c := range described {
-		charts[i] = report.Chart{Title: c.GetTitle(), Kind: c.GetKind(), Table: c.GetTable(), X: c.GetX(), Y: c.GetY(), XLabel: c.GetXLabel(), YLabel: c.GetYLabel()}
+		charts[i] = report.Chart{
+			Title: c.GetTitle(), Kind: c.GetKind(), Table: c.GetTable(), X: c.GetX(), Y: c.GetY(),
+			Series: c.GetSeries(), LogY: c.GetLogY(), XLabel: c.GetXLabel(), YLabel: c.GetYLabel(),
+		}
 		for _, mark := range c.GetMarks() {
 			charts[i].Marks = append(charts[i].Marks, report.Mark{Label: mark.GetLabel(), X: mark.GetX()})
 		}

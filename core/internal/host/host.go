@@ -99,10 +99,15 @@ func (h *Host) Find(kind, name string) (*Component, error) {
 	case found != nil:
 		return found, nil
 	case len(names) == 0:
-		return nil, fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s", kind, prefix, strings.Join(h.dirs, ", "))
+		return nil, h.NoneServes(kind)
 	default:
 		return nil, errors.New("no plugin serves a " + kind + " " + fmt.Sprintf("%q.", name) + suggest.Hint(name, names))
 	}
+}
+
+// NoneServes returns the error for a kind of which there is no component at all.
+func (h *Host) NoneServes(kind string) error {
+	return fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s", kind, prefix, strings.Join(h.dirs, ", "))
 }
 
 // Product returns a pricer's product of the given name, in any letter case, or nil.

@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"sync"
 
-	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -17,6 +16,8 @@ type Instance struct {
 
 	// Label is the block's address or, for a pricer used by default, its own name.
 	Label string
+
+	fits sync.Map // models with several outputs, by the hash of their request
 }
 
 // String names the instance for a message.
@@ -93,40 +94,6 @@ func (in *Instance) columns(data [][]byte, want, rows int) ([][]float64, error) 
 		return nil, in.Misbehaved("returned the wrong shape: %v", err)
 	}
 	return columns, nil
-}
-
-// Can reports whether a surrogate has an ability.
-func (in *Instance) Can(ability string) bool { return slices.Contains(in.GetAbilities(), ability) }
-
-// Fit returns a surrogate's model of the samples.
-func (in *Instance) Fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
-	request.Surrogate = in.wire()
-	response, err := in.Plugin.service.Fit(ctx, request)
-	return response, in.explain(ctx, err)
-}
-
-// Predict returns a model's means, and its standard deviations if they are wanted and it has
-// them. All are finite.
-func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest) (mean, stdDev []float64, err error) {
-	request.Surrogate, request.WantStdDev = in.wire(), request.GetWantStdDev() && in.Can(wire.Uncertainty)
-	response, err := in.Plugin.service.Predict(ctx, request)
-	if err != nil {
-		return nil, nil, in.explain(ctx, err)
-	}
-	data, want := response.GetMeans(), 1
-	if request.GetWantStdDev() {
-		data, want = slices.Concat(data, response.GetStdDevs()), 2
-	}
-	columns, err := in.columns(data, want, wire.Rows(request.GetInputs()))
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, column := range columns {
-		if i := stats.FirstNonFinite(column); i >= 0 {
-			return nil, nil, in.Misbehaved("predicted %v", column[i])
-		}
-	}
-	return columns[0], append(columns, nil)[1], nil
 }
 
 // Answerer answers a measure's question.

@@ -29,11 +29,17 @@ func (o *output) Write(data []byte) (int, error) {
 }
 
 // quote returns the last lines, indented, as the end of a message. Of a Go crash it gives
-// the cause, which comes before the stacks.
+// the cause and the place, without the stacks.
 func (o *output) quote() string {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	text, _, _ := strings.Cut(string(o.tail), "\ngoroutine ")
+	text, stacks, _ := strings.Cut(string(o.tail), "\ngoroutine ")
+	for line := range strings.Lines(stacks) {
+		if strings.HasPrefix(line, "\t") && !strings.Contains(line, "runtime/") {
+			text += "at " + strings.TrimSpace(line)
+			break
+		}
+	}
 	if text = strings.TrimSpace(text); text == "" {
 		return " It printed nothing."
 	}

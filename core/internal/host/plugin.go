@@ -138,6 +138,8 @@ func (p *Plugin) explain(ctx context.Context, who string, err error) error {
 	switch code, message := s.Code(), diag.Printable(s.Message()); {
 	case code == codes.InvalidArgument:
 		return InputError{errors.New(who + ": " + message)}
+	case code == codes.Unimplemented:
+		return fmt.Errorf("%s: %w: %s", who, errors.ErrUnsupported, message)
 	case code == codes.Unknown:
 		return errors.New(who + " failed: " + message)
 	case p.process.endsWithin(stopTimeout):

@@ -23,8 +23,8 @@ type equity struct {
 
 var equityFields = schema.MustDescribe[equity](setting.Codec)
 
-// doubtfulVol is a volatility that is more likely a percentage than a fraction.
-const doubtfulVol = 4
+// DoubtfulVol is a volatility that is more likely a percentage than a fraction.
+const DoubtfulVol = 4
 
 // readEquities returns the equities of the table and the blocks, and whether those are all of them.
 func (l *loader) readEquities() (given map[string]equity, all bool) {
@@ -53,7 +53,7 @@ func (l *loader) readEquityTable(file setting.File) (equities []equity, all bool
 	if t == nil {
 		return nil, false
 	}
-	decoder := table.Decoder{Diags: l.diags}
+	decoder := table.Decoder{Diags: l.diags, Weighty: "dividend"}
 	for _, row := range t.Rows {
 		values, _ := decoder.Decode(row, equityFields)
 		e := equity{At: diag.Block{Place: row.At("")}}
@@ -85,7 +85,10 @@ func (l *loader) setEquities(given map[string]equity, sound bool) {
 		if _, ok := l.Levels[factor.Dividend.Of(name)]; !ok {
 			l.Levels[factor.Dividend.Of(name)] = 0
 		}
-		if vol := l.Levels[factor.Vol.Of(name)]; vol > doubtfulVol {
+		if h := l.History; h != nil && h.quotes[name] == nil && l.config.Correlation == nil {
+			l.diags.Warnf(given[name].At.Place, "%s has no history, so it is taken to be independent of the other equities. Set correlation if it is not.", name)
+		}
+		if vol := l.Levels[factor.Vol.Of(name)]; vol > DoubtfulVol {
 			l.diags.Warnf(given[name].At.Of("vol"), "%s has a volatility of %.0f%%. If %.4g%% is meant, write %.4g.", name, 100*vol, vol, vol/100)
 		}
 	}

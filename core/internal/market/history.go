@@ -25,8 +25,9 @@ type History struct {
 	Columns map[string]string // the column that each factor was read from
 	LeftOut int               // days since the first on which some series had no level
 
-	series map[string]series
-	quotes map[string][]quote // by factor and day
+	lastListed time.Time // in the files, with or without prices
+	series     map[string]series
+	quotes     map[string][]quote // by factor and day
 }
 
 // Factors returns the factors that have a history, sorted.
@@ -44,6 +45,7 @@ func (h *History) Moves(name string, count, span, last int, diags *diag.List) []
 			diags.Errorf(at, "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
 		}
 	}
+	h.checkSpacing(h.Days[last+1-count-span:last+1], diags)
 	moves := make([]float64, count)
 	for i := range moves {
 		if from, to := quotes[i].level, quotes[i+span].level; signed {
@@ -53,6 +55,21 @@ func (h *History) Moves(name string, count, span, last int, diags *diag.List) []
 		}
 	}
 	return moves
+}
+
+// checkSpacing questions days that are too far apart for their moves to be daily ones.
+func (h *History) checkSpacing(days []time.Time, diags *diag.List) {
+	const day = 24 * time.Hour
+	if len(days) > 5 && days[len(days)-1].Sub(days[0]) > time.Duration(len(days))*4*day {
+		diags.Warnf(diag.Place{}, "the history's prices are over four days apart on average, but each move is taken for one day's")
+		return
+	}
+	for i := 1; i < len(days); i++ {
+		if days[i].Sub(days[i-1]) > staleAfter {
+			diags.Warnf(diag.Place{}, "some series in use has no price between %s and %s, and that whole move is taken for one day's",
+				days[i-1].Format(time.DateOnly), days[i].Format(time.DateOnly))
+		}
+	}
 }
 
 // estimate sets the levels, the volatilities and the correlations from history.
@@ -69,6 +86,9 @@ func (l *loader) estimate(all map[string]series) {
 		return
 	}
 	switch closed := h.Days[last]; {
+	case l.AsOf.IsZero() && h.lastListed.Sub(closed) > staleAfter:
+		l.diags.Errorf(at.Of("history"), "the history runs to %s, but some series in use has no price after %s. Complete it, or set as_of.",
+			h.lastListed.Format(time.DateOnly), closed.Format(time.DateOnly))
 	case l.AsOf.IsZero():
 		l.AsOf = closed
 	case l.AsOf.Sub(closed) > staleAfter:
@@ -126,6 +146,7 @@ func (l *loader) align(all map[string]series) *History {
 		if !l.AsOf.IsZero() && day.After(l.AsOf) {
 			break
 		}
+		h.lastListed = day
 		h.addDay(day, byDay)
 	}
 	return h

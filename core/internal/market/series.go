@@ -37,7 +37,7 @@ func openSeries(files setting.Files, priceColumn string, reader table.Reader) ma
 		default:
 			for i, column := range d.Columns {
 				if i != d.dateColumn && column != "" {
-					all[column] = series{d, i}
+					all[factor.Canonical(column)] = series{d, i}
 				}
 			}
 		}
@@ -59,6 +59,9 @@ func readDated(file setting.File, reader table.Reader) *dated {
 		day, err := t.Date(row.Cell(d.dateColumn))
 		if err != nil {
 			reader.Diags.Errorf(row.At(""), "date %s %v", table.Quote(row.Cell(d.dateColumn)), err)
+		}
+		if row.Short(len(t.Columns) - 1) {
+			reader.Diags.Errorf(row.At(""), "this row has fewer cells than the header, so its prices may be in the wrong columns")
 		}
 		d.days = append(d.days, day)
 	}

@@ -55,7 +55,7 @@ func Load(c Config, complete bool, terms []string, files source.Files, diags *di
 		diags.Errorf(c.At.Place, "this portfolio has no trades. Give it a file, a table or trade blocks.")
 	}
 
-	decoder, byID := table.Decoder{Diags: diags, Known: terms}, make(map[string]*Trade, len(rows))
+	decoder, byID := table.Decoder{Diags: diags, Known: terms, Weighty: "quantity"}, make(map[string]*Trade, len(rows))
 	for _, row := range rows {
 		values, _ := decoder.Decode(row, fields)
 		t := &Trade{Row: row}

@@ -47,6 +47,8 @@ type Chart struct {
 	Table  string   `json:"table"`
 	X      string   `json:"x"`
 	Y      []string `json:"y"`
+	Series string   `json:"series,omitempty"`
+	LogY   bool     `json:"log_y,omitempty"`
 	XLabel string   `json:"x_label"`
 	YLabel string   `json:"y_label"`
 	Marks  []Mark   `json:"marks,omitempty"`
@@ -82,9 +84,11 @@ type Routing struct {
 
 // Proxy is a valuation's surrogate and its audits.
 type Proxy struct {
-	Surrogate Component `json:"surrogate"`
-	Tolerance float64   `json:"tolerance"`
-	Fits      []Fit     `json:"fits"`
+	Surrogate   Component   `json:"surrogate"`
+	Control     []Routing   `json:"control,omitempty"`
+	LowFidelity [][]Routing `json:"low_fidelity,omitempty"`
+	Tolerance   float64     `json:"tolerance"`
+	Fits        []Fit       `json:"fits"`
 }
 
 // Fit is a proxy under one set of scenarios, at one time.

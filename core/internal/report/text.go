@@ -78,7 +78,7 @@ func (f Fit) text(p *Proxy) string {
 	}
 	var parts []string
 	if fitted > 0 {
-		parts = append(parts, fmt.Sprintf("%s by %s, audited error at most %.2g%% (tolerance %.3g%%)", count(fitted, "group"), p.Surrogate.Type, 100*worst, 100*p.Tolerance))
+		parts = append(parts, fmt.Sprintf("%s by %s, largest audited error %.2g%% (tolerance %.3g%%)", count(fitted, "group"), p.Surrogate.Type, 100*worst, 100*p.Tolerance))
 	}
 	if exact > 0 {
 		parts = append(parts, count(exact, "group")+" repriced in full")

@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"slices"
+
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
@@ -13,8 +15,7 @@ type File struct {
 	table.Format
 }
 
-// Build implements Config.
-func (c File) Build(e Env) *Set {
+func (c File) build(e env) *Set {
 	t := table.Reader{Files: e.Files, Diags: e.Diags, Format: c.Format}.Read(c.File)
 	if t == nil {
 		return nil
@@ -31,9 +32,7 @@ func (c File) Build(e Env) *Set {
 
 	s, levels := Set{names: names}, map[string][]float64{}
 	for column, name := range t.Columns {
-		if table.Key(name) == string(factor.Rate) && !e.Market.Knows(name) {
-			name = string(factor.Rate)
-		}
+		name = factor.Canonical(name)
 		if column == nameColumn || !e.checkFactor(name, t.At) {
 			continue
 		}
@@ -45,9 +44,13 @@ func (c File) Build(e Env) *Set {
 			}
 			e.checkLevel(name, read[i], s.Name(i), row.At(""))
 		}
-		if _, inUse := e.Market.Levels[name]; inUse {
+		today, inUse := e.Market.Levels[name]
+		if inUse {
 			levels[name] = read
 		}
+		if highest := slices.Max(read); factor.KindOf(name) == factor.Spot && highest < today/5 {
+			e.Diags.Warnf(t.At, "%s is %g today, and never above %g here. The file should hold levels, not ratios or changes.", name, today, highest)
+		}
 	}
-	return instant(names, levels)
+	return Instant(names, levels)
 }

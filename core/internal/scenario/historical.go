@@ -18,11 +18,10 @@ type Historical struct {
 	To          time.Time  `krigo:"to,optional"`
 }
 
-// Build implements Config.
-func (c Historical) Build(e Env) *Set {
+func (c Historical) build(e env) *Set {
 	history := e.Market.History
 	switch {
-	case e.Market.Lenient:
+	case e.Market.Lenient || len(e.Market.InUse()) == 0 && e.Diags.Err() != nil: // for a reason that has been reported
 		return nil
 	case history == nil:
 		e.Diags.Errorf(c.At.Place, "historical scenarios need a market with a history of the equities in use")
@@ -60,7 +59,7 @@ func (c Historical) Build(e Env) *Set {
 	for _, day := range days[len(days)-c.Count:] {
 		names = append(names, day.Format(time.DateOnly))
 	}
-	s := instant(names, levels)
+	s := Instant(names, levels)
 	s.Overlap = c.HorizonDays
 	return s
 }

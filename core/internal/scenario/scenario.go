@@ -24,15 +24,25 @@ const maxLevels = 1 << 28
 
 // Config is a scenarios block.
 type Config interface {
-	// Build returns the set, which is of no use if it reported an error.
-	Build(Env) *Set
+	build(env) *Set
 }
 
-// Env is what a set is built from.
-type Env struct {
+// env is what a set is built from.
+type env struct {
 	Market *market.Market
 	Files  source.Files
 	Diags  *diag.List
+
+	doubted map[string]bool // factors
+}
+
+// Build returns the set of a block, or nil if it has reported why there is none.
+func Build(c Config, m *market.Market, files source.Files, diags *diag.List, at diag.Place) *Set {
+	s := c.build(env{m, files, diags, map[string]bool{}})
+	if s != nil && len(s.Factors) == 0 && diags.Err() == nil {
+		diags.Warnf(at, "these scenarios move no factor that a portfolio uses")
+	}
+	return s
 }
 
 // Set is some scenarios, each with a state at every one of the same times.
@@ -52,8 +62,8 @@ type Set struct {
 	err    error
 }
 
-// instant returns a set of shocks whose levels are known.
-func instant(names []string, levels map[string][]float64) *Set {
+// Instant returns a set of shocks whose levels are known.
+func Instant(names []string, levels map[string][]float64) *Set {
 	return &Set{
 		Count: len(names), Times: []float64{0}, Factors: slices.Sorted(maps.Keys(levels)), Overlap: 1, names: names,
 		make: func(context.Context) (map[string][]float64, error) { return levels, nil },
@@ -103,7 +113,7 @@ func (s *States) Pick(rows []int, factors []string) *States {
 }
 
 // checkFactor reports a name that is no factor of the market.
-func (e Env) checkFactor(name string, at diag.Place) bool {
+func (e env) checkFactor(name string, at diag.Place) bool {
 	if !e.Market.Knows(name) {
 		e.Diags.Errorf(at, "%q is not a factor of the market.%s", name, suggest.Hint(name, e.Market.KnownFactors()))
 	}
@@ -111,19 +121,22 @@ func (e Env) checkFactor(name string, at diag.Place) bool {
 }
 
 // checkLevel reports a level that a factor cannot have.
-func (e Env) checkLevel(name string, level float64, scenario string, at diag.Place) {
+func (e env) checkLevel(name string, level float64, scenario string, at diag.Place) {
 	switch signed := factor.KindOf(name).Signed(); {
 	case !signed && level < 0:
 		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must not be negative", name, level, scenario)
 	case signed && math.Abs(level) > 1:
 		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.", name, level, scenario, 100*level)
+	case factor.KindOf(name) == factor.Vol && level > market.DoubtfulVol && !e.doubted[name]:
+		e.doubted[name] = true
+		e.Diags.Warnf(at, "%s is %.0f%% in scenario %q. Volatilities are fractions: 0.35 is 35%%.", name, 100*level, scenario)
 	case math.IsInf(level, 0):
 		e.Diags.Errorf(at, "%s overflows in scenario %q", name, scenario)
 	}
 }
 
 // checkNames reports a scenario whose name an earlier one has.
-func (e Env) checkNames(names []string, at func(row int) diag.Place) {
+func (e env) checkNames(names []string, at func(row int) diag.Place) {
 	first := map[string]int{}
 	for row, name := range names {
 		if earlier, taken := first[name]; taken && name != "" {

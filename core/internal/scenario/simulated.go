@@ -35,8 +35,7 @@ type Simulated struct {
 // motion is how one factor moves, by the year.
 type motion struct{ today, drift, vol float64 }
 
-// Build implements Config.
-func (c Simulated) Build(e Env) *Set {
+func (c Simulated) build(e env) *Set {
 	for name, numbers := range map[string]setting.Numbers{"drift": c.Drift, "vol": c.Vol, "vol_of_vol": c.VolOfVol} {
 		for _, equity := range slices.Sorted(maps.Keys(numbers)) {
 			if equity != setting.All && (factor.KindOf(equity) != factor.Spot || !e.Market.Knows(equity)) {
@@ -58,7 +57,7 @@ func (c Simulated) Build(e Env) *Set {
 	return s
 }
 
-func (c Simulated) motions(e Env) map[string]motion {
+func (c Simulated) motions(e env) map[string]motion {
 	levels, motions := e.Market.Levels, map[string]motion{}
 	rate := levels[string(factor.Rate)]
 	if c.RateVol > 0 {

@@ -24,8 +24,7 @@ type shock struct {
 	Absolute map[string]float64 `krigo:"absolute,optional"`
 }
 
-// Build implements Config.
-func (c Stress) Build(e Env) *Set {
+func (c Stress) build(e env) *Set {
 	names, levels := make([]string, len(c.Scenarios)), map[string][]float64{}
 	for i, s := range c.Scenarios {
 		names[i] = s.Name
@@ -47,14 +46,17 @@ func (c Stress) Build(e Env) *Set {
 		e.Diags.Errorf(c.At.Place, "stress scenarios need at least one scenario block")
 	}
 	e.checkNames(names, func(row int) diag.Place { return c.Scenarios[row].At.Place })
-	return instant(names, levels)
+	return Instant(names, levels)
 }
 
-func (s shock) check(e Env) {
+func (s shock) check(e env) {
 	for how, moves := range map[string]map[string]float64{"relative": s.Relative, "absolute": s.Absolute} {
 		for _, name := range slices.Sorted(maps.Keys(moves)) {
 			if _, equity := factor.Parse(name); equity != setting.All {
 				e.checkFactor(name, s.At.Of(how))
+			}
+			if today, inUse := e.Market.Levels[name]; inUse && today == 0 && how == "relative" {
+				e.Diags.Warnf(s.At.Of(how), "%s is 0 today, so a relative shock does not move it", name)
 			}
 			if _, both := s.Relative[name]; both && how == "absolute" {
 				e.Diags.Errorf(s.At.Of(how), "%q has both a relative and an absolute shock", name)

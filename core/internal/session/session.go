@@ -4,6 +4,7 @@ package session
 import (
 	"context"
 	"fmt"
+	"maps"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
@@ -24,14 +25,15 @@ type World struct {
 
 // Run runs a measure to its result.
 func (w *World) Run(ctx context.Context, measure *host.Instance) (*wire.MeasureResult, error) {
-	s := &session{w, measure, map[*valuation.Valuation]*bill{}}
+	s := &session{w, measure, maps.Clone(w.Scenarios), map[*valuation.Valuation]*account{}}
 	return measure.Measure(ctx, s.answer)
 }
 
 type session struct {
 	*World
-	measure *host.Instance
-	bills   map[*valuation.Valuation]*bill
+	measure  *host.Instance
+	sets     map[string]*scenario.Set // the workflow's, and the measure's own
+	accounts map[*valuation.Valuation]*account
 }
 
 func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
@@ -50,6 +52,12 @@ func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*
 		reply.Message, err = s.trades(ctx, q.Trades)
 	case *wire.MeasureResponse_Values:
 		reply.Message, err = s.values(ctx, q.Values)
+	case *wire.MeasureResponse_Shares:
+		reply.Message, err = s.shares(ctx, q.Shares)
+	case *wire.MeasureResponse_Slopes:
+		reply.Message, err = s.slopes(ctx, q.Slopes)
+	case *wire.MeasureResponse_Define:
+		reply.Message, err = s.define(q.Define)
 	case *wire.MeasureResponse_Cost:
 		reply.Message, err = s.cost(q.Cost)
 	case *wire.MeasureResponse_Fit:
@@ -77,7 +85,7 @@ type selection struct {
 }
 
 func (s *session) selection(ctx context.Context, q *wire.Selection) (sel selection, err error) {
-	if sel.set, err = find(s, s.Scenarios, q.GetScenarios()); err != nil {
+	if sel.set, err = find(s, s.sets, q.GetScenarios()); err != nil {
 		return sel, err
 	}
 	for _, row := range q.GetRows() {
@@ -99,12 +107,29 @@ func (s *session) selection(ctx context.Context, q *wire.Selection) (sel selecti
 }
 
 func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Scenarios, error) {
-	set, err := find(s, s.Scenarios, q.GetScenarios())
+	set, err := find(s, s.sets, q.GetScenarios())
 	if err != nil {
 		return nil, err
 	}
 	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap)}
 	return &wire.MeasureRequest_Scenarios{Scenarios: answer}, nil
+}
+
+func (s *session) define(q *wire.DefineQuestion) (*wire.MeasureRequest_Define, error) {
+	columns, err := wire.UnpackAll(q.GetLevels(), wire.Rows(q.GetLevels()))
+	if err != nil || len(columns) != len(q.GetFactors()) || wire.Rows(q.GetLevels()) == 0 {
+		return nil, s.measure.Misbehaved("defined scenarios without a full column for each factor")
+	}
+	levels := map[string][]float64{}
+	for i, name := range q.GetFactors() {
+		if _, inUse := s.Market.Levels[name]; !inUse || stats.FirstNonFinite(columns[i]) >= 0 {
+			return nil, s.measure.Misbehaved("defined scenarios in which %q is unknown or not finite", name)
+		}
+		levels[name] = columns[i]
+	}
+	set, handle := scenario.Instant(make([]string, len(columns[0])), levels), fmt.Sprint(len(s.sets))
+	set.Address, s.sets[handle] = "the scenarios of "+s.measure.Label, set
+	return &wire.MeasureRequest_Define{Define: &wire.DefineAnswer{Scenarios: handle}}, nil
 }
 
 func (s *session) names(ctx context.Context, q *wire.NamesQuestion) (*wire.MeasureRequest_Names, error) {
@@ -151,10 +176,7 @@ func (s *session) predict(ctx context.Context, q *wire.PredictRequest) (*wire.Me
 	if err != nil {
 		return nil, err
 	}
-	mean, stdDev, err := surrogate.Predict(ctx, q)
-	answer := &wire.PredictResponse{Means: [][]byte{wire.Pack(mean)}}
-	if stdDev != nil {
-		answer.StdDevs = [][]byte{wire.Pack(stdDev)}
-	}
-	return &wire.MeasureRequest_Predict{Predict: answer}, err
+	p, err := surrogate.Predict(ctx, q, 1)
+	rows := wire.Rows(q.GetInputs())
+	return &wire.MeasureRequest_Predict{Predict: &wire.PredictResponse{Means: wire.PackAll(p.Means, 0, rows), StdDevs: wire.PackAll(p.StdDevs, 0, rows)}}, err
 }

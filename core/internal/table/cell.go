@@ -97,8 +97,10 @@ func (t *Table) dateOrder() string {
 			}
 		}
 	}
-	if dayFirst != monthFirst {
-		t.format.DateOrder = map[bool]string{true: "dmy", false: "mdy"}[dayFirst]
+	if dayFirst && !monthFirst {
+		t.format.DateOrder = "dmy"
+	} else if monthFirst && !dayFirst {
+		t.format.DateOrder = "mdy"
 	}
 	return t.format.DateOrder
 }

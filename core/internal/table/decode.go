@@ -19,6 +19,10 @@ type Decoder struct {
 	// Known are the Keys of the columns that mean something else, and so are no slip for a field.
 	Known []string
 
+	// Weighty names an optional field whose default would change every figure. So a row must not
+	// end before its column, and if there is none, another column of numbers is questioned.
+	Weighty string
+
 	checked map[columnCheck]bool
 }
 
@@ -38,6 +42,9 @@ func (d *Decoder) Decode(row Row, fields []*schema.Field) (values map[string]any
 		}
 		value, err := d.decode(row.table, f, row.Get(name))
 		switch {
+		case name == d.Weighty && row.Short(row.table.Index(name)):
+			d.Diags.Errorf(row.At(name), "this row ends before its %s, so a cell may be missing. Give it a separator for every column.", name)
+			ok = false
 		case err != nil:
 			d.Diags.Errorf(row.At(name), "%s %v", name, err)
 			ok = false
@@ -67,10 +74,18 @@ func (d *Decoder) usable(t *Table, f *schema.Field, fields []*schema.Field) bool
 	case len(same) > 1:
 		d.Diags.Errorf(t.At, "%q and %q are both taken for %s. Rename one.", same[0], same[1], f.GetName())
 	case len(same) == 1:
+	case slices.ContainsFunc(spare, func(column string) bool { return synonyms[Key(column)] == f.GetName() }):
+		d.Diags.Errorf(t.At, "there is no %s, but another column seems to hold it. Name that %[1]s.", f.GetName())
 	case near != "" && (!f.GetOptional() || isSlip(Key(near), f.GetName())):
 		d.Diags.Errorf(t.At, "there is no %s, but there is %q. Did you mean %q? Rename it either way.", f.GetName(), near, f.GetName())
 	case !f.GetOptional():
 		d.Diags.Errorf(t.At, "there is no %s, which is required", f.GetName())
+	case f.GetName() == d.Weighty:
+		for _, column := range spare {
+			if _, err := t.Number(t.Rows[0].Get(Key(column))); err == nil {
+				d.Diags.Warnf(t.At, "there is no %s, so it takes its default. If %q holds it, rename that.", f.GetName(), column)
+			}
+		}
 	}
 	if d.checked == nil {
 		d.checked = map[columnCheck]bool{}
@@ -78,6 +93,8 @@ func (d *Decoder) usable(t *Table, f *schema.Field, fields []*schema.Field) bool
 	d.checked[columnCheck{t, f}] = !failed()
 	return !failed()
 }
+
+var synonyms = map[string]string{"qty": "quantity", "dividend_yield": "dividend"}
 
 // isSlip is stricter than suggest.Nearest, since it stops a run that could have gone on.
 func isSlip(given, name string) bool { return suggest.Distance(given, name) <= len(name)/4 }

@@ -66,7 +66,7 @@ func (r Reader) parse(path, text string) (t *Table) {
 		case width < len(t.Columns) && records.InputOffset() == int64(len(text)) && !strings.HasSuffix(text, "\n"):
 			r.Diags.Errorf(at, "the file ends in the middle of this row, after %d of %d cells", width, len(t.Columns))
 		default:
-			t.Rows = append(t.Rows, Row{table: t, cells: cells, line: line, text: written})
+			t.Rows = append(t.Rows, Row{table: t, cells: cells, width: width, line: line, text: written})
 		}
 	}
 }

@@ -31,6 +31,7 @@ type Table struct {
 type Row struct {
 	table *Table
 	cells []string
+	width int // counting the empty cells at its end
 	line  int
 	text  string
 	block *diag.Block // if the row is written in the workflow
@@ -40,6 +41,10 @@ type Row struct {
 func Key(column string) string {
 	return strings.Join(strings.FieldsFunc(strings.ToLower(column), func(r rune) bool { return r == ' ' || r == '-' || r == '_' }), "_")
 }
+
+// Short reports whether the row ends before a column. A cell that is missing from the middle
+// of a row shows only so, and has moved all that follow it.
+func (r Row) Short(column int) bool { return r.block == nil && r.width <= column }
 
 func newTable(at diag.Place, columns []string, format Format) *Table {
 	t := &Table{At: at, Columns: columns, format: format, index: map[string]int{}}
@@ -61,6 +66,7 @@ func FromRecord(record setting.Record, labelColumn string) Row {
 		columns, row.cells = slices.Insert(columns, 0, labelColumn), slices.Insert(row.cells, 0, record.Label)
 	}
 	row.table = newTable(record.At.Place, columns, Format{Decimal: "."})
+	row.table.Rows = []Row{row}
 	return row
 }
 

@@ -3,6 +3,7 @@ package valuation
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
@@ -20,6 +21,8 @@ type Trade struct {
 	*portfolio.Trade
 	Pricer *host.Instance
 
+	index           int  // in the portfolio
+	cheap           bool // its pricer stands in for a better one
 	product         *wire.Product
 	wire            *wire.Trade
 	price, stdError float64 // today, once the book has been priced
@@ -57,6 +60,8 @@ type Book struct {
 type exactValues struct {
 	values []float64
 	known  []bool
+	priced int
+	took   time.Duration
 }
 
 func (b *Book) allLots() []*lot {
@@ -64,6 +69,26 @@ func (b *Book) allLots() []*lot {
 		b.lots = makeLots(b.Trades, b.market)
 	}
 	return b.lots
+}
+
+// lotsLike returns the lots of those of the book's trades that are among the given ones, which
+// may come from another book of the same portfolio. A nil book has none.
+func (b *Book) lotsLike(trades []*Trade) []*lot {
+	var own []*Trade
+	for i := 0; b != nil && i < len(trades); i++ {
+		if at, found := slices.BinarySearchFunc(b.Trades, trades[i].index, func(t *Trade, index int) int { return t.index - index }); found {
+			own = append(own, b.Trades[at])
+		}
+	}
+	if own == nil {
+		return nil
+	}
+	return makeLots(own, b.market)
+}
+
+// Factors returns the factors that the trades read, with today's levels.
+func (b *Book) Factors() map[string]float64 {
+	return b.market.Extract(factorsOf(b.Trades), nil).GetLevels()
 }
 
 // Today prices every trade in today's market, and returns the book's value.
@@ -74,12 +99,14 @@ func (b *Book) Today(ctx context.Context) (float64, error) {
 	lots, total := b.allLots(), 0.0
 	today := &scenario.States{Count: 1, Describe: func(int) string { return "in today's market" }}
 	priceLot := func(ctx context.Context, i int) (sum float64, err error) {
-		prices, stdErrs, err := lots[i].byTrade(ctx, today, 0)
+		prices, stdErrs, err := lots[i].byTrade(ctx, today, parallel.Range{To: 1})
 		if err != nil {
 			return 0, err
 		}
 		for j, t := range lots[i].trades {
-			t.price, t.stdError = prices[j], stdErrs[j]
+			if t.price = prices[j][0]; stdErrs[j] != nil {
+				t.stdError = stdErrs[j][0]
+			}
 			sum += float64(t.Quantity * t.price) // as a plugin sums, so that no shock means no loss
 		}
 		return sum, nil
@@ -97,10 +124,12 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 		b.exact = map[*scenario.States]*exactValues{}
 	}
 	if b.exact[states] == nil {
-		b.exact[states] = &exactValues{make([]float64, states.Count), make([]bool, states.Count)}
+		b.exact[states] = &exactValues{values: make([]float64, states.Count), known: make([]bool, states.Count)}
 	}
 	memo := b.exact[states]
 	missing := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return memo.known[row] })
+	defer clock(&memo.took)()
+	memo.priced += len(missing)
 	values, err := price(ctx, b.allLots(), states.Pick(missing, nil))
 	if err != nil {
 		return nil, err
@@ -109,4 +138,19 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 		memo.values[row], memo.known[row] = values[i], true
 	}
 	return stats.Pick(memo.values, rows), nil
+}
+
+// ExactCost returns what it took to find the exact values in so many of some states.
+func (b *Book) ExactCost(states *scenario.States, rows int) Spent {
+	spent := Spent{Pricings: rows * len(b.Trades)}
+	if memo := b.exact[states]; memo != nil && memo.priced > 0 {
+		spent.Pricing = time.Duration(float64(memo.took) * min(float64(rows)/float64(memo.priced), 1))
+	}
+	return spent
+}
+
+// Shares returns each trade's exact value, summed over some states with weights.
+func (b *Book) Shares(ctx context.Context, states *scenario.States, weights []float64) ([]float64, error) {
+	shares := make([]float64, len(b.Trades))
+	return shares, addShares(ctx, shares, b.allLots(), states, weights)
 }

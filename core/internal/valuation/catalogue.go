@@ -8,7 +8,6 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/portfolio"
-	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -60,14 +59,15 @@ func defaults(fields []*schema.Field) []byte {
 	return settings
 }
 
-// AddEquities marks the equities that a trade names. That is known before the market is,
-// so that the market need read no others.
-func (c *Catalogue) AddEquities(inUse map[string]bool, t *portfolio.Trade) {
+// Equities returns the equities that a trade names. That is known before the market is, so
+// that the market need read no others.
+func (c *Catalogue) Equities(t *portfolio.Trade) (names []string) {
 	for _, term := range c.equityTerms {
-		for name := range strings.SplitSeq(t.Row.Get(table.Key(term)), "|") {
-			inUse[strings.TrimSpace(name)] = true
+		for name := range strings.FieldsFuncSeq(t.Row.Get(term), func(r rune) bool { return r == '|' }) {
+			names = append(names, strings.TrimSpace(name))
 		}
 	}
+	return names
 }
 
 // candidates returns the pricers to offer a product to, in turn: the listed ones, and then
@@ -96,8 +96,8 @@ func (c *Catalogue) whyNoPricer(product string) string {
 	if len(able) > 0 {
 		return fmt.Sprintf("type %q has no default pricer. List one in the valuation's pricers: %s", product, strings.Join(able, ", "))
 	}
-	if _, err := c.host.Find(wire.Pricer, ""); len(c.pricers) == 0 {
-		return err.Error()
+	if len(c.pricers) == 0 {
+		return c.host.NoneServes(wire.Pricer).Error()
 	}
 	return fmt.Sprintf("type %q is no product of any pricer.%s", product, suggest.Hint(product, c.products))
 }

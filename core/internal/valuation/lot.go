@@ -66,20 +66,19 @@ func (l *lot) request(states *scenario.States, r parallel.Range) *wire.PriceRequ
 	return request
 }
 
-// byTrade returns the price of each trade in one state, and its standard error or 0.
-func (l *lot) byTrade(ctx context.Context, states *scenario.States, row int) (prices, stdErrs []float64, err error) {
-	request := l.request(states, parallel.Range{From: row, To: row + 1})
+// byTrade returns each trade's price in some states, and its standard errors or nil.
+func (l *lot) byTrade(ctx context.Context, states *scenario.States, r parallel.Range) (prices, stdErrs [][]float64, err error) {
+	request := l.request(states, r)
 	request.ByTrade = true
-	values, sampled, err := l.pricer.Price(ctx, request)
-	if err != nil {
+	if prices, stdErrs, err = l.pricer.Price(ctx, request); err != nil {
 		return nil, nil, err
 	}
 	for i, t := range l.trades {
-		pair := slices.Concat(values[i], sampled[i], []float64{0})
-		if bad := stats.FirstNonFinite(pair); bad >= 0 {
-			return nil, nil, l.pricer.Misbehaved("returned %v for trade %q (%s) %s", pair[bad], t.ID, t.Row.At(""), states.Describe(row))
+		for _, column := range [][]float64{prices[i], stdErrs[i]} {
+			if bad := stats.FirstNonFinite(column); bad >= 0 {
+				return nil, nil, l.pricer.Misbehaved("returned %v for trade %q (%s) %s", column[bad], t.ID, t.Row.At(""), states.Describe(r.From+bad))
+			}
 		}
-		prices, stdErrs = append(prices, pair[0]), append(stdErrs, pair[1])
 	}
 	return prices, stdErrs, nil
 }
@@ -91,7 +90,7 @@ func (l *lot) total(ctx context.Context, states *scenario.States, r parallel.Ran
 		return nil, err
 	}
 	if bad := stats.FirstNonFinite(values[0]); bad >= 0 {
-		if _, _, err := l.byTrade(ctx, states, r.From+bad); err != nil {
+		if _, _, err := l.byTrade(ctx, states, parallel.Range{From: r.From + bad, To: r.From + bad + 1}); err != nil {
 			return nil, err
 		}
 		return nil, l.pricer.Misbehaved("returned %v for trades %q to %q %s",
@@ -117,6 +116,30 @@ func price(ctx context.Context, lots []*lot, states *scenario.States) ([]float64
 	return values, checkTotals(values, states)
 }
 
+// priceEach gives collect the prices of each trade, for one range of states after another.
+func priceEach(ctx context.Context, lots []*lot, states *scenario.States, collect func(*Trade, parallel.Range, []float64)) error {
+	chunks := parallel.Split(states.Count, chunkSize(lots, states))
+	return parallel.Ordered(ctx, len(chunks)*len(lots),
+		func(ctx context.Context, task int) ([][]float64, error) {
+			prices, _, err := lots[task%len(lots)].byTrade(ctx, states, chunks[task/len(lots)])
+			return prices, err
+		},
+		func(task int, prices [][]float64) {
+			for i, t := range lots[task%len(lots)].trades {
+				collect(t, chunks[task/len(lots)], prices[i])
+			}
+		})
+}
+
+// addShares adds each trade's value, summed over the states with weights, at its index.
+func addShares(ctx context.Context, shares []float64, lots []*lot, states *scenario.States, weights []float64) error {
+	return priceEach(ctx, lots, states, func(t *Trade, r parallel.Range, prices []float64) {
+		for i, price := range prices { // one by one, so that the size of a chunk does not show
+			shares[t.index] += t.Quantity * weights[r.From+i] * price
+		}
+	})
+}
+
 // chunkSize returns how many states to send at once: enough to repay a pricer's setting up
 // for each trade, but few enough to give every core work, and to bound a message.
 func chunkSize(lots []*lot, states *scenario.States) int {
@@ -125,7 +148,7 @@ func chunkSize(lots []*lot, states *scenario.States) int {
 	for _, l := range lots {
 		widest = max(widest, min(len(l.factors), len(states.Levels)))
 	}
-	chunks := max(1, 4*runtime.GOMAXPROCS(0)/len(lots), (states.Count+most-1)/most)
+	chunks := max(1, 4*runtime.GOMAXPROCS(0)/max(len(lots), 1), (states.Count+most-1)/most)
 	return max(least, min((states.Count+chunks-1)/chunks, wire.ChunkSize/widest))
 }
 

@@ -26,6 +26,10 @@ type Router struct {
 	Listed    []*host.Instance // one whose settings are at fault has none
 	Diags     *diag.List
 
+	// Cheap pricers are tried before all others. With Only, trades that none of them takes are left out.
+	Cheap []*host.Instance
+	Only  bool
+
 	decoder table.Decoder
 	ignored map[[2]string]bool // products, and columns that they were found not to read
 }
@@ -44,15 +48,17 @@ func (r *Router) Route(ctx context.Context, trades []*portfolio.Trade) (*Book, e
 	r.ignored = map[[2]string]bool{}
 	book, byType := &Book{market: r.Market}, map[string][]*host.Instance{}
 	var pending []*offer
-	for _, row := range trades {
+	for index, row := range trades {
 		if _, ok := byType[row.Type]; !ok {
-			byType[row.Type] = r.Catalogue.candidates(row.Type, r.Listed)
+			byType[row.Type] = r.candidates(row.Type)
 		}
 		if len(byType[row.Type]) == 0 {
-			r.Diags.Errorf(row.Row.At("type"), "%s", r.Catalogue.whyNoPricer(row.Type))
+			if !r.Only {
+				r.Diags.Errorf(row.Row.At("type"), "%s", r.Catalogue.whyNoPricer(row.Type))
+			}
 			continue
 		}
-		t := &Trade{Trade: row}
+		t := &Trade{Trade: row, index: index}
 		book.Trades, pending = append(book.Trades, t), append(pending, &offer{Trade: t, candidates: byType[row.Type]})
 	}
 	for len(pending) > 0 {
@@ -71,12 +77,20 @@ func (r *Router) Route(ctx context.Context, trades []*portfolio.Trade) (*Book, e
 		}
 		pending = slices.Concat(later, declined)
 	}
+	book.Trades = slices.DeleteFunc(book.Trades, func(t *Trade) bool { return t.Pricer == nil })
 	return book, nil
+}
+
+func (r *Router) candidates(product string) []*host.Instance {
+	if r.Only {
+		return slices.DeleteFunc(slices.Clone(r.Cheap), func(p *host.Instance) bool { return p.Product(product) == nil })
+	}
+	return r.Catalogue.candidates(product, slices.Concat(r.Cheap, r.Listed))
 }
 
 // decode reads a trade's terms as a pricer wants them.
 func (r *Router) decode(t *Trade, pricer *host.Instance) bool {
-	t.Pricer, t.product = pricer, pricer.Product(t.Type)
+	t.Pricer, t.product, t.cheap = pricer, pricer.Product(t.Type), slices.Contains(r.Cheap, pricer)
 	values, ok := r.decoder.Decode(t.Row, t.product.GetTerms())
 	terms, err := json.Marshal(values)
 	t.wire = &wire.Trade{Id: t.ID, Product: t.product.GetName(), TermsJson: terms, Quantity: t.Quantity}
@@ -88,13 +102,18 @@ func (r *Router) resolve(ctx context.Context, pricer *host.Instance, offers []*o
 	if r.Market.Lenient || pricer.Settings == nil {
 		return nil, nil
 	}
-	today, batches := r.Market.Extract(r.Market.Factors(), nil), parallel.Split(len(offers), 4096)
+	factors, batches := r.Market.Factors(), parallel.Split(len(offers), 4096)
 	ask := func(ctx context.Context, i int) ([]*wire.Resolution, error) {
 		var trades []*wire.Trade
+		var paired []string // only a trade on several equities can ask how they are correlated
 		for _, o := range offers[batches[i].From:batches[i].To] {
 			trades = append(trades, o.wire)
+			if equities := r.Catalogue.Equities(o.Trade.Trade); len(equities) > 1 {
+				paired = append(paired, equities...)
+			}
 		}
-		return pricer.Resolve(ctx, today, trades)
+		slices.Sort(paired)
+		return pricer.Resolve(ctx, r.Market.Extract(factors, slices.Compact(paired)), trades)
 	}
 	err = parallel.Ordered(ctx, len(batches), ask, func(i int, resolutions []*wire.Resolution) {
 		for j, resolution := range resolutions {
@@ -106,9 +125,9 @@ func (r *Router) resolve(ctx context.Context, pricer *host.Instance, offers []*o
 			o.candidates, o.refusals = o.candidates[1:], append(o.refusals, fmt.Sprintf("%s declines it, as %s", pricer, resolution.GetDeclined()))
 			if len(o.candidates) > 0 {
 				declined = append(declined, o)
-				continue
+			} else if o.Pricer = nil; !r.Only {
+				r.Diags.Errorf(o.Row.At(""), "no pricer takes trade %q: %s", o.ID, strings.Join(o.refusals, "; "))
 			}
-			r.Diags.Errorf(o.Row.At(""), "no pricer takes trade %q: %s", o.ID, strings.Join(o.refusals, "; "))
 		}
 	})
 	return declined, err
@@ -124,7 +143,9 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 			continue
 		}
 		lack := fmt.Sprintf("the factor %q.%s", name, suggest.Hint(name, r.Market.Factors()))
-		if kind, equity := factor.Parse(name); kind == factor.Vol && r.Market.Knows(equity) {
+		if kind, equity := factor.Parse(name); r.Market.Knows(name) && !slices.Contains(r.Market.InUse(), equity) {
+			lack = equity + " in use. Only a portfolio that does not wait for a measure can put it there."
+		} else if kind == factor.Vol && r.Market.Knows(equity) {
 			lack = "a vol for " + equity
 		}
 		r.Diags.Errorf(t.Row.At(""), "to price trade %q, %s needs the market to have %s", t.ID, t.Pricer, lack)

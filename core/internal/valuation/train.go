@@ -3,177 +3,243 @@ package valuation
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/krigo-risk/krigo/core/internal/design"
-	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
-	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// trainer values one group in all the states.
+// trainer brings a learner to its first fit, and values its group in all the states.
 type trainer struct {
-	GroupFit
-	values []float64
+	learner
+	states *scenario.States
+	plan   *design.Plan
+	fixed  bool // the training points are given, and a failed audit adds none
 
-	proxy     *Proxy
-	surrogate *host.Instance
-	lots      []*lot
-	states    *scenario.States
-	inputs    [][]float64 // the group's factors in those states
-
-	points  [][]float64 // to train on
-	targets []float64   // the group's value at each
+	known     []float64 // the part of the value that pricers gave: the control, or all of it
+	predicted []float64 // the rest; nil if there is none
 }
 
-func newTrainer(v *Valuation, g group, states *scenario.States) *trainer {
-	t := &trainer{
-		GroupFit: GroupFit{Factors: append([]string{}, g.inputs...), Trades: len(g.trades)},
-		proxy:    v.Proxy, surrogate: v.Surrogate, lots: makeLots(g.trades, v.market), states: states, points: make([][]float64, len(g.inputs)),
-	}
-	if len(g.trades) == 1 {
-		t.Trade = g.trades[0].ID
-	}
-	for _, name := range g.inputs {
-		t.inputs = append(t.inputs, states.Levels[name])
-	}
-	return t
-}
-
-// auditSize grows with the training set, of which it is soon a small part.
-func auditSize(points int) int { return min(16+points/8, 64) }
-
-// run trains, audits and, unless the points are fixed, trains again until the audit passes.
-// Each audit is of fresh states, and those of one that fails join the training set.
+// run trains, audits and, unless the points are fixed, trains on until the audit passes.
 func (t *trainer) run(ctx context.Context) error {
+	defer func() { t.Revaluations = float64(t.spent.Pricings) / float64(t.Trades) }()
 	if len(t.inputs) == 0 {
-		return t.priceOnce(ctx)
+		value, err := t.price(ctx, t.lots, t.states.Pick([]int{0}, nil))
+		t.Method, t.known = Constant, slices.Repeat(value, t.states.Count)
+		return err
 	}
-	adaptive, size := t.proxy.Points == 0, t.proxy.Points
-	if adaptive {
-		size = min(max(13, 6*len(t.inputs)), t.proxy.MaxPoints)
+	points, err := t.firstPoints(ctx)
+	if err != nil {
+		return err
 	}
-	// A user who fixes the points has a budget to keep to. Otherwise an approximation is worth
-	// its error only if it saves at least half.
-	if cost := size + auditSize(size); cost >= t.states.Count || adaptive && 2*cost > t.states.Count {
+	if !t.worthTraining(len(points[0])) {
 		return t.priceAll(ctx, Cheaper)
 	}
-	plan := design.New(t.inputs, min(max(size, t.proxy.MaxPoints), t.states.Count))
-	next := plan.Cover(size)
+	if err := t.start(ctx, points); err != nil {
+		return err
+	}
 	for {
-		rows, weights := plan.Audit(auditSize(len(t.targets) + len(next[0])))
-		if len(rows) == 0 || t.Revaluations+len(next[0])+len(rows) >= t.states.Count {
+		passed, err := t.fitAndAudit(ctx)
+		switch {
+		case err != nil:
+			return err
+		case t.Audited == 0: // every distinct state is a training point
+			return t.priceAll(ctx, Cheaper)
+		case passed || t.fixed:
+			t.Method = BySurrogate
+			return nil
+		case t.spent.Pricings >= t.Trades*t.states.Count:
 			return t.priceAll(ctx, Cheaper)
 		}
-		if err := t.learn(ctx, next); err != nil {
+		if grown, err := t.grow(ctx); err != nil {
 			return err
+		} else if !grown {
+			return t.priceAll(ctx, FellBack)
 		}
-		exact, err := t.price(ctx, t.states.Pick(rows, nil))
+	}
+}
+
+// worthTraining reports whether a surrogate is cheap enough. A user who fixes the points has a
+// budget to keep to. Otherwise an approximation is worth its error only if it saves half.
+func (t *trainer) worthTraining(points int) bool {
+	if t.fixed {
+		return points+t.auditSize(quickAudit(points)) < t.states.Count
+	}
+	return 2*(points+quickAudit(points)+t.auditSize(thoroughAudit(t.states.Count))) <= t.states.Count
+}
+
+func (t *trainer) auditSize(usual int) int {
+	if t.Audit > 0 {
+		return t.Audit
+	}
+	return usual
+}
+
+func (t *trainer) firstPoints(ctx context.Context) ([][]float64, error) {
+	size, most := t.Proxy.Points, max(t.Proxy.Points, t.MaxPoints)
+	for _, f := range t.Crude {
+		most = max(most, f.Points)
+	}
+	t.plan, t.fixed = design.New(t.inputsIn(t.states), min(most, t.states.Count)), size > 0
+	if t.Surrogate.Can(wire.Design) {
+		return t.ownDesign(ctx)
+	}
+	if size == 0 {
+		size = min(max(17, 6*len(t.inputs)), t.MaxPoints)
+	}
+	return t.plan.Cover(size), nil
+}
+
+// ownDesign returns the points that the surrogate asks for, or nil if it has no finer ones.
+func (t *trainer) ownDesign(ctx context.Context) ([][]float64, error) {
+	var low, high, today []float64
+	for d, column := range t.inputsIn(t.states) {
+		low, high, today = append(low, slices.Min(column)), append(high, slices.Max(column)), append(today, t.today[t.inputs[d]])
+	}
+	points, fixed, err := t.Surrogate.Design(ctx, &wire.DesignRequest{
+		Low: wire.Pack(low), High: wire.Pack(high), Today: wire.Pack(today),
+		Points: int64(t.Proxy.Points), MaxPoints: int64(t.MaxPoints), Previous: int64(t.fittedOn),
+	})
+	if t.fixed = t.fixed || fixed; points != nil {
+		t.plan.Mark(points)
+	}
+	return points, err
+}
+
+// start prices the control in every state, the first points, and the low fidelities.
+func (t *trainer) start(ctx context.Context, points [][]float64) (err error) {
+	if t.known, err = t.price(ctx, t.control, t.states); err != nil {
+		return err
+	}
+	if err := t.add(ctx, points); err != nil {
+		return err
+	}
+	plan := t.plan.Clone()
+	for _, f := range t.Crude {
+		if f.Nested && f.Points >= len(points[0]) {
+			points = concat(points, plan.More(f.Points-len(points[0])))
+		} else {
+			points = plan.Apart(f.Points)
+		}
+		gap, err := t.gap(ctx, f.Book.lotsLike(t.trades), t.at(points))
 		if err != nil {
 			return err
 		}
-		misses, confident := t.audit(rows, weights, exact)
-		room := t.proxy.MaxPoints - len(t.targets)
-		switch {
-		case !adaptive || confident || room == 0 && t.RelativeError <= t.proxy.Tolerance:
-			t.Method = BySurrogate
-			return nil
-		case room == 0:
-			return t.priceAll(ctx, FellBack)
-		}
-		reused := min(room, len(rows))
-		t.add(plan.Take(rows[:reused]), exact[:reused])
-		next = plan.Refine(min(len(t.targets)/3, room-reused), rows, misses)
+		t.crude, t.CrudePoints = append(t.crude, sample(points, [][]float64{gap})), append(t.CrudePoints, len(gap))
 	}
+	return nil
 }
 
-func (t *trainer) price(ctx context.Context, states *scenario.States) ([]float64, error) {
-	t.Revaluations += states.Count
-	return price(ctx, t.lots, states)
-}
-
-func (t *trainer) priceOnce(ctx context.Context) error {
-	value, err := t.price(ctx, t.states.Pick([]int{0}, nil))
-	t.Method, t.values = Constant, slices.Repeat(value, t.states.Count)
+// add prices more training points.
+func (t *trainer) add(ctx context.Context, points [][]float64) error {
+	if len(points[0]) == 0 {
+		return nil
+	}
+	outputs, _, err := t.observe(ctx, t.at(points))
+	if err == nil {
+		t.points, t.outputs = concat(t.points, points), concat(t.outputs, outputs)
+	}
 	return err
+}
+
+// at returns the states at some points. A factor that is no input may still be away from
+// today's level, equally in all the scenarios.
+func (t *trainer) at(points [][]float64) *scenario.States {
+	states := t.states.Pick(make([]int, len(points[0])), nil)
+	for d, name := range t.inputs {
+		states.Levels[name] = points[d]
+	}
+	states.Describe = func(row int) string {
+		const most = 6
+		var parts []string
+		for d, name := range t.inputs[:min(len(t.inputs), most)] {
+			parts = append(parts, fmt.Sprintf("%s = %.6g", name, points[d][row]))
+		}
+		if len(t.inputs) > most {
+			parts = append(parts, "…")
+		}
+		return "at the training point " + strings.Join(parts, ", ")
+	}
+	return states
+}
+
+// fitAndAudit reports whether adaptive training may stop. That takes a quick audit and then a
+// thorough one, both of fresh states and both with a margin: stopping at the first that
+// passes would reward luck.
+func (t *trainer) fitAndAudit(ctx context.Context) (passed bool, err error) {
+	if err := t.fit(ctx); err != nil {
+		return false, err
+	}
+	if t.predicted, err = t.predict(ctx, t.states); err != nil {
+		return false, err
+	}
+	t.audit, t.GroupFit.Points = audit{}, t.fittedOn
+	sizes := []int{quickAudit(t.fittedOn), t.auditSize(thoroughAudit(t.states.Count))}
+	if t.fixed {
+		sizes = []int{t.auditSize(sizes[0])}
+	}
+	for _, size := range sizes {
+		var more audit
+		if more.rows, more.weights = t.plan.Audit(size, t.audit.rows); len(more.rows) == 0 {
+			break
+		}
+		if more.outputs, more.gaps, err = t.observe(ctx, t.states.Pick(more.rows, nil)); err != nil {
+			return false, err
+		}
+		t.audit = t.audit.join(more)
+		if passed = t.judge(); !passed {
+			break
+		}
+	}
+	t.Audited = len(t.audit.rows)
+	return passed, nil
+}
+
+// judge scores the audit, and reports whether it is safely within tolerance.
+func (t *trainer) judge() bool {
+	t.audit.score(t.predicted)
+	values := floats.AddTo(make([]float64, len(t.known)), t.known, t.predicted)
+	rmse, cautious := t.audit.rmse()
+	// A value that hardly moves is held only to what rounding allows.
+	spread := max(stats.StdDev(values), rmse, 1e-9*stats.RMS(values), 1e-300)
+	t.RMSE, t.RelativeError = rmse, rmse/spread
+	return cautious <= t.Tolerance*spread
+}
+
+// grow adds training points after a failed audit: its worst states, which are paid for, and
+// more near them. It reports whether there was room for any.
+func (t *trainer) grow(ctx context.Context) (bool, error) {
+	if t.Surrogate.Can(wire.Design) {
+		points, err := t.ownDesign(ctx)
+		if points == nil {
+			return false, err
+		}
+		t.points, t.outputs = nil, nil
+		return true, t.add(ctx, points)
+	}
+	room := t.MaxPoints - t.fittedOn
+	worst := t.audit.worst(min(room, quickAudit(t.fittedOn)))
+	if len(worst) == 0 {
+		return false, nil
+	}
+	t.points, t.outputs = concat(t.points, t.plan.Take(stats.Pick(t.audit.rows, worst))), concat(t.outputs, pickRows(t.audit.outputs, worst))
+	return true, t.add(ctx, t.plan.Refine(min(len(t.points[0])/3, room-len(worst)), t.audit.rows, t.audit.misses))
+}
+
+func pickRows(columns [][]float64, rows []int) (picked [][]float64) {
+	for _, column := range columns {
+		picked = append(picked, stats.Pick(column, rows))
+	}
+	return picked
 }
 
 func (t *trainer) priceAll(ctx context.Context, why Method) (err error) {
-	t.Method, t.RMSE, t.RelativeError, t.bias = why, 0, 0, 0
-	t.values, err = t.price(ctx, t.states)
+	t.Method, t.RMSE, t.RelativeError, t.audit, t.predicted = why, 0, 0, audit{}, nil
+	t.known, err = t.price(ctx, t.lots, t.states)
 	return err
-}
-
-func (t *trainer) add(points [][]float64, values []float64) {
-	for d, column := range points {
-		t.points[d] = append(t.points[d], column...)
-	}
-	t.targets = append(t.targets, values...)
-}
-
-// learn prices more points, fits the surrogate to all so far, and values every state by it.
-func (t *trainer) learn(ctx context.Context, points [][]float64) error {
-	// A factor that is no input may still be away from today's level, equally in all states.
-	at := t.states.Pick(make([]int, len(points[0])), nil)
-	for d, name := range t.Factors {
-		at.Levels[name] = points[d]
-	}
-	at.Describe = func(row int) string { return "at the training point " + t.describe(points, row) }
-	values, err := t.price(ctx, at)
-	if err != nil {
-		return err
-	}
-	t.add(points, values)
-	t.Points = len(t.targets)
-
-	sample := &wire.Sample{Inputs: wire.PackAll(t.points, 0, t.Points), Outputs: [][]byte{wire.Pack(t.targets)}}
-	fitted, err := t.surrogate.Fit(ctx, &wire.FitRequest{Samples: []*wire.Sample{sample}})
-	if err != nil {
-		return err
-	}
-	t.values = make([]float64, t.states.Count)
-	chunks := parallel.Split(t.states.Count, max(1, min(16384, wire.ChunkSize/len(t.inputs))))
-	return parallel.Each(ctx, len(chunks), func(ctx context.Context, i int) error {
-		r := chunks[i]
-		mean, _, err := t.surrogate.Predict(ctx, &wire.PredictRequest{Model: fitted.GetModel(), Inputs: wire.PackAll(t.inputs, r.From, r.To)})
-		copy(t.values[r.From:r.To], mean)
-		return err
-	})
-}
-
-func (t *trainer) describe(points [][]float64, row int) string {
-	const most = 6
-	var parts []string
-	for d, name := range t.Factors[:min(len(t.Factors), most)] {
-		parts = append(parts, fmt.Sprintf("%s = %.6g", name, points[d][row]))
-	}
-	if len(t.Factors) > most {
-		parts = append(parts, "…")
-	}
-	return strings.Join(parts, ", ")
-}
-
-// audit measures the surrogate against exact values in a weighted sample of the states. It is
-// confident if the error would be within tolerance even were the sample two standard errors
-// too kind: stopping at the first audit that passes would otherwise reward luck.
-func (t *trainer) audit(rows []int, weights, exact []float64) (misses []float64, confident bool) {
-	var meanSquare, doubt float64
-	t.Audited, t.bias = len(rows), 0
-	for i, row := range rows {
-		miss := exact[i] - t.values[row]
-		misses = append(misses, miss)
-		t.bias += weights[i] * miss
-		meanSquare += weights[i] * miss * miss
-		doubt += math.Pow(weights[i]*miss*miss, 2)
-	}
-	t.RMSE = math.Sqrt(meanSquare)
-
-	// A value that hardly moves is held only to what rounding allows.
-	spread := max(stats.StdDev(t.values), t.RMSE, 1e-9*stats.RMS(exact), 1e-300)
-	t.RelativeError = t.RMSE / spread
-	return misses, math.Sqrt(meanSquare+2*math.Sqrt(doubt)) <= t.proxy.Tolerance*spread
 }

@@ -55,6 +55,9 @@ func (d *decoder) known(v cty.Value) bool {
 // value converts a setting. It returns nil if the setting is unknown or at fault.
 func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 	if !d.known(v) {
+		if f.GetType() == schema.Bool && v.Type() == cty.Number {
+			d.errorf(at, "%s must be true or false", f.GetName())
+		}
 		return nil
 	}
 	name, oneOrMap := f.GetName(), f.GetType() == setting.FilesType || f.GetType() == setting.NumbersType

@@ -49,6 +49,7 @@ func (m measure) Compute(ctx context.Context, _ *sdk.Report) (out outputs, err e
 	if values.Approximate {
 		out.SurrogateError = &values.RMSE
 	}
-	out.Revaluations, err = m.Valuation.Revaluations(ctx)
+	cost, err := m.Valuation.Cost(ctx)
+	out.Revaluations = cost.Revaluations
 	return out, err
 }

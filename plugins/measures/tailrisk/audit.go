@@ -1,7 +1,6 @@
 package tailrisk
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -18,23 +17,17 @@ const (
 	margin = 2.5
 )
 
-// auditTail fills in the surrogate's errors. A proxy errs most in the tails, where its own
+// auditTail fills in the errors of a surrogate that was not refined. A proxy errs most in the tails, where its own
 // audit has few scenarios, so some of the worst are repriced. Each error has two parts:
 // what those scenarios show, and what scenarios outside the proxy's tail could add by
 // belonging in it, given the proxy's root mean square error.
 func auditTail(risks []risk, losses []float64, rmse float64, reprice func(rows []int) ([]float64, error)) error {
-	worstFirst := make([]int, len(losses))
-	for i := range worstFirst {
-		worstFirst[i] = i
-	}
-	slices.SortFunc(worstFirst, func(a, b int) int { return cmp.Or(cmp.Compare(losses[b], losses[a]), a-b) })
-
 	var sizes []float64
 	for _, r := range risks {
 		sizes = append(sizes, tail.Size(r.Confidence, len(losses)))
 	}
 	ranks := auditRanks(sizes, len(losses))
-	rows := stats.Pick(worstFirst, ranks)
+	rows := stats.Pick(worstFirst(losses), ranks)
 	misses, err := reprice(rows)
 	if err != nil {
 		return err

@@ -19,13 +19,12 @@ type measure struct {
 	Valuation  sdk.Valuation `krigo:"valuation"`
 	Scenarios  sdk.Scenarios `krigo:"scenarios"`
 	Confidence []float64     `krigo:"confidence" default:"[0.975, 0.99]" check:"above=0,below=1"`
-	Refine     int           `krigo:"refine" default:"0" check:"min=0" doc:"Extra revaluations for the tail. Only 0 is supported."`
+	Refine     int           `krigo:"refine" default:"400" check:"min=0" doc:"Under a proxy, the most revaluations to spend on the tail."`
+
+	ContributionsBy string `krigo:"contributions_by,optional" doc:"Divides ES by trade, type, netting_set, or a label of the trades."`
 }
 
 func (m measure) Validate() error {
-	if m.Refine != 0 {
-		return sdk.Invalid("refine", "this version does not refine the tail, so refine must be 0")
-	}
 	if len(m.Confidence) == 0 {
 		return sdk.Invalid("confidence", "confidence needs at least one level")
 	}
@@ -38,11 +37,13 @@ func (m measure) Validate() error {
 }
 
 type outputs struct {
-	Base         float64 `krigo:"base" unit:"money" doc:"Today's value."`
-	Scenarios    int     `krigo:"scenarios"`
-	Revaluations float64 `krigo:"revaluations" doc:"Trade pricings behind the figures, over the number of trades."`
-	Risk         []risk  `krigo:"risk,table"`
-	Distribution []bin   `krigo:"distribution,table,detail"`
+	Base          float64        `krigo:"base" unit:"money" doc:"Today's value."`
+	Scenarios     int            `krigo:"scenarios"`
+	Revaluations  float64        `krigo:"revaluations" doc:"Trade pricings behind the figures, over the number of trades."`
+	Refined       *int           `krigo:"refined" doc:"Under a proxy, how many scenarios have exact values in the figures."`
+	Risk          []risk         `krigo:"risk,table"`
+	Contributions []contribution `krigo:"contributions,table,optional"`
+	Distribution  []bin          `krigo:"distribution,table,detail"`
 }
 
 // risk holds losses, which are positive. All its intervals and errors are at 95%.
@@ -63,39 +64,33 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	if err != nil {
 		return out, err
 	}
-	if out.Base, err = m.Valuation.Today(ctx); err != nil {
-		return out, err
-	}
-	values, err := m.Valuation.Values(ctx, m.Scenarios)
+	s, err := newSample(ctx, m)
 	if err != nil {
 		return out, err
 	}
-	losses := lossesFrom(out.Base, values.Values)
-	sorted := tail.Sort(losses)
-	for _, level := range m.Confidence {
-		out.Risk = append(out.Risk, estimate(sorted, level, info.Overlap, report))
+	if err := s.refine(ctx); err != nil {
+		return out, err
 	}
-	if values.Approximate {
-		reprice := func(rows []int) ([]float64, error) {
-			exact, err := m.Valuation.Reprice(ctx, m.Scenarios.Only(rows))
-			return lossesFrom(out.Base, exact), err
-		}
-		if err := auditTail(out.Risk, losses, values.RMSE, reprice); err != nil {
+	if m.ContributionsBy != "" {
+		if out.Contributions, err = s.contributions(ctx); err != nil {
 			return out, err
 		}
 	}
-	out.Scenarios, out.Distribution = len(losses), histogram(sorted)
-	report.Draw(chart(out.Risk))
-	out.Revaluations, err = m.Valuation.Revaluations(ctx)
-	return out, err
-}
-
-func lossesFrom(base float64, values []float64) []float64 {
-	losses := make([]float64, len(values))
-	for i, value := range values {
-		losses[i] = base - value
+	sorted := tail.Sort(s.losses)
+	for _, level := range m.Confidence {
+		out.Risk = append(out.Risk, estimate(sorted, level, info.Overlap, report))
 	}
-	return losses
+	if s.proxy.Approximate {
+		out.Refined = new(len(s.exact))
+		if err := s.setErrors(ctx, out.Risk); err != nil {
+			return out, err
+		}
+	}
+	out.Base, out.Scenarios, out.Distribution = s.base, len(sorted), histogram(sorted)
+	report.Draw(chart(out.Risk))
+	cost, err := m.Valuation.Cost(ctx)
+	out.Revaluations = cost.Revaluations
+	return out, err
 }
 
 func estimate(losses tail.Losses, level float64, overlap int, report *sdk.Report) risk {

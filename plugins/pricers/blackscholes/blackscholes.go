@@ -17,6 +17,7 @@ func New() sdk.Component {
 		sdk.Info{Name: "blackscholes", Version: release.Version, Doc: "Closed forms under Black-Scholes."},
 		sdk.NewProduct("stock", stock{}).AsDefault(),
 		sdk.NewProduct("european", european{}).AsDefault(),
+		sdk.NewProduct("american", asEuropean{}),
 		sdk.NewProduct("barrier", barrier{}).AsDefault(),
 		sdk.NewProduct("geometric", geometric{}).AsDefault(),
 	)
@@ -40,6 +41,19 @@ type european struct{}
 func (european) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 	lognormal.Read(states, t.Underlying).European(dst, t.Contract, states.Until(t.Maturity))
 	return nil
+}
+
+// asEuropean prices an American option without its early exercise, as a cheap guide to it.
+type asEuropean struct {
+	european
+	Ignore bool `krigo:"ignore_early_exercise" default:"false" doc:"Take American options, and price them as European."`
+}
+
+func (p asEuropean) Decline(option.Vanilla, *sdk.Market) string {
+	if p.Ignore {
+		return ""
+	}
+	return "it would ignore early exercise"
 }
 
 // geometric prices an option on the geometric mean of several equities, which is itself lognormal.

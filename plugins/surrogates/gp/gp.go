@@ -6,6 +6,7 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/gp"
 	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/plugins/surrogates/internal/kriging"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -15,27 +16,23 @@ func New() sdk.Component {
 }
 
 type surrogate struct {
-	Kernel       gp.Kernel `krigo:"kernel" default:"matern52" oneof:"matern12|matern32|matern52|squared_exponential"`
-	LengthScales gp.Scales `krigo:"length_scales" default:"auto" oneof:"auto|shared|per_input" doc:"auto has one for each input, drawn together by a prior."`
-	Mean         gp.Mean   `krigo:"mean" default:"auto" oneof:"auto|constant|linear" doc:"auto is linear if there are points enough."`
-	Noise        *float64  `krigo:"noise" check:"min=0" doc:"The standard deviation of the noise in the values. Fitted if left out."`
-	Restarts     int       `krigo:"restarts" default:"3" check:"min=0,max=100" doc:"Random starts of the optimiser, besides its first."`
-	Seed         int       `krigo:"seed" default:"1" doc:"Chooses the restarts."`
+	kriging.Settings
+	Method   gp.Method `krigo:"method" default:"auto" oneof:"auto|exact|variational|ski" doc:"auto is exact up to 3,000 points, and then variational."`
+	Inducing int       `krigo:"inducing" default:"256" check:"min=1,max=4096" doc:"The number of inducing points, for variational and ski."`
 }
 
-func (s surrogate) Fit(ctx context.Context, t sdk.Training) (model, error) {
-	config := gp.Config{Kernel: s.Kernel, Mean: s.Mean, Scales: s.LengthScales, Noise: s.Noise, Restarts: s.Restarts, Seed: s.Seed}
-	fitted, err := gp.Fit(ctx, config, t.Inputs, t.Values)
-	return model{fitted}, err
+func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, error) {
+	return s.FitOutputs(ctx, t.Inputs, [][]float64{t.Values})
 }
 
-func (surrogate) Load(data []byte) (model, error) {
-	loaded, err := gp.Load(data)
-	return model{loaded}, err
+func (s surrogate) FitOutputs(ctx context.Context, inputs sdk.Points, outputs [][]float64) (kriging.Model, error) {
+	config := s.Config()
+	config.Method, config.Inducing = s.Method, s.Inducing
+	return kriging.Wrap(gp.Fit(ctx, config, gp.Sample{Points: inputs, Outputs: outputs}))
 }
 
-type model struct{ *gp.Model }
+func (surrogate) Outputs(m kriging.Model) int { return m.Outputs() }
 
-func (m model) Predict(dst []float64, at sdk.Points) error { return m.Mean(dst, at) }
-
-func (m model) StdDev(dst []float64, at sdk.Points) error { return m.Model.StdDev(dst, at) }
+func (surrogate) Combine(m kriging.Model, weights []float64) (kriging.Model, error) {
+	return kriging.Wrap(m.Combine(weights))
+}

@@ -1,0 +1,76 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/core/internal/workflow"
+	"github.com/krigo-risk/krigo/internal/schema"
+)
+
+func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err error) {
+	config, _ := workflow.DecodeAs[valuation.Config](in, schema.Scope{})
+	whole := !in.Late || e.result != nil // in the first pass, a late book lacks its trades or its settings
+
+	// route returns the portfolio as the valuation's pricers, or cheaper ones before them, take it.
+	route := func(cheap []setting.Pricer, only bool, at diag.Place) *valuation.Book {
+		router := valuation.Router{
+			Catalogue: e.catalogue, Market: e.Market, Diags: e.diags,
+			Listed: e.instances(config.Pricers), Cheap: e.instances(cheap), Only: only,
+		}
+		key := fmt.Sprintf("%q %q %q %v", config.Portfolio, config.Pricers, cheap, only)
+		book := e.books[key]
+		if book == nil && err == nil {
+			book, err = router.Route(ctx, e.portfolios[string(config.Portfolio)])
+		}
+		if err != nil || !whole {
+			return nil
+		}
+		e.books[key] = book
+		if cheap == nil {
+			router.Cheap = router.Listed
+		}
+		e.warnOfIdle(router.Cheap, book, config.Portfolio, at)
+		return book
+	}
+
+	v := &valuation.Valuation{Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy, Diags: e.diags}
+	if p := v.Proxy; p != nil {
+		p.Surrogate = e.Surrogates[string(p.Address)]
+		p.Check(e.diags)
+		if len(p.Control) > 0 {
+			p.ControlBook = route(p.Control, true, p.At.Of("control"))
+		}
+		slices.SortStableFunc(p.Crude, func(a, b valuation.Fidelity) int { return a.Points - b.Points })
+		for i, f := range p.Crude {
+			p.Crude[i].Book = route(f.Pricers, false, f.At.Of("pricers"))
+		}
+	}
+	if whole {
+		e.Valuations[in.Address] = v
+	}
+	return err
+}
+
+// instances returns the pricers at some addresses, without those that no plugin serves.
+func (e *Engine) instances(addresses []setting.Pricer) (pricers []*host.Instance) {
+	for _, address := range addresses {
+		if pricer := e.pricers[string(address)]; pricer != nil {
+			pricers = append(pricers, pricer)
+		}
+	}
+	return pricers
+}
+
+func (e *Engine) warnOfIdle(pricers []*host.Instance, book *valuation.Book, portfolio setting.Portfolio, at diag.Place) {
+	for _, pricer := range pricers {
+		if e.diags.Err() == nil && !slices.ContainsFunc(book.Trades, func(t *valuation.Trade) bool { return t.Pricer == pricer }) {
+			e.diags.Warnf(at, "%s takes none of the trades of %s", pricer, portfolio)
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package host
+
+import (
+	"context"
+	"crypto/sha256"
+	"slices"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// Can reports whether a surrogate has an ability.
+func (in *Instance) Can(ability string) bool { return slices.Contains(in.GetAbilities(), ability) }
+
+// finite is columns, for answers in which every number must be finite.
+func (in *Instance) finite(verb string, data [][]byte, want, rows int) ([][]float64, error) {
+	columns, err := in.columns(data, want, rows)
+	for _, column := range columns {
+		if i := stats.FirstNonFinite(column); i >= 0 {
+			return nil, in.Misbehaved("%s %v", verb, column[i])
+		}
+	}
+	return columns, err
+}
+
+// Design returns the points that a surrogate asks for, and whether it can ask for no others.
+// They are nil only if it has none finer than the previous ones.
+func (in *Instance) Design(ctx context.Context, request *wire.DesignRequest) (points [][]float64, fixed bool, err error) {
+	request.Surrogate = in.wire()
+	response, err := in.Plugin.service.Design(ctx, request)
+	switch rows := wire.Rows(response.GetInputs()); {
+	case err != nil:
+		return nil, false, in.explain(ctx, err)
+	case rows > int(request.GetPrevious()):
+		points, err = in.finite("asked for a point at", response.GetInputs(), len(request.GetLow())/8, rows)
+	case request.GetPrevious() == 0:
+		err = in.Misbehaved("asked for no points")
+	}
+	return points, response.GetFixed(), err
+}
+
+// Fit returns a surrogate's model of the samples. One with several outputs is remembered, since
+// a book with other quantities asks for the very same.
+func (in *Instance) Fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
+	request.Surrogate = in.wire()
+	several := len(request.GetSamples()) == 1 && len(request.GetSamples()[0].GetOutputs()) > 1
+	var key [sha256.Size]byte
+	if several {
+		data, _ := proto.Marshal(request) // gRPC reports the same error below
+		key = sha256.Sum256(data)
+		if known, ok := in.fits.Load(key); ok {
+			return known.(*wire.FitResponse), nil
+		}
+	}
+	response, err := in.Plugin.service.Fit(ctx, request)
+	if several && err == nil {
+		in.fits.Store(key, response)
+	}
+	return response, in.explain(ctx, err)
+}
+
+// Prediction is a model's answer, in columns. What was not wanted, or what it lacks, is nil.
+type Prediction struct {
+	Means, StdDevs      [][]float64 // by output
+	Gradients, Hessians [][]float64
+}
+
+// Predict returns what a request asks of a model with so many outputs.
+func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, outputs int) (p Prediction, err error) {
+	request.Surrogate, request.WantStdDev = in.wire(), request.GetWantStdDev() && in.Can(wire.Uncertainty)
+	response, err := in.Plugin.service.Predict(ctx, request)
+	if err != nil {
+		return p, in.explain(ctx, err)
+	}
+	take := func(data [][]byte, want int) (columns [][]float64) {
+		if err == nil {
+			columns, err = in.finite("predicted", data, want, wire.Rows(request.GetInputs()))
+		}
+		return columns
+	}
+	if p.Means = take(response.GetMeans(), outputs); request.GetWantStdDev() {
+		p.StdDevs = take(response.GetStdDevs(), outputs)
+	}
+	if dims := len(request.GetInputs()); len(response.GetGradients()) > 0 {
+		p.Gradients, p.Hessians = take(response.GetGradients(), dims), take(response.GetHessians(), dims*dims)
+	}
+	return p, err
+}

@@ -1,0 +1,151 @@
+package valuation
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// eachGroup works on a copy of every learner, and adds to spent what that costs.
+func eachGroup[T any](ctx context.Context, f *Fit, spent *Spent, work func(context.Context, *learner) (T, error), collect func(*learner, T)) error {
+	learners := slices.Clone(f.learners)
+	return parallel.Ordered(ctx, len(learners), func(ctx context.Context, i int) (T, error) {
+		result, err := work(ctx, &learners[i])
+		return result, f.valuation.blame(learners[i].GroupFit, err)
+	}, func(i int, result T) {
+		spent.Add(learners[i].spent)
+		collect(&learners[i], result)
+	})
+}
+
+// serves reports whether a group's surrogate can speak for some states: none of the factors
+// that its trades read, but that were still while it trained, may be anywhere else.
+func (f *Fit) serves(l *learner, states *scenario.States) bool {
+	levels := func(s *scenario.States, name string) []float64 {
+		if column := s.Levels[name]; column != nil {
+			return column
+		}
+		return []float64{l.today[name]}
+	}
+	for _, name := range factorsOf(l.trades) {
+		trained := levels(f.States, name)[0]
+		if !slices.Contains(l.inputs, name) && slices.ContainsFunc(levels(states, name), func(x float64) bool { return x != trained }) {
+			return false
+		}
+	}
+	return l.Method == BySurrogate && states.Time == f.States.Time
+}
+
+// ValuesIn returns the proxy's values in states other than its own. A group whose surrogate
+// cannot speak for them is priced in full.
+func (f *Fit) ValuesIn(ctx context.Context, states *scenario.States, spent *Spent) ([]float64, error) {
+	values := make([]float64, states.Count)
+	return values, eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) ([]float64, error) {
+		if !f.serves(l, states) {
+			return l.price(ctx, l.lots, states)
+		}
+		control, err := l.price(ctx, l.control, states)
+		if err != nil {
+			return nil, err
+		}
+		gap, err := l.predict(ctx, states)
+		if err != nil {
+			return nil, err
+		}
+		return floats.AddTo(gap, gap, control), nil
+	}, func(_ *learner, part []float64) { floats.Add(values, part) })
+}
+
+// StdDev returns the standard deviation of the proxy's value in each state. Those of groups
+// that share a factor add, and the others add in squares.
+func (f *Fit) StdDev(ctx context.Context, states *scenario.States, spent *Spent) ([]float64, error) {
+	variances, open, last := make([]float64, states.Count), map[int][]float64{}, map[int]*Trade{}
+	for i := range f.learners {
+		last[f.learners[i].cluster] = f.learners[i].trades[0]
+	}
+	err := eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) ([]float64, error) {
+		if !f.serves(l, states) {
+			return make([]float64, states.Count), nil
+		}
+		return l.stdDev(ctx, states)
+	}, func(l *learner, stdDev []float64) {
+		if sum := open[l.cluster]; sum != nil {
+			floats.Add(stdDev, sum)
+		}
+		if open[l.cluster] = stdDev; last[l.cluster] == l.trades[0] {
+			floats.Add(variances, floats.MulTo(stdDev, stdDev, stdDev))
+			delete(open, l.cluster)
+		}
+	})
+	for i, variance := range variances {
+		variances[i] = math.Sqrt(variance)
+	}
+	return variances, err
+}
+
+// KnowsTrades reports whether the proxy has a value for each single trade.
+func (f *Fit) KnowsTrades() bool {
+	return f.valuation.Proxy.ByTrade || f.valuation.Proxy.Split == "trade" && f.valuation.Proxy.ControlBook == nil
+}
+
+// Shares returns each trade's value by a proxy that KnowsTrades, summed over states with weights.
+func (f *Fit) Shares(ctx context.Context, states *scenario.States, weights []float64, spent *Spent) ([]float64, error) {
+	shares := make([]float64, len(f.valuation.Trades))
+	return shares, eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (struct{}, error) {
+		if !f.serves(l, states) {
+			return struct{}{}, addShares(ctx, shares, l.lots, states, weights)
+		}
+		return struct{}{}, l.ask(ctx, states, len(l.trades), func(r *wire.PredictRequest) { r.Weights = nil }, func(r parallel.Range, p host.Prediction) {
+			for i, t := range l.trades {
+				share := floats.Dot(p.Means[i], weights[r.From:r.To])
+				if l.quantities != nil { // the outputs are then prices
+					share *= t.Quantity
+				}
+				shares[t.index] += share
+			}
+		})
+	}, func(*learner, struct{}) {})
+}
+
+// Slopes returns the first and second derivative of the proxy's value by each factor in each
+// state, or nil unless every group that reads one of the factors has derivatives by it.
+func (f *Fit) Slopes(ctx context.Context, states *scenario.States, by []string, spent *Spent) (first, second [][]float64, err error) {
+	for i := range f.learners {
+		l := &f.learners[i]
+		for _, name := range factorsOf(l.trades) {
+			smooth := f.serves(l, states) && l.control == nil && l.Surrogate.Can(wire.Derivatives) && slices.Contains(l.inputs, name)
+			if !smooth && slices.Contains(by, name) {
+				return nil, nil, nil
+			}
+		}
+	}
+	for range by {
+		first, second = append(first, make([]float64, states.Count)), append(second, make([]float64, states.Count))
+	}
+	rough := false
+	for _, l := range slices.Clone(f.learners) {
+		if dims := len(l.inputs); err == nil && f.serves(&l, states) {
+			err = l.ask(ctx, states, dims*(dims+1), func(r *wire.PredictRequest) { r.WantDerivatives = true }, func(r parallel.Range, p host.Prediction) {
+				rough = rough || p.Gradients == nil
+				for d, name := range l.inputs {
+					if i := slices.Index(by, name); i >= 0 && !rough {
+						floats.Add(first[i][r.From:r.To], p.Gradients[d])
+						floats.Add(second[i][r.From:r.To], p.Hessians[d*dims+d])
+					}
+				}
+			})
+			spent.Add(l.spent)
+		}
+	}
+	if rough {
+		return nil, nil, err
+	}
+	return first, second, err
+}

@@ -1,0 +1,162 @@
+package gp
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/internal/parallel"
+)
+
+// exact is the posterior of Kennedy and O'Hagan's autoregressive model, of which a plain
+// process is the case of one level. The factorisation grows by one level after another, so
+// each is conditioned on the whole posterior of those below. That is the recursive form, and
+// it stays exact for noisy levels and for designs that are not nested.
+type exact struct {
+	levels   []level
+	unit     float64    // of variance, in the system
+	centres  []*centres // for each level, its points and those of all above it
+	system   *system
+	solution solution
+}
+
+// loading returns the multiple of level j's own process that is in level t.
+func (e *exact) loading(j, t int) float64 {
+	loading := 1.0
+	for _, l := range e.levels[j+1 : t+1] {
+		loading *= l.Rho
+	}
+	return loading
+}
+
+// scale returns what multiplies level j's kernel between points of levels a and b.
+func (e *exact) scale(j, a, b int) float64 {
+	return e.loading(j, a) * e.loading(j, b) * e.levels[j].Variance / e.unit
+}
+
+func (e *exact) noise(t int) float64 { return e.levels[t].Nugget * e.levels[t].Variance / e.unit }
+
+// cross returns the prior covariance between the first n training points and some points of level t.
+func (e *exact) cross(n int, points [][]float64, t int) matrix {
+	k, first := newMatrix(n, count(points)), 0
+	for j := range e.levels[:t+1] {
+		r, i := e.levels[j].place(points).rower(), first
+		for a := j; a < len(e.levels); a++ {
+			for end := min(i+count(e.levels[a].Points), n); i < end; i++ {
+				r.add(row(k, i), e.scale(j, a, t), e.centres[j].sites, i-first, 0)
+			}
+		}
+		first += count(e.levels[j].Points)
+	}
+	return k
+}
+
+// basis returns every level's basis functions as they enter level t.
+func (e *exact) basis(points [][]float64, t int) (columns [][]float64) {
+	for j := range e.levels {
+		for _, column := range e.levels[j].basis(points) {
+			if j > t {
+				clear(column)
+			} else {
+				floats.Scale(e.loading(j, t), column)
+			}
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// condition returns the model of some levels. If they extend those of before, its factor is reused.
+func condition(levels []level, before *exact) (*Model, error) {
+	e := &exact{levels: levels, centres: make([]*centres, len(levels))}
+	var above, basis, values [][]float64
+	for j, l := range slices.Backward(levels) {
+		if above == nil {
+			above = l.Points
+		} else {
+			above = join(l.Points, above)
+		}
+		e.unit, e.centres[j] = max(e.unit, l.Variance), newCentres(l.place(above))
+	}
+	var root blas64.Triangular
+	if before != nil {
+		root = before.system.root
+	}
+	done := 0
+	for t, l := range levels {
+		from := 0
+		for _, size := range l.Batches {
+			if done >= root.N {
+				var err error
+				if root, err = e.grow(root, slice(l.Points, parallel.Range{From: from, To: from + size}), t); err != nil {
+					return nil, err
+				}
+			}
+			from, done = from+size, done+size
+		}
+		basis, values = join(basis, e.basis(l.Points, t)), join(values, l.Values)
+	}
+	var err error
+	if e.system, err = newSystem(root, basis); err != nil {
+		return nil, err
+	}
+	e.solution = e.system.solve(values)
+	return e.combine(slices.Repeat([]float64{1}, len(values))), nil
+}
+
+func (e *exact) grow(root blas64.Triangular, points [][]float64, t int) (blas64.Triangular, error) {
+	own := newMatrix(count(points), count(points))
+	for j := range e.levels[:t+1] {
+		floats.AddScaled(own.Data, e.scale(j, t, t), e.levels[j].place(points).covariance().Data)
+	}
+	for i := range own.Rows {
+		addNoise(&row(own, i)[i], e.noise(t))
+	}
+	return grow(root, e.cross(root.N, points, t), own)
+}
+
+func (e *exact) combine(weights []float64) *Model {
+	mix := func(m matrix) []float64 {
+		mixed := newMatrix(1, m.Cols)
+		blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, fromRows([][]float64{weights}, len(weights)), m, 1, mixed)
+		return row(mixed, 0)
+	}
+	top := len(e.levels) - 1
+	m := &Model{stored: stored{Version: formatVersion, Levels: e.levels}, exact: e, offset: floats.Dot(weights, e.levels[top].Offsets)}
+	alpha, beta := mix(e.solution.weights), mix(e.solution.coefficients)
+	for j := range e.levels {
+		l := &e.levels[j]
+		s := surface{&l.prior, e.centres[j], slices.Clone(alpha), beta[:len(l.basis(slice(l.Points, parallel.Range{})))]}
+		floats.Scale(e.loading(j, top), s.coefficients)
+		rest := s.weights
+		for a := j; a <= top; a++ {
+			n := count(e.levels[a].Points)
+			floats.Scale(e.scale(j, a, top), rest[:n])
+			rest = rest[n:]
+		}
+		m.surfaces, alpha, beta = append(m.surfaces, s), alpha[count(l.Points):], beta[len(s.coefficients):]
+	}
+
+	unit := e.unit * weights[0] * weights[0]
+	if len(weights) > 1 { // the likeliest task covariance is that of the white residuals
+		residuals := mix(e.solution.residuals)
+		unit = floats.Dot(residuals, residuals) / max(e.system.freedom(), 1)
+	}
+	m.variance = func(at [][]float64) []float64 { return e.variance(at, unit) }
+	return m
+}
+
+func (e *exact) variance(at [][]float64, unit float64) []float64 {
+	top, priors := len(e.levels)-1, make([]float64, count(at))
+	for j := range e.levels {
+		floats.AddScaled(priors, e.scale(j, top, top), e.levels[j].place(at).diagonal())
+	}
+	variances := slices.Clone(priors)
+	e.system.explain(variances, e.cross(e.system.root.N, at, top), fromRows(e.basis(at, top), count(at)))
+	for i, left := range variances {
+		variances[i] = unit * (max(left, 0) + e.noise(top) + jitter*priors[i])
+	}
+	return variances
+}

@@ -1,0 +1,131 @@
+package tailrisk
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/tail"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// contribution is the mean loss of some trades in the scenarios that make up ES.
+type contribution struct {
+	Confidence float64  `krigo:"confidence" unit:"share"`
+	Name       string   `krigo:"name"`
+	ES         float64  `krigo:"es" unit:"money"`
+	Share      *float64 `krigo:"share" unit:"share" doc:"Of the whole, unless that is 0."`
+}
+
+// contributions returns the parts of ES at each level, largest first.
+func (s *sample) contributions(ctx context.Context) (all []contribution, err error) {
+	positions, err := s.Valuation.Positions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	names, groups, err := group(positions, s.ContributionsBy)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.repriceTail(ctx); err != nil {
+		return nil, err
+	}
+	for _, level := range s.Confidence {
+		inTail, err := s.meanInTail(ctx, level, len(positions))
+		if err != nil {
+			return nil, err
+		}
+		parts, es := make([]float64, len(names)), tail.Sort(s.losses).ES(level)
+		for i, p := range positions {
+			parts[groups[i]] += p.Quantity*p.Price - inTail[i]
+		}
+		rounding, gross := es-stats.Sum(parts), floats.Norm(parts, 1)+1e-300
+		for _, i := range worstFirst(parts) {
+			c := contribution{Confidence: level, Name: names[i], ES: parts[i] + rounding*math.Abs(parts[i])/gross}
+			if es != 0 {
+				c.Share = new(c.ES / es)
+			}
+			all = append(all, c)
+		}
+	}
+	return all, nil
+}
+
+// group returns the distinct values of an attribute, and the index of each position's.
+func group(positions []sdk.Position, by string) (names []string, groups []int, err error) {
+	index, known, found := map[string]int{}, map[string]bool{}, false
+	for _, p := range positions {
+		attributes := map[string]string{"trade": p.ID, "id": p.ID, "type": p.Product, "netting_set": p.NettingSet}
+		for label, value := range p.Labels {
+			attributes[strings.ToLower(label)] = value
+		}
+		name, has := attributes[strings.ToLower(by)]
+		if _, seen := index[name]; !seen {
+			index[name], names = len(names), append(names, name)
+		}
+		groups, found = append(groups, index[name]), found || has
+		for attribute := range attributes {
+			known[attribute] = true
+		}
+	}
+	if !found {
+		return nil, nil, sdk.Invalid("contributions_by", "no trade has a label %q.%s", by, suggest.Hint(by, slices.Collect(maps.Keys(known))))
+	}
+	return names, groups, nil
+}
+
+// tailAt returns the scenarios that make up ES, with their weights.
+func (s *sample) tailAt(level float64) (rows []int, weights []float64) {
+	size := tail.Size(level, len(s.losses))
+	rows = worstFirst(s.losses)[:min(int(math.Ceil(size)), len(s.losses))]
+	for rank := range rows {
+		weights = append(weights, min(size-float64(rank), 1)/size)
+	}
+	return rows, weights
+}
+
+// repriceTail makes the whole tail exact if the proxy knows only the book's total. Exact
+// values may push scenarios out of the tail and let others in.
+func (s *sample) repriceTail(ctx context.Context) error {
+	for !s.proxy.ByTrade {
+		rows, _ := s.tailAt(slices.Min(s.Confidence))
+		if rows = slices.DeleteFunc(rows, s.isExact); len(rows) == 0 {
+			break
+		}
+		values, err := s.Valuation.Reprice(ctx, s.Scenarios.Only(rows))
+		if err != nil {
+			return err
+		}
+		s.settle(rows, values)
+	}
+	return nil
+}
+
+// meanInTail returns each position's mean value in the tail, from the same source as each loss.
+func (s *sample) meanInTail(ctx context.Context, level float64, positions int) ([]float64, error) {
+	mean := make([]float64, positions)
+	rows, weights := s.tailAt(level)
+	for _, exact := range []bool{true, false} {
+		var part []int
+		for i, row := range rows {
+			if s.isExact(row) == exact {
+				part = append(part, i)
+			}
+		}
+		if len(part) == 0 {
+			continue
+		}
+		shares, err := s.Valuation.Shares(ctx, s.Scenarios.Only(stats.Pick(rows, part)), stats.Pick(weights, part), exact)
+		if err != nil {
+			return nil, err
+		}
+		floats.Add(mean, shares)
+	}
+	return mean, nil
+}

@@ -1,0 +1,44 @@
+// Package stored gives a model's bytes a version, and checks them on the way back.
+package stored
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+)
+
+type envelope struct {
+	Version int             `json:"version"`
+	Model   json.RawMessage `json:"model"`
+}
+
+// Marshal returns a model's exported fields as JSON.
+func Marshal(version int, model any) ([]byte, error) {
+	data, err := json.Marshal(model)
+	if err != nil {
+		return nil, fmt.Errorf("the fit did not give finite numbers: %w", err)
+	}
+	return json.Marshal(envelope{version, data})
+}
+
+// Load restores a model, which must then be consistent.
+func Load[M any](version int, data []byte, consistent func(*M) bool) (*M, error) {
+	var e envelope
+	var m M
+	err := json.Unmarshal(data, &e)
+	if err == nil && e.Version != version {
+		return nil, fmt.Errorf("the stored model has format %d, and this version reads %d", e.Version, version)
+	}
+	if err != nil || json.Unmarshal(e.Model, &m) != nil || !consistent(&m) {
+		return nil, errors.New("the stored model is damaged")
+	}
+	return &m, nil
+}
+
+// CheckInputs returns an error if a model is given another number of inputs than it has.
+func CheckInputs(has, given int) error {
+	if has != given {
+		return fmt.Errorf("the model has %d inputs, but was given %d", has, given)
+	}
+	return nil
+}

@@ -1,0 +1,31 @@
+// Package mgpr is the multi-fidelity Gaussian process surrogate.
+package mgpr
+
+import (
+	"context"
+	"slices"
+
+	"github.com/krigo-risk/krigo/internal/gp"
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/plugins/surrogates/internal/kriging"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the surrogate.
+func New() sdk.Component {
+	return sdk.NewSurrogate(sdk.Info{Name: "mgpr", Version: release.Version, Doc: "Autoregressive co-kriging over several fidelities."}, surrogate{})
+}
+
+type surrogate struct{ kriging.Settings }
+
+func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, error) {
+	return s.FitFidelities(ctx, []sdk.Training{t})
+}
+
+func (s surrogate) FitFidelities(ctx context.Context, trainings []sdk.Training) (kriging.Model, error) {
+	var samples []gp.Sample
+	for _, t := range slices.Backward(trainings) {
+		samples = append(samples, kriging.Sample(t))
+	}
+	return kriging.Wrap(gp.Fit(ctx, s.Config(), samples...))
+}

@@ -1,0 +1,77 @@
+// Package neural is a feed-forward network of rectified linear units, trained by Adam.
+package neural
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/krigo-risk/krigo/internal/random"
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the surrogate.
+func New() sdk.Component {
+	return sdk.NewSurrogate(sdk.Info{Name: "neural", Version: release.Version, Doc: "A ReLU network trained by Adam."}, surrogate{})
+}
+
+type surrogate struct {
+	Layers       []int   `krigo:"layers" default:"[50, 50]" check:"min=1,max=4096" doc:"The width of each hidden layer."`
+	Epochs       int     `krigo:"epochs" default:"1000" check:"min=1"`
+	LearningRate float64 `krigo:"learning_rate" default:"0.01" check:"positive,max=1" doc:"At the start. It falls to 0 along a cosine."`
+	WeightDecay  float64 `krigo:"weight_decay" default:"0.1" check:"min=0,max=1" doc:"Decoupled, as a multiple of the learning rate."`
+	Seed         int     `krigo:"seed" default:"1"`
+}
+
+// An epoch has this many batches, or more if they would be larger than the second number.
+const batches, maxBatch = 5, 256
+
+func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
+	m := &model{Widths: append(append([]int{len(t.Inputs)}, s.Layers...), 1)}
+	for _, column := range append(t.Inputs[:len(t.Inputs):len(t.Inputs)], t.Values) {
+		m.Means, m.Spreads = append(m.Means, stats.Mean(column)), append(m.Spreads, stats.StdDev(column))
+	}
+	m.initialise(random.New(s.Seed))
+
+	n := len(t.Values)
+	size, order := min((n+batches-1)/batches, maxBatch), make([]int, n)
+	for i := range order {
+		order[i] = i
+	}
+	pass, optimiser := m.newPass(size), adam{first: make([]float64, len(m.Parameters)), second: make([]float64, len(m.Parameters))}
+	targets, gradient, shuffler := make([]float64, size), make([]float64, len(m.Parameters)), rand.New(rand.NewPCG(uint64(s.Seed), 0))
+	for epoch := 0; epoch < s.Epochs && ctx.Err() == nil; epoch++ {
+		rate := s.LearningRate * (1 + math.Cos(math.Pi*float64(epoch)/float64(s.Epochs))) / 2
+		shuffler.Shuffle(n, func(i, j int) { order[i], order[j] = order[j], order[i] })
+		for from := 0; from < n; from += size {
+			rows := order[from:min(from+size, n)]
+			for i, row := range rows {
+				targets[i] = m.standardise(len(t.Inputs), t.Values[row])
+			}
+			pass.forward(t.Inputs, rows)
+			pass.backward(gradient, targets[:len(rows)])
+			optimiser.step(m.Parameters, gradient, rate, s.WeightDecay)
+		}
+	}
+	return m, ctx.Err()
+}
+
+// adam is Kingma and Ba's optimiser, with Loshchilov and Hutter's weight decay.
+type adam struct {
+	first, second []float64 // moving averages of the gradient and of its square
+	steps         float64
+}
+
+func (a *adam) step(parameters, gradient []float64, rate, decay float64) {
+	const keepFirst, keepSecond, epsilon = 0.9, 0.999, 1e-8
+	a.steps++
+	scale := rate * math.Sqrt(1-math.Pow(keepSecond, a.steps)) / (1 - math.Pow(keepFirst, a.steps))
+	for i, g := range gradient {
+		g += 1e-100 // keeps a dead unit's averages from turning subnormal, which is slow
+		a.first[i] = keepFirst*a.first[i] + (1-keepFirst)*g
+		a.second[i] = keepSecond*a.second[i] + (1-keepSecond)*g*g
+		parameters[i] -= scale*a.first[i]/(math.Sqrt(a.second[i])+epsilon) + rate*decay*parameters[i]
+	}
+}

@@ -1,0 +1,212 @@
+package sdk
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// fitter is a Surrogate with the type of its model hidden.
+type fitter interface {
+	design(*wire.DesignRequest) (*wire.DesignResponse, error)
+	fit(context.Context, *wire.FitRequest) (*wire.FitResponse, error)
+	predict(context.Context, *wire.PredictRequest) (*wire.PredictResponse, error)
+}
+
+func (s *server) Design(_ context.Context, request *wire.DesignRequest) (*wire.DesignResponse, error) {
+	c, err := s.find(wire.Surrogate, request.GetSurrogate())
+	if err != nil {
+		return nil, err
+	}
+	return c.fitter.design(request)
+}
+
+func (s *server) Fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
+	c, err := s.find(wire.Surrogate, request.GetSurrogate())
+	if err != nil {
+		return nil, err
+	}
+	return c.fitter.fit(ctx, request)
+}
+
+func (s *server) Predict(ctx context.Context, request *wire.PredictRequest) (*wire.PredictResponse, error) {
+	c, err := s.find(wire.Surrogate, request.GetSurrogate())
+	if err != nil {
+		return nil, err
+	}
+	return c.fitter.predict(ctx, request)
+}
+
+type typedFitter[M Model] struct {
+	prototype Surrogate[M]
+
+	mutex  sync.Mutex
+	recent []loaded[M] // oldest first
+}
+
+type loaded[M Model] struct {
+	key   [sha256.Size]byte
+	model func() (M, error)
+}
+
+var errAbility = errors.New("it was asked for an ability that it does not have")
+
+// load restores a model. Its bytes come with every batch, so the last few are remembered.
+func (f *typedFitter[M]) load(s Surrogate[M], instance *wire.Instance, data []byte) (M, error) {
+	const remembered = 8
+	key := sha256.Sum256(slices.Concat(instance.GetSettingsJson(), data))
+	f.mutex.Lock()
+	i := slices.IndexFunc(f.recent, func(l loaded[M]) bool { return l.key == key })
+	if i < 0 {
+		load := sync.OnceValues(func() (M, error) { return s.Load(data) })
+		f.recent = append(f.recent[max(0, len(f.recent)+1-remembered):], loaded[M]{key, load})
+		i = len(f.recent) - 1
+	}
+	load := f.recent[i].model
+	f.mutex.Unlock()
+	return load()
+}
+
+func (f *typedFitter[M]) design(request *wire.DesignRequest) (*wire.DesignResponse, error) {
+	s, settingsErr := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
+	box, boxErr := wire.UnpackAll([][]byte{request.GetLow(), request.GetHigh(), request.GetToday()}, len(request.GetLow())/8)
+	if err := errors.Join(settingsErr, boxErr); err != nil {
+		return nil, err
+	}
+	designer, ok := s.(Designer)
+	if !ok {
+		return nil, errAbility
+	}
+	d, err := designer.Design(Region{box[0], box[1], box[2], int(request.GetPoints()), int(request.GetMaxPoints()), int(request.GetPrevious())})
+	if err != nil {
+		return nil, err
+	}
+	return &wire.DesignResponse{Inputs: wire.PackAll(d.Points, 0, d.Points.Len()), Fixed: d.Fixed}, nil
+}
+
+func (f *typedFitter[M]) fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
+	s, err := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
+	if err != nil {
+		return nil, err
+	}
+	var trainings []Training
+	var outputs [][]float64
+	for _, sample := range request.GetSamples() {
+		n := wire.Rows(sample.GetOutputs())
+		columns, err := wire.UnpackAll(slices.Concat(sample.GetInputs(), sample.GetOutputs()), n)
+		if err != nil || n == 0 || len(sample.GetInputs()) == 0 {
+			return nil, errors.Join(err, errors.New("there is nothing to learn from"))
+		}
+		outputs = columns[len(sample.GetInputs()):]
+		trainings = append(trainings, Training{columns[:len(sample.GetInputs())], outputs[0]})
+	}
+
+	var model M
+	fidelities, hasFidelities := s.(FidelityFitter[M])
+	several, hasOutputs := s.(OutputFitter[M])
+	updater, hasUpdate := s.(Updater[M])
+	switch update := len(request.GetModel()) > 0; {
+	case len(trainings) == 1 && len(outputs) == 1 && !update:
+		model, err = s.Fit(ctx, trainings[0])
+	case len(trainings) == 1 && len(outputs) == 1 && hasUpdate:
+		if model, err = f.load(s, request.GetSurrogate(), request.GetModel()); err == nil {
+			model, err = updater.Update(ctx, model, trainings[0])
+		}
+	case len(trainings) == 1 && !update && hasOutputs:
+		model, err = several.FitOutputs(ctx, trainings[0].Inputs, outputs)
+	case len(outputs) == 1 && !update && hasFidelities:
+		model, err = fidelities.FitFidelities(ctx, trainings)
+	default:
+		err = errAbility
+	}
+	if err != nil {
+		return nil, err
+	}
+	data, err := model.MarshalBinary()
+	return &wire.FitResponse{Model: data}, err
+}
+
+func (f *typedFitter[M]) predict(ctx context.Context, request *wire.PredictRequest) (*wire.PredictResponse, error) {
+	s, settingsErr := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
+	at, inputsErr := wire.UnpackAll(request.GetInputs(), wire.Rows(request.GetInputs()))
+	weights, weightsErr := wire.Unpack(request.GetWeights(), len(request.GetWeights())/8)
+	if err := errors.Join(settingsErr, inputsErr, weightsErr); err != nil {
+		return nil, err
+	}
+	model, err := f.load(s, request.GetSurrogate(), request.GetModel())
+	if err != nil {
+		return nil, err
+	}
+	response := &wire.PredictResponse{}
+	several, ok := s.(OutputFitter[M])
+	if !ok || len(weights) == 0 && several.Outputs(model) == 1 {
+		return response, addPrediction(response, request, model, at)
+	}
+	combinations := 1
+	if len(weights) == 0 {
+		combinations = several.Outputs(model)
+	}
+	for output := range combinations {
+		if len(request.GetWeights()) == 0 {
+			weights = make([]float64, combinations)
+			weights[output] = 1
+		}
+		combined, err := several.Combine(model, weights)
+		if err == nil {
+			err = addPrediction(response, request, combined, at)
+		}
+		if err := errors.Join(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+	}
+	return response, nil
+}
+
+// addPrediction adds one output's columns to a response.
+func addPrediction(response *wire.PredictResponse, request *wire.PredictRequest, model Model, at Points) error {
+	column := make([]float64, at.Len())
+	if err := model.Predict(column, at); err != nil {
+		return err
+	}
+	response.Means = append(response.Means, wire.Pack(column))
+	if uncertain, ok := model.(UncertainModel); ok && request.GetWantStdDev() {
+		clear(column)
+		if err := uncertain.StdDev(column, at); err != nil {
+			return err
+		}
+		response.StdDevs = append(response.StdDevs, wire.Pack(column))
+	}
+	if smooth, ok := model.(SmoothModel); ok && request.GetWantDerivatives() {
+		columns, err := differentiate(smooth, at)
+		if errors.Is(err, errors.ErrUnsupported) {
+			return nil
+		}
+		packed := wire.PackAll(columns, 0, at.Len())
+		response.Gradients, response.Hessians = packed[:len(at)], packed[len(at):]
+		return err
+	}
+	return nil
+}
+
+// differentiate returns a column for each element of the gradient, and then of the Hessian.
+func differentiate(model SmoothModel, at Points) (columns [][]float64, err error) {
+	point, derivatives := make([]float64, len(at)), make([]float64, len(at)*(1+len(at)))
+	for range derivatives {
+		columns = append(columns, make([]float64, at.Len()))
+	}
+	for i := 0; i < at.Len() && err == nil; i++ {
+		for d, column := range at {
+			point[d] = column[i]
+		}
+		clear(derivatives)
+		err = model.Differentiate(derivatives[:len(at)], derivatives[len(at):], point)
+		for j, x := range derivatives {
+			columns[j][i] = x
+		}
+	}
+	return columns, err
+}
