@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -57,4 +58,31 @@ func gpPredict(w *workshop) ([]line, error) {
 		work: "GP mean: 500 points, 20 inputs, 100,000 states", peerName: "scikit-learn", agreement: 1e-5, target: 5, ours: ours,
 		peer: w.peer(w.python, "bench/peers/gp.py", w.write("model.json", stored), w.write("queries", wire.Pack(slices.Concat(queries...)))),
 	})
+}
+
+// inducing shows that the time of a fit with inducing points grows no faster than the data.
+func inducing(w *workshop) (lines []line, err error) {
+	for _, method := range []gp.Method{gp.Variational, gp.Interpolate} {
+		var seconds []float64
+		for _, n := range []int{10_000, 100_000} {
+			points, values := normals(1, 2, n), normals(3, 1, n)
+			for i, noise := range values[0] {
+				values[0][i] = math.Sin(points[0][i]) + points[1][i]*points[1][i]/4 + noise/5
+			}
+			var runs []float64
+			for range w.rounds {
+				start, config := time.Now(), gp.Config{Kernel: gp.Matern52, Mean: gp.Auto, Scales: gp.Auto, Restarts: 3, Method: method, Inducing: 256}
+				if _, err := gp.Fit(w.ctx, config, gp.Sample{Points: points, Outputs: values}); err != nil {
+					return nil, err
+				}
+				runs = append(runs, time.Since(start).Seconds())
+			}
+			seconds = append(seconds, median(runs))
+		}
+		lines = append(lines, line{
+			fmt.Sprintf("GP fit by %s, 100,000 points in 2 dimensions", method), fmt.Sprintf("%.3g s", seconds[1]), fmt.Sprintf("10,000 points: %.3g s", seconds[0]),
+			fmt.Sprintf("%.2g× the time", seconds[1]/seconds[0]), "at most 10×", seconds[1] <= 10*seconds[0],
+		})
+	}
+	return lines, nil
 }

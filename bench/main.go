@@ -20,7 +20,7 @@ type benchmark struct {
 	run  func(*workshop) ([]line, error)
 }
 
-var benchmarks = []benchmark{{"montecarlo", monteCarlo}, {"tree", tree}, {"gp", gpPredict}, {"memory", memory}}
+var benchmarks = []benchmark{{"montecarlo", monteCarlo}, {"tree", tree}, {"gp", gpPredict}, {"inducing", inducing}, {"memory", memory}, {"bound", bound}}
 
 // line is one measurement, with its target.
 type line struct {
@@ -48,7 +48,7 @@ func run(python string, rounds int, only []string) error {
 
 	fmt.Printf("%d cores; medians of %d alternating runs\n\n| work | Krigo | peer | result | target | met |\n|---|---|---|---|---|---|\n", runtime.NumCPU(), rounds)
 	for _, b := range benchmarks {
-		if len(only) > 0 && !slices.Contains(only, b.name) {
+		if byDefault := b.name != "bound"; !slices.Contains(only, b.name) && (len(only) > 0 || !byDefault) {
 			continue
 		}
 		lines, err := b.run(w)

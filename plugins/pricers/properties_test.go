@@ -12,6 +12,7 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/plugintest"
 	"github.com/krigo-risk/krigo/plugins/pricers/american"
+	"github.com/krigo-risk/krigo/plugins/pricers/baw"
 	"github.com/krigo-risk/krigo/plugins/pricers/binomial"
 	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
 	"github.com/krigo-risk/krigo/plugins/pricers/montecarlo"
@@ -63,7 +64,7 @@ func TestPricesAreFiniteNotNegativeAndIndependentOfTheBatch(t *testing.T) {
 		terms   plugintest.Values
 	}{
 		{blackscholes.New(), "european", nil}, {blackscholes.New(), "barrier", nil}, {blackscholes.New(), "geometric", both},
-		{american.New(), "american", nil}, {binomial.New(), "american", nil},
+		{american.New(), "american", nil}, {binomial.New(), "american", nil}, {baw.New(), "american", nil},
 		{montecarlo.New(), "basket", both}, {montecarlo.New(), "best_of", both}, {montecarlo.New(), "worst_of", both}, {montecarlo.New(), "geometric", both},
 	} {
 		t.Run(c.product, rapid.MakeCheck(func(t *rapid.T) {

@@ -2,6 +2,7 @@ package chebyshev
 
 import (
 	"math"
+	"slices"
 
 	"github.com/krigo-risk/krigo/plugins/surrogates/internal/stored"
 	"github.com/krigo-risk/krigo/sdk"
@@ -65,7 +66,7 @@ func (e *evaluator) move(d int, x float64, orders int) {
 // sum contracts the coefficients with the polynomials, differentiated once by each of the given inputs.
 func (e *evaluator) sum(by ...int) float64 {
 	left := e.Coefficients
-	for d := len(e.basis) - 1; d >= 0; d-- {
+	for d, v := range slices.Backward(e.basis) {
 		order := 0
 		for _, input := range by {
 			if input == d {
@@ -74,7 +75,7 @@ func (e *evaluator) sum(by ...int) float64 {
 		}
 		for i := range len(left) / e.Side {
 			var sum float64
-			for k, t := range e.basis[d][order] {
+			for k, t := range v[order] {
 				sum += left[i*e.Side+k] * t
 			}
 			e.scratch[i] = sum

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/internal/release"
@@ -30,7 +31,7 @@ const batches, maxBatch = 5, 256
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 	m := &model{Widths: append(append([]int{len(t.Inputs)}, s.Layers...), 1)}
-	for _, column := range append(t.Inputs[:len(t.Inputs):len(t.Inputs)], t.Values) {
+	for _, column := range append(slices.Clip(t.Inputs), t.Values) {
 		m.Means, m.Spreads = append(m.Means, stats.Mean(column)), append(m.Spreads, stats.StdDev(column))
 	}
 	m.initialise(random.New(s.Seed))

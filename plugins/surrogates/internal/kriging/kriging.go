@@ -36,7 +36,7 @@ func (Settings) Load(data []byte) (Model, error) { return Wrap(gp.Load(data)) }
 
 // Update implements sdk.Updater.
 func (Settings) Update(_ context.Context, m Model, more sdk.Training) (Model, error) {
-	return Wrap(m.Model.Update(more.Inputs, [][]float64{more.Values}))
+	return Wrap(m.Update(more.Inputs, [][]float64{more.Values}))
 }
 
 // Sample converts some training.

@@ -1,0 +1,150 @@
+// Package surrogates_test holds every bundled surrogate to the same tests, through the protocol.
+package surrogates_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/krigo-risk/krigo/internal/plugintest"
+	"github.com/krigo-risk/krigo/internal/random"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/plugins/surrogates/chebyshev"
+	"github.com/krigo-risk/krigo/plugins/surrogates/gp"
+	"github.com/krigo-risk/krigo/plugins/surrogates/mgpr"
+	"github.com/krigo-risk/krigo/plugins/surrogates/neural"
+	"github.com/krigo-risk/krigo/plugins/surrogates/taylor"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+var surrogates = map[string]struct {
+	new      func() sdk.Component
+	settings plugintest.Values
+	within   float64 // of the spread of book
+	smooth   bool
+}{
+	"gp":          {gp.New, nil, 1e-3, true},
+	"rough gp":    {gp.New, plugintest.Values{"kernel": "matern12"}, 0.05, false},
+	"variational": {gp.New, plugintest.Values{"method": "variational", "inducing": 60}, 0.01, true},
+	"ski":         {gp.New, plugintest.Values{"method": "ski", "inducing": 216}, 0.01, true},
+	"mgpr":        {mgpr.New, nil, 1e-3, true},
+	"neural":      {neural.New, plugintest.Values{"epochs": 300}, 0.05, false},
+	"taylor":      {taylor.New, nil, 0.05, true},
+	"chebyshev":   {chebyshev.New, nil, 1e-4, true},
+}
+
+// market draws spots, volatilities and rates, after a first state in the middle of them.
+func market(seed, n int) [][]float64 {
+	points := [][]float64{{100}, {0.3}, {0}}
+	for d, width := range []float64{30, 0.2, 0.04} {
+		for i := range n - 1 {
+			points[d] = append(points[d], points[d][0]+width*(random.New(seed).Split(d).Uniform(i)-0.5))
+		}
+	}
+	return points
+}
+
+func book(x []float64) float64 { return 1e4 + 50*math.Exp((x[0]-100)/40)*(1+x[1]) - 300*x[2]*x[1] }
+
+func fit(t *testing.T, c sdk.Component, settings plugintest.Values, points [][]float64, f func([]float64) float64) plugintest.Fitted {
+	t.Helper()
+	fitted, err := plugintest.Fit(t, c, settings, points, f)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fitted
+}
+
+func TestEachLearnsASmoothBookTheSameWayEveryTime(t *testing.T) {
+	at := market(2, 300)
+	want := plugintest.Evaluate(book, at)
+	for name, s := range surrogates {
+		got := fit(t, s.new(), s.settings, market(1, 130), book).Predict(t, at)
+		if share := floats.Distance(got, want, 2) / math.Sqrt(300) / stats.StdDev(want); !(share <= s.within) {
+			t.Errorf("%s misses by %.2g of the spread", name, share)
+		}
+		again := fit(t, s.new(), s.settings, market(1, 130), book).Predict(t, [][]float64{at[0][5:212], at[1][5:212], at[2][5:212]})
+		if !slices.Equal(again, got[5:212]) {
+			t.Errorf("%s differs between fits, or between batches", name)
+		}
+	}
+}
+
+func TestEachReproducesAConstant(t *testing.T) {
+	for name, s := range surrogates {
+		got := fit(t, s.new(), s.settings, market(1, 30), func([]float64) float64 { return 7 }).Predict(t, market(2, 3))
+		if !floats.EqualApprox(got, []float64{7, 7, 7}, 1e-9) {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestDerivativesAreThoseOfThePrediction(t *testing.T) {
+	at, steps := []float64{104, 0.27, 0.01}, []float64{30, 0.2, 0.04}
+	for name, s := range surrogates {
+		fitted := fit(t, s.new(), s.settings, market(1, 30), book)
+		got := fitted.Derivatives(t, at)
+		if len(got) > 0 != s.smooth {
+			t.Errorf("%s has %d derivatives", name, len(got))
+		}
+		if len(got) == 0 {
+			continue
+		}
+		scaled := func(u []float64) float64 {
+			return fitted.Predict(t, [][]float64{{at[0] + u[0]*steps[0]}, {at[1] + u[1]*steps[1]}, {at[2] + u[2]*steps[2]}})[0]
+		}
+		var hessian mat.SymDense
+		settings := &fd.Settings{Formula: fd.Central, Step: 0.02}
+		fd.Hessian(&hessian, scaled, make([]float64, 3), settings)
+		for a, slope := range fd.Gradient(nil, scaled, make([]float64, 3), settings) {
+			miss := math.Abs(got[a]*steps[a] - slope)
+			for b := range at {
+				miss = max(miss, math.Abs(got[3+3*a+b]*steps[a]*steps[b]-hessian.At(a, b)))
+			}
+			if miss > 0.05 {
+				t.Errorf("%s: by input %d it is %g off", name, a, miss)
+			}
+		}
+	}
+}
+
+func TestTaylorAndChebyshevAreExactOnTheirPolynomials(t *testing.T) {
+	line := func(x []float64) float64 { return 3 + 2*x[0] - 50*x[1] + 400*x[2] }
+	quadratic := func(x []float64) float64 { return line(x) + x[0]*x[0]/10 + x[0]*x[1] - 900*x[1]*x[2] }
+	for name, c := range map[string]struct {
+		surrogate sdk.Component
+		settings  plugintest.Values
+		f         func([]float64) float64
+		points    int
+	}{
+		"delta":       {taylor.New(), plugintest.Values{"order": 1}, line, 7},
+		"delta-gamma": {taylor.New(), nil, quadratic, 13},
+		"chebyshev":   {chebyshev.New(), nil, func(x []float64) float64 { return quadratic(x) + math.Pow(x[0]*x[1], 3)*x[2] }, 64},
+	} {
+		fitted, at := fit(t, c.surrogate, c.settings, market(1, 100), c.f), market(2, 20)
+		if got, want := fitted.Predict(t, at), plugintest.Evaluate(c.f, at); len(fitted.Points[0]) != c.points || !floats.EqualApprox(got, want, 1e-7) {
+			t.Errorf("%s, from %d points: got %v, want %v", name, len(fitted.Points[0]), got, want)
+		}
+	}
+}
+
+func TestWhatCannotBeDoneIsRefused(t *testing.T) {
+	wide := slices.Repeat(market(1, 30), 7)
+	for want, c := range map[string]struct {
+		surrogate sdk.Component
+		settings  plugintest.Values
+	}{
+		"2 nodes along each of 21 factors has 2.097e+06 points": {chebyshev.New(), nil},
+		"it needs 463 points, and the proxy allows 30":          {taylor.New(), nil},
+		"ski takes up to 3 inputs":                              {gp.New(), plugintest.Values{"method": "ski"}},
+	} {
+		if _, err := plugintest.Fit(t, c.surrogate, c.settings, wide, book); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
