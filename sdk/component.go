@@ -71,6 +71,7 @@ func codec(s *session) schema.Codec {
 	handle := func(value any) handle { return handle{s, fmt.Sprint(value)} }
 	return schema.Codec{
 		reflect.TypeFor[Equity]():    {Type: schema.Equity},
+		reflect.TypeFor[Currency]():  {Type: schema.Currency},
 		reflect.TypeFor[Time]():      {Type: schema.Time, Make: makeTime},
 		reflect.TypeFor[Valuation](): {Type: schema.Valuation, Make: func(v any) any { return Valuation{handle: handle(v)} }},
 		reflect.TypeFor[Scenarios](): {Type: schema.Scenarios, Make: func(v any) any { return Scenarios{handle: handle(v)} }},

@@ -3,36 +3,13 @@ package sdk
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
-
-// Factor names a quantity of the market, such as "ACME", "vol:ACME" or "rate".
-type Factor string
-
-// Rate is the risk-free rate, continuously compounded.
-const Rate = Factor(factor.Rate)
-
-// Equity returns the equity whose spot, volatility or dividend the factor is, or "".
-func (f Factor) Equity() Equity {
-	_, equity := factor.Parse(string(f))
-	return Equity(equity)
-}
-
-// Equity names an equity. The host has checked that the market has it.
-type Equity string
-
-// Spot is the price of one share.
-func (e Equity) Spot() Factor { return Factor(e) }
-
-// Vol is the volatility over a year, as a fraction.
-func (e Equity) Vol() Factor { return Factor(factor.Vol.Of(string(e))) }
-
-// Dividend is the dividend yield, continuously compounded.
-func (e Equity) Dividend() Factor { return Factor(factor.Dividend.Of(string(e))) }
 
 // Time is a moment that the user gave as a number of years or as a date.
 type Time struct {
@@ -46,10 +23,11 @@ type Market struct {
 	levels      map[string]float64
 	position    map[Factor]int // in correlation
 	correlation []float64
+	curves      map[string]*wire.Curve
 }
 
 func newMarket(m *wire.Market) (*Market, error) {
-	market := &Market{levels: m.GetLevels(), position: map[Factor]int{}}
+	market := &Market{levels: m.GetLevels(), curves: m.GetCurves(), position: map[Factor]int{}}
 	market.asOf, _ = time.Parse(time.DateOnly, m.GetAsOf()) // zero if there is none
 	for i, name := range m.GetCorrelated() {
 		market.position[Factor(name)] = i
@@ -66,6 +44,12 @@ func (m *Market) AsOf() time.Time { return m.asOf }
 func (m *Market) Level(f Factor) (level float64, ok bool) {
 	level, ok = m.levels[string(f)]
 	return level, ok
+}
+
+// Curve returns a currency's continuously compounded zero rates, at ascending times in years.
+// The forward rate is flat between them, and beyond the last.
+func (m *Market) Curve(c Currency) (times, rates []float64) {
+	return m.curves[string(c)].GetTimes(), m.curves[string(c)].GetRates()
 }
 
 // Correlation returns the correlation between the moves of two factors of one trade.
@@ -121,7 +105,15 @@ func (s States) Today() *Market { return s.market }
 
 // Until returns the years from the states' time to t, which are negative if t has passed.
 // An instant shock leaves the time at as_of.
-func (s States) Until(t Time) float64 { return t.Years - s.time }
+func (s States) Until(t Time) float64 {
+	if math.Abs(t.Years-s.time) < factor.Moment {
+		return 0
+	}
+	return t.Years - s.time
+}
+
+// Time returns the states' time, in years from as_of.
+func (s States) Time() float64 { return s.time }
 
 // Context is cancelled when the prices are no longer wanted.
 func (s States) Context() context.Context { return s.ctx }

@@ -1,7 +1,10 @@
 package sdk
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"math"
 
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -21,6 +24,9 @@ type ScenarioInfo struct {
 	Times   []float64 // of its dates, in years; a single 0 for instant shocks
 	Factors []Factor  // those that move
 	Overlap int       // how many consecutive scenarios share a day's move; 1 if independent
+
+	// Today's zero rates in the base currency, as [Market.Curve] gives them.
+	CurveTimes, CurveRates []float64
 }
 
 // At selects the date with the given index among the set's times.
@@ -41,6 +47,7 @@ func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Scenarios{Scenarios: question}})
 	answer := reply.GetScenarios()
 	info := ScenarioInfo{Count: int(answer.GetCount()), Times: answer.GetTimes(), Overlap: int(answer.GetOverlap())}
+	info.CurveTimes, info.CurveRates = answer.GetCurve().GetTimes(), answer.GetCurve().GetRates()
 	for _, name := range answer.GetFactors() {
 		info.Factors = append(info.Factors, Factor(name))
 	}
@@ -72,6 +79,28 @@ func (s Scenarios) Levels(ctx context.Context, f Factor) (levels []float64, toda
 		return err
 	})
 	return levels, today, err
+}
+
+// Branch returns paths that go on from the selected scenarios of a set of paths, to the given
+// later times: so many from the first, then from the second, and so on. Branches with different
+// streams are independent.
+func (s Scenarios) Branch(ctx context.Context, paths int, times []float64, stream int) (Scenarios, error) {
+	var selection *wire.Selection
+	err := s.inChunks(ctx, math.MaxInt/2, func(whole *wire.Selection) error { selection = whole; return nil })
+	if err != nil || selection == nil {
+		return Scenarios{}, cmp.Or(err, errors.New("no scenario is selected"))
+	}
+	return s.branch(ctx, &wire.BranchQuestion{Selection: selection, Paths: int64(paths), Times: times, Stream: int64(stream)})
+}
+
+// Retime returns as many paths by the same law, from today, at other times.
+func (s Scenarios) Retime(ctx context.Context, times []float64) (Scenarios, error) {
+	return s.branch(ctx, &wire.BranchQuestion{Selection: &wire.Selection{Scenarios: s.handle.id}, Times: times})
+}
+
+func (s Scenarios) branch(ctx context.Context, question *wire.BranchQuestion) (Scenarios, error) {
+	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Branch{Branch: question}})
+	return Scenarios{handle: handle{s.handle.session, reply.GetBranch().GetScenarios()}}, err
 }
 
 // inChunks visits the selection in parts that each fit in a message.

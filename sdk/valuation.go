@@ -57,16 +57,30 @@ func (v Valuation) TrainedOn(s Scenarios) Valuation {
 	return v
 }
 
+// Subset returns a valuation of the positions with the given indices, which must ascend. Its
+// cost counts as the whole valuation's.
+func (v Valuation) Subset(ctx context.Context, positions []int) (Valuation, error) {
+	question := &wire.SubsetQuestion{Valuation: v.handle.id}
+	for _, i := range positions {
+		question.Trades = append(question.Trades, int64(i))
+	}
+	reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Subset{Subset: question}})
+	v.handle.id = reply.GetSubset().GetValuation()
+	return v, err
+}
+
 // BookInfo describes a valuation.
 type BookInfo struct {
 	Factors   map[Factor]float64 // those that its trades read, with today's levels
 	Surrogate string             // the type of its proxy's; empty if it has none
+	LastTime  float64            // the latest [Time] among its trades' terms, in years
+	Regressor Regressor          // that surrogate, to fit other functions with
 }
 
 // Info describes the valuation.
 func (v Valuation) Info(ctx context.Context) (BookInfo, error) {
 	book, err := v.book(ctx)
-	info := BookInfo{Factors: map[Factor]float64{}, Surrogate: book.GetSurrogate()}
+	info := BookInfo{Factors: map[Factor]float64{}, LastTime: book.GetLastTime(), Surrogate: book.GetSurrogate(), Regressor: Regressor{handle{v.handle.session, book.GetRegressor()}}}
 	for name, level := range book.GetFactors() {
 		info.Factors[Factor(name)] = level
 	}

@@ -3,6 +3,8 @@ package main
 
 import (
 	"github.com/krigo-risk/krigo/plugins/measures/compare"
+	"github.com/krigo-risk/krigo/plugins/measures/cva"
+	"github.com/krigo-risk/krigo/plugins/measures/exposure"
 	"github.com/krigo-risk/krigo/plugins/measures/greeks"
 	"github.com/krigo-risk/krigo/plugins/measures/stress"
 	"github.com/krigo-risk/krigo/plugins/measures/tailrisk"
@@ -11,5 +13,5 @@ import (
 )
 
 func main() {
-	sdk.Serve(value.New(), stress.New(), tailrisk.New(), compare.New(), greeks.New())
+	sdk.Serve(value.New(), stress.New(), tailrisk.New(), compare.New(), greeks.New(), exposure.New(), cva.New(), cva.NewVaR())
 }

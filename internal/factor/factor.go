@@ -1,38 +1,75 @@
 // Package factor names the quantities that make up a market state.
 package factor
 
-import "strings"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // Kind is the part of a factor's name before the colon.
 type Kind string
 
-// The kinds of factor. A spot is named by its equity alone, and the rate by its kind alone.
+// The kinds that belong to an equity. A spot is named by its equity alone. The last five are Heston's.
 const (
 	Spot     Kind = ""
 	Vol      Kind = "vol"
 	Dividend Kind = "dividend"
-	Rate     Kind = "rate"
+	Variance Kind = "variance"
+	Kappa    Kind = "kappa"
+	Theta    Kind = "theta"
+	Xi       Kind = "xi"
+	Rho      Kind = "rho"
 )
 
-// Of returns the name of an equity's factor of this kind.
-func (k Kind) Of(equity string) string {
+// The kinds that belong to a currency. Rate alone is the flat rate at which equity options are priced.
+const (
+	Rate          Kind = "rate"
+	FX            Kind = "fx"
+	MeanReversion Kind = "mean_reversion"
+	RateVol       Kind = "rate_vol"
+)
+
+// The kinds that a path remembers.
+const (
+	Touched Kind = "touched"
+	Fixing  Kind = "fixing"
+)
+
+// Discount names the value today of 1 in the base currency, paid at a path's date.
+const Discount = "path:discount"
+
+var (
+	ofEquities   = []Kind{Spot, Vol, Dividend, Variance, Kappa, Theta, Xi, Rho}
+	ofCurrencies = []Kind{Rate, FX, MeanReversion, RateVol}
+	prefixes     = slices.Concat(ofEquities[1:], ofCurrencies, []Kind{Touched, Fixing, "path"})
+)
+
+// Of returns the name of the factor of this kind that belongs to an equity or a currency.
+func (k Kind) Of(owner string) string {
 	if k == Spot {
-		return equity
+		return owner
 	}
-	return string(k) + ":" + equity
+	return string(k) + ":" + owner
 }
+
+// OfEquity reports whether factors of this kind belong to an equity.
+func (k Kind) OfEquity() bool { return slices.Contains(ofEquities, k) }
+
+// OfCurrency reports whether factors of this kind belong to a currency.
+func (k Kind) OfCurrency() bool { return slices.Contains(ofCurrencies, k) }
 
 // Signed reports whether a factor of this kind may be negative. Those that may move by
 // differences, and the others by ratios.
-func (k Kind) Signed() bool { return k == Rate || k == Dividend }
+func (k Kind) Signed() bool { return k == Rate || k == Dividend || k == Rho || k == MeanReversion }
 
 // Parse splits a factor's name. A colon that follows no known kind, as in "NYSE:IBM", is
-// part of the equity's name.
-func Parse(name string) (kind Kind, equity string) {
+// part of an equity's name.
+func Parse(name string) (kind Kind, owner string) {
 	if name == string(Rate) {
 		return Rate, ""
 	}
-	if prefix, rest, found := strings.Cut(name, ":"); found && (Kind(prefix) == Vol || Kind(prefix) == Dividend) {
+	if prefix, rest, found := strings.Cut(name, ":"); found && slices.Contains(prefixes, Kind(prefix)) {
 		return Kind(prefix), rest
 	}
 	return Spot, name
@@ -49,3 +86,31 @@ func KindOf(name string) Kind {
 	kind, _ := Parse(name)
 	return kind
 }
+
+// Memory is something about a path's past.
+type Memory struct {
+	Kind  Kind
+	Owner string
+
+	// Touched is 1 once an equity's spot has been at or below Low, or at or above High, and
+	// else 0. Fixing is a currency's short rate at the time Low, from then until the time High.
+	Low, High float64
+}
+
+// Name returns the name of the factor, such as fixing:EUR@0.5,1.
+func (m Memory) Name() string { return m.Kind.Of(fmt.Sprintf("%s@%v,%v", m.Owner, m.Low, m.High)) }
+
+// ParseMemory is the inverse of Memory.Name.
+func ParseMemory(name string) (m Memory, ok bool) {
+	kind, rest := Parse(name)
+	at := strings.LastIndexByte(rest, '@')
+	if kind != Touched && kind != Fixing || at < 0 {
+		return m, false
+	}
+	m.Kind, m.Owner = kind, rest[:at]
+	_, err := fmt.Sscanf(rest[at:], "@%g,%g", &m.Low, &m.High)
+	return m, err == nil
+}
+
+// Moment is how near two times must be, in years, to count as one.
+const Moment = 1e-9

@@ -41,10 +41,10 @@ func encode(t T, fields []*schema.Field, given Values) []byte {
 	values := Values{}
 	for _, f := range fields {
 		value, ok := given[f.GetName()]
-		switch {
+		switch _, isObject := value.(Values); {
 		case !ok:
 			value = schema.Default(f)
-		case f.GetType() == schema.Time:
+		case f.GetType() == schema.Time && !isObject:
 			value = Values{"years": value}
 		}
 		values[f.GetName()] = value
@@ -69,6 +69,7 @@ type Pricing struct {
 	Correlation float64              // between all spots
 	Moves       map[string][]float64 // the states; if there are none, there is one as today
 	Time        float64
+	Curves      map[string]*wire.Curve
 }
 
 // Price returns the price in each state, and fails the test on an error.
@@ -122,7 +123,7 @@ func (p Pricing) OneByOne(t T, c sdk.Component) (prices []float64) {
 
 func (p Pricing) market() *wire.Market {
 	spots := slices.DeleteFunc(slices.Collect(maps.Keys(p.Today)), func(name string) bool { return factor.KindOf(name) != factor.Spot })
-	return &wire.Market{Levels: p.Today, Correlated: spots, Correlation: wire.Pack(slices.Repeat([]float64{p.Correlation}, len(spots)*len(spots)))}
+	return &wire.Market{Levels: p.Today, Curves: p.Curves, Correlated: spots, Correlation: wire.Pack(slices.Repeat([]float64{p.Correlation}, len(spots)*len(spots)))}
 }
 
 func (p Pricing) states() *wire.States {

@@ -34,6 +34,13 @@ func (s Stream) Uniform(i int) float64 { return (float64(s.Bits(i)>>12) + 0.5) *
 // Normal returns the i-th number as a standard normal.
 func (s Stream) Normal(i int) float64 { return mathext.NormalQuantile(s.Uniform(i)) }
 
+// Normals fills dst with the normals from index first on.
+func (s Stream) Normals(dst []float64, first int) {
+	for i := range dst {
+		dst[i] = s.Normal(first + i)
+	}
+}
+
 func mix(z uint64) uint64 {
 	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
 	z = (z ^ z>>27) * 0x94d049bb133111eb

@@ -13,12 +13,25 @@ import (
 
 // Scope is what a value may refer to.
 type Scope struct {
-	AsOf     time.Time // zero if there is none
-	Equities []string  // sorted
+	AsOf       time.Time // zero if there is none
+	Equities   []string  // sorted
+	Currencies []string
 
 	// Lenient is set when the market could not be read, so that its fault is reported
 	// once, and not again for every value that refers to it.
 	Lenient bool
+}
+
+// Moment is a value of type Time, as the host's own blocks take it.
+type Moment struct {
+	Years float64 `krigo:"years"`
+}
+
+// Years returns the years to a value of type Time.
+func Years(value any) float64 {
+	object, _ := value.(map[string]any)
+	years, _ := object["years"].(float64)
+	return years
 }
 
 // Admit checks one element of a user's input, already parsed as a float64, a bool, a
@@ -68,6 +81,11 @@ func (s Scope) admitText(f *Field, text string) (any, error) {
 				return nil, errors.New("needs a market block that has it")
 			}
 			return nil, fmt.Errorf("is not an equity of the market.%s", suggest.Hint(text, s.Equities))
+		}
+	}
+	if f.GetType() == Currency {
+		if text = strings.ToUpper(text); !slices.Contains(s.Currencies, text) && !s.Lenient {
+			return nil, fmt.Errorf("has no curve: the market needs a block currency %q.%s", text, suggest.Hint(text, s.Currencies))
 		}
 	}
 	if len(f.GetChoices()) == 0 {

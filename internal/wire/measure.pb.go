@@ -40,6 +40,8 @@ type MeasureRequest struct {
 	//	*MeasureRequest_Define
 	//	*MeasureRequest_Shares
 	//	*MeasureRequest_Slopes
+	//	*MeasureRequest_Branch
+	//	*MeasureRequest_Subset
 	Message       isMeasureRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -199,6 +201,24 @@ func (x *MeasureRequest) GetSlopes() *SlopesAnswer {
 	return nil
 }
 
+func (x *MeasureRequest) GetBranch() *DefineAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Branch); ok {
+			return x.Branch
+		}
+	}
+	return nil
+}
+
+func (x *MeasureRequest) GetSubset() *SubsetAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Subset); ok {
+			return x.Subset
+		}
+	}
+	return nil
+}
+
 type isMeasureRequest_Message interface {
 	isMeasureRequest_Message()
 }
@@ -255,6 +275,14 @@ type MeasureRequest_Slopes struct {
 	Slopes *SlopesAnswer `protobuf:"bytes,13,opt,name=slopes,proto3,oneof"`
 }
 
+type MeasureRequest_Branch struct {
+	Branch *DefineAnswer `protobuf:"bytes,14,opt,name=branch,proto3,oneof"`
+}
+
+type MeasureRequest_Subset struct {
+	Subset *SubsetAnswer `protobuf:"bytes,15,opt,name=subset,proto3,oneof"`
+}
+
 func (*MeasureRequest_Start) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Scenarios) isMeasureRequest_Message() {}
@@ -281,6 +309,10 @@ func (*MeasureRequest_Shares) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Slopes) isMeasureRequest_Message() {}
 
+func (*MeasureRequest_Branch) isMeasureRequest_Message() {}
+
+func (*MeasureRequest_Subset) isMeasureRequest_Message() {}
+
 // From the measure: a question, or the result.
 type MeasureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -299,6 +331,8 @@ type MeasureResponse struct {
 	//	*MeasureResponse_Define
 	//	*MeasureResponse_Shares
 	//	*MeasureResponse_Slopes
+	//	*MeasureResponse_Branch
+	//	*MeasureResponse_Subset
 	Message       isMeasureResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -458,6 +492,24 @@ func (x *MeasureResponse) GetSlopes() *SlopesQuestion {
 	return nil
 }
 
+func (x *MeasureResponse) GetBranch() *BranchQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Branch); ok {
+			return x.Branch
+		}
+	}
+	return nil
+}
+
+func (x *MeasureResponse) GetSubset() *SubsetQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Subset); ok {
+			return x.Subset
+		}
+	}
+	return nil
+}
+
 type isMeasureResponse_Message interface {
 	isMeasureResponse_Message()
 }
@@ -514,6 +566,14 @@ type MeasureResponse_Slopes struct {
 	Slopes *SlopesQuestion `protobuf:"bytes,13,opt,name=slopes,proto3,oneof"`
 }
 
+type MeasureResponse_Branch struct {
+	Branch *BranchQuestion `protobuf:"bytes,14,opt,name=branch,proto3,oneof"`
+}
+
+type MeasureResponse_Subset struct {
+	Subset *SubsetQuestion `protobuf:"bytes,15,opt,name=subset,proto3,oneof"`
+}
+
 func (*MeasureResponse_Result) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Scenarios) isMeasureResponse_Message() {}
@@ -539,6 +599,10 @@ func (*MeasureResponse_Define) isMeasureResponse_Message() {}
 func (*MeasureResponse_Shares) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Slopes) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Branch) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Subset) isMeasureResponse_Message() {}
 
 // Some scenarios of a set, at one of its dates. A question selects at most 262,144.
 type Selection struct {
@@ -667,6 +731,7 @@ type ScenariosAnswer struct {
 	Times         []float64              `protobuf:"fixed64,2,rep,packed,name=times,proto3" json:"times,omitempty"` // a single 0 for instant shocks
 	Factors       []string               `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty"`      // those that move
 	Overlap       int64                  `protobuf:"varint,4,opt,name=overlap,proto3" json:"overlap,omitempty"`     // how many consecutive scenarios share a day's move; 1 if independent
+	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`          // today's, of the base currency
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -727,6 +792,13 @@ func (x *ScenariosAnswer) GetOverlap() int64 {
 		return x.Overlap
 	}
 	return 0
+}
+
+func (x *ScenariosAnswer) GetCurve() *Curve {
+	if x != nil {
+		return x.Curve
+	}
+	return nil
 }
 
 // Makes a set of instant shocks, which lasts as long as the measure.
@@ -826,6 +898,174 @@ func (x *DefineAnswer) GetScenarios() string {
 	return ""
 }
 
+// Makes a set of paths that go on from chosen scenarios of another, by the same law: those
+// from the first scenario, then those from the second, and so on. Without a selection's rows
+// or count, it makes as many paths as the other set has, from today.
+type BranchQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Selection     *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
+	Paths         int64                  `protobuf:"varint,2,opt,name=paths,proto3" json:"paths,omitempty"`         // from each scenario
+	Times         []float64              `protobuf:"fixed64,3,rep,packed,name=times,proto3" json:"times,omitempty"` // ascending, and later than the selection's date
+	Stream        int64                  `protobuf:"varint,4,opt,name=stream,proto3" json:"stream,omitempty"`       // branches with different streams are independent
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BranchQuestion) Reset() {
+	*x = BranchQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BranchQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BranchQuestion) ProtoMessage() {}
+
+func (x *BranchQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BranchQuestion.ProtoReflect.Descriptor instead.
+func (*BranchQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *BranchQuestion) GetSelection() *Selection {
+	if x != nil {
+		return x.Selection
+	}
+	return nil
+}
+
+func (x *BranchQuestion) GetPaths() int64 {
+	if x != nil {
+		return x.Paths
+	}
+	return 0
+}
+
+func (x *BranchQuestion) GetTimes() []float64 {
+	if x != nil {
+		return x.Times
+	}
+	return nil
+}
+
+func (x *BranchQuestion) GetStream() int64 {
+	if x != nil {
+		return x.Stream
+	}
+	return 0
+}
+
+// Makes a valuation of some of another's trades, with the same pricers and the same kind of proxy.
+type SubsetQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
+	Trades        []int64                `protobuf:"varint,2,rep,packed,name=trades,proto3" json:"trades,omitempty"` // ascending
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SubsetQuestion) Reset() {
+	*x = SubsetQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SubsetQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SubsetQuestion) ProtoMessage() {}
+
+func (x *SubsetQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SubsetQuestion.ProtoReflect.Descriptor instead.
+func (*SubsetQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *SubsetQuestion) GetValuation() string {
+	if x != nil {
+		return x.Valuation
+	}
+	return ""
+}
+
+func (x *SubsetQuestion) GetTrades() []int64 {
+	if x != nil {
+		return x.Trades
+	}
+	return nil
+}
+
+type SubsetAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SubsetAnswer) Reset() {
+	*x = SubsetAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SubsetAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SubsetAnswer) ProtoMessage() {}
+
+func (x *SubsetAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SubsetAnswer.ProtoReflect.Descriptor instead.
+func (*SubsetAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *SubsetAnswer) GetValuation() string {
+	if x != nil {
+		return x.Valuation
+	}
+	return ""
+}
+
 type NamesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Selection     *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
@@ -835,7 +1075,7 @@ type NamesQuestion struct {
 
 func (x *NamesQuestion) Reset() {
 	*x = NamesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -847,7 +1087,7 @@ func (x *NamesQuestion) String() string {
 func (*NamesQuestion) ProtoMessage() {}
 
 func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -860,7 +1100,7 @@ func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesQuestion.ProtoReflect.Descriptor instead.
 func (*NamesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{7}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *NamesQuestion) GetSelection() *Selection {
@@ -879,7 +1119,7 @@ type NamesAnswer struct {
 
 func (x *NamesAnswer) Reset() {
 	*x = NamesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -891,7 +1131,7 @@ func (x *NamesAnswer) String() string {
 func (*NamesAnswer) ProtoMessage() {}
 
 func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -904,7 +1144,7 @@ func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesAnswer.ProtoReflect.Descriptor instead.
 func (*NamesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *NamesAnswer) GetNames() []string {
@@ -924,7 +1164,7 @@ type LevelsQuestion struct {
 
 func (x *LevelsQuestion) Reset() {
 	*x = LevelsQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -936,7 +1176,7 @@ func (x *LevelsQuestion) String() string {
 func (*LevelsQuestion) ProtoMessage() {}
 
 func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -949,7 +1189,7 @@ func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsQuestion.ProtoReflect.Descriptor instead.
 func (*LevelsQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *LevelsQuestion) GetSelection() *Selection {
@@ -976,7 +1216,7 @@ type LevelsAnswer struct {
 
 func (x *LevelsAnswer) Reset() {
 	*x = LevelsAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -988,7 +1228,7 @@ func (x *LevelsAnswer) String() string {
 func (*LevelsAnswer) ProtoMessage() {}
 
 func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1001,7 +1241,7 @@ func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsAnswer.ProtoReflect.Descriptor instead.
 func (*LevelsAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *LevelsAnswer) GetLevels() []byte {
@@ -1027,7 +1267,7 @@ type BookQuestion struct {
 
 func (x *BookQuestion) Reset() {
 	*x = BookQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1039,7 +1279,7 @@ func (x *BookQuestion) String() string {
 func (*BookQuestion) ProtoMessage() {}
 
 func (x *BookQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1052,7 +1292,7 @@ func (x *BookQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookQuestion.ProtoReflect.Descriptor instead.
 func (*BookQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *BookQuestion) GetValuation() string {
@@ -1068,13 +1308,15 @@ type BookAnswer struct {
 	Value         float64                `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"`                                                                               // today, by full pricing
 	Factors       map[string]float64     `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"` // that its trades read, with today's levels
 	Surrogate     string                 `protobuf:"bytes,4,opt,name=surrogate,proto3" json:"surrogate,omitempty"`                                                                         // the type of its proxy's, if it has one
+	Regressor     string                 `protobuf:"bytes,5,opt,name=regressor,proto3" json:"regressor,omitempty"`                                                                         // and its handle
+	LastTime      float64                `protobuf:"fixed64,6,opt,name=last_time,json=lastTime,proto3" json:"last_time,omitempty"`                                                         // the latest time among its trades' terms, in years
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BookAnswer) Reset() {
 	*x = BookAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1086,7 +1328,7 @@ func (x *BookAnswer) String() string {
 func (*BookAnswer) ProtoMessage() {}
 
 func (x *BookAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1099,7 +1341,7 @@ func (x *BookAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookAnswer.ProtoReflect.Descriptor instead.
 func (*BookAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *BookAnswer) GetTrades() int64 {
@@ -1130,6 +1372,20 @@ func (x *BookAnswer) GetSurrogate() string {
 	return ""
 }
 
+func (x *BookAnswer) GetRegressor() string {
+	if x != nil {
+		return x.Regressor
+	}
+	return ""
+}
+
+func (x *BookAnswer) GetLastTime() float64 {
+	if x != nil {
+		return x.LastTime
+	}
+	return 0
+}
+
 type TradesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -1141,7 +1397,7 @@ type TradesQuestion struct {
 
 func (x *TradesQuestion) Reset() {
 	*x = TradesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1153,7 +1409,7 @@ func (x *TradesQuestion) String() string {
 func (*TradesQuestion) ProtoMessage() {}
 
 func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1166,7 +1422,7 @@ func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesQuestion.ProtoReflect.Descriptor instead.
 func (*TradesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *TradesQuestion) GetValuation() string {
@@ -1199,7 +1455,7 @@ type TradesAnswer struct {
 
 func (x *TradesAnswer) Reset() {
 	*x = TradesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1211,7 +1467,7 @@ func (x *TradesAnswer) String() string {
 func (*TradesAnswer) ProtoMessage() {}
 
 func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1224,7 +1480,7 @@ func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesAnswer.ProtoReflect.Descriptor instead.
 func (*TradesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *TradesAnswer) GetPositions() []*Position {
@@ -1251,7 +1507,7 @@ type Position struct {
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1263,7 +1519,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1276,7 +1532,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Position) GetId() string {
@@ -1349,7 +1605,7 @@ type ValuesQuestion struct {
 
 func (x *ValuesQuestion) Reset() {
 	*x = ValuesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1361,7 +1617,7 @@ func (x *ValuesQuestion) String() string {
 func (*ValuesQuestion) ProtoMessage() {}
 
 func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1374,7 +1630,7 @@ func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesQuestion.ProtoReflect.Descriptor instead.
 func (*ValuesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *ValuesQuestion) GetValuation() string {
@@ -1432,7 +1688,7 @@ type ValuesAnswer struct {
 
 func (x *ValuesAnswer) Reset() {
 	*x = ValuesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1444,7 +1700,7 @@ func (x *ValuesAnswer) String() string {
 func (*ValuesAnswer) ProtoMessage() {}
 
 func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1457,7 +1713,7 @@ func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesAnswer.ProtoReflect.Descriptor instead.
 func (*ValuesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *ValuesAnswer) GetValues() []byte {
@@ -1508,7 +1764,7 @@ type SharesQuestion struct {
 
 func (x *SharesQuestion) Reset() {
 	*x = SharesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1520,7 +1776,7 @@ func (x *SharesQuestion) String() string {
 func (*SharesQuestion) ProtoMessage() {}
 
 func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1533,7 +1789,7 @@ func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesQuestion.ProtoReflect.Descriptor instead.
 func (*SharesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *SharesQuestion) GetValuation() string {
@@ -1573,7 +1829,7 @@ type SharesAnswer struct {
 
 func (x *SharesAnswer) Reset() {
 	*x = SharesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1585,7 +1841,7 @@ func (x *SharesAnswer) String() string {
 func (*SharesAnswer) ProtoMessage() {}
 
 func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1598,7 +1854,7 @@ func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesAnswer.ProtoReflect.Descriptor instead.
 func (*SharesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *SharesAnswer) GetValues() []byte {
@@ -1621,7 +1877,7 @@ type SlopesQuestion struct {
 
 func (x *SlopesQuestion) Reset() {
 	*x = SlopesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1633,7 +1889,7 @@ func (x *SlopesQuestion) String() string {
 func (*SlopesQuestion) ProtoMessage() {}
 
 func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1646,7 +1902,7 @@ func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesQuestion.ProtoReflect.Descriptor instead.
 func (*SlopesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *SlopesQuestion) GetValuation() string {
@@ -1687,7 +1943,7 @@ type SlopesAnswer struct {
 
 func (x *SlopesAnswer) Reset() {
 	*x = SlopesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1699,7 +1955,7 @@ func (x *SlopesAnswer) String() string {
 func (*SlopesAnswer) ProtoMessage() {}
 
 func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1712,7 +1968,7 @@ func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesAnswer.ProtoReflect.Descriptor instead.
 func (*SlopesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *SlopesAnswer) GetFirst() [][]byte {
@@ -1738,7 +1994,7 @@ type CostQuestion struct {
 
 func (x *CostQuestion) Reset() {
 	*x = CostQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1750,7 +2006,7 @@ func (x *CostQuestion) String() string {
 func (*CostQuestion) ProtoMessage() {}
 
 func (x *CostQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1763,7 +2019,7 @@ func (x *CostQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostQuestion.ProtoReflect.Descriptor instead.
 func (*CostQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *CostQuestion) GetValuation() string {
@@ -1789,7 +2045,7 @@ type CostAnswer struct {
 
 func (x *CostAnswer) Reset() {
 	*x = CostAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1801,7 +2057,7 @@ func (x *CostAnswer) String() string {
 func (*CostAnswer) ProtoMessage() {}
 
 func (x *CostAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1814,7 +2070,7 @@ func (x *CostAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostAnswer.ProtoReflect.Descriptor instead.
 func (*CostAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *CostAnswer) GetRevaluations() float64 {
@@ -1863,7 +2119,7 @@ type MeasureResult struct {
 
 func (x *MeasureResult) Reset() {
 	*x = MeasureResult{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1875,7 +2131,7 @@ func (x *MeasureResult) String() string {
 func (*MeasureResult) ProtoMessage() {}
 
 func (x *MeasureResult) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1888,7 +2144,7 @@ func (x *MeasureResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasureResult.ProtoReflect.Descriptor instead.
 func (*MeasureResult) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *MeasureResult) GetOutputsJson() []byte {
@@ -1931,7 +2187,7 @@ type Chart struct {
 
 func (x *Chart) Reset() {
 	*x = Chart{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1943,7 +2199,7 @@ func (x *Chart) String() string {
 func (*Chart) ProtoMessage() {}
 
 func (x *Chart) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1956,7 +2212,7 @@ func (x *Chart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chart.ProtoReflect.Descriptor instead.
 func (*Chart) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Chart) GetTitle() string {
@@ -2040,7 +2296,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2052,7 +2308,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2065,7 +2321,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Mark) GetLabel() string {
@@ -2086,7 +2342,7 @@ var File_krigo_plugin_v1_measure_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\n" +
-	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xf2\x05\n" +
+	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xe4\x06\n" +
 	"\x0eMeasureRequest\x121\n" +
 	"\x05start\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceH\x00R\x05start\x12@\n" +
 	"\tscenarios\x18\x02 \x01(\v2 .krigo.plugin.v1.ScenariosAnswerH\x00R\tscenarios\x124\n" +
@@ -2101,8 +2357,10 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	" \x01(\v2\x1b.krigo.plugin.v1.CostAnswerH\x00R\x04cost\x127\n" +
 	"\x06define\x18\v \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x06define\x127\n" +
 	"\x06shares\x18\f \x01(\v2\x1d.krigo.plugin.v1.SharesAnswerH\x00R\x06shares\x127\n" +
-	"\x06slopes\x18\r \x01(\v2\x1d.krigo.plugin.v1.SlopesAnswerH\x00R\x06slopesB\t\n" +
-	"\amessage\"\x8c\x06\n" +
+	"\x06slopes\x18\r \x01(\v2\x1d.krigo.plugin.v1.SlopesAnswerH\x00R\x06slopes\x127\n" +
+	"\x06branch\x18\x0e \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x06branch\x127\n" +
+	"\x06subset\x18\x0f \x01(\v2\x1d.krigo.plugin.v1.SubsetAnswerH\x00R\x06subsetB\t\n" +
+	"\amessage\"\x82\a\n" +
 	"\x0fMeasureResponse\x128\n" +
 	"\x06result\x18\x01 \x01(\v2\x1e.krigo.plugin.v1.MeasureResultH\x00R\x06result\x12B\n" +
 	"\tscenarios\x18\x02 \x01(\v2\".krigo.plugin.v1.ScenariosQuestionH\x00R\tscenarios\x126\n" +
@@ -2117,7 +2375,9 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	" \x01(\v2\x1d.krigo.plugin.v1.CostQuestionH\x00R\x04cost\x129\n" +
 	"\x06define\x18\v \x01(\v2\x1f.krigo.plugin.v1.DefineQuestionH\x00R\x06define\x129\n" +
 	"\x06shares\x18\f \x01(\v2\x1f.krigo.plugin.v1.SharesQuestionH\x00R\x06shares\x129\n" +
-	"\x06slopes\x18\r \x01(\v2\x1f.krigo.plugin.v1.SlopesQuestionH\x00R\x06slopesB\t\n" +
+	"\x06slopes\x18\r \x01(\v2\x1f.krigo.plugin.v1.SlopesQuestionH\x00R\x06slopes\x129\n" +
+	"\x06branch\x18\x0e \x01(\v2\x1f.krigo.plugin.v1.BranchQuestionH\x00R\x06branch\x129\n" +
+	"\x06subset\x18\x0f \x01(\v2\x1f.krigo.plugin.v1.SubsetQuestionH\x00R\x06subsetB\t\n" +
 	"\amessage\"}\n" +
 	"\tSelection\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\x12\x12\n" +
@@ -2126,17 +2386,28 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05count\x18\x04 \x01(\x03R\x05count\x12\x12\n" +
 	"\x04rows\x18\x05 \x03(\x03R\x04rows\"1\n" +
 	"\x11ScenariosQuestion\x12\x1c\n" +
-	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"q\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\x9f\x01\n" +
 	"\x0fScenariosAnswer\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
 	"\x05times\x18\x02 \x03(\x01R\x05times\x12\x18\n" +
 	"\afactors\x18\x03 \x03(\tR\afactors\x12\x18\n" +
-	"\aoverlap\x18\x04 \x01(\x03R\aoverlap\"B\n" +
+	"\aoverlap\x18\x04 \x01(\x03R\aoverlap\x12,\n" +
+	"\x05curve\x18\x05 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05curve\"B\n" +
 	"\x0eDefineQuestion\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\tR\afactors\x12\x16\n" +
 	"\x06levels\x18\x02 \x03(\fR\x06levels\",\n" +
 	"\fDefineAnswer\x12\x1c\n" +
-	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"I\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\x8e\x01\n" +
+	"\x0eBranchQuestion\x128\n" +
+	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x14\n" +
+	"\x05paths\x18\x02 \x01(\x03R\x05paths\x12\x14\n" +
+	"\x05times\x18\x03 \x03(\x01R\x05times\x12\x16\n" +
+	"\x06stream\x18\x04 \x01(\x03R\x06stream\"F\n" +
+	"\x0eSubsetQuestion\x12\x1c\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x12\x16\n" +
+	"\x06trades\x18\x02 \x03(\x03R\x06trades\",\n" +
+	"\fSubsetAnswer\x12\x1c\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"I\n" +
 	"\rNamesQuestion\x128\n" +
 	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\"#\n" +
 	"\vNamesAnswer\x12\x14\n" +
@@ -2148,13 +2419,15 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06levels\x18\x01 \x01(\fR\x06levels\x12\x14\n" +
 	"\x05today\x18\x02 \x01(\x01R\x05today\",\n" +
 	"\fBookQuestion\x12\x1c\n" +
-	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\xd8\x01\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\x93\x02\n" +
 	"\n" +
 	"BookAnswer\x12\x16\n" +
 	"\x06trades\x18\x01 \x01(\x03R\x06trades\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\x12B\n" +
 	"\afactors\x18\x03 \x03(\v2(.krigo.plugin.v1.BookAnswer.FactorsEntryR\afactors\x12\x1c\n" +
-	"\tsurrogate\x18\x04 \x01(\tR\tsurrogate\x1a:\n" +
+	"\tsurrogate\x18\x04 \x01(\tR\tsurrogate\x12\x1c\n" +
+	"\tregressor\x18\x05 \x01(\tR\tregressor\x12\x1b\n" +
+	"\tlast_time\x18\x06 \x01(\x01R\blastTime\x1a:\n" +
 	"\fFactorsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"Z\n" +
@@ -2250,7 +2523,7 @@ func file_krigo_plugin_v1_measure_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_measure_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
+var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
 var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*MeasureRequest)(nil),    // 0: krigo.plugin.v1.MeasureRequest
 	(*MeasureResponse)(nil),   // 1: krigo.plugin.v1.MeasureResponse
@@ -2259,76 +2532,86 @@ var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*ScenariosAnswer)(nil),   // 4: krigo.plugin.v1.ScenariosAnswer
 	(*DefineQuestion)(nil),    // 5: krigo.plugin.v1.DefineQuestion
 	(*DefineAnswer)(nil),      // 6: krigo.plugin.v1.DefineAnswer
-	(*NamesQuestion)(nil),     // 7: krigo.plugin.v1.NamesQuestion
-	(*NamesAnswer)(nil),       // 8: krigo.plugin.v1.NamesAnswer
-	(*LevelsQuestion)(nil),    // 9: krigo.plugin.v1.LevelsQuestion
-	(*LevelsAnswer)(nil),      // 10: krigo.plugin.v1.LevelsAnswer
-	(*BookQuestion)(nil),      // 11: krigo.plugin.v1.BookQuestion
-	(*BookAnswer)(nil),        // 12: krigo.plugin.v1.BookAnswer
-	(*TradesQuestion)(nil),    // 13: krigo.plugin.v1.TradesQuestion
-	(*TradesAnswer)(nil),      // 14: krigo.plugin.v1.TradesAnswer
-	(*Position)(nil),          // 15: krigo.plugin.v1.Position
-	(*ValuesQuestion)(nil),    // 16: krigo.plugin.v1.ValuesQuestion
-	(*ValuesAnswer)(nil),      // 17: krigo.plugin.v1.ValuesAnswer
-	(*SharesQuestion)(nil),    // 18: krigo.plugin.v1.SharesQuestion
-	(*SharesAnswer)(nil),      // 19: krigo.plugin.v1.SharesAnswer
-	(*SlopesQuestion)(nil),    // 20: krigo.plugin.v1.SlopesQuestion
-	(*SlopesAnswer)(nil),      // 21: krigo.plugin.v1.SlopesAnswer
-	(*CostQuestion)(nil),      // 22: krigo.plugin.v1.CostQuestion
-	(*CostAnswer)(nil),        // 23: krigo.plugin.v1.CostAnswer
-	(*MeasureResult)(nil),     // 24: krigo.plugin.v1.MeasureResult
-	(*Chart)(nil),             // 25: krigo.plugin.v1.Chart
-	(*Mark)(nil),              // 26: krigo.plugin.v1.Mark
-	nil,                       // 27: krigo.plugin.v1.BookAnswer.FactorsEntry
-	nil,                       // 28: krigo.plugin.v1.Position.LabelsEntry
-	(*Instance)(nil),          // 29: krigo.plugin.v1.Instance
-	(*FitResponse)(nil),       // 30: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),   // 31: krigo.plugin.v1.PredictResponse
-	(*FitRequest)(nil),        // 32: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),    // 33: krigo.plugin.v1.PredictRequest
+	(*BranchQuestion)(nil),    // 7: krigo.plugin.v1.BranchQuestion
+	(*SubsetQuestion)(nil),    // 8: krigo.plugin.v1.SubsetQuestion
+	(*SubsetAnswer)(nil),      // 9: krigo.plugin.v1.SubsetAnswer
+	(*NamesQuestion)(nil),     // 10: krigo.plugin.v1.NamesQuestion
+	(*NamesAnswer)(nil),       // 11: krigo.plugin.v1.NamesAnswer
+	(*LevelsQuestion)(nil),    // 12: krigo.plugin.v1.LevelsQuestion
+	(*LevelsAnswer)(nil),      // 13: krigo.plugin.v1.LevelsAnswer
+	(*BookQuestion)(nil),      // 14: krigo.plugin.v1.BookQuestion
+	(*BookAnswer)(nil),        // 15: krigo.plugin.v1.BookAnswer
+	(*TradesQuestion)(nil),    // 16: krigo.plugin.v1.TradesQuestion
+	(*TradesAnswer)(nil),      // 17: krigo.plugin.v1.TradesAnswer
+	(*Position)(nil),          // 18: krigo.plugin.v1.Position
+	(*ValuesQuestion)(nil),    // 19: krigo.plugin.v1.ValuesQuestion
+	(*ValuesAnswer)(nil),      // 20: krigo.plugin.v1.ValuesAnswer
+	(*SharesQuestion)(nil),    // 21: krigo.plugin.v1.SharesQuestion
+	(*SharesAnswer)(nil),      // 22: krigo.plugin.v1.SharesAnswer
+	(*SlopesQuestion)(nil),    // 23: krigo.plugin.v1.SlopesQuestion
+	(*SlopesAnswer)(nil),      // 24: krigo.plugin.v1.SlopesAnswer
+	(*CostQuestion)(nil),      // 25: krigo.plugin.v1.CostQuestion
+	(*CostAnswer)(nil),        // 26: krigo.plugin.v1.CostAnswer
+	(*MeasureResult)(nil),     // 27: krigo.plugin.v1.MeasureResult
+	(*Chart)(nil),             // 28: krigo.plugin.v1.Chart
+	(*Mark)(nil),              // 29: krigo.plugin.v1.Mark
+	nil,                       // 30: krigo.plugin.v1.BookAnswer.FactorsEntry
+	nil,                       // 31: krigo.plugin.v1.Position.LabelsEntry
+	(*Instance)(nil),          // 32: krigo.plugin.v1.Instance
+	(*FitResponse)(nil),       // 33: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),   // 34: krigo.plugin.v1.PredictResponse
+	(*FitRequest)(nil),        // 35: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),    // 36: krigo.plugin.v1.PredictRequest
+	(*Curve)(nil),             // 37: krigo.plugin.v1.Curve
 }
 var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
-	29, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
+	32, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
 	4,  // 1: krigo.plugin.v1.MeasureRequest.scenarios:type_name -> krigo.plugin.v1.ScenariosAnswer
-	8,  // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
-	10, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
-	12, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
-	14, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
-	17, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
-	30, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
-	31, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
-	23, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
+	11, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
+	13, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
+	15, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
+	17, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
+	20, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
+	33, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
+	34, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
+	26, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
 	6,  // 10: krigo.plugin.v1.MeasureRequest.define:type_name -> krigo.plugin.v1.DefineAnswer
-	19, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
-	21, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
-	24, // 13: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
-	3,  // 14: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
-	7,  // 15: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
-	9,  // 16: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
-	11, // 17: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
-	13, // 18: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
-	16, // 19: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
-	32, // 20: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
-	33, // 21: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
-	22, // 22: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
-	5,  // 23: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
-	18, // 24: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
-	20, // 25: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
-	2,  // 26: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 27: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	27, // 28: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
-	15, // 29: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
-	28, // 30: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
-	2,  // 31: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 32: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 33: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	25, // 34: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
-	26, // 35: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
-	36, // [36:36] is the sub-list for method output_type
-	36, // [36:36] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	22, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
+	24, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
+	6,  // 13: krigo.plugin.v1.MeasureRequest.branch:type_name -> krigo.plugin.v1.DefineAnswer
+	9,  // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
+	27, // 15: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
+	3,  // 16: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
+	10, // 17: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
+	12, // 18: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
+	14, // 19: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
+	16, // 20: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
+	19, // 21: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
+	35, // 22: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
+	36, // 23: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
+	25, // 24: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
+	5,  // 25: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
+	21, // 26: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
+	23, // 27: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
+	7,  // 28: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
+	8,  // 29: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
+	37, // 30: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
+	2,  // 31: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 32: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 33: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	30, // 34: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
+	18, // 35: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
+	31, // 36: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
+	2,  // 37: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 38: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 39: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	28, // 40: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
+	29, // 41: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
+	42, // [42:42] is the sub-list for method output_type
+	42, // [42:42] is the sub-list for method input_type
+	42, // [42:42] is the sub-list for extension type_name
+	42, // [42:42] is the sub-list for extension extendee
+	0,  // [0:42] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_measure_proto_init() }
@@ -2336,6 +2619,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 	if File_krigo_plugin_v1_measure_proto != nil {
 		return
 	}
+	file_krigo_plugin_v1_pricer_proto_init()
 	file_krigo_plugin_v1_schema_proto_init()
 	file_krigo_plugin_v1_surrogate_proto_init()
 	file_krigo_plugin_v1_measure_proto_msgTypes[0].OneofWrappers = []any{
@@ -2352,6 +2636,8 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureRequest_Define)(nil),
 		(*MeasureRequest_Shares)(nil),
 		(*MeasureRequest_Slopes)(nil),
+		(*MeasureRequest_Branch)(nil),
+		(*MeasureRequest_Subset)(nil),
 	}
 	file_krigo_plugin_v1_measure_proto_msgTypes[1].OneofWrappers = []any{
 		(*MeasureResponse_Result)(nil),
@@ -2367,6 +2653,8 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureResponse_Define)(nil),
 		(*MeasureResponse_Shares)(nil),
 		(*MeasureResponse_Slopes)(nil),
+		(*MeasureResponse_Branch)(nil),
+		(*MeasureResponse_Subset)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2374,7 +2662,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_measure_proto_rawDesc), len(file_krigo_plugin_v1_measure_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   29,
+			NumMessages:   32,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -28,6 +28,7 @@ type Market struct {
 	Levels        map[string]float64     `protobuf:"bytes,2,rep,name=levels,proto3" json:"levels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"` // by factor
 	Correlated    []string               `protobuf:"bytes,3,rep,name=correlated,proto3" json:"correlated,omitempty"`                                                                     // factors; any others are independent
 	Correlation   []byte                 `protobuf:"bytes,4,opt,name=correlation,proto3" json:"correlation,omitempty"`                                                                   // theirs, row by row
+	Curves        map[string]*Curve      `protobuf:"bytes,5,rep,name=curves,proto3" json:"curves,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`   // by currency
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -90,6 +91,66 @@ func (x *Market) GetCorrelation() []byte {
 	return nil
 }
 
+func (x *Market) GetCurves() map[string]*Curve {
+	if x != nil {
+		return x.Curves
+	}
+	return nil
+}
+
+// Continuously compounded zero rates, between which the forward rate is flat.
+type Curve struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Times         []float64              `protobuf:"fixed64,1,rep,packed,name=times,proto3" json:"times,omitempty"`
+	Rates         []float64              `protobuf:"fixed64,2,rep,packed,name=rates,proto3" json:"rates,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Curve) Reset() {
+	*x = Curve{}
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Curve) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Curve) ProtoMessage() {}
+
+func (x *Curve) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Curve.ProtoReflect.Descriptor instead.
+func (*Curve) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Curve) GetTimes() []float64 {
+	if x != nil {
+		return x.Times
+	}
+	return nil
+}
+
+func (x *Curve) GetRates() []float64 {
+	if x != nil {
+		return x.Rates
+	}
+	return nil
+}
+
 type Trade struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
@@ -103,7 +164,7 @@ type Trade struct {
 
 func (x *Trade) Reset() {
 	*x = Trade{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[1]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -115,7 +176,7 @@ func (x *Trade) String() string {
 func (*Trade) ProtoMessage() {}
 
 func (x *Trade) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[1]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -128,7 +189,7 @@ func (x *Trade) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trade.ProtoReflect.Descriptor instead.
 func (*Trade) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{1}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Trade) GetId() string {
@@ -177,7 +238,7 @@ type ResolveRequest struct {
 
 func (x *ResolveRequest) Reset() {
 	*x = ResolveRequest{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[2]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -189,7 +250,7 @@ func (x *ResolveRequest) String() string {
 func (*ResolveRequest) ProtoMessage() {}
 
 func (x *ResolveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[2]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -202,7 +263,7 @@ func (x *ResolveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ResolveRequest.ProtoReflect.Descriptor instead.
 func (*ResolveRequest) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{2}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *ResolveRequest) GetPricer() *Instance {
@@ -235,7 +296,7 @@ type ResolveResponse struct {
 
 func (x *ResolveResponse) Reset() {
 	*x = ResolveResponse{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[3]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -247,7 +308,7 @@ func (x *ResolveResponse) String() string {
 func (*ResolveResponse) ProtoMessage() {}
 
 func (x *ResolveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[3]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -260,7 +321,7 @@ func (x *ResolveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ResolveResponse.ProtoReflect.Descriptor instead.
 func (*ResolveResponse) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{3}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ResolveResponse) GetResolutions() []*Resolution {
@@ -281,7 +342,7 @@ type Resolution struct {
 
 func (x *Resolution) Reset() {
 	*x = Resolution{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[4]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -293,7 +354,7 @@ func (x *Resolution) String() string {
 func (*Resolution) ProtoMessage() {}
 
 func (x *Resolution) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[4]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -306,7 +367,7 @@ func (x *Resolution) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resolution.ProtoReflect.Descriptor instead.
 func (*Resolution) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{4}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Resolution) GetFactors() []string {
@@ -343,7 +404,7 @@ type States struct {
 
 func (x *States) Reset() {
 	*x = States{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[5]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -355,7 +416,7 @@ func (x *States) String() string {
 func (*States) ProtoMessage() {}
 
 func (x *States) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[5]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -368,7 +429,7 @@ func (x *States) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use States.ProtoReflect.Descriptor instead.
 func (*States) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{5}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *States) GetCount() int64 {
@@ -412,7 +473,7 @@ type PriceRequest struct {
 
 func (x *PriceRequest) Reset() {
 	*x = PriceRequest{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -424,7 +485,7 @@ func (x *PriceRequest) String() string {
 func (*PriceRequest) ProtoMessage() {}
 
 func (x *PriceRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -437,7 +498,7 @@ func (x *PriceRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PriceRequest.ProtoReflect.Descriptor instead.
 func (*PriceRequest) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{6}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *PriceRequest) GetPricer() *Instance {
@@ -488,7 +549,7 @@ type PriceResponse struct {
 
 func (x *PriceResponse) Reset() {
 	*x = PriceResponse{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -500,7 +561,7 @@ func (x *PriceResponse) String() string {
 func (*PriceResponse) ProtoMessage() {}
 
 func (x *PriceResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -513,7 +574,7 @@ func (x *PriceResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PriceResponse.ProtoReflect.Descriptor instead.
 func (*PriceResponse) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{7}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *PriceResponse) GetValues() [][]byte {
@@ -534,17 +595,24 @@ var File_krigo_plugin_v1_pricer_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_pricer_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckrigo/plugin/v1/pricer.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\"\xd7\x01\n" +
+	"\x1ckrigo/plugin/v1/pricer.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\"\xe7\x02\n" +
 	"\x06Market\x12\x13\n" +
 	"\x05as_of\x18\x01 \x01(\tR\x04asOf\x12;\n" +
 	"\x06levels\x18\x02 \x03(\v2#.krigo.plugin.v1.Market.LevelsEntryR\x06levels\x12\x1e\n" +
 	"\n" +
 	"correlated\x18\x03 \x03(\tR\n" +
 	"correlated\x12 \n" +
-	"\vcorrelation\x18\x04 \x01(\fR\vcorrelation\x1a9\n" +
+	"\vcorrelation\x18\x04 \x01(\fR\vcorrelation\x12;\n" +
+	"\x06curves\x18\x05 \x03(\v2#.krigo.plugin.v1.Market.CurvesEntryR\x06curves\x1a9\n" +
 	"\vLevelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x86\x01\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1aQ\n" +
+	"\vCurvesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05value:\x028\x01\"3\n" +
+	"\x05Curve\x12\x14\n" +
+	"\x05times\x18\x01 \x03(\x01R\x05times\x12\x14\n" +
+	"\x05rates\x18\x02 \x03(\x01R\x05rates\"\x86\x01\n" +
 	"\x05Trade\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x1d\n" +
@@ -592,36 +660,40 @@ func file_krigo_plugin_v1_pricer_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_pricer_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_pricer_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_krigo_plugin_v1_pricer_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_krigo_plugin_v1_pricer_proto_goTypes = []any{
 	(*Market)(nil),          // 0: krigo.plugin.v1.Market
-	(*Trade)(nil),           // 1: krigo.plugin.v1.Trade
-	(*ResolveRequest)(nil),  // 2: krigo.plugin.v1.ResolveRequest
-	(*ResolveResponse)(nil), // 3: krigo.plugin.v1.ResolveResponse
-	(*Resolution)(nil),      // 4: krigo.plugin.v1.Resolution
-	(*States)(nil),          // 5: krigo.plugin.v1.States
-	(*PriceRequest)(nil),    // 6: krigo.plugin.v1.PriceRequest
-	(*PriceResponse)(nil),   // 7: krigo.plugin.v1.PriceResponse
-	nil,                     // 8: krigo.plugin.v1.Market.LevelsEntry
-	(*Instance)(nil),        // 9: krigo.plugin.v1.Instance
-	(*Problem)(nil),         // 10: krigo.plugin.v1.Problem
+	(*Curve)(nil),           // 1: krigo.plugin.v1.Curve
+	(*Trade)(nil),           // 2: krigo.plugin.v1.Trade
+	(*ResolveRequest)(nil),  // 3: krigo.plugin.v1.ResolveRequest
+	(*ResolveResponse)(nil), // 4: krigo.plugin.v1.ResolveResponse
+	(*Resolution)(nil),      // 5: krigo.plugin.v1.Resolution
+	(*States)(nil),          // 6: krigo.plugin.v1.States
+	(*PriceRequest)(nil),    // 7: krigo.plugin.v1.PriceRequest
+	(*PriceResponse)(nil),   // 8: krigo.plugin.v1.PriceResponse
+	nil,                     // 9: krigo.plugin.v1.Market.LevelsEntry
+	nil,                     // 10: krigo.plugin.v1.Market.CurvesEntry
+	(*Instance)(nil),        // 11: krigo.plugin.v1.Instance
+	(*Problem)(nil),         // 12: krigo.plugin.v1.Problem
 }
 var file_krigo_plugin_v1_pricer_proto_depIdxs = []int32{
-	8,  // 0: krigo.plugin.v1.Market.levels:type_name -> krigo.plugin.v1.Market.LevelsEntry
-	9,  // 1: krigo.plugin.v1.ResolveRequest.pricer:type_name -> krigo.plugin.v1.Instance
-	0,  // 2: krigo.plugin.v1.ResolveRequest.market:type_name -> krigo.plugin.v1.Market
-	1,  // 3: krigo.plugin.v1.ResolveRequest.trades:type_name -> krigo.plugin.v1.Trade
-	4,  // 4: krigo.plugin.v1.ResolveResponse.resolutions:type_name -> krigo.plugin.v1.Resolution
-	10, // 5: krigo.plugin.v1.Resolution.problems:type_name -> krigo.plugin.v1.Problem
-	9,  // 6: krigo.plugin.v1.PriceRequest.pricer:type_name -> krigo.plugin.v1.Instance
-	0,  // 7: krigo.plugin.v1.PriceRequest.market:type_name -> krigo.plugin.v1.Market
-	1,  // 8: krigo.plugin.v1.PriceRequest.trades:type_name -> krigo.plugin.v1.Trade
-	5,  // 9: krigo.plugin.v1.PriceRequest.states:type_name -> krigo.plugin.v1.States
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	9,  // 0: krigo.plugin.v1.Market.levels:type_name -> krigo.plugin.v1.Market.LevelsEntry
+	10, // 1: krigo.plugin.v1.Market.curves:type_name -> krigo.plugin.v1.Market.CurvesEntry
+	11, // 2: krigo.plugin.v1.ResolveRequest.pricer:type_name -> krigo.plugin.v1.Instance
+	0,  // 3: krigo.plugin.v1.ResolveRequest.market:type_name -> krigo.plugin.v1.Market
+	2,  // 4: krigo.plugin.v1.ResolveRequest.trades:type_name -> krigo.plugin.v1.Trade
+	5,  // 5: krigo.plugin.v1.ResolveResponse.resolutions:type_name -> krigo.plugin.v1.Resolution
+	12, // 6: krigo.plugin.v1.Resolution.problems:type_name -> krigo.plugin.v1.Problem
+	11, // 7: krigo.plugin.v1.PriceRequest.pricer:type_name -> krigo.plugin.v1.Instance
+	0,  // 8: krigo.plugin.v1.PriceRequest.market:type_name -> krigo.plugin.v1.Market
+	2,  // 9: krigo.plugin.v1.PriceRequest.trades:type_name -> krigo.plugin.v1.Trade
+	6,  // 10: krigo.plugin.v1.PriceRequest.states:type_name -> krigo.plugin.v1.States
+	1,  // 11: krigo.plugin.v1.Market.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_pricer_proto_init() }
@@ -636,7 +708,7 @@ func file_krigo_plugin_v1_pricer_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_pricer_proto_rawDesc), len(file_krigo_plugin_v1_pricer_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

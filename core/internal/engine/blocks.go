@@ -33,11 +33,11 @@ func (e *Engine) buildPortfolio(in workflow.Instance) {
 	}
 }
 
-func decodeScenarios[T scenario.Config](in workflow.Instance) (scenario.Config, bool) {
-	return workflow.DecodeAs[T](in, schema.Scope{})
+func decodeScenarios[T scenario.Config](in workflow.Instance, scope schema.Scope) (scenario.Config, bool) {
+	return workflow.DecodeAs[T](in, scope)
 }
 
-var scenarioTypes = map[string]func(workflow.Instance) (scenario.Config, bool){
+var scenarioTypes = map[string]func(workflow.Instance, schema.Scope) (scenario.Config, bool){
 	"simulated":  decodeScenarios[scenario.Simulated],
 	"historical": decodeScenarios[scenario.Historical],
 	"file":       decodeScenarios[scenario.File],
@@ -50,7 +50,7 @@ func (e *Engine) buildScenarios(in workflow.Instance) {
 		e.diags.Errorf(in.TypeAt, "there is no type of scenarios named %q.%s", in.Type, suggest.Hint(in.Type, slices.Collect(maps.Keys(scenarioTypes))))
 		return
 	}
-	if config, complete := decode(in); complete {
+	if config, complete := decode(in, e.Market.Scope); complete {
 		if set := scenario.Build(config, e.Market, e.files, e.diags, in.At); set != nil {
 			set.Address, e.Scenarios[in.Address] = in.Address, set
 		}

@@ -22,6 +22,7 @@ func (e *Engine) configure(ctx context.Context, in workflow.Instance) (*host.Ins
 	instance, failed := &host.Instance{Component: component, Label: in.Address}, e.diags.Watch()
 	object := in.Decode(withFormat(component.GetSettings()), e.Market.Scope)
 	e.readTables(component.GetSettings(), object.Values)
+	e.checkSorts(component.GetSettings(), object)
 	if !object.Complete || failed() {
 		return instance, nil
 	}
@@ -34,6 +35,24 @@ func (e *Engine) configure(ctx context.Context, in workflow.Instance) (*host.Ins
 		instance.Settings = nil
 	}
 	return instance, err
+}
+
+// checkSorts reports paths where a component wants instant shocks, and the reverse.
+func (e *Engine) checkSorts(fields []*schema.Field, object workflow.Object) {
+	sorts := map[string]string{"shocks": "instant shocks, such as those of horizon_days", "paths": "paths, simulated with times, or until and steps"}
+	for _, f := range fields {
+		address, _ := object.Values[f.GetName()].(string)
+		set, sort := e.Scenarios[address], "shocks"
+		if set == nil || f.GetType() != schema.Scenarios || len(f.GetChoices()) == 0 {
+			continue
+		}
+		if set.Paths() {
+			sort = "paths"
+		}
+		if !slices.Contains(f.GetChoices(), sort) {
+			e.diags.Errorf(object.At.Of(f.GetName()), "%s are %s, but this needs %s", address, sort, sorts[f.GetChoices()[0]])
+		}
+	}
 }
 
 var formatFields = schema.MustDescribe[table.Format](nil)

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"maps"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,10 +17,12 @@ import (
 // describe adds to the result how its figures came about.
 func (e *Engine) describe() {
 	r := e.result
-	r.Warnings, r.Valuations = e.diags.Warnings(), map[string]*report.Valuation{}
-	for address, v := range e.Valuations {
-		r.Valuations[withoutKind(address)] = describeValuation(v)
+	r.Valuations = map[string]*report.Valuation{}
+	for _, address := range slices.Sorted(maps.Keys(e.Valuations)) {
+		e.Valuations[address].Warn(e.diags)
+		r.Valuations[withoutKind(address)] = describeValuation(e.Valuations[address])
 	}
+	r.Warnings = e.diags.Warnings()
 	r.Provenance = report.Provenance{
 		Krigo: release.Version, Platform: runtime.GOOS + "/" + runtime.GOARCH, Workflow: e.path,
 		Started: e.started.UTC().Truncate(time.Second), Seconds: time.Since(e.started).Seconds(),
@@ -65,9 +69,9 @@ func describeValuation(v *valuation.Valuation) *report.Valuation {
 			described.Proxy.LowFidelity = append(described.Proxy.LowFidelity, describeRouting(f.Book))
 		}
 	}
-	for _, fit := range v.Fits {
+	for _, fit := range v.AllFits() {
 		described.Proxy.Fits = append(described.Proxy.Fits, report.Fit{
-			Scenarios: fit.Scenarios.Address, Time: fit.States.Time, RMSE: fit.RMSE, Groups: fit.Groups(),
+			Scenarios: fit.Set.Address, Time: fit.Time, RMSE: fit.RMSE, Groups: fit.Groups(),
 			Revaluations: float64(fit.Spent.Pricings) / float64(len(v.Trades)),
 		})
 	}

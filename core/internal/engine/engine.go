@@ -35,6 +35,7 @@ type Engine struct {
 	files     source.Files
 	diags     *diag.List
 
+	store      valuation.Store
 	inUse      map[string]bool // equities
 	portfolios map[string][]*portfolio.Trade
 	pricers    map[string]*host.Instance

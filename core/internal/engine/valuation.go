@@ -20,7 +20,7 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 	// route returns the portfolio as the valuation's pricers, or cheaper ones before them, take it.
 	route := func(cheap []setting.Pricer, only bool, at diag.Place) *valuation.Book {
 		router := valuation.Router{
-			Catalogue: e.catalogue, Market: e.Market, Diags: e.diags,
+			Catalogue: e.catalogue, Market: e.Market, Diags: e.diags, Store: &e.store,
 			Listed: e.instances(config.Pricers), Cheap: e.instances(cheap), Only: only,
 		}
 		key := fmt.Sprintf("%q %q %q %v", config.Portfolio, config.Pricers, cheap, only)
@@ -39,7 +39,7 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 		return book
 	}
 
-	v := &valuation.Valuation{Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy, Diags: e.diags}
+	v := &valuation.Valuation{Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy}
 	if p := v.Proxy; p != nil {
 		p.Surrogate = e.Surrogates[string(p.Address)]
 		p.Check(e.diags)

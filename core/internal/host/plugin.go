@@ -123,8 +123,10 @@ func (p *Plugin) stop() {
 	}
 }
 
-// InputError is a plugin's word that the user's input is at fault.
-type InputError struct{ error }
+// InputError says that a call failed as the user's input is at fault.
+type InputError struct{ Cause error }
+
+func (e InputError) Error() string { return e.Cause.Error() }
 
 // explain turns the error of a call to who into one that a user can act on.
 func (p *Plugin) explain(ctx context.Context, who string, err error) error {

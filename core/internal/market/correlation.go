@@ -42,6 +42,11 @@ func (m *Market) Correlation(a, b string) float64 {
 	switch c := m.correlation; {
 	case a == b:
 		return 1
+	case factor.KindOf(a) == factor.Variance: // it is tied to the rest only through its spot
+		_, equity := factor.Parse(a)
+		return m.Levels[factor.Rho.Of(equity)] * m.Correlation(equity, b)
+	case factor.KindOf(b) == factor.Variance:
+		return m.Correlation(b, a)
 	case !c.covers(a) || !c.covers(b):
 		return 0
 	case c.matrix == nil:
@@ -111,10 +116,13 @@ func (l *loader) matchLabels(t *table.Table) (labels []string, rows map[string]t
 		_, hasRow := rows[label]
 		_, equity := factor.Parse(label)
 		switch {
+		case factor.KindOf(label) == factor.Variance:
+			l.diags.Errorf(t.At, "%s cannot be in the matrix: its correlations come from rho", label)
 		case l.Knows(label) && hasRow:
 			labels = append(labels, label)
 		case l.Knows(label):
 			l.diags.Errorf(t.At, "the column %q has no row", label)
+		case factor.KindOf(label).OfCurrency() && len(equity) == 3: // of a currency that this market lacks
 		case label != equity && !slices.Contains(t.Columns, equity): // not just an equity that this market lacks
 			l.diags.Errorf(t.At, "%q is not a factor of the market.%s", label, suggest.Hint(label, l.KnownFactors()))
 		}

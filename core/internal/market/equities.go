@@ -19,6 +19,16 @@ type equity struct {
 	Spot     *float64   `krigo:"spot" check:"positive"`
 	Vol      *float64   `krigo:"vol" check:"min=0"`
 	Dividend *float64   `krigo:"dividend" check:"min=-1,max=1"`
+
+	V0    *float64 `krigo:"v0" check:"min=0,max=16"`
+	Kappa *float64 `krigo:"kappa" check:"min=0,max=100"`
+	Theta *float64 `krigo:"theta" check:"min=0,max=16"`
+	Xi    *float64 `krigo:"xi" check:"min=0,max=10"`
+	Rho   *float64 `krigo:"rho" check:"min=-1,max=1"`
+}
+
+func (e equity) heston() map[factor.Kind]*float64 {
+	return map[factor.Kind]*float64{factor.Variance: e.V0, factor.Kappa: e.Kappa, factor.Theta: e.Theta, factor.Xi: e.Xi, factor.Rho: e.Rho}
 }
 
 var equityFields = schema.MustDescribe[equity](setting.Codec)
@@ -72,7 +82,12 @@ func (l *loader) setEquities(given map[string]equity, sound bool) {
 		if !l.inUse(name) {
 			continue
 		}
-		for kind, level := range map[factor.Kind]*float64{factor.Spot: e.Spot, factor.Vol: e.Vol, factor.Dividend: e.Dividend} {
+		levels := e.heston()
+		if maps.DeleteFunc(levels, func(_ factor.Kind, level *float64) bool { return level == nil }); sound && len(levels) > 0 && len(levels) < len(e.heston()) {
+			l.diags.Errorf(e.At.Place, "the equity %q needs all of v0, kappa, theta, xi and rho, or none", name)
+		}
+		levels[factor.Spot], levels[factor.Vol], levels[factor.Dividend] = e.Spot, e.Vol, e.Dividend
+		for kind, level := range levels {
 			if level != nil {
 				l.Levels[kind.Of(name)] = *level
 			}

@@ -123,7 +123,7 @@ func (l *loader) align(all map[string]series) *History {
 	byDay, listed, files := map[string]map[time.Time]quote{}, map[time.Time]bool{}, map[*dated]bool{}
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s := all[name]
-		if kind, equity := factor.Parse(name); kind == factor.Rate || l.inUse(equity) {
+		if kind, owner := factor.Parse(name); kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse(owner) {
 			byDay[name], h.Columns[name], files[s.dated] = s.quotes(name, l.diags), s.Columns[s.column], true
 		}
 	}

@@ -17,16 +17,18 @@ import (
 
 // Config is the market block.
 type Config struct {
-	At          diag.Block            `krigo:"$at"`
-	AsOf        time.Time             `krigo:"as_of,optional"`
-	Rate        *float64              `krigo:"rate" check:"min=-1,max=1"`
-	Equities    *setting.File         `krigo:"equities"`
-	Inline      []equity              `krigo:"equity,optional"`
-	Correlation *setting.NumberOrFile `krigo:"correlation" check:"min=-1,max=1"`
-	Repair      bool                  `krigo:"repair_correlation,optional"`
-	History     setting.Files         `krigo:"history,optional"`
-	Window      int                   `krigo:"window" default:"250" check:"min=2"`
-	PriceColumn string                `krigo:"price_column,optional"`
+	At           diag.Block            `krigo:"$at"`
+	AsOf         time.Time             `krigo:"as_of,optional"`
+	Rate         *float64              `krigo:"rate" check:"min=-1,max=1"`
+	Equities     *setting.File         `krigo:"equities"`
+	Inline       []equity              `krigo:"equity,optional"`
+	Correlation  *setting.NumberOrFile `krigo:"correlation" check:"min=-1,max=1"`
+	Repair       bool                  `krigo:"repair_correlation,optional"`
+	History      setting.Files         `krigo:"history,optional"`
+	Window       int                   `krigo:"window" default:"250" check:"min=2"`
+	PriceColumn  string                `krigo:"price_column,optional"`
+	BaseCurrency string                `krigo:"base_currency,optional"`
+	Currencies   []currency            `krigo:"currency,optional"`
 	table.Format
 }
 
@@ -36,16 +38,21 @@ type Market struct {
 	// market is at fault, and nothing else here can then be relied on.
 	schema.Scope
 
-	// Levels has the factors of the equities in use, and the rate.
+	// Levels has the factors of the equities in use and of the currencies, and the flat rate.
 	Levels map[string]float64
 
 	History *History // nil if there is none
 
+	Models []Currency // in the order of Currencies, the base first
+
 	correlation correlation
+	memories    map[string]factor.Memory
 }
 
 // Empty returns the market of a workflow that has none.
-func Empty() *Market { return &Market{Levels: map[string]float64{string(factor.Rate): 0}} }
+func Empty() *Market {
+	return &Market{Levels: map[string]float64{string(factor.Rate): 0}, memories: map[string]factor.Memory{}}
+}
 
 // Load builds a market. Of its equities, only those that inUse accepts have to be complete.
 // If the block could not be decoded whole, its files are still checked.
@@ -53,6 +60,7 @@ func Load(c Config, complete bool, inUse func(equity string) bool, files source.
 	l := loader{Market: Empty(), config: c, inUse: inUse, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
 	failed := diags.Watch()
 	l.AsOf = c.AsOf
+	l.nameCurrencies()
 
 	given, named := l.readEquities()
 	names := slices.Collect(maps.Keys(given))
@@ -74,6 +82,9 @@ func Load(c Config, complete bool, inUse func(equity string) bool, files source.
 	}
 	if c.Rate != nil {
 		l.Levels[string(factor.Rate)] = *c.Rate
+	}
+	if complete && !failed() {
+		l.setCurrencies()
 	}
 	l.setEquities(given, complete && !failed())
 	if c.Correlation != nil && l.Equities != nil {
@@ -101,28 +112,39 @@ func (m *Market) InUse() []string {
 
 // Knows reports whether a name is that of a factor, in use or not.
 func (m *Market) Knows(name string) bool {
-	kind, equity := factor.Parse(name)
-	_, found := slices.BinarySearch(m.Equities, equity)
-	return found || kind == factor.Rate || m.Lenient && m.Equities == nil
+	kind, owner := factor.Parse(name)
+	if kind.OfCurrency() {
+		return name == string(factor.Rate) || slices.Contains(m.Currencies, owner)
+	}
+	_, found := slices.BinarySearch(m.Equities, owner)
+	return kind.OfEquity() && found || m.Lenient && m.Equities == nil
 }
 
-// KnownFactors returns all the names that Knows accepts.
+// KnownFactors returns the usual names that Knows accepts.
 func (m *Market) KnownFactors() []string {
 	names := []string{string(factor.Rate)}
 	for _, e := range m.Equities {
 		names = append(names, e, factor.Vol.Of(e), factor.Dividend.Of(e))
+	}
+	for _, code := range m.Currencies {
+		names = append(names, factor.Rate.Of(code), factor.FX.Of(code))
 	}
 	return names
 }
 
 // Extract returns what a pricer is told of some factors, and of how some of them are correlated.
 func (m *Market) Extract(factors, correlated []string) *wire.Market {
-	extract := &wire.Market{Levels: make(map[string]float64, len(factors))}
+	extract := &wire.Market{Levels: make(map[string]float64, len(factors)), Curves: map[string]*wire.Curve{}}
 	if !m.AsOf.IsZero() {
 		extract.AsOf = m.AsOf.Format(time.DateOnly)
 	}
 	for _, name := range factors {
-		extract.Levels[name] = m.Levels[name]
+		extract.Levels[name], _ = m.Level(name)
+	}
+	for _, c := range m.Models {
+		if _, read := extract.GetLevels()[factor.Rate.Of(c.Code)]; read {
+			extract.Curves[c.Code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
+		}
 	}
 	extract.Correlated = slices.DeleteFunc(slices.Clone(correlated), func(name string) bool { return !m.correlation.covers(name) })
 	var matrix []float64

@@ -59,17 +59,21 @@ func (v *Valuation) text(name string) string {
 	}
 	lines := []string{fmt.Sprintf("valuation.%s: %s, %s", name, count(v.Trades, "trade"), strings.Join(pricers, ", "))}
 	if v.Proxy != nil {
+		groups := map[string][]valuation.GroupFit{} // of all dates
 		for _, fit := range v.Proxy.Fits {
-			lines = append(lines, fmt.Sprintf("  under %s: %s", fit.Scenarios, fit.text(v.Proxy)))
+			groups[fit.Scenarios] = append(groups[fit.Scenarios], fit.Groups...)
+		}
+		for _, scenarios := range slices.Sorted(maps.Keys(groups)) {
+			lines = append(lines, fmt.Sprintf("  under %s: %s", scenarios, v.Proxy.text(groups[scenarios])))
 		}
 	}
 	return printable(lines)
 }
 
-func (f Fit) text(p *Proxy) string {
+func (p *Proxy) text(groups []valuation.GroupFit) string {
 	var fitted, exact int
 	var worst float64
-	for _, g := range f.Groups {
+	for _, g := range groups {
 		if g.Method == valuation.BySurrogate {
 			fitted, worst = fitted+1, max(worst, g.RelativeError)
 		} else {

@@ -55,6 +55,11 @@ func (c Historical) build(e env) *Set {
 			e.Diags.Errorf(c.At.Place, "%s is in use but has no history, so these scenarios would hide its risk", equity)
 		}
 	}
+	for i, code := range e.Market.Currencies {
+		if levels[factor.Rate.Of(code)] == nil || i > 0 && levels[factor.FX.Of(code)] == nil {
+			e.Diags.Warnf(c.At.Place, "the history lacks rate:%s or fx:%[1]s, so these scenarios hide that risk", code)
+		}
+	}
 	var names []string
 	for _, day := range days[len(days)-c.Count:] {
 		names = append(names, day.Format(time.DateOnly))

@@ -57,6 +57,8 @@ type Set struct {
 	names []string // nil if they are just numbered
 	make  func(context.Context) (map[string][]float64, error)
 
+	walk *walk // in place of make, for paths
+
 	once   sync.Once
 	states *States
 	err    error
@@ -83,16 +85,26 @@ func (s *Set) States(ctx context.Context, date int) (*States, error) {
 	if date < 0 || date >= len(s.Times) {
 		return nil, fmt.Errorf("%s has no date %d", s.Address, date)
 	}
+	if s.walk != nil {
+		return s.walk.at(ctx, date)
+	}
 	s.once.Do(func() {
-		s.states = &States{Count: s.Count}
+		s.states = &States{Key: Key{Set: s}, Count: s.Count}
 		s.states.Levels, s.err = s.make(ctx)
 		s.states.Describe = func(row int) string { return fmt.Sprintf("in scenario %q of %s", s.Name(row), s.Address) }
 	})
 	return s.states, s.err
 }
 
+// Key names the states of a set at a date, without holding them.
+type Key struct {
+	Set  *Set
+	Date int
+}
+
 // States is a batch of market states at one time.
 type States struct {
+	Key    // zero unless they are all of a set's at a date
 	Count  int
 	Time   float64
 	Levels map[string][]float64 // of the factors that move; the others are as today
@@ -101,11 +113,11 @@ type States struct {
 	Describe func(row int) string
 }
 
-// Pick returns the given rows, with only the given factors, or with all if those are nil.
+// Pick returns the given rows, with only the given sorted factors, or with all if those are nil.
 func (s *States) Pick(rows []int, factors []string) *States {
-	picked := &States{len(rows), s.Time, map[string][]float64{}, func(row int) string { return s.Describe(rows[row]) }}
+	picked := &States{Key{}, len(rows), s.Time, map[string][]float64{}, func(row int) string { return s.Describe(rows[row]) }}
 	for name, levels := range s.Levels {
-		if factors == nil || slices.Contains(factors, name) {
+		if _, wanted := slices.BinarySearch(factors, name); wanted || factors == nil {
 			picked.Levels[name] = stats.Pick(levels, rows)
 		}
 	}

@@ -16,16 +16,20 @@ import (
 	"github.com/krigo-risk/krigo/internal/linalg"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/random"
+	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
-// Simulated draws correlated shocks: lognormal for spots and volatilities, normal for the rate.
+// Simulated draws paths, or correlated instant shocks: normal for rates, and lognormal for all else.
 type Simulated struct {
 	At          diag.Block      `krigo:"$at"`
 	Count       int             `krigo:"count" check:"min=1"`
 	Seed        int             `krigo:"seed" default:"1"`
-	HorizonDays float64         `krigo:"horizon_days" check:"positive,max=25200"`
+	HorizonDays float64         `krigo:"horizon_days,optional" check:"positive,max=25200"`
+	Times       []schema.Moment `krigo:"times,optional" check:"min=1e-6,max=200"`
+	Until       schema.Moment   `krigo:"until,optional" check:"min=1e-6,max=200"`
+	Steps       int             `krigo:"steps,optional" check:"min=1,max=100000"`
 	Drift       setting.Numbers `krigo:"drift,optional" check:"min=-5,max=5"`
 	Vol         setting.Numbers `krigo:"vol,optional" check:"min=0,max=5"`
 	VolOfVol    setting.Numbers `krigo:"vol_of_vol,optional" check:"min=0,max=10"`
@@ -43,40 +47,82 @@ func (c Simulated) build(e env) *Set {
 			}
 		}
 	}
+	shocks, listed, spaced := c.HorizonDays > 0, len(c.Times) > 0, c.Until.Years > 0
+	if shocks && (listed || spaced) || !shocks && listed == spaced || spaced != (c.Steps > 0) {
+		e.Diags.Errorf(c.At.Place, "simulated scenarios need one of: horizon_days, for instant shocks; times; or until with steps")
+		return nil
+	}
 	if e.Market.Lenient {
 		return nil
 	}
-	motions := c.motions(e)
-	s := &Set{Count: c.Count, Times: []float64{0}, Factors: slices.Sorted(maps.Keys(motions)), Overlap: 1, Seed: &c.Seed}
-	if c.Count > maxLevels/max(len(motions), 4) {
-		e.Diags.Errorf(c.At.Of("count"), "%d scenarios are too many: with %d moving factors the limit is %d", c.Count, len(motions), maxLevels/max(len(motions), 4))
+	var s *Set
+	if shocks {
+		motions := c.motions(e)
+		s = &Set{Count: c.Count, Times: []float64{0}, Factors: slices.Sorted(maps.Keys(motions)), Overlap: 1, Seed: &c.Seed}
+		s.make = func(ctx context.Context) (map[string][]float64, error) {
+			return c.simulate(ctx, e.Market, s.Factors, motions)
+		}
+	} else if s = c.buildPaths(e); s == nil {
+		return nil
 	}
-	s.make = func(ctx context.Context) (map[string][]float64, error) {
-		return c.simulate(ctx, e.Market, s.Factors, motions)
+	if limit := maxLevels / max(len(s.Factors), 4); c.Count > limit {
+		e.Diags.Errorf(c.At.Of("count"), "%d scenarios are too many: with %d moving factors the limit is %d", c.Count, len(s.Factors), limit)
 	}
 	return s
 }
 
+// followsHeston reports whether an equity is simulated by its Heston model: a real-world vol replaces that.
+func (c Simulated) followsHeston(equity string, e env) bool {
+	_, replaced := c.Vol.For(equity)
+	_, heston := e.Market.Levels[factor.Variance.Of(equity)]
+	return heston && !replaced
+}
+
+// volOf returns the volatility with which an equity's spot starts to move.
+func (c Simulated) volOf(equity string, e env) float64 {
+	if c.followsHeston(equity, e) {
+		return math.Sqrt(e.Market.Levels[factor.Variance.Of(equity)])
+	}
+	vol, ok := c.Vol.For(equity)
+	if !ok {
+		vol, ok = e.Market.Levels[factor.Vol.Of(equity)]
+	}
+	if !ok {
+		e.Diags.Errorf(c.At.Place, "%s has no vol to be simulated with. Give it one in the market, or here.", equity)
+	}
+	return vol
+}
+
 func (c Simulated) motions(e env) map[string]motion {
 	levels, motions := e.Market.Levels, map[string]motion{}
-	rate := levels[string(factor.Rate)]
-	if c.RateVol > 0 {
-		motions[string(factor.Rate)] = motion{rate, 0, c.RateVol}
+	add := func(name string, drift, vol float64) {
+		if today, ok := levels[name]; ok && vol > 0 {
+			motions[name] = motion{today, drift, vol}
+		}
+	}
+	add(string(factor.Rate), 0, c.RateVol)
+	rate, flat := levels[string(factor.Rate)]
+	for _, currency := range e.Market.Models {
+		base := e.Market.Models[0].Forward(0)
+		if !flat {
+			rate = base
+		}
+		add(factor.Rate.Of(currency.Code), 0, currency.Vol)
+		add(factor.FX.Of(currency.Code), base-currency.Forward(0), currency.FXVol)
 	}
 	for _, equity := range e.Market.InUse() {
-		implied, hasImplied := levels[factor.Vol.Of(equity)]
-		m := motion{levels[equity], rate - levels[factor.Dividend.Of(equity)], implied}
-		if drift, ok := c.Drift.For(equity); ok {
-			m.drift = drift
+		drift, given := c.Drift.For(equity)
+		if !given {
+			drift = rate - levels[factor.Dividend.Of(equity)]
 		}
-		if vol, ok := c.Vol.For(equity); ok {
-			m.vol = vol
-		} else if !hasImplied {
-			e.Diags.Errorf(c.At.Place, "%s has no vol to be simulated with. Give it one in the market, or here.", equity)
-		}
-		motions[equity] = m
-		if volOfVol, _ := c.VolOfVol.For(equity); volOfVol > 0 && hasImplied {
-			motions[factor.Vol.Of(equity)] = motion{implied, 0, volOfVol}
+		vol := c.volOf(equity, e)
+		motions[equity] = motion{levels[equity], drift, vol}
+		volOfVol, _ := c.VolOfVol.For(equity)
+		add(factor.Vol.Of(equity), 0, volOfVol)
+		if c.followsHeston(equity, e) && vol > 0 { // lognormal, with the variance's own mean and spread to first order
+			years := c.HorizonDays / market.DaysPerYear
+			share := -math.Expm1(-levels[factor.Kappa.Of(equity)] * years)
+			add(factor.Variance.Of(equity), math.Log1p((levels[factor.Theta.Of(equity)]/(vol*vol)-1)*share)/years, levels[factor.Xi.Of(equity)]/vol)
 		}
 	}
 	return motions
@@ -105,9 +151,7 @@ func (c Simulated) simulate(ctx context.Context, m *market.Market, factors []str
 		normals := make([]float64, r.Len())
 		for j, source := range factors {
 			stream := random.New(c.Seed).Named(source).Split(step)
-			for path := range normals {
-				normals[path] = stream.Normal(r.From + path)
-			}
+			stream.Normals(normals, r.From)
 			for i, name := range factors {
 				if loading := root.At(i, j); loading != 0 {
 					floats.AddScaled(levels[name][r.From:r.To], loading, normals)

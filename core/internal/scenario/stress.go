@@ -32,7 +32,7 @@ func (c Stress) build(e env) *Set {
 		for _, name := range e.Market.Factors() {
 			today := e.Market.Levels[name]
 			level, how := s.apply(name, today)
-			if how == "" {
+			if how == "" || len(e.Market.Currencies) > 0 && name == factor.FX.Of(e.Market.Currencies[0]) { // the base is always worth 1
 				continue
 			}
 			e.checkLevel(name, level, s.Name, s.At.Of(how))

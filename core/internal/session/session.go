@@ -5,11 +5,13 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -25,16 +27,25 @@ type World struct {
 
 // Run runs a measure to its result.
 func (w *World) Run(ctx context.Context, measure *host.Instance) (*wire.MeasureResult, error) {
-	s := &session{w, measure, maps.Clone(w.Scenarios), map[*valuation.Valuation]*account{}}
+	s := &session{World: w, measure: measure, sets: maps.Clone(w.Scenarios), valuations: maps.Clone(w.Valuations), accounts: map[*valuation.Valuation]*account{}}
+	defer func() {
+		for _, set := range s.warm {
+			set.Release()
+		}
+	}()
 	return measure.Measure(ctx, s.answer)
 }
 
 type session struct {
 	*World
-	measure  *host.Instance
-	sets     map[string]*scenario.Set // the workflow's, and the measure's own
-	accounts map[*valuation.Valuation]*account
+	measure    *host.Instance
+	sets       map[string]*scenario.Set        // the workflow's, and the measure's own
+	valuations map[string]*valuation.Valuation // likewise
+	accounts   map[*valuation.Valuation]*account
+	warm       []*scenario.Set // the least lately used first
 }
+
+const warmSets = 3
 
 func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 	var reply wire.MeasureRequest
@@ -58,6 +69,10 @@ func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*
 		reply.Message, err = s.slopes(ctx, q.Slopes)
 	case *wire.MeasureResponse_Define:
 		reply.Message, err = s.define(q.Define)
+	case *wire.MeasureResponse_Branch:
+		reply.Message, err = s.branch(ctx, q.Branch)
+	case *wire.MeasureResponse_Subset:
+		reply.Message, err = s.subset(q.Subset)
 	case *wire.MeasureResponse_Cost:
 		reply.Message, err = s.cost(q.Cost)
 	case *wire.MeasureResponse_Fit:
@@ -102,6 +117,14 @@ func (s *session) selection(ctx context.Context, q *wire.Selection) (sel selecti
 			return sel, s.measure.Misbehaved("asked about row %d of %s, which has %d", row, sel.set.Address, sel.set.Count)
 		}
 	}
+	// Only the last few sets of paths that were asked about hold any states.
+	if sel.set.Paths() {
+		s.warm = append(slices.DeleteFunc(s.warm, func(set *scenario.Set) bool { return set == sel.set }), sel.set)
+	}
+	if len(s.warm) > warmSets {
+		s.warm[0].Release()
+		s.warm = s.warm[1:]
+	}
 	sel.states, err = sel.set.States(ctx, int(q.GetDate()))
 	return sel, err
 }
@@ -112,6 +135,10 @@ func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Sce
 		return nil, err
 	}
 	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap)}
+	answer.Curve = &wire.Curve{Times: []float64{1}, Rates: []float64{s.Market.Levels[string(factor.Rate)]}}
+	if models := s.Market.Models; len(models) > 0 {
+		answer.Curve = &wire.Curve{Times: models[0].Times, Rates: models[0].Rates}
+	}
 	return &wire.MeasureRequest_Scenarios{Scenarios: answer}, nil
 }
 
@@ -122,14 +149,37 @@ func (s *session) define(q *wire.DefineQuestion) (*wire.MeasureRequest_Define, e
 	}
 	levels := map[string][]float64{}
 	for i, name := range q.GetFactors() {
-		if _, inUse := s.Market.Levels[name]; !inUse || stats.FirstNonFinite(columns[i]) >= 0 {
+		if _, inUse := s.Market.Level(name); !inUse || stats.FirstNonFinite(columns[i]) >= 0 {
 			return nil, s.measure.Misbehaved("defined scenarios in which %q is unknown or not finite", name)
 		}
 		levels[name] = columns[i]
 	}
-	set, handle := scenario.Instant(make([]string, len(columns[0])), levels), fmt.Sprint(len(s.sets))
-	set.Address, s.sets[handle] = "the scenarios of "+s.measure.Label, set
-	return &wire.MeasureRequest_Define{Define: &wire.DefineAnswer{Scenarios: handle}}, nil
+	set := scenario.Instant(make([]string, len(columns[0])), levels)
+	set.Address = "the scenarios of " + s.measure.Label
+	return &wire.MeasureRequest_Define{Define: s.keep(set)}, nil
+}
+
+func (s *session) branch(ctx context.Context, q *wire.BranchQuestion) (*wire.MeasureRequest_Branch, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	var from *scenario.States
+	if len(sel.rows) > 0 {
+		from = sel.picked()
+	}
+	set, err := sel.set.Branch(from, int(q.GetPaths()), q.GetTimes(), int(q.GetStream()))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.measure, err)
+	}
+	return &wire.MeasureRequest_Branch{Branch: s.keep(set)}, nil
+}
+
+// keep gives a handle to a set of the measure's own.
+func (s *session) keep(set *scenario.Set) *wire.DefineAnswer {
+	handle := fmt.Sprint(len(s.sets))
+	s.sets[handle] = set
+	return &wire.DefineAnswer{Scenarios: handle}
 }
 
 func (s *session) names(ctx context.Context, q *wire.NamesQuestion) (*wire.MeasureRequest_Names, error) {
@@ -149,10 +199,10 @@ func (s *session) levels(ctx context.Context, q *wire.LevelsQuestion) (*wire.Mea
 	if err != nil {
 		return nil, err
 	}
-	today, inUse := s.Market.Levels[q.GetFactor()]
+	today, inUse := s.Market.Level(q.GetFactor())
 	if !inUse {
-		return nil, fmt.Errorf("%s needs %q, which is not a factor that any portfolio uses.%s",
-			s.measure, q.GetFactor(), suggest.Hint(q.GetFactor(), s.Market.Factors()))
+		return nil, host.InputError{Cause: fmt.Errorf("%s needs %q, which is not a factor that any portfolio uses.%s",
+			s.measure, q.GetFactor(), suggest.Hint(q.GetFactor(), s.Market.Factors()))}
 	}
 	column := sel.states.Levels[q.GetFactor()]
 	if column == nil {

@@ -2,38 +2,34 @@ package session
 
 import (
 	"context"
+	"fmt"
+	"math"
+	"slices"
 
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// account is what a measure has learnt from a valuation. Each thing counts once, whether it
-// was worked out for this measure or for an earlier one.
-type account struct {
-	*valuation.Valuation
-	today    bool
-	fits     map[*scenario.States]*valuation.Fit // as this measure has refined them
-	repriced map[*scenario.States][]bool
-	spent    valuation.Spent // on all else
-}
-
-func (s *session) account(handle string) (*account, error) {
-	v, err := find(s, s.Valuations, handle)
-	if s.accounts[v] == nil {
-		s.accounts[v] = &account{Valuation: v, fits: map[*scenario.States]*valuation.Fit{}, repriced: map[*scenario.States][]bool{}}
+func (s *session) subset(q *wire.SubsetQuestion) (*wire.MeasureRequest_Subset, error) {
+	v, err := find(s, s.valuations, q.GetValuation())
+	if err != nil {
+		return nil, err
 	}
-	return s.accounts[v], err
-}
-
-func (a *account) noteRepriced(sel selection) {
-	if a.repriced[sel.states] == nil {
-		a.repriced[sel.states] = make([]bool, sel.states.Count)
+	var positions []int
+	for i, position := range q.GetTrades() {
+		if position >= 0 && int(position) < len(v.Trades) && (i == 0 || position > q.GetTrades()[i-1]) {
+			positions = append(positions, int(position))
+		}
 	}
-	for _, row := range sel.rows {
-		a.repriced[sel.states][row] = true
+	if len(positions) == 0 || len(positions) < len(q.GetTrades()) {
+		return nil, s.measure.Misbehaved("asked for a subset that is not some of the trades, in order")
 	}
+	handle := fmt.Sprint(len(s.valuations))
+	s.valuations[handle] = v.Subset(positions)
+	return &wire.MeasureRequest_Subset{Subset: &wire.SubsetAnswer{Valuation: handle}}, nil
 }
 
 // inquiry is a question about a valuation in some scenarios.
@@ -52,19 +48,27 @@ func (s *session) inquire(ctx context.Context, handle string, q *wire.Selection,
 	if in.selection, err = s.selection(ctx, q); err != nil || in.Proxy == nil || !useProxy {
 		return in, err
 	}
-	region := in.selection
+	region := in.states
 	if trainedOn != "" {
-		if region, err = s.selection(ctx, &wire.Selection{Scenarios: trainedOn, Date: q.GetDate()}); err != nil {
+		set, err := find(s, s.sets, trainedOn)
+		if err != nil {
+			return in, err
+		}
+		date := slices.IndexFunc(set.Times, func(t float64) bool { return math.Abs(t-in.states.Time) < factor.Moment })
+		if date < 0 { // the proxy knows nothing of this time, so the answer is exact
+			return in, nil
+		}
+		if key := (scenario.Key{Set: set, Date: date}); key != in.states.Key && in.fits[key] != nil {
+			in.fit = in.fits[key] // without making that set's paths again
+			return in, nil
+		}
+		sel, err := s.selection(ctx, &wire.Selection{Scenarios: trainedOn, Date: int64(date)})
+		if region = sel.states; err != nil {
 			return in, err
 		}
 	}
-	if in.fits[region.states] == nil {
-		if in.fits[region.states], err = in.Fit(ctx, region.set, region.states); err != nil {
-			return in, err
-		}
-	}
-	in.fit = in.fits[region.states]
-	return in, nil
+	in.fit, err = in.account.fit(ctx, region, region.Key == in.states.Key)
+	return in, err
 }
 
 func (sel selection) picked() *scenario.States { return sel.states.Pick(sel.rows, nil) }
@@ -83,9 +87,9 @@ func (s *session) book(ctx context.Context, q *wire.BookQuestion) (*wire.Measure
 	if err != nil {
 		return nil, err
 	}
-	answer := &wire.BookAnswer{Trades: int64(len(v.Trades)), Value: value, Factors: v.Factors()}
+	answer := &wire.BookAnswer{Trades: int64(len(v.Trades)), Value: value, Factors: v.Factors(), LastTime: v.LastTime()}
 	if v.Proxy != nil {
-		answer.Surrogate = v.Proxy.Surrogate.GetName()
+		answer.Surrogate, answer.Regressor = v.Proxy.Surrogate.GetName(), string(v.Proxy.Address)
 	}
 	return &wire.MeasureRequest_Book{Book: answer}, nil
 }
@@ -113,13 +117,13 @@ func (s *session) values(ctx context.Context, q *wire.ValuesQuestion) (*wire.Mea
 	}
 	answer := &wire.ValuesAnswer{}
 	var values, stdDevs []float64
-	switch own := in.fit != nil && in.fit.States == in.states; {
+	switch own := in.fit != nil && in.fit.Key == in.states.Key; {
 	case in.fit == nil || q.GetExact() && !own:
 		in.noteRepriced(in.selection)
 		values, err = in.Exact(ctx, in.states, in.rows)
 	case q.GetExact():
 		in.noteRepriced(in.selection)
-		values, in.fits[in.states], err = in.fit.Refine(ctx, in.rows)
+		values, in.fits[in.states.Key], err = in.fit.Refine(ctx, in.rows)
 	case own:
 		values = stats.Pick(in.fit.Values, in.rows)
 	default:
@@ -160,35 +164,4 @@ func (s *session) slopes(ctx context.Context, q *wire.SlopesQuestion) (*wire.Mea
 		first, second, err = in.fit.Slopes(ctx, in.picked(), q.GetFactors(), &in.spent)
 	}
 	return &wire.MeasureRequest_Slopes{Slopes: &wire.SlopesAnswer{First: wire.PackAll(first, 0, len(in.rows)), Second: wire.PackAll(second, 0, len(in.rows))}}, err
-}
-
-func (s *session) cost(q *wire.CostQuestion) (*wire.MeasureRequest_Cost, error) {
-	a, err := s.account(q.GetValuation())
-	if err != nil {
-		return nil, err
-	}
-	spent, points := a.spent, 0
-	if a.today {
-		spent.Pricings += len(a.Trades)
-	}
-	for _, fit := range a.fits {
-		spent.Add(fit.Spent)
-		for _, g := range fit.Groups() {
-			points += g.Points * g.Trades
-		}
-	}
-	for states, repriced := range a.repriced {
-		rows := 0
-		for _, is := range repriced {
-			if is {
-				rows++
-			}
-		}
-		spent.Add(a.ExactCost(states, rows))
-	}
-	trades := float64(len(a.Trades))
-	return &wire.MeasureRequest_Cost{Cost: &wire.CostAnswer{
-		Revaluations: float64(spent.Pricings) / trades, Points: float64(points) / trades,
-		PricingSeconds: spent.Pricing.Seconds(), FittingSeconds: spent.Fitting.Seconds(), PredictingSeconds: spent.Predicting.Seconds(),
-	}}, nil
 }

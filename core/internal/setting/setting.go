@@ -75,13 +75,14 @@ const (
 
 // Codec describes and fills the host's blocks.
 var Codec = schema.Codec{
-	reflect.TypeFor[File]():         {Type: FileType},
-	reflect.TypeFor[NumberOrFile](): {Type: NumberOrFileType},
-	reflect.TypeFor[Files]():        {Type: FilesType},
-	reflect.TypeFor[Numbers]():      {Type: NumbersType},
-	reflect.TypeFor[Record]():       {Type: RecordType},
-	reflect.TypeFor[Records]():      {Type: RecordsType},
-	reflect.TypeFor[Portfolio]():    {Type: PortfolioType},
-	reflect.TypeFor[Pricer]():       {Type: PricerType},
-	reflect.TypeFor[Surrogate]():    {Type: schema.Surrogate},
+	reflect.TypeFor[schema.Moment](): {Type: schema.Time},
+	reflect.TypeFor[File]():          {Type: FileType},
+	reflect.TypeFor[NumberOrFile]():  {Type: NumberOrFileType},
+	reflect.TypeFor[Files]():         {Type: FilesType},
+	reflect.TypeFor[Numbers]():       {Type: NumbersType},
+	reflect.TypeFor[Record]():        {Type: RecordType},
+	reflect.TypeFor[Records]():       {Type: RecordsType},
+	reflect.TypeFor[Portfolio]():     {Type: PortfolioType},
+	reflect.TypeFor[Pricer]():        {Type: PricerType},
+	reflect.TypeFor[Surrogate]():     {Type: schema.Surrogate},
 }

@@ -21,8 +21,9 @@ type Trade struct {
 	*portfolio.Trade
 	Pricer *host.Instance
 
-	index           int  // in the portfolio
-	cheap           bool // its pricer stands in for a better one
+	index           int     // in the portfolio
+	last            float64 // the latest time among its terms
+	cheap           bool    // its pricer stands in for a better one
 	product         *wire.Product
 	wire            *wire.Trade
 	price, stdError float64 // today, once the book has been priced
@@ -51,10 +52,13 @@ func (t *Trade) Product() string { return t.product.GetName() }
 type Book struct {
 	Trades []*Trade
 
-	market *market.Market
-	lots   []*lot
-	today  *float64
-	exact  map[*scenario.States]*exactValues
+	market  *market.Market
+	lots    []*lot
+	today   *float64
+	read    []string // factors
+	exact   map[scenario.Key]*exactValues
+	store   *Store
+	subsets map[string]*Book
 }
 
 type exactValues struct {
@@ -87,8 +91,21 @@ func (b *Book) lotsLike(trades []*Trade) []*lot {
 }
 
 // Factors returns the factors that the trades read, with today's levels.
-func (b *Book) Factors() map[string]float64 {
-	return b.market.Extract(factorsOf(b.Trades), nil).GetLevels()
+func (b *Book) Factors() map[string]float64 { return b.market.Extract(b.factors(), nil).GetLevels() }
+
+// LastTime returns the latest time among the trades' terms.
+func (b *Book) LastTime() (last float64) {
+	for _, t := range b.Trades {
+		last = max(last, t.last)
+	}
+	return last
+}
+
+func (b *Book) factors() []string {
+	if b.read == nil {
+		b.read = append([]string{}, factorsOf(b.Trades)...)
+	}
+	return b.read
 }
 
 // Today prices every trade in today's market, and returns the book's value.
@@ -120,17 +137,23 @@ func (b *Book) Today(ctx context.Context) (float64, error) {
 
 // Exact returns the book's value in the given rows of some states, by full repricing.
 func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) ([]float64, error) {
-	if b.exact == nil {
-		b.exact = map[*scenario.States]*exactValues{}
+	memo := b.exact[states.Key]
+	if memo == nil {
+		memo = &exactValues{}
+		b.exact = with(b.exact, states.Key, memo)
 	}
-	if b.exact[states] == nil {
-		b.exact[states] = &exactValues{values: make([]float64, states.Count), known: make([]bool, states.Count)}
-	}
-	memo := b.exact[states]
-	missing := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return memo.known[row] })
 	defer clock(&memo.took)()
+	// Along paths only whole dates are kept, and only while there is room.
+	if memo.values == nil && states.Set.Paths() && (len(rows) < min(states.Count, wire.ChunkSize) || !b.store.reserve(states.Count)) {
+		memo.priced += len(rows)
+		return price(ctx, b.allLots(), states.Pick(rows, b.factors()))
+	}
+	if memo.values == nil {
+		memo.values, memo.known = make([]float64, states.Count), make([]bool, states.Count)
+	}
+	missing := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return memo.known[row] })
 	memo.priced += len(missing)
-	values, err := price(ctx, b.allLots(), states.Pick(missing, nil))
+	values, err := price(ctx, b.allLots(), states.Pick(missing, b.factors()))
 	if err != nil {
 		return nil, err
 	}
@@ -141,7 +164,7 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 }
 
 // ExactCost returns what it took to find the exact values in so many of some states.
-func (b *Book) ExactCost(states *scenario.States, rows int) Spent {
+func (b *Book) ExactCost(states scenario.Key, rows int) Spent {
 	spent := Spent{Pricings: rows * len(b.Trades)}
 	if memo := b.exact[states]; memo != nil && memo.priced > 0 {
 		spent.Pricing = time.Duration(float64(memo.took) * min(float64(rows)/float64(memo.priced), 1))
@@ -151,6 +174,16 @@ func (b *Book) ExactCost(states *scenario.States, rows int) Spent {
 
 // Shares returns each trade's exact value, summed over some states with weights.
 func (b *Book) Shares(ctx context.Context, states *scenario.States, weights []float64) ([]float64, error) {
-	shares := make([]float64, len(b.Trades))
-	return shares, addShares(ctx, shares, b.allLots(), states, weights)
+	shares := b.newShares()
+	return b.ownShares(shares, addShares(ctx, shares, b.allLots(), states, weights))
+}
+
+// newShares returns a slice with a place for each trade at its index in the portfolio.
+func (b *Book) newShares() []float64 { return make([]float64, b.Trades[len(b.Trades)-1].index+1) }
+
+func (b *Book) ownShares(shares []float64, err error) ([]float64, error) {
+	for i, t := range b.Trades {
+		shares[i] = shares[t.index]
+	}
+	return shares[:len(b.Trades)], err
 }

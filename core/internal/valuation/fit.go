@@ -4,28 +4,31 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/stats"
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 // Fit is a proxy trained for one batch of states, and its values there. It never changes.
 type Fit struct {
-	Scenarios *scenario.Set
-	States    *scenario.States
-	Values    []float64
-	RMSE      float64 // of Values
-	Spent     Spent   // to get here
+	scenario.Key
+	Time  float64
+	RMSE  float64 // of Values
+	Spent Spent   // to get here
 
 	valuation *Valuation
 	learners  []learner
-	known     []float64 // the part of Values that pricers gave
+	first     *scenario.States // of its states, which says where the factors that did not move were
+
+	// Along paths a valuation keeps its fits without these, which grow with the number of paths.
+	States *scenario.States
+	Values []float64
+	known  []float64 // the part of Values that pricers gave
 }
 
 // Groups says how each group was valued.
@@ -41,34 +44,99 @@ func (f *Fit) Approximate() bool {
 	return slices.ContainsFunc(f.Groups(), func(g GroupFit) bool { return g.Method == BySurrogate })
 }
 
-// Fit returns the proxy for some states of a set. The valuation must have one.
-func (v *Valuation) Fit(ctx context.Context, set *scenario.Set, states *scenario.States) (*Fit, error) {
-	for _, fit := range v.Fits {
-		if fit.States == states {
-			return fit, nil
+// Fit returns the proxy for all of a set's states at a date. The valuation must have one. Unless
+// values are wanted too, it may be able to speak only for other states.
+func (v *Valuation) Fit(ctx context.Context, states *scenario.States, withValues bool) (*Fit, error) {
+	if v.find(states.Key) == nil {
+		if err := v.trainAhead(ctx, states); err != nil {
+			return nil, err
 		}
 	}
-	fit := &Fit{Scenarios: set, States: states, Values: make([]float64, states.Count), valuation: v, known: make([]float64, states.Count)}
+	kept := v.find(states.Key)
+	fit := *kept
+	if states.Set.Paths() {
+		*kept = *kept.WithoutValues()
+	}
+	if fit.States = states; fit.Values != nil || !withValues {
+		return &fit, nil
+	}
+	return &fit, fit.recompute(ctx)
+}
+
+// WithoutValues returns the fit without what grows with the number of states.
+func (f *Fit) WithoutValues() *Fit {
+	light := *f
+	light.States, light.Values, light.known = nil, nil, nil
+	return &light
+}
+
+func (v *Valuation) find(key scenario.Key) *Fit {
+	if i := slices.IndexFunc(v.fits, func(f *Fit) bool { return f.Key == key }); i >= 0 {
+		return v.fits[i]
+	}
+	return nil
+}
+
+// trainAhead trains for some states and, along paths, for the next few dates at the same time.
+func (v *Valuation) trainAhead(ctx context.Context, states *scenario.States) error {
+	v.factors() // which are found only once, and not by all the dates at the same time
+	batch := []*scenario.States{states}
+	for date := states.Date + 1; date < len(states.Set.Times) && len(batch) < min(runtime.GOMAXPROCS(0)+1, scenario.Window); date++ {
+		next, err := states.Set.States(ctx, date)
+		if err != nil {
+			return err
+		}
+		if v.find(next.Key) != nil {
+			break
+		}
+		batch = append(batch, next)
+	}
+	return parallel.Ordered(ctx, len(batch),
+		func(ctx context.Context, i int) (*Fit, error) { return v.train(ctx, batch[i]) },
+		func(_ int, fit *Fit) { v.fits = append(v.fits, fit) })
+}
+
+func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, error) {
+	fit := &Fit{Key: states.Key, Time: states.Time, valuation: v, States: states, Values: make([]float64, states.Count), known: make([]float64, states.Count)}
+	fit.first = states.Pick([]int{0}, v.factors())
+	fit.first.Describe = nil // which would hold on to all of them
 	groups := split(v.Trades, movingFactors(states), v.Proxy.Split)
 	train := func(ctx context.Context, i int) (*trainer, error) {
 		t := &trainer{learner: newLearner(v, groups[i]), states: states}
-		return t, v.blame(t.GroupFit, t.run(ctx))
+		err := t.runOrReuse(ctx, v.store)
+		return t, v.blame(t.GroupFit, states, err)
 	}
+	var learnt []learner // offered to other valuations only afterwards, so that timing decides nothing
 	err := parallel.Ordered(ctx, len(groups), train, func(_ int, t *trainer) {
 		floats.Add(fit.known, t.known)
 		fit.include(t.learner, t.predicted)
+		learnt = append(learnt, t.learner)
 	})
 	if err != nil {
 		return nil, err
 	}
-	v.warn(fit)
-	v.Fits = append(v.Fits, fit)
+	for i := range learnt {
+		if key, ok := learnt[i].reusable(states); ok && learnt[i].Method == BySurrogate {
+			v.store.learners.LoadOrStore(key, learnt[i])
+		}
+	}
 	return fit, fit.finish()
 }
 
-func (v *Valuation) blame(g GroupFit, err error) error {
+// recompute restores the values of a fit that was kept without them.
+func (f *Fit) recompute(ctx context.Context) error {
+	f.Values, f.known = make([]float64, f.States.Count), make([]float64, f.States.Count)
+	err := f.split(ctx, f.States, new(Spent), f.known, f.Values)
+	floats.Add(f.Values, f.known)
+	return err
+}
+
+func (v *Valuation) blame(g GroupFit, states *scenario.States, err error) error {
 	if err == nil {
 		return nil
+	}
+	if states.Time > 0 {
+		return fmt.Errorf("%s, for %s at time %.6g: %w", v.Address, g, states.Time, err)
 	}
 	return fmt.Errorf("%s, for %s: %w", v.Address, g, err)
 }
@@ -111,7 +179,7 @@ func (f *Fit) Refine(ctx context.Context, rows []int) ([]float64, *Fit, error) {
 			o.gaps, o.predicted, err = o.refine(ctx, f.States, rows)
 		}
 		o.spent.Pricings = 0
-		return o, f.valuation.blame(o.GroupFit, err)
+		return o, f.valuation.blame(o.GroupFit, f.States, err)
 	}, func(_ int, o outcome) {
 		if o.gaps != nil {
 			floats.Add(exact, o.gaps)
@@ -122,37 +190,4 @@ func (f *Fit) Refine(ctx context.Context, rows []int) ([]float64, *Fit, error) {
 		return nil, nil, err
 	}
 	return exact, &refined, refined.finish()
-}
-
-func (v *Valuation) warn(fit *Fit) {
-	var worst GroupFit
-	var missed, fellBack []GroupFit
-	for _, g := range fit.Groups() {
-		if g.Method == FellBack {
-			fellBack = append(fellBack, g)
-		} else if g.RelativeError > v.Proxy.Tolerance {
-			missed = append(missed, g)
-			if g.RelativeError > worst.RelativeError {
-				worst = g
-			}
-		}
-	}
-	others := func(groups []GroupFit) string {
-		if len(groups) == 1 {
-			return ""
-		}
-		return fmt.Sprintf(" and %d more of its %d groups", len(groups)-1, len(fit.learners))
-	}
-	advice := "Raise points, or remove it to train adaptively."
-	if v.Proxy.Points == 0 || v.Proxy.Surrogate.Can(wire.Design) {
-		advice = "Try other settings, or another surrogate."
-	}
-	if len(missed) > 0 {
-		v.Diags.Warnf(diag.Place{}, "%s misses its tolerance (error %.3g%%, allowed %.3g%%) under %s, for %s%s. %s",
-			v.Address, 100*worst.RelativeError, 100*v.Proxy.Tolerance, fit.Scenarios.Address, worst, others(missed), advice)
-	}
-	if len(fellBack) > 0 {
-		v.Diags.Warnf(diag.Place{}, "%s did not reach its tolerance of %.3g%% with max_points = %d under %s, so it fell back to full repricing for %s%s.",
-			v.Address, 100*v.Proxy.Tolerance, v.Proxy.MaxPoints, fit.Scenarios.Address, fellBack[0], others(fellBack))
-	}
 }

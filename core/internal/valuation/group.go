@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -23,6 +25,7 @@ type GroupFit struct {
 	Points        int      `json:"points"`                        // that the surrogate was last trained on
 	CrudePoints   []int    `json:"low_fidelity_points,omitempty"` // likewise, at each low fidelity
 	Audited       int      `json:"audited"`                       // states that its last audit priced
+	Reused        bool     `json:"reused,omitempty"`              // it was fitted for another quantity of the trade
 	Revaluations  float64  `json:"revaluations"`
 	RMSE          float64  `json:"rmse"`
 	RelativeError float64  `json:"relative_error"` // RMSE over the standard deviation of the group's value
@@ -59,7 +62,8 @@ type learner struct {
 	group
 	*Proxy
 	spent         Spent
-	today         map[string]float64
+	market        *market.Market
+	factors       []string // all that its trades read
 	lots, control []*lot
 
 	points     [][]float64
@@ -67,14 +71,15 @@ type learner struct {
 	quantities []float64   // by trade, if there are several
 	crude      []*wire.Sample
 	model      []byte
-	fittedOn   int // points, when the model was last fitted and not just updated
+	scale      float64 // of the gap to the outputs
+	fittedOn   int     // points, when the model was last fitted and not just updated
 	audit      audit
 }
 
 func newLearner(v *Valuation, g group) learner {
 	l := learner{
 		GroupFit: GroupFit{Factors: append([]string{}, g.inputs...), Trades: len(g.trades)},
-		group:    g, Proxy: v.Proxy, today: v.market.Levels,
+		group:    g, Proxy: v.Proxy, market: v.market, factors: append([]string{}, factorsOf(g.trades)...), scale: 1,
 		lots: makeLots(g.trades, v.market), control: v.Proxy.ControlBook.lotsLike(g.trades),
 	}
 	if len(g.trades) == 1 {
@@ -116,7 +121,7 @@ func (l *learner) gap(ctx context.Context, lots []*lot, states *scenario.States)
 func (l *learner) observe(ctx context.Context, states *scenario.States) (outputs [][]float64, gap []float64, err error) {
 	if l.quantities == nil {
 		gap, err = l.gap(ctx, l.lots, states)
-		return [][]float64{gap}, gap, err
+		return [][]float64{scaled(1/l.scale, gap)}, gap, err
 	}
 	defer clock(&l.spent.Pricing)()
 	l.spent.Pricings += states.Count * len(l.trades)
@@ -132,12 +137,17 @@ func (l *learner) observe(ctx context.Context, states *scenario.States) (outputs
 	return outputs, gap, nil
 }
 
+func (l *learner) today(name string) float64 {
+	level, _ := l.market.Level(name)
+	return level
+}
+
 // inputsIn returns the group's factors in some states.
 func (l *learner) inputsIn(states *scenario.States) (columns [][]float64) {
 	for _, name := range l.inputs {
 		column := states.Levels[name]
 		if column == nil {
-			column = slices.Repeat([]float64{l.today[name]}, states.Count)
+			column = slices.Repeat([]float64{l.today(name)}, states.Count)
 		}
 		columns = append(columns, column)
 	}
@@ -203,6 +213,7 @@ func (l *learner) ask(ctx context.Context, states *scenario.States, width int, q
 func (l *learner) predict(ctx context.Context, states *scenario.States) (gap []float64, err error) {
 	gap = make([]float64, 0, states.Count)
 	err = l.ask(ctx, states, 1, func(*wire.PredictRequest) {}, func(_ parallel.Range, p host.Prediction) { gap = append(gap, p.Means[0]...) })
+	floats.Scale(l.scale, gap)
 	return gap, err
 }
 
@@ -212,5 +223,7 @@ func (l *learner) stdDev(ctx context.Context, states *scenario.States) ([]float6
 	if !l.Surrogate.Can(wire.Uncertainty) {
 		return stdDev, nil
 	}
-	return stdDev, l.ask(ctx, states, 2, func(r *wire.PredictRequest) { r.WantStdDev = true }, func(r parallel.Range, p host.Prediction) { copy(stdDev[r.From:], p.StdDevs[0]) })
+	return stdDev, l.ask(ctx, states, 2, func(r *wire.PredictRequest) { r.WantStdDev = true }, func(r parallel.Range, p host.Prediction) {
+		floats.ScaleTo(stdDev[r.From:r.To], math.Abs(l.scale), p.StdDevs[0])
+	})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -18,7 +19,7 @@ func eachGroup[T any](ctx context.Context, f *Fit, spent *Spent, work func(conte
 	learners := slices.Clone(f.learners)
 	return parallel.Ordered(ctx, len(learners), func(ctx context.Context, i int) (T, error) {
 		result, err := work(ctx, &learners[i])
-		return result, f.valuation.blame(learners[i].GroupFit, err)
+		return result, f.valuation.blame(learners[i].GroupFit, f.first, err)
 	}, func(i int, result T) {
 		spent.Add(learners[i].spent)
 		collect(&learners[i], result)
@@ -32,35 +33,39 @@ func (f *Fit) serves(l *learner, states *scenario.States) bool {
 		if column := s.Levels[name]; column != nil {
 			return column
 		}
-		return []float64{l.today[name]}
+		return []float64{l.today(name)}
 	}
-	for _, name := range factorsOf(l.trades) {
-		trained := levels(f.States, name)[0]
+	for _, name := range l.factors {
+		trained := levels(f.first, name)[0]
 		if !slices.Contains(l.inputs, name) && slices.ContainsFunc(levels(states, name), func(x float64) bool { return x != trained }) {
 			return false
 		}
 	}
-	return l.Method == BySurrogate && states.Time == f.States.Time
+	return l.Method == BySurrogate && math.Abs(states.Time-f.Time) < factor.Moment
 }
 
 // ValuesIn returns the proxy's values in states other than its own. A group whose surrogate
 // cannot speak for them is priced in full.
 func (f *Fit) ValuesIn(ctx context.Context, states *scenario.States, spent *Spent) ([]float64, error) {
-	values := make([]float64, states.Count)
-	return values, eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) ([]float64, error) {
+	known, predicted := make([]float64, states.Count), make([]float64, states.Count)
+	err := f.split(ctx, states, spent, known, predicted)
+	return floats.AddTo(known, predicted, known), err
+}
+
+// split adds the part of each state's value that pricers give to known, and the rest to predicted.
+func (f *Fit) split(ctx context.Context, states *scenario.States, spent *Spent, known, predicted []float64) error {
+	return eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (parts [2][]float64, err error) {
 		if !f.serves(l, states) {
-			return l.price(ctx, l.lots, states)
+			parts[0], err = l.price(ctx, l.lots, states)
+		} else if parts[0], err = l.price(ctx, l.control, states); err == nil {
+			parts[1], err = l.predict(ctx, states)
 		}
-		control, err := l.price(ctx, l.control, states)
-		if err != nil {
-			return nil, err
+		return parts, err
+	}, func(_ *learner, parts [2][]float64) {
+		if floats.Add(known, parts[0]); parts[1] != nil {
+			floats.Add(predicted, parts[1])
 		}
-		gap, err := l.predict(ctx, states)
-		if err != nil {
-			return nil, err
-		}
-		return floats.AddTo(gap, gap, control), nil
-	}, func(_ *learner, part []float64) { floats.Add(values, part) })
+	})
 }
 
 // StdDev returns the standard deviation of the proxy's value in each state. Those of groups
@@ -97,21 +102,21 @@ func (f *Fit) KnowsTrades() bool {
 
 // Shares returns each trade's value by a proxy that KnowsTrades, summed over states with weights.
 func (f *Fit) Shares(ctx context.Context, states *scenario.States, weights []float64, spent *Spent) ([]float64, error) {
-	shares := make([]float64, len(f.valuation.Trades))
-	return shares, eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (struct{}, error) {
+	shares := f.valuation.newShares()
+	return f.valuation.ownShares(shares, eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (struct{}, error) {
 		if !f.serves(l, states) {
 			return struct{}{}, addShares(ctx, shares, l.lots, states, weights)
 		}
 		return struct{}{}, l.ask(ctx, states, len(l.trades), func(r *wire.PredictRequest) { r.Weights = nil }, func(r parallel.Range, p host.Prediction) {
 			for i, t := range l.trades {
-				share := floats.Dot(p.Means[i], weights[r.From:r.To])
+				share := l.scale * floats.Dot(p.Means[i], weights[r.From:r.To])
 				if l.quantities != nil { // the outputs are then prices
 					share *= t.Quantity
 				}
 				shares[t.index] += share
 			}
 		})
-	}, func(*learner, struct{}) {})
+	}, func(*learner, struct{}) {}))
 }
 
 // Slopes returns the first and second derivative of the proxy's value by each factor in each
@@ -119,7 +124,7 @@ func (f *Fit) Shares(ctx context.Context, states *scenario.States, weights []flo
 func (f *Fit) Slopes(ctx context.Context, states *scenario.States, by []string, spent *Spent) (first, second [][]float64, err error) {
 	for i := range f.learners {
 		l := &f.learners[i]
-		for _, name := range factorsOf(l.trades) {
+		for _, name := range l.factors {
 			smooth := f.serves(l, states) && l.control == nil && l.Surrogate.Can(wire.Derivatives) && slices.Contains(l.inputs, name)
 			if !smooth && slices.Contains(by, name) {
 				return nil, nil, nil
@@ -136,8 +141,8 @@ func (f *Fit) Slopes(ctx context.Context, states *scenario.States, by []string, 
 				rough = rough || p.Gradients == nil
 				for d, name := range l.inputs {
 					if i := slices.Index(by, name); i >= 0 && !rough {
-						floats.Add(first[i][r.From:r.To], p.Gradients[d])
-						floats.Add(second[i][r.From:r.To], p.Hessians[d*dims+d])
+						floats.AddScaled(first[i][r.From:r.To], l.scale, p.Gradients[d])
+						floats.AddScaled(second[i][r.From:r.To], l.scale, p.Hessians[d*dims+d])
 					}
 				}
 			})

@@ -25,6 +25,7 @@ type Router struct {
 	Market    *market.Market
 	Listed    []*host.Instance // one whose settings are at fault has none
 	Diags     *diag.List
+	Store     *Store
 
 	// Cheap pricers are tried before all others. With Only, trades that none of them takes are left out.
 	Cheap []*host.Instance
@@ -46,7 +47,7 @@ type offer struct {
 func (r *Router) Route(ctx context.Context, trades []*portfolio.Trade) (*Book, error) {
 	r.decoder = table.Decoder{Scope: r.Market.Scope, Diags: r.Diags, Known: slices.Concat(portfolio.Columns, r.Catalogue.Terms)}
 	r.ignored = map[[2]string]bool{}
-	book, byType := &Book{market: r.Market}, map[string][]*host.Instance{}
+	book, byType := &Book{market: r.Market, store: r.Store}, map[string][]*host.Instance{}
 	var pending []*offer
 	for index, row := range trades {
 		if _, ok := byType[row.Type]; !ok {
@@ -92,6 +93,11 @@ func (r *Router) candidates(product string) []*host.Instance {
 func (r *Router) decode(t *Trade, pricer *host.Instance) bool {
 	t.Pricer, t.product, t.cheap = pricer, pricer.Product(t.Type), slices.Contains(r.Cheap, pricer)
 	values, ok := r.decoder.Decode(t.Row, t.product.GetTerms())
+	for _, term := range t.product.GetTerms() {
+		if value := values[term.GetName()]; value != nil && term.GetType() == schema.Time && term.GetCollection() == "" {
+			t.last = max(t.last, schema.Years(value))
+		}
+	}
 	terms, err := json.Marshal(values)
 	t.wire = &wire.Trade{Id: t.ID, Product: t.product.GetName(), TermsJson: terms, Quantity: t.Quantity}
 	return ok && err == nil
@@ -139,11 +145,13 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 	}
 	t.wire.Factors = resolution.GetFactors()
 	for _, name := range t.wire.GetFactors() {
-		if _, ok := r.Market.Levels[name]; ok {
+		if r.Market.Require(name) {
 			continue
 		}
 		lack := fmt.Sprintf("the factor %q.%s", name, suggest.Hint(name, r.Market.Factors()))
-		if kind, equity := factor.Parse(name); r.Market.Knows(name) && !slices.Contains(r.Market.InUse(), equity) {
+		if kind, equity := factor.Parse(name); name == string(factor.Rate) {
+			lack = "a rate. It would ignore the base currency's curve and rate_vol, so say which flat rate it should use."
+		} else if kind.OfEquity() && r.Market.Knows(name) && !slices.Contains(r.Market.InUse(), equity) {
 			lack = equity + " in use. Only a portfolio that does not wait for a measure can put it there."
 		} else if kind == factor.Vol && r.Market.Knows(equity) {
 			lack = "a vol for " + equity

@@ -25,11 +25,23 @@ type trainer struct {
 	predicted []float64 // the rest; nil if there is none
 }
 
+// runOrReuse is run, unless the store has a surrogate for another quantity of the same trade.
+func (t *trainer) runOrReuse(ctx context.Context, store *Store) (err error) {
+	key, reusable := t.reusable(t.states)
+	if other, ok := store.learners.Load(key); ok && reusable {
+		t.adopt(other.(learner))
+		t.known = make([]float64, t.states.Count)
+		t.predicted, err = t.predict(ctx, t.states)
+		return err
+	}
+	return t.run(ctx)
+}
+
 // run trains, audits and, unless the points are fixed, trains on until the audit passes.
 func (t *trainer) run(ctx context.Context) error {
 	defer func() { t.Revaluations = float64(t.spent.Pricings) / float64(t.Trades) }()
 	if len(t.inputs) == 0 {
-		value, err := t.price(ctx, t.lots, t.states.Pick([]int{0}, nil))
+		value, err := t.price(ctx, t.lots, t.states.Pick([]int{0}, t.factors))
 		t.Method, t.known = Constant, slices.Repeat(value, t.states.Count)
 		return err
 	}
@@ -99,7 +111,12 @@ func (t *trainer) firstPoints(ctx context.Context) ([][]float64, error) {
 func (t *trainer) ownDesign(ctx context.Context) ([][]float64, error) {
 	var low, high, today []float64
 	for d, column := range t.inputsIn(t.states) {
-		low, high, today = append(low, slices.Min(column)), append(high, slices.Max(column)), append(today, t.today[t.inputs[d]])
+		low, high, today = append(low, slices.Min(column)), append(high, slices.Max(column)), append(today, t.today(t.inputs[d]))
+	}
+	if t.states.Time > 0 { // the scenarios are then not about today's levels
+		for d, column := range t.inputsIn(t.states) {
+			today[d] = stats.Mean(column)
+		}
 	}
 	points, fixed, err := t.Surrogate.Design(ctx, &wire.DesignRequest{
 		Low: wire.Pack(low), High: wire.Pack(high), Today: wire.Pack(today),
@@ -150,7 +167,7 @@ func (t *trainer) add(ctx context.Context, points [][]float64) error {
 // at returns the states at some points. A factor that is no input may still be away from
 // today's level, equally in all the scenarios.
 func (t *trainer) at(points [][]float64) *scenario.States {
-	states := t.states.Pick(make([]int, len(points[0])), nil)
+	states := t.states.Pick(make([]int, len(points[0])), t.factors)
 	for d, name := range t.inputs {
 		states.Levels[name] = points[d]
 	}
@@ -188,7 +205,7 @@ func (t *trainer) fitAndAudit(ctx context.Context) (passed bool, err error) {
 		if more.rows, more.weights = t.plan.Audit(size, t.audit.rows); len(more.rows) == 0 {
 			break
 		}
-		if more.outputs, more.gaps, err = t.observe(ctx, t.states.Pick(more.rows, nil)); err != nil {
+		if more.outputs, more.gaps, err = t.observe(ctx, t.states.Pick(more.rows, t.factors)); err != nil {
 			return false, err
 		}
 		t.audit = t.audit.join(more)

@@ -69,10 +69,11 @@ func (p *Proxy) Check(diags *diag.List) {
 type Valuation struct {
 	*Book
 	Address string
-	Proxy   *Proxy // nil for full repricing
-	Diags   *diag.List
+	Proxy   *Proxy     // nil for full repricing
+	Whole   *Valuation // if this is a Subset of it
 
-	Fits []*Fit // made so far
+	fits    []*Fit
+	subsets map[string]*Valuation
 }
 
 // Spent is the cost of some work.

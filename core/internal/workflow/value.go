@@ -107,7 +107,7 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 		parsed, ok, want = number, isNumber, "a number"
 	case schema.Bool:
 		parsed, ok, want = text == "true", text == "true" || text == "false", "true or false"
-	case schema.Text, schema.Equity:
+	case schema.Text, schema.Equity, schema.Currency:
 		parsed, ok, want = text, isText, "a string"
 	case schema.Date:
 		parsed, ok, want = date, dateErr == nil, `a date in quotes, such as "2026-01-15"`

@@ -22,7 +22,7 @@ func New() sdk.Component {
 type measure struct {
 	Reference     sdk.Valuation   `krigo:"reference" doc:"Repriced in full, even if it has a proxy."`
 	Candidates    []sdk.Valuation `krigo:"candidates"`
-	Scenarios     sdk.Scenarios   `krigo:"scenarios"`
+	Scenarios     sdk.Scenarios   `krigo:"scenarios" oneof:"shocks"`
 	VaRConfidence float64         `krigo:"var_confidence" default:"0.99" check:"above=0,below=1"`
 	ESConfidence  float64         `krigo:"es_confidence" default:"0.975" check:"above=0,below=1"`
 }

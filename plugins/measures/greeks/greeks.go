@@ -18,7 +18,7 @@ func New() sdk.Component {
 
 type measure struct {
 	Valuation sdk.Valuation  `krigo:"valuation"`
-	Scenarios *sdk.Scenarios `krigo:"scenarios" doc:"States in which to give them too, besides today's."`
+	Scenarios *sdk.Scenarios `krigo:"scenarios" oneof:"shocks" doc:"States in which to give them too, besides today's."`
 	Bump      float64        `krigo:"bump" default:"0.001" check:"min=1e-8,max=0.5" doc:"As a share of each spot and volatility."`
 	Range     float64        `krigo:"range" default:"0.05" check:"positive,max=0.9" doc:"How far about the states a proxy is trained, as the same share."`
 }

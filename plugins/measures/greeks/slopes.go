@@ -3,6 +3,7 @@ package greeks
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/krigo-risk/krigo/internal/parallel"
@@ -24,9 +25,12 @@ func (s states) pick(rows []int) states {
 	return picked
 }
 
-// shocked returns the spots and the volatilities.
+// shocked returns the spots, the volatilities and the variances.
 func (s states) shocked() []sdk.Factor {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(s)), func(f sdk.Factor) bool { return f != f.Equity().Spot() && f != f.Equity().Vol() })
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(s)), func(f sdk.Factor) bool {
+		e := f.Equity()
+		return f != e.Spot() && f != e.Vol() && f != e.Variance()
+	})
 }
 
 func (s states) equities() (equities []sdk.Equity) {
@@ -45,6 +49,9 @@ func (s slopes) of(e sdk.Equity, at states, row int) sensitivities {
 	found := sensitivities{Underlying: string(e), Spot: at[e.Spot()][row], Delta: s[e.Spot()][0][row], Gamma: s[e.Spot()][1][row]}
 	if vol, ok := s[e.Vol()]; ok {
 		found.Vega = vol[0][row]
+	}
+	if variance, ok := s[e.Variance()]; ok {
+		found.Vega += variance[0][row] * 2 * math.Sqrt(at[e.Variance()][row])
 	}
 	return found
 }

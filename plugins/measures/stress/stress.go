@@ -15,7 +15,7 @@ func New() sdk.Component {
 
 type measure struct {
 	Valuation sdk.Valuation `krigo:"valuation"`
-	Scenarios sdk.Scenarios `krigo:"scenarios"`
+	Scenarios sdk.Scenarios `krigo:"scenarios" oneof:"shocks"`
 }
 
 type outputs struct {

@@ -17,7 +17,7 @@ func New() sdk.Component {
 
 type measure struct {
 	Valuation  sdk.Valuation `krigo:"valuation"`
-	Scenarios  sdk.Scenarios `krigo:"scenarios"`
+	Scenarios  sdk.Scenarios `krigo:"scenarios" oneof:"shocks"`
 	Confidence []float64     `krigo:"confidence" default:"[0.975, 0.99]" check:"above=0,below=1"`
 	Refine     int           `krigo:"refine" default:"400" check:"min=0" doc:"Under a proxy, the most revaluations to spend on the tail."`
 

@@ -24,7 +24,7 @@ func New() sdk.Component {
 	)
 }
 
-type pricer struct{}
+type pricer struct{ lognormal.Vanillas }
 
 func (pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 	years := states.Until(t.Maturity)

@@ -18,6 +18,7 @@ func New() sdk.Component {
 }
 
 type pricer struct {
+	lognormal.Vanillas
 	Steps int `krigo:"steps" default:"100" check:"min=1,max=100000" doc:"Time steps to maturity."`
 }
 

@@ -23,20 +23,40 @@ type barrierTerms struct {
 	Rebate  float64 `krigo:"rebate" default:"0" check:"min=0" doc:"A knock-out pays it at the hit, and a knock-in at expiry if there was none."`
 }
 
+func (t barrierTerms) down() bool { return strings.HasPrefix(t.Type, "down") }
+
+func (t barrierTerms) touched() sdk.Factor {
+	if t.down() {
+		return t.Underlying.TouchedBelow(t.Barrier)
+	}
+	return t.Underlying.TouchedAbove(t.Barrier)
+}
+
+func (barrier) Decline(t barrierTerms, m *sdk.Market) string {
+	return lognormal.Decline(m, t.Underlying)
+}
+
+func (barrier) Factors(t barrierTerms) []sdk.Factor {
+	return []sdk.Factor{t.Underlying.Spot(), t.Underlying.Vol(), t.Underlying.Dividend(), sdk.Rate, t.touched()}
+}
+
 func (barrier) Price(dst []float64, t barrierTerms, states sdk.States) error {
 	years := states.Until(t.Maturity)
 	if years < 0 {
 		return nil
 	}
 	k := knock{barrierTerms: t, logBarrier: math.Log(t.Barrier), side: -1, out: strings.HasSuffix(t.Type, "out")}
-	if strings.HasPrefix(t.Type, "down") {
+	if t.down() {
 		k.side = 1
 	}
-	// A barrier that today's spot has reached stays hit, wherever a shock then puts the spot.
-	today, _ := states.Today().Level(t.Underlying.Spot())
+	if states.Time() == 0 { // along a path, the rebate of an earlier hit has been paid
+		k.owed = t.Rebate
+	}
+	touched := states.Levels(t.touched())
 	for part, law := range lognormal.Read(states, t.Underlying).Laws(dst, years) {
 		k.Law = law
-		k.price(part, years, !k.alive(today))
+		k.price(part, years, touched)
+		touched = touched[len(part):]
 	}
 	return nil
 }
@@ -48,11 +68,12 @@ type knock struct {
 	logBarrier float64
 	side       float64 // 1 if the option lives above the barrier, −1 if below
 	out        bool
+	owed       float64 // by a knock-out that was hit before the state
 }
 
 func (k *knock) alive(level float64) bool { return k.side*(level-k.Barrier) > 0 }
 
-func (k *knock) price(dst []float64, years float64, alreadyHit bool) {
+func (k *knock) price(dst []float64, years float64, touched []float64) {
 	// First comes the knock-out without its rebate. It pays on an interval of final spots.
 	sign := k.Sign()
 	switch strikeAlive := k.alive(k.Strike); {
@@ -76,7 +97,7 @@ func (k *knock) price(dst []float64, years float64, alreadyHit bool) {
 	k.European(vanilla, sign, k.Strike)
 	for i, spot := range k.Spot {
 		switch distance := k.logBarrier - k.LogSpot[i]; {
-		case alreadyHit || !k.alive(spot):
+		case !k.alive(spot):
 			dst[i] = k.pick(k.Rebate, vanilla[i])
 		case k.Spread[i] > 1e-6:
 			dst[i] = max(k.pick(dst[i], vanilla[i]-dst[i]), 0)
@@ -85,6 +106,8 @@ func (k *knock) price(dst []float64, years float64, alreadyHit bool) {
 		default:
 			dst[i] = k.pick(k.Rebate*math.Pow(k.Discount[i], math.Abs(distance)/(math.Abs(k.Drift[i])+lognormal.Tiny)), vanilla[i])
 		}
+		// A surrogate's own design may ask for a state between touched and not.
+		dst[i] = (1-touched[i])*dst[i] + touched[i]*k.pick(k.owed, vanilla[i])
 	}
 }
 

@@ -36,7 +36,7 @@ func (stock) Price(dst []float64, t share, states sdk.States) error {
 	return nil
 }
 
-type european struct{}
+type european struct{ lognormal.Vanillas }
 
 func (european) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 	lognormal.Read(states, t.Underlying).European(dst, t.Contract, states.Until(t.Maturity))
@@ -49,15 +49,19 @@ type asEuropean struct {
 	Ignore bool `krigo:"ignore_early_exercise" default:"false" doc:"Take American options, and price them as European."`
 }
 
-func (p asEuropean) Decline(option.Vanilla, *sdk.Market) string {
+func (p asEuropean) Decline(t option.Vanilla, m *sdk.Market) string {
 	if p.Ignore {
-		return ""
+		return p.european.Decline(t, m)
 	}
 	return "it would ignore early exercise"
 }
 
 // geometric prices an option on the geometric mean of several equities, which is itself lognormal.
 type geometric struct{}
+
+func (geometric) Decline(t option.Rainbow, m *sdk.Market) string {
+	return lognormal.Decline(m, t.Underlyings...)
+}
 
 func (geometric) Price(dst []float64, t option.Rainbow, states sdk.States) error {
 	column := func() []float64 { return make([]float64, len(dst)) }

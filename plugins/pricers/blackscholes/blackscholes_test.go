@@ -86,9 +86,11 @@ func TestAShockCanCrossABarrierButNotUndoAHit(t *testing.T) {
 	}
 
 	plain := vanilla("call", 100, 1, plugintest.Market(85, 0.2, 0.03, 0))
-	plain.Moves = map[string][]float64{"S": {120}}
+	plain.Moves = map[string][]float64{"S": {120}, "touched:S@90,+Inf": {1}}
 	near(t, withBarrier(plain, "down_in", 90, 3), plain.Price(t, New())[0], 0)
 	near(t, withBarrier(plain, "down_out", 90, 3), 3, 0)
+	plain.Time = 0.5
+	near(t, withBarrier(plain, "down_out", 90, 3), 0, 0)
 }
 
 func TestGeometricMeanOfTwinsIsEitherOfThem(t *testing.T) {

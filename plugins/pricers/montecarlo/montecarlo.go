@@ -11,6 +11,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/simd"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
 	"github.com/krigo-risk/krigo/plugins/pricers/internal/option"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -34,11 +35,11 @@ type settings struct {
 	points *points
 }
 
-func decline(t option.Rainbow) string {
+func decline(t option.Rainbow, m *sdk.Market) string {
 	if len(t.Underlyings) > random.SobolDimensions {
 		return "it has more underlyings than the Sobol sequence has dimensions"
 	}
-	return ""
+	return lognormal.Decline(m, t.Underlyings...)
 }
 
 // rainbow prices options on the best, the worst or the geometric mean of their underlyings.
@@ -48,7 +49,7 @@ type rainbow struct {
 	geometric bool
 }
 
-func (rainbow) Decline(t option.Rainbow, _ *sdk.Market) string { return decline(t) }
+func (rainbow) Decline(t option.Rainbow, m *sdk.Market) string { return decline(t, m) }
 
 func (p rainbow) Price(dst []float64, t option.Rainbow, states sdk.States) error {
 	return p.Estimate(dst, nil, t, states)
@@ -73,7 +74,7 @@ func (t basketTerms) Validate() error {
 	return t.Rainbow.Validate()
 }
 
-func (basket) Decline(t basketTerms, _ *sdk.Market) string { return decline(t.Rainbow) }
+func (basket) Decline(t basketTerms, m *sdk.Market) string { return decline(t.Rainbow, m) }
 
 func (p basket) Price(dst []float64, t basketTerms, states sdk.States) error {
 	return p.Estimate(dst, nil, t, states)

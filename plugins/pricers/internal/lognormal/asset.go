@@ -24,6 +24,22 @@ func Read(states sdk.States, e sdk.Equity) Asset {
 	return Asset{states.Levels(e.Spot()), states.Levels(e.Vol()), states.Levels(sdk.Rate), states.Levels(e.Dividend())}
 }
 
+// Decline says why some equities are not lognormal, or returns "".
+func Decline(m *sdk.Market, equities ...sdk.Equity) string {
+	for _, e := range equities {
+		if _, heston := m.Level(e.Variance()); heston {
+			return "it would ignore the Heston model of " + string(e)
+		}
+	}
+	return ""
+}
+
+// Vanillas gives a pricer of options on one equity the means to decline other models.
+type Vanillas struct{}
+
+// Decline implements sdk.Selector.
+func (Vanillas) Decline(t option.Vanilla, m *sdk.Market) string { return Decline(m, t.Underlying) }
+
 // Slice returns the states from up to to.
 func (a Asset) Slice(from, to int) Asset {
 	return Asset{a.Spot[from:to], a.Vol[from:to], a.Rate[from:to], a.Dividend[from:to]}

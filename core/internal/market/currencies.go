@@ -1,0 +1,121 @@
+package market
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/rates"
+	"github.com/krigo-risk/krigo/internal/schema"
+	"github.com/krigo-risk/krigo/internal/suggest"
+)
+
+// currency is a currency block.
+type currency struct {
+	At            diag.Block    `krigo:"$at"`
+	Code          string        `krigo:"code,label"`
+	Rate          *float64      `krigo:"rate" check:"min=-1,max=1"`
+	Curve         *setting.File `krigo:"curve"`
+	MeanReversion float64       `krigo:"mean_reversion,optional" check:"min=-0.1,max=5"`
+	RateVol       float64       `krigo:"rate_vol,optional" check:"min=0,max=0.2"`
+	FX            *float64      `krigo:"fx" check:"positive"`
+	FXVol         float64       `krigo:"fx_vol,optional" check:"min=0,max=2"`
+	table.Format
+}
+
+// Currency is a currency's curve and model.
+type Currency struct {
+	Code string
+	rates.HullWhite
+	FXVol float64
+}
+
+var pillarFields = []*schema.Field{
+	{Name: "time", Type: schema.Time, Above: new(0.0), Max: new(200.0)},
+	{Name: "rate", Type: schema.Number, Min: new(-1.0), Max: new(1.0)},
+}
+
+// nameCurrencies sets the codes, the base currency's first.
+func (l *loader) nameCurrencies() {
+	for i := range l.config.Currencies {
+		c := &l.config.Currencies[i]
+		if c.Code = strings.ToUpper(c.Code); slices.Contains(l.Currencies, c.Code) {
+			l.diags.Errorf(c.At.Place, "the currency %s is given twice", c.Code)
+		}
+		l.Currencies = append(l.Currencies, c.Code)
+	}
+	base := strings.ToUpper(l.config.BaseCurrency)
+	switch i := slices.Index(l.Currencies, base); {
+	case i >= 0:
+		slices.Sort(l.Currencies)
+		l.Currencies = slices.Insert(slices.DeleteFunc(l.Currencies, func(code string) bool { return code == base }), 0, base)
+	case base != "" && len(l.Currencies) > 0:
+		l.diags.Errorf(l.config.At.Of("base_currency"), "the base currency %s has no currency block.%s", base, suggest.Hint(base, l.Currencies))
+	case len(l.Currencies) > 1:
+		l.diags.Errorf(l.config.At.Place, "a market with several currencies needs base_currency")
+	}
+}
+
+func (l *loader) setCurrencies() {
+	for i, code := range l.Currencies {
+		c := l.config.Currencies[slices.IndexFunc(l.config.Currencies, func(c currency) bool { return c.Code == code })]
+		_, fromHistory := l.Levels[factor.FX.Of(code)]
+		switch {
+		case i == 0 && (c.FX != nil && *c.FX != 1 || c.FXVol != 0 || fromHistory):
+			l.diags.Errorf(c.At.Place, "%s is the base currency, so its fx is always 1", code)
+		case i == 0:
+			l.Levels[factor.FX.Of(code)] = 1
+		case c.FX != nil:
+			l.Levels[factor.FX.Of(code)] = *c.FX
+		case !fromHistory:
+			l.diags.Errorf(c.At.Place, "%s needs fx: the price of one %[1]s in %s", code, l.Currencies[0])
+		}
+		curve, ok := l.curve(c)
+		if !ok {
+			continue
+		}
+		l.Models = append(l.Models, Currency{code, rates.HullWhite{Curve: curve, Reversion: c.MeanReversion, Vol: c.RateVol}, c.FXVol})
+		l.Levels[factor.Rate.Of(code)], l.Levels[factor.MeanReversion.Of(code)], l.Levels[factor.RateVol.Of(code)] = curve.Forward(0), c.MeanReversion, c.RateVol
+		if i > 0 || l.config.Rate != nil {
+			continue
+		}
+		// Equity options are priced at one flat rate. Where the base currency has none, the user must choose it.
+		if l.Levels[string(factor.Rate)] = curve.Rates[0]; c.Curve != nil || c.RateVol > 0 {
+			delete(l.Levels, string(factor.Rate))
+		}
+	}
+}
+
+func (l *loader) curve(c currency) (curve rates.Curve, ok bool) {
+	if (c.Rate == nil) == (c.Curve == nil) {
+		l.diags.Errorf(c.At.Place, "%s needs either a rate or a curve", c.Code)
+		return curve, false
+	}
+	if c.Rate != nil {
+		return rates.Curve{Times: []float64{1}, Rates: []float64{*c.Rate}}, true
+	}
+	reader, failed := l.reader, l.diags.Watch()
+	reader.Format = table.Format{DateOrder: cmp.Or(c.DateOrder, reader.Format.DateOrder), Decimal: cmp.Or(c.Decimal, reader.Format.Decimal)}
+	t := reader.Read(*c.Curve)
+	if t == nil {
+		return curve, false
+	}
+	decoder := table.Decoder{Scope: l.Scope, Diags: l.diags}
+	for _, row := range t.Rows {
+		values, ok := decoder.Decode(row, pillarFields)
+		if !ok {
+			continue
+		}
+		time := schema.Years(values["time"])
+		i, taken := slices.BinarySearch(curve.Times, time)
+		if taken {
+			l.diags.Errorf(row.At(""), "the curve already has a rate at this time")
+		}
+		curve.Times, curve.Rates = slices.Insert(curve.Times, i, time), slices.Insert(curve.Rates, i, values["rate"].(float64))
+	}
+	return curve, !failed() && len(curve.Times) > 0
+}

@@ -1,0 +1,208 @@
+package cva
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/internal/random"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/tail"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// future finds CVA at the horizon, in money of that date and given survival to it.
+type future struct {
+	varMeasure
+	walk        *ledger.Walk
+	intensities []intensity
+	date        int
+
+	exposure, discount, fell []float64 // on the outer paths, at the horizon
+	branches                 int
+}
+
+func (f *future) chooseMethod(ctx context.Context) (string, error) {
+	info, err := f.Valuation.Info(ctx)
+	if f.Surrogate == nil && info.Surrogate != "" {
+		f.Surrogate = &info.Regressor
+	}
+	switch {
+	case f.Method == "nested" || f.Method == "auto" && f.Surrogate == nil:
+		return "nested", err
+	case f.Surrogate == nil && err == nil:
+		return "", sdk.Invalid("method", "the method surrogate needs a surrogate, here or in the valuation's proxy")
+	}
+	return "surrogate", err
+}
+
+// nest returns the CVA on some outer paths under each intensity, and the variance of each
+// estimate under the first.
+func (f *future) nest(ctx context.Context, rows []int, inner int) (cva [][]float64, variances []float64, err error) {
+	const pathsAtOnce = 250_000
+	cva = make([][]float64, len(f.intensities))
+	for _, r := range parallel.Split(len(rows), max(1, min(pathsAtOnce, 8*pathsAtOnce/len(f.intensities))/inner)) {
+		a, err := f.branch(ctx, rows[r.From:r.To], inner)
+		if err != nil {
+			return nil, nil, err
+		}
+		for j, losses := range a.losses {
+			floats.Scale(1-f.Recovery, losses)
+			for own := range slices.Chunk(losses, inner) {
+				if cva[j] = append(cva[j], stats.Mean(own)); j == 0 {
+					variances = append(variances, stats.Covariance(own, own)/float64(inner))
+				}
+			}
+		}
+	}
+	return cva, variances, nil
+}
+
+// branch follows inner paths from some outer ones to the last date.
+func (f *future) branch(ctx context.Context, rows []int, inner int) (*adjustment, error) {
+	f.branches++
+	times := f.walk.Info.Times[f.date:]
+	paths, err := f.Scenarios.At(f.date).Only(rows).Branch(ctx, inner, times[1:], f.branches)
+	if err != nil {
+		return nil, err
+	}
+	spread := func(outer []float64) (column []float64) {
+		for i := 0; outer != nil && i < len(rows); i++ {
+			column = append(column, slices.Repeat(outer[rows[i]:rows[i]+1], inner)...)
+		}
+		return column
+	}
+	a, start := newAdjustment(f.intensities...), spread(f.discount)
+	a.add(times[0], spread(f.exposure), spread(f.fell))
+	for date, time := range times[1:] {
+		at := paths.At(date)
+		d := ledger.Date{Time: time}
+		for _, s := range f.walk.Sets {
+			values, err := s.Valuation.TrainedOn(f.Scenarios).Values(ctx, at)
+			if err != nil {
+				return nil, err
+			}
+			d.Net = append(d.Net, values.Values)
+		}
+		if d.Discount, _, err = at.Levels(ctx, sdk.Discount); err != nil {
+			return nil, err
+		}
+		falls, err := f.falls(ctx, at)
+		if err != nil {
+			return nil, err
+		}
+		floats.Div(d.Discount, start)
+		a.add(time, discounted(d, 1, d.Net...), falls)
+	}
+	return a, nil
+}
+
+// nearQuantile returns the n rows that rank nearest to the quantile of some values.
+func (f *future) nearQuantile(values []float64, n int) []int {
+	order := ascending(values)
+	first := max(0, min(int(f.Confidence*float64(len(order)))-n/2, len(order)-n))
+	return order[first:min(first+n, len(order))]
+}
+
+func ascending(values []float64) []int {
+	order := make([]int, len(values))
+	floats.ArgsortStable(slices.Clone(values), order)
+	return order
+}
+
+// drift returns how far the quantile moves when every value gets an independent error.
+func (f *future) drift(values []float64, stdDev float64) float64 {
+	blurred := make([]float64, len(values))
+	random.New(0).Named("blur").Normals(blurred, 0)
+	floats.AddScaledTo(blurred, values, stdDev, blurred)
+	return math.Abs(tail.Sort(blurred).VaR(f.Confidence) - tail.Sort(values).VaR(f.Confidence))
+}
+
+// checked is how many paths near the quantile speak for the error there.
+const checked = 32
+
+func (f *future) byNesting(ctx context.Context) (cva [][]float64, bound float64, err error) {
+	cva, variances, err := f.nest(ctx, ledger.First(min(f.OuterPaths, f.walk.Paths)), f.InnerPaths)
+	if err != nil {
+		return nil, 0, err
+	}
+	return cva, tail.Z95 * math.Sqrt(stats.Mean(stats.Pick(variances, f.nearQuantile(cva[0], checked)))), nil
+}
+
+// bySurrogate nests at a few paths, fits CVA to the factors there, and predicts it on all. It
+// then nests afresh where the quantile lies, and corrects the predictions by their mean miss there.
+func (f *future) bySurrogate(ctx context.Context) (cva [][]float64, bound float64, err error) {
+	inputs, err := f.inputs(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	rows := f.design(max(96, 12*len(inputs)))
+	labels, _, err := f.nest(ctx, rows, f.InnerPaths)
+	if err != nil {
+		return nil, 0, err
+	}
+	var points sdk.Points
+	for _, column := range inputs {
+		points = append(points, stats.Pick(column, rows))
+	}
+	cva = make([][]float64, len(labels))
+	for j := range labels {
+		fitted, err := f.Surrogate.Fit(ctx, sdk.Training{Inputs: points, Values: labels[j]})
+		if err != nil {
+			return nil, 0, err
+		}
+		if cva[j], err = fitted.Predict(ctx, inputs); err != nil {
+			return nil, 0, err
+		}
+	}
+
+	rows = f.nearQuantile(cva[0], checked)
+	fresh, variances, err := f.nest(ctx, rows, 4*f.InnerPaths)
+	for j, misses := range fresh {
+		if floats.Sub(misses, stats.Pick(cva[j], rows)); j == 0 {
+			scatter := stats.Covariance(misses, misses)
+			bound = tail.Z95*math.Sqrt(scatter/float64(len(rows))) + f.drift(cva[0], math.Sqrt(max(scatter-stats.Mean(variances), 0)))
+		}
+		floats.AddConst(stats.Mean(misses), cva[j])
+	}
+	return cva, bound, err
+}
+
+// inputs returns the moving factors that CVA depends on, at the horizon. Where there are several,
+// the exposure itself says more than any, and stands in for what the paths remember.
+func (f *future) inputs(ctx context.Context) (inputs sdk.Points, err error) {
+	info, err := f.Valuation.Info(ctx)
+	for _, name := range f.walk.Info.Factors {
+		if _, read := info.Factors[name]; err == nil && (read || f.WrongWay != nil && string(name) == f.WrongWay.Factor) {
+			var levels []float64
+			if levels, _, err = f.Scenarios.At(f.date).Levels(ctx, name); err == nil && slices.Min(levels) < slices.Max(levels) {
+				inputs = append(inputs, levels)
+			}
+		}
+	}
+	if len(inputs) != 1 {
+		inputs = append(inputs, f.exposure)
+	}
+	return inputs, err
+}
+
+// design returns up to n paths. Half are drawn as they come, and half evenly in the normal score
+// of the exposure times the intensity, which reaches into the tail that CVA's is likely to be.
+func (f *future) design(n int) []int {
+	scores := slices.Clone(f.exposure)
+	for i := 0; f.fell != nil && i < len(scores); i++ {
+		scores[i] *= math.Exp(f.intensities[0].elasticity * f.fell[i])
+	}
+	order, rows := ascending(scores), ledger.First(min(n/2, len(scores)))
+	reach := distuv.UnitNormal.Quantile(1 - (1-f.Confidence)/20)
+	for _, z := range floats.Span(make([]float64, n/2), -1, max(reach, 2)) {
+		rows = append(rows, order[int(distuv.UnitNormal.CDF(z)*float64(len(order)-1))])
+	}
+	slices.Sort(rows)
+	return slices.Compact(rows)
+}

@@ -1,0 +1,198 @@
+package cva
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/krigo-risk/krigo/internal/rates"
+	"github.com/krigo-risk/krigo/internal/simd"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// counterparty is the settings that cva and cva_var share.
+type counterparty struct {
+	Valuation sdk.Valuation `krigo:"valuation"`
+	Scenarios sdk.Scenarios `krigo:"scenarios" oneof:"paths"`
+	credit
+	WrongWay *wrongWay `krigo:"wrong_way"`
+}
+
+// wrongWay makes the intensity γ₀·(S₀/S)^γ₁, where γ₀ is the hazard rate.
+type wrongWay struct {
+	Factor     string   `krigo:"factor" doc:"S: an equity, or an FX rate such as fx:USD."`
+	Elasticity float64  `krigo:"elasticity" check:"min=-20,max=20" doc:"γ₁. If it is positive, default is likelier when S falls."`
+	Survival   *float64 `krigo:"survival" check:"above=0,below=1" doc:"Scales γ₀ to make this the chance of surviving to the last date."`
+	Prior      *prior   `krigo:"prior"`
+}
+
+// prior is a scaled chi-squared law for γ₁, whose mean is the elasticity.
+type prior struct {
+	StdDev  float64 `krigo:"std_dev" check:"positive,max=10"`
+	Samples int     `krigo:"samples" default:"32" check:"min=2,max=1000" doc:"Taken at evenly spaced quantiles."`
+}
+
+func (c counterparty) Validate() error {
+	if c.WrongWay != nil && c.WrongWay.Prior != nil && c.WrongWay.Elasticity == 0 {
+		return sdk.Invalid("wrong_way", "a prior needs an elasticity other than 0")
+	}
+	_, err := c.hazard(flat(0))
+	return err
+}
+
+func (c counterparty) hazard(discount rates.Curve) (rates.Curve, error) {
+	if !c.given() && c.WrongWay != nil && c.WrongWay.Survival != nil {
+		return flat(1), nil // to be scaled
+	}
+	return c.credit.hazard(discount)
+}
+
+// intensity is scale × the curve's hazard rate × (S₀/S)^elasticity.
+type intensity struct {
+	curve             rates.Curve
+	scale, elasticity float64
+}
+
+func (in intensity) today() float64 { return in.scale * in.curve.Forward(0) }
+
+// intensities returns the stated one, and then one for each sample of the prior.
+func (c counterparty) intensities(ctx context.Context, w *ledger.Walk) ([]intensity, error) {
+	curve, err := c.hazard(discountCurve(w.Info))
+	all := []intensity{{curve, 1, 0}}
+	if err != nil || c.WrongWay == nil {
+		return all, err
+	}
+	mean := c.WrongWay.Elasticity
+	all[0].elasticity = mean
+	if p := c.WrongWay.Prior; p != nil {
+		shape := math.Pow(mean/p.StdDev, 2)
+		for i := range p.Samples {
+			all = append(all, intensity{curve, 1, mean * distuv.Gamma{Alpha: shape, Beta: shape}.Quantile((float64(i)+0.5)/float64(p.Samples))})
+		}
+	}
+	if c.WrongWay.Survival == nil {
+		return all, nil
+	}
+	return all, c.calibrate(ctx, w, all)
+}
+
+func discountCurve(info sdk.ScenarioInfo) rates.Curve {
+	return rates.Curve{Times: info.CurveTimes, Rates: info.CurveRates}
+}
+
+// calibrate scales each intensity so that its mean survival over the paths is as given.
+func (c counterparty) calibrate(ctx context.Context, w *ledger.Walk, all []intensity) error {
+	lives := newLives(all)
+	err := w.Dates(func(d ledger.Date) error {
+		falls, err := c.falls(ctx, d)
+		for i := 0; err == nil && i < len(lives); i++ {
+			lives[i].advance(d.Time, falls)
+		}
+		return err
+	})
+	for i := 0; err == nil && i < len(lives); i++ {
+		// Newton's method rises to the root from 0, since the mean survival is convex in the scale.
+		hazards, survivals := lives[i].cumulative[:w.Paths], make([]float64, w.Paths)
+		all[i].scale = 0
+		for round, miss := 0, 1.0; miss > 1e-12; round++ {
+			simd.Exp(survivals, floats.ScaleTo(survivals, -all[i].scale, hazards))
+			miss = stats.Mean(survivals) - *c.WrongWay.Survival
+			if all[i].scale += miss * float64(w.Paths) / floats.Dot(survivals, hazards); round == 200 || math.IsInf(all[i].scale, 0) {
+				return sdk.Invalid("wrong_way", "no γ₀ gives a survival of %g with an elasticity of %.4g", *c.WrongWay.Survival, all[i].elasticity)
+			}
+		}
+	}
+	return err
+}
+
+// market is a date of a walk, or of some scenarios.
+type market interface {
+	Levels(context.Context, sdk.Factor) (levels []float64, today float64, err error)
+}
+
+// falls returns ln(S₀/S) on each path, or nil without wrong-way risk.
+func (c counterparty) falls(ctx context.Context, d market) ([]float64, error) {
+	if c.WrongWay == nil {
+		return nil, nil
+	}
+	levels, today, err := d.Levels(ctx, sdk.Factor(c.WrongWay.Factor))
+	if err != nil {
+		return nil, err
+	}
+	if today <= 0 || slices.Min(levels) < 0 {
+		return nil, sdk.Invalid("wrong_way", "the intensity needs a factor that stays positive, and %s does not", c.WrongWay.Factor)
+	}
+	for i, level := range levels {
+		levels[i] = today / (level + 1e-12*today)
+	}
+	simd.Log(levels, levels)
+	return levels, nil
+}
+
+// life follows an intensity along paths, by the trapezoid rule. Without wrong-way risk all
+// paths are alike, and its columns have one element.
+type life struct {
+	intensity
+	time                           float64
+	multiple, cumulative, survival []float64
+	defaults                       []float64 // the chance of default in the last interval
+}
+
+func newLives(all []intensity) []life {
+	lives := make([]life, len(all))
+	for i := range lives {
+		lives[i].intensity = all[i]
+	}
+	return lives
+}
+
+func (l *life) advance(time float64, falls []float64) {
+	if falls == nil {
+		falls = []float64{0}
+	}
+	multiple := floats.ScaleTo(make([]float64, len(falls)), l.elasticity, falls)
+	simd.Exp(multiple, multiple)
+	if l.multiple == nil {
+		l.time, l.multiple = time, multiple
+		l.cumulative, l.survival, l.defaults = make([]float64, len(falls)), slices.Repeat([]float64{1}, len(falls)), make([]float64, len(falls))
+	}
+	hazard := l.curve.LogDiscount(l.time) - l.curve.LogDiscount(time)
+	floats.AddScaled(l.cumulative, hazard/2, l.multiple)
+	floats.AddScaled(l.cumulative, hazard/2, multiple)
+	copy(l.defaults, l.survival)
+	simd.Exp(l.survival, floats.ScaleTo(l.survival, -l.scale, l.cumulative))
+	floats.Sub(l.defaults, l.survival)
+	l.time, l.multiple = time, multiple
+}
+
+// adjustment is the expected loss on each path, before recovery, under each of some intensities.
+type adjustment struct {
+	lives  []life
+	losses [][]float64
+	last   []float64
+}
+
+func newAdjustment(all ...intensity) *adjustment {
+	return &adjustment{lives: newLives(all), losses: make([][]float64, len(all))}
+}
+
+// add takes the discounted exposures at the next time. A default between two times loses the
+// mean of the exposures at both.
+func (a *adjustment) add(time float64, exposure, falls []float64) {
+	for j := range a.lives {
+		l := &a.lives[j]
+		if l.advance(time, falls); a.last == nil {
+			a.losses[j] = make([]float64, len(exposure))
+			continue
+		}
+		for i, e := range exposure {
+			a.losses[j][i] += l.defaults[min(i, len(l.defaults)-1)] * (a.last[i] + e) / 2
+		}
+	}
+	a.last = exposure
+}
