@@ -138,8 +138,9 @@ func spread(scenarios int) []int {
 
 func (t *today) measureErrors(e sdk.Equity, found, exact slopes, at states, audited []int) {
 	var delta, gamma, vega float64
+	picked := at.pick(audited)
 	for i, row := range audited {
-		got, want := found.of(e, at, row), exact.of(e, at, i)
+		got, want := found.of(e, at, row), exact.of(e, picked, i)
 		delta, gamma, vega = max(delta, math.Abs(got.Delta-want.Delta)), max(gamma, math.Abs(got.Gamma-want.Gamma)), max(vega, math.Abs(got.Vega-want.Vega))
 	}
 	t.DeltaError, t.GammaError, t.VegaError = &delta, &gamma, &vega
