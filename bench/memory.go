@@ -38,8 +38,8 @@ measure "var" "tail" {
 
 // peakMemory runs a workflow and returns the sum of the peak resident sizes of the host and
 // its plugins. They need not peak together, so this errs on the high side.
-func (w *workshop) peakMemory(workflow string) (megabytes, seconds float64, err error) {
-	command, start := exec.CommandContext(w.ctx, "bin/krigo", "run", workflow), time.Now()
+func (w *workshop) peakMemory(workflowAndFlags ...string) (megabytes, seconds float64, err error) {
+	command, start := exec.CommandContext(w.ctx, "bin/krigo", append([]string{"run"}, workflowAndFlags...)...), time.Now()
 	if err := command.Start(); err != nil {
 		return 0, 0, err
 	}
