@@ -25,6 +25,10 @@ func (f Factor) Equity() Equity {
 	return ""
 }
 
+// Driver is the part of the factor's Brownian motion that is independent of the other factors'
+// drivers. Only a branch that keeps drivers has it: see [Branching].
+func (f Factor) Driver() Factor { return Factor(factor.Driver(string(f))) }
+
 // Equity names an equity. The host has checked that the market has it.
 type Equity string
 

@@ -11,7 +11,7 @@ import (
 )
 
 // Pricer prices a product whose terms are the tagged fields of T. Its own tagged fields are
-// its settings. It may also be an [Estimator], a [FactorReader] or a [Selector].
+// its settings. It may also be an [Estimator], a [FactorReader], a [Payer] or a [Selector].
 type Pricer[T any] interface {
 	// Price writes the value of one unit in each state to dst, which starts out zero. A
 	// state's price must not depend on the others in the batch.
@@ -29,6 +29,13 @@ type Estimator[T any] interface {
 // fewer lets a proxy split the book into smaller groups.
 type FactorReader[T any] interface {
 	Factors(terms T) []Factor
+}
+
+// Payer is a Pricer that says when a trade pays, in years, so that a payment is not mistaken for
+// a change in value. Any other is taken to pay at each [Time] in the terms. A price includes what
+// is paid at the states' own time, and is 0 after the last payment.
+type Payer[T any] interface {
+	Payments(terms T) []float64
 }
 
 // Selector is a Pricer that takes only some trades of its product.
@@ -129,7 +136,11 @@ func (e typedEngine[T]) resolve(data []byte, market *Market) *wire.Resolution {
 		names[i] = string(f)
 	}
 	slices.Sort(names)
-	return &wire.Resolution{Factors: slices.Compact(names)}
+	resolution := &wire.Resolution{Factors: slices.Compact(names)}
+	if p, ok := e.pricer.(Payer[T]); ok {
+		resolution.Payments = p.Payments(terms)
+	}
+	return resolution
 }
 
 // equityFactors returns the factors of every Equity within v.

@@ -27,10 +27,11 @@ func ragged(columns [][]float64, n int) bool {
 
 // Fit fits the surrogate.
 func (r Regressor) Fit(ctx context.Context, training Training) (Regression, error) {
-	if ragged(training.Inputs, len(training.Values)) {
+	if ragged(slices.Concat(training.Inputs, training.Controls), len(training.Values)) {
 		return Regression{}, errRagged
 	}
 	sample := &wire.Sample{Inputs: wire.PackAll(training.Inputs, 0, len(training.Values)), Outputs: [][]byte{wire.Pack(training.Values)}}
+	sample.Controls = wire.PackAll(training.Controls, 0, len(training.Values))
 	question := &wire.FitRequest{Surrogate: &wire.Instance{Name: r.handle.id}, Samples: []*wire.Sample{sample}}
 	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Fit{Fit: question}})
 	return Regression{r.handle, reply.GetFit().GetModel()}, err

@@ -20,10 +20,11 @@ type Scenarios struct {
 
 // ScenarioInfo describes a whole set of scenarios.
 type ScenarioInfo struct {
-	Count   int
-	Times   []float64 // of its dates, in years; a single 0 for instant shocks
-	Factors []Factor  // those that move
-	Overlap int       // how many consecutive scenarios share a day's move; 1 if independent
+	Count     int
+	Times     []float64 // of its dates, in years; a single 0 for instant shocks
+	Factors   []Factor  // those that move
+	Overlap   int       // how many consecutive scenarios share a day's move; 1 if independent
+	RealWorld bool      // some paths have a drift of the user's choosing
 
 	// Today's zero rates in the base currency, as [Market.Curve] gives them.
 	CurveTimes, CurveRates []float64
@@ -47,6 +48,7 @@ func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Scenarios{Scenarios: question}})
 	answer := reply.GetScenarios()
 	info := ScenarioInfo{Count: int(answer.GetCount()), Times: answer.GetTimes(), Overlap: int(answer.GetOverlap())}
+	info.RealWorld = answer.GetRealWorld()
 	info.CurveTimes, info.CurveRates = answer.GetCurve().GetTimes(), answer.GetCurve().GetRates()
 	for _, name := range answer.GetFactors() {
 		info.Factors = append(info.Factors, Factor(name))
@@ -81,21 +83,57 @@ func (s Scenarios) Levels(ctx context.Context, f Factor) (levels []float64, toda
 	return levels, today, err
 }
 
-// Branch returns paths that go on from the selected scenarios of a set of paths, to the given
-// later times: so many from the first, then from the second, and so on. Branches with different
-// streams are independent.
-func (s Scenarios) Branch(ctx context.Context, paths int, times []float64, stream int) (Scenarios, error) {
+// Branching says how paths go on from some scenarios.
+type Branching struct {
+	Paths  int       // from each scenario
+	Times  []float64 // ascending, and later than the scenarios' date
+	Stream int       // branches with different streams are independent
+
+	// RiskNeutral drops any real-world drift.
+	RiskNeutral bool
+
+	// KeepDrivers gives the branch a [Factor.Driver] for each moving factor, which starts from 0.
+	KeepDrivers bool
+
+	// Steered is a factor whose move to the last time is not drawn, but is so many standard
+	// deviations: a score for each of Paths. All else takes its likeliest course.
+	Steered Factor
+	Scores  []float64
+}
+
+// Branch returns paths that go on from the selected scenarios of a set of paths: those from
+// the first, then those from the second, and so on.
+func (s Scenarios) Branch(ctx context.Context, b Branching) (Scenarios, error) {
 	var selection *wire.Selection
 	err := s.inChunks(ctx, math.MaxInt/2, func(whole *wire.Selection) error { selection = whole; return nil })
 	if err != nil || selection == nil {
 		return Scenarios{}, cmp.Or(err, errors.New("no scenario is selected"))
 	}
-	return s.branch(ctx, &wire.BranchQuestion{Selection: selection, Paths: int64(paths), Times: times, Stream: int64(stream)})
+	return s.branch(ctx, &wire.BranchQuestion{
+		Selection: selection, Paths: int64(b.Paths), Times: b.Times, Stream: int64(b.Stream),
+		KeepDrivers: b.KeepDrivers, Steered: string(b.Steered), Scores: b.Scores, RiskNeutral: b.RiskNeutral,
+	})
+}
+
+// Drop frees a set that the measure made. It cannot be used again.
+func (s Scenarios) Drop(ctx context.Context) error {
+	question := &wire.DropQuestion{Scenarios: s.handle.id}
+	_, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Drop{Drop: question}})
+	return err
 }
 
 // Retime returns as many paths by the same law, from today, at other times.
 func (s Scenarios) Retime(ctx context.Context, times []float64) (Scenarios, error) {
 	return s.branch(ctx, &wire.BranchQuestion{Selection: &wire.Selection{Scenarios: s.handle.id}, Times: times})
+}
+
+// RiskNeutral returns the same paths without their real-world drift, if they have any.
+func (s Scenarios) RiskNeutral(ctx context.Context) (Scenarios, error) {
+	info, err := s.Info(ctx)
+	if err != nil || !info.RealWorld {
+		return s, err
+	}
+	return s.branch(ctx, &wire.BranchQuestion{Selection: &wire.Selection{Scenarios: s.handle.id}, Times: info.Times, RiskNeutral: true})
 }
 
 func (s Scenarios) branch(ctx context.Context, question *wire.BranchQuestion) (Scenarios, error) {

@@ -25,6 +25,10 @@ func (p Points) Len() int {
 type Training struct {
 	Inputs Points
 	Values []float64 // one for each point
+
+	// Controls are columns whose mean is 0 at any input, and which may explain noise in the
+	// values. A surrogate is free to ignore them.
+	Controls [][]float64
 }
 
 // Surrogate fits a model of type M to numbers. Its tagged fields are its settings. It may

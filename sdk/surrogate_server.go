@@ -98,11 +98,12 @@ func (f *typedFitter[M]) fit(ctx context.Context, request *wire.FitRequest) (*wi
 	for _, sample := range request.GetSamples() {
 		n := wire.Rows(sample.GetOutputs())
 		columns, err := wire.UnpackAll(slices.Concat(sample.GetInputs(), sample.GetOutputs()), n)
-		if err != nil || n == 0 || len(sample.GetInputs()) == 0 {
+		controls, controlsErr := wire.UnpackAll(sample.GetControls(), n)
+		if err := errors.Join(err, controlsErr); err != nil || n == 0 || len(sample.GetInputs()) == 0 {
 			return nil, errors.Join(err, errors.New("there is nothing to learn from"))
 		}
 		outputs = columns[len(sample.GetInputs()):]
-		trainings = append(trainings, Training{columns[:len(sample.GetInputs())], outputs[0]})
+		trainings = append(trainings, Training{columns[:len(sample.GetInputs())], outputs[0], controls})
 	}
 
 	var model M

@@ -24,9 +24,10 @@ type Position struct {
 	ID, Product, NettingSet string
 	Labels                  map[string]string // the trade's other columns
 	Pricer                  string
-	Quantity                float64 // negative if short
-	Price                   float64 // of one unit
-	StdError                float64 // of the price; 0 if it has no sampling error
+	Quantity                float64   // negative if short
+	Price                   float64   // of one unit
+	StdError                float64   // of the price; 0 if it has no sampling error
+	Payments                []float64 // the times at which it pays, in years: see [Payer]
 }
 
 // Values are a portfolio's values in some scenarios.
@@ -51,7 +52,7 @@ type Values struct {
 func (v Valuation) Name() string { return strings.TrimPrefix(v.handle.id, "valuation.") }
 
 // TrainedOn returns the valuation with its proxy trained for the given set, whatever scenarios
-// it is then asked about. They should lie within that set's range.
+// it is then asked about. Those beyond that set's range are repriced in full.
 func (v Valuation) TrainedOn(s Scenarios) Valuation {
 	v.trainedOn = s.handle.id
 	return v
@@ -73,14 +74,17 @@ func (v Valuation) Subset(ctx context.Context, positions []int) (Valuation, erro
 type BookInfo struct {
 	Factors   map[Factor]float64 // those that its trades read, with today's levels
 	Surrogate string             // the type of its proxy's; empty if it has none
-	LastTime  float64            // the latest [Time] among its trades' terms, in years
-	Regressor Regressor          // that surrogate, to fit other functions with
+	LastTime  float64            // of its trades' last payment, in years
+	Regressor *Regressor         // that surrogate, if it can fit other functions
 }
 
 // Info describes the valuation.
 func (v Valuation) Info(ctx context.Context) (BookInfo, error) {
 	book, err := v.book(ctx)
-	info := BookInfo{Factors: map[Factor]float64{}, LastTime: book.GetLastTime(), Surrogate: book.GetSurrogate(), Regressor: Regressor{handle{v.handle.session, book.GetRegressor()}}}
+	info := BookInfo{Factors: map[Factor]float64{}, LastTime: book.GetLastTime(), Surrogate: book.GetSurrogate()}
+	if id := book.GetRegressor(); id != "" {
+		info.Regressor = &Regressor{handle{v.handle.session, id}}
+	}
 	for name, level := range book.GetFactors() {
 		info.Factors[Factor(name)] = level
 	}
@@ -115,7 +119,7 @@ func (v Valuation) Positions(ctx context.Context) (positions []Position, err err
 		for _, p := range reply.GetTrades().GetPositions() {
 			positions = append(positions, Position{
 				ID: p.GetId(), Product: p.GetProduct(), NettingSet: p.GetNettingSet(), Labels: p.GetLabels(),
-				Pricer: p.GetPricer(), Quantity: p.GetQuantity(), Price: p.GetPrice(), StdError: p.GetStdError(),
+				Pricer: p.GetPricer(), Quantity: p.GetQuantity(), Price: p.GetPrice(), StdError: p.GetStdError(), Payments: p.GetPayments(),
 			})
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/krigo-risk/krigo/plugins/measures/cva"
 	"github.com/krigo-risk/krigo/plugins/measures/exposure"
 	"github.com/krigo-risk/krigo/plugins/measures/greeks"
+	"github.com/krigo-risk/krigo/plugins/measures/margin"
 	"github.com/krigo-risk/krigo/plugins/measures/stress"
 	"github.com/krigo-risk/krigo/plugins/measures/tailrisk"
 	"github.com/krigo-risk/krigo/plugins/measures/value"
@@ -13,5 +14,5 @@ import (
 )
 
 func main() {
-	sdk.Serve(value.New(), stress.New(), tailrisk.New(), compare.New(), greeks.New(), exposure.New(), cva.New(), cva.NewVaR())
+	sdk.Serve(value.New(), stress.New(), tailrisk.New(), compare.New(), greeks.New(), exposure.New(), cva.New(), cva.NewVaR(), margin.New())
 }

@@ -39,6 +39,9 @@ const (
 // Discount names the value today of 1 in the base currency, paid at a path's date.
 const Discount = "path:discount"
 
+// Driver names the Brownian motion that drives a factor along a branch of paths.
+func Driver(name string) string { return "path:driver:" + name }
+
 var (
 	ofEquities   = []Kind{Spot, Vol, Dividend, Variance, Kappa, Theta, Xi, Rho}
 	ofCurrencies = []Kind{Rate, FX, MeanReversion, RateVol}

@@ -33,6 +33,7 @@ func newEvidence(c Config, s Sample, below []float64) *evidence {
 	e := &evidence{Config: c, sample: s, below: below}
 	l, n := &e.template, count(s.Points)
 	l.Points, l.Batches, l.Intercept, l.Offsets = s.Points, []int{n}, c.Mean != Zero, make([]float64, len(s.Outputs))
+	l.Noise = s.Noise
 	var spreads []float64
 	for _, column := range s.Points {
 		l.Origin, spreads = append(l.Origin, stats.Mean(column)), append(spreads, stats.StdDev(column))
@@ -138,7 +139,7 @@ func (e *evidence) solve(p *prior) (*sites, *system, solution, error) {
 	points := p.place(e.sample.Points)
 	k, basis := points.covariance(), p.basis(e.sample.Points)
 	for i := range k.Rows {
-		addNoise(&row(k, i)[i], p.Nugget)
+		addNoise(&row(k, i)[i], p.Nugget*e.template.noisiness(i))
 	}
 	if e.regressor != nil {
 		basis = append(basis, e.regressor)
@@ -181,7 +182,7 @@ func (e *evidence) at(theta, gradient []float64) (float64, error) {
 	}
 	copy(weights, byWeight[1:])
 	for i := range w.Rows {
-		*nugget += row(w, i)[i] * p.Nugget
+		*nugget += row(w, i)[i] * p.Nugget * e.template.noisiness(i)
 	}
 	if e.noise > 0 { // the variance then moves against the nugget
 		*nugget -= (sol.misfit()/p.Variance - s.freedom()) / 2

@@ -36,7 +36,10 @@ func (e *exact) scale(j, a, b int) float64 {
 	return e.loading(j, a) * e.loading(j, b) * e.levels[j].Variance / e.unit
 }
 
-func (e *exact) noise(t int) float64 { return e.levels[t].Nugget * e.levels[t].Variance / e.unit }
+func (e *exact) noise(t, point int) float64 {
+	l := &e.levels[t]
+	return l.noisiness(point) * l.Nugget * l.Variance / e.unit
+}
 
 // cross returns the prior covariance between the first n training points and some points of level t.
 func (e *exact) cross(n int, points [][]float64, t int) matrix {
@@ -90,7 +93,7 @@ func condition(levels []level, before *exact) (*Model, error) {
 		for _, size := range l.Batches {
 			if done >= root.N {
 				var err error
-				if root, err = e.grow(root, slice(l.Points, parallel.Range{From: from, To: from + size}), t); err != nil {
+				if root, err = e.grow(root, parallel.Range{From: from, To: from + size}, t); err != nil {
 					return nil, err
 				}
 			}
@@ -106,13 +109,14 @@ func condition(levels []level, before *exact) (*Model, error) {
 	return e.combine(slices.Repeat([]float64{1}, len(values))), nil
 }
 
-func (e *exact) grow(root blas64.Triangular, points [][]float64, t int) (blas64.Triangular, error) {
+func (e *exact) grow(root blas64.Triangular, batch parallel.Range, t int) (blas64.Triangular, error) {
+	points := slice(e.levels[t].Points, batch)
 	own := newMatrix(count(points), count(points))
 	for j := range e.levels[:t+1] {
 		floats.AddScaled(own.Data, e.scale(j, t, t), e.levels[j].place(points).covariance().Data)
 	}
 	for i := range own.Rows {
-		addNoise(&row(own, i)[i], e.noise(t))
+		addNoise(&row(own, i)[i], e.noise(t, batch.From+i))
 	}
 	return grow(root, e.cross(root.N, points, t), own)
 }
@@ -156,7 +160,7 @@ func (e *exact) variance(at [][]float64, unit float64) []float64 {
 	variances := slices.Clone(priors)
 	e.system.explain(variances, e.cross(e.system.root.N, at, top), fromRows(e.basis(at, top), count(at)))
 	for i, left := range variances {
-		variances[i] = unit * (max(left, 0) + e.noise(top) + jitter*priors[i])
+		variances[i] = unit * (max(left, 0) + e.noise(top, -1) + jitter*priors[i])
 	}
 	return variances
 }

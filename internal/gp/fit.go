@@ -67,6 +67,10 @@ const (
 type Sample struct {
 	Points  [][]float64
 	Outputs [][]float64 // a column for each
+
+	// Noise is each point's variance of noise, up to a common multiple, or nil if all have the same.
+	// It is for exact fits. A new observation then has none, so StdDev is that of the function.
+	Noise []float64
 }
 
 func checkData(points, outputs [][]float64) error {

@@ -18,7 +18,7 @@ var defaults = Config{Kernel: Matern52, Mean: Auto, Scales: Auto, Restarts: 3}
 
 func fit(t *testing.T, c Config, points [][]float64, values []float64) *Model {
 	t.Helper()
-	m, err := Fit(t.Context(), c, Sample{points, [][]float64{values}})
+	m, err := Fit(t.Context(), c, Sample{Points: points, Outputs: [][]float64{values}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,10 +126,10 @@ func TestTheLikelihoodsGradientMatchesFiniteDifferences(t *testing.T) {
 	_, other := sample(1, 3, 25, func(x []float64) float64 { return x[0] * x[2] })
 	for _, kernel := range kernels {
 		for name, e := range map[string]*evidence{
-			"zero mean":     newEvidence(Config{Kernel: kernel, Mean: Zero, Scales: Auto}, Sample{points, [][]float64{values}}, nil),
-			"fixed noise":   newEvidence(Config{Kernel: kernel, Mean: Linear, Noise: new(0.1)}, Sample{points, [][]float64{values}}, nil),
-			"two outputs":   newEvidence(Config{Kernel: kernel, Mean: Constant}, Sample{points, [][]float64{values, other}}, nil),
-			"a level below": newEvidence(Config{Kernel: kernel, Mean: Linear}, Sample{points, [][]float64{values}}, other),
+			"zero mean":     newEvidence(Config{Kernel: kernel, Mean: Zero, Scales: Auto}, Sample{Points: points, Outputs: [][]float64{values}}, nil),
+			"fixed noise":   newEvidence(Config{Kernel: kernel, Mean: Linear, Noise: new(0.1)}, Sample{Points: points, Outputs: [][]float64{values}}, nil),
+			"two outputs":   newEvidence(Config{Kernel: kernel, Mean: Constant}, Sample{Points: points, Outputs: [][]float64{values, other}}, nil),
+			"a level below": newEvidence(Config{Kernel: kernel, Mean: Linear}, Sample{Points: points, Outputs: [][]float64{values}}, other),
 		} {
 			height := func(theta, gradient []float64) float64 {
 				likelihood, _ := e.at(theta, gradient)

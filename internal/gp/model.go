@@ -27,9 +27,21 @@ type level struct {
 	prior
 	Rho     float64     `json:"rho"`
 	Points  [][]float64 `json:"points"`
-	Values  [][]float64 `json:"values"`  // by output, less its offset
-	Offsets []float64   `json:"offsets"` // by output
-	Batches []int       `json:"batches"` // the numbers of points, as they were added
+	Values  [][]float64 `json:"values"`          // by output, less its offset
+	Offsets []float64   `json:"offsets"`         // by output
+	Batches []int       `json:"batches"`         // the numbers of points, as they were added
+	Noise   []float64   `json:"noise,omitempty"` // as in Sample
+}
+
+// noisiness returns the multiple of the nugget that a point has. A new one is numbered -1.
+func (l *level) noisiness(point int) float64 {
+	switch {
+	case l.Noise == nil:
+		return 1
+	case point < 0 || point >= len(l.Noise):
+		return 0
+	}
+	return l.Noise[point]
 }
 
 // Model is a process conditioned on observations. It is safe for concurrent use. With

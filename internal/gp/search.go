@@ -112,7 +112,11 @@ func (e *evidence) thinned(n int) *evidence {
 	if e.below != nil {
 		below = stats.Pick(e.below, rows)
 	}
-	thinned := newEvidence(e.Config, Sample{pick(e.sample.Points, rows), pick(e.sample.Outputs, rows)}, below)
+	sample := Sample{Points: pick(e.sample.Points, rows), Outputs: pick(e.sample.Outputs, rows)}
+	if e.sample.Noise != nil {
+		sample.Noise = stats.Pick(e.sample.Noise, rows)
+	}
+	thinned := newEvidence(e.Config, sample, below)
 	thinned.template.Terms = e.template.Terms
 	return thinned
 }

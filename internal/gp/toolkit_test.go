@@ -75,7 +75,7 @@ func TestOutputsCombineWithTheirCrossTerms(t *testing.T) {
 	points, long := sample(1, 2, 25, wave)
 	_, other := sample(1, 2, 25, func(x []float64) float64 { return math.Cos(x[0] + x[1]) })
 	queries, _ := sample(2, 2, 10, wave)
-	m, err := Fit(t.Context(), defaults, Sample{points, [][]float64{long, floats.ScaleTo(make([]float64, 25), -2, long), other}})
+	m, err := Fit(t.Context(), defaults, Sample{Points: points, Outputs: [][]float64{long, floats.ScaleTo(make([]float64, 25), -2, long), other}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -175,7 +175,7 @@ func TestCoKrigingFindsRhoOnNestedAndSeparateDesigns(t *testing.T) {
 				y[len(y)-1] = y[len(y)-1]/2 + 10*(v-0.5) - 5
 			}
 		}
-		return Sample{[][]float64{x}, [][]float64{y}}
+		return Sample{Points: [][]float64{x}, Outputs: [][]float64{y}}
 	}
 	grid := func(n int) []float64 { return floats.Span(make([]float64, n), 0, 1) }
 	for name, exact := range map[string][]float64{"nested": grid(6), "separate": {0.03, 0.22, 0.41, 0.63, 0.77, 0.98}} {
@@ -192,15 +192,15 @@ func TestCoKrigingFindsRhoOnNestedAndSeparateDesigns(t *testing.T) {
 
 func TestDegenerateFidelitiesAreReproduced(t *testing.T) {
 	x := [][]float64{{0, 1, 2, 3, 4, 5}}
-	squares := Sample{x, [][]float64{{0, 1, 4, 9, 16, 25}}}
+	squares := Sample{Points: x, Outputs: [][]float64{{0, 1, 4, 9, 16, 25}}}
 	for name, samples := range map[string][]Sample{
 		"identical":         {squares, squares},
 		"thrice identical":  {squares, squares, squares},
-		"constant below":    {{x, [][]float64{{0, 0, 0, 0, 0, 0}}}, squares},
-		"a line below":      {{x, x}, squares},
-		"constant above":    {squares, {x, [][]float64{{1, 1, 1, 1, 1, 1}}}},
-		"one point on top":  {squares, {[][]float64{{2}}, [][]float64{{5}}}},
-		"two points on top": {squares, {[][]float64{{2, 3}}, [][]float64{{5, 11}}}},
+		"constant below":    {{Points: x, Outputs: [][]float64{{0, 0, 0, 0, 0, 0}}}, squares},
+		"a line below":      {{Points: x, Outputs: x}, squares},
+		"constant above":    {squares, {Points: x, Outputs: [][]float64{{1, 1, 1, 1, 1, 1}}}},
+		"one point on top":  {squares, {Points: [][]float64{{2}}, Outputs: [][]float64{{5}}}},
+		"two points on top": {squares, {Points: [][]float64{{2, 3}}, Outputs: [][]float64{{5, 11}}}},
 	} {
 		m, err := Fit(t.Context(), defaults, samples...)
 		if err != nil {

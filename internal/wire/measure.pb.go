@@ -42,6 +42,7 @@ type MeasureRequest struct {
 	//	*MeasureRequest_Slopes
 	//	*MeasureRequest_Branch
 	//	*MeasureRequest_Subset
+	//	*MeasureRequest_Drop
 	Message       isMeasureRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -219,6 +220,15 @@ func (x *MeasureRequest) GetSubset() *SubsetAnswer {
 	return nil
 }
 
+func (x *MeasureRequest) GetDrop() *DropAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Drop); ok {
+			return x.Drop
+		}
+	}
+	return nil
+}
+
 type isMeasureRequest_Message interface {
 	isMeasureRequest_Message()
 }
@@ -283,6 +293,10 @@ type MeasureRequest_Subset struct {
 	Subset *SubsetAnswer `protobuf:"bytes,15,opt,name=subset,proto3,oneof"`
 }
 
+type MeasureRequest_Drop struct {
+	Drop *DropAnswer `protobuf:"bytes,16,opt,name=drop,proto3,oneof"`
+}
+
 func (*MeasureRequest_Start) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Scenarios) isMeasureRequest_Message() {}
@@ -313,6 +327,8 @@ func (*MeasureRequest_Branch) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Subset) isMeasureRequest_Message() {}
 
+func (*MeasureRequest_Drop) isMeasureRequest_Message() {}
+
 // From the measure: a question, or the result.
 type MeasureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -333,6 +349,7 @@ type MeasureResponse struct {
 	//	*MeasureResponse_Slopes
 	//	*MeasureResponse_Branch
 	//	*MeasureResponse_Subset
+	//	*MeasureResponse_Drop
 	Message       isMeasureResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -510,6 +527,15 @@ func (x *MeasureResponse) GetSubset() *SubsetQuestion {
 	return nil
 }
 
+func (x *MeasureResponse) GetDrop() *DropQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Drop); ok {
+			return x.Drop
+		}
+	}
+	return nil
+}
+
 type isMeasureResponse_Message interface {
 	isMeasureResponse_Message()
 }
@@ -574,6 +600,10 @@ type MeasureResponse_Subset struct {
 	Subset *SubsetQuestion `protobuf:"bytes,15,opt,name=subset,proto3,oneof"`
 }
 
+type MeasureResponse_Drop struct {
+	Drop *DropQuestion `protobuf:"bytes,16,opt,name=drop,proto3,oneof"`
+}
+
 func (*MeasureResponse_Result) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Scenarios) isMeasureResponse_Message() {}
@@ -603,6 +633,8 @@ func (*MeasureResponse_Slopes) isMeasureResponse_Message() {}
 func (*MeasureResponse_Branch) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Subset) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Drop) isMeasureResponse_Message() {}
 
 // Some scenarios of a set, at one of its dates. A question selects at most 262,144.
 type Selection struct {
@@ -728,10 +760,11 @@ func (x *ScenariosQuestion) GetScenarios() string {
 type ScenariosAnswer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Count         int64                  `protobuf:"varint,1,opt,name=count,proto3" json:"count,omitempty"`
-	Times         []float64              `protobuf:"fixed64,2,rep,packed,name=times,proto3" json:"times,omitempty"` // a single 0 for instant shocks
-	Factors       []string               `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty"`      // those that move
-	Overlap       int64                  `protobuf:"varint,4,opt,name=overlap,proto3" json:"overlap,omitempty"`     // how many consecutive scenarios share a day's move; 1 if independent
-	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`          // today's, of the base currency
+	Times         []float64              `protobuf:"fixed64,2,rep,packed,name=times,proto3" json:"times,omitempty"`                  // a single 0 for instant shocks
+	Factors       []string               `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty"`                       // those that move
+	Overlap       int64                  `protobuf:"varint,4,opt,name=overlap,proto3" json:"overlap,omitempty"`                      // how many consecutive scenarios share a day's move; 1 if independent
+	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`                           // today's, of the base currency
+	RealWorld     bool                   `protobuf:"varint,6,opt,name=real_world,json=realWorld,proto3" json:"real_world,omitempty"` // some paths have a drift of the user's choosing
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -799,6 +832,13 @@ func (x *ScenariosAnswer) GetCurve() *Curve {
 		return x.Curve
 	}
 	return nil
+}
+
+func (x *ScenariosAnswer) GetRealWorld() bool {
+	if x != nil {
+		return x.RealWorld
+	}
+	return false
 }
 
 // Makes a set of instant shocks, which lasts as long as the measure.
@@ -902,11 +942,19 @@ func (x *DefineAnswer) GetScenarios() string {
 // from the first scenario, then those from the second, and so on. Without a selection's rows
 // or count, it makes as many paths as the other set has, from today.
 type BranchQuestion struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Selection     *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
-	Paths         int64                  `protobuf:"varint,2,opt,name=paths,proto3" json:"paths,omitempty"`         // from each scenario
-	Times         []float64              `protobuf:"fixed64,3,rep,packed,name=times,proto3" json:"times,omitempty"` // ascending, and later than the selection's date
-	Stream        int64                  `protobuf:"varint,4,opt,name=stream,proto3" json:"stream,omitempty"`       // branches with different streams are independent
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Selection *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
+	Paths     int64                  `protobuf:"varint,2,opt,name=paths,proto3" json:"paths,omitempty"`         // from each scenario
+	Times     []float64              `protobuf:"fixed64,3,rep,packed,name=times,proto3" json:"times,omitempty"` // ascending, and later than the selection's date
+	Stream    int64                  `protobuf:"varint,4,opt,name=stream,proto3" json:"stream,omitempty"`       // branches with different streams are independent
+	// Keeps the independent Brownian motions that drive the paths, as the factors path:driver:NAME
+	// for each moving factor NAME. They start from 0.
+	KeepDrivers bool `protobuf:"varint,5,opt,name=keep_drivers,json=keepDrivers,proto3" json:"keep_drivers,omitempty"`
+	// A factor whose move to the last time is not drawn, but is so many standard deviations: a
+	// score for each of the paths from a scenario. All else takes its likeliest course.
+	Steered       string    `protobuf:"bytes,6,opt,name=steered,proto3" json:"steered,omitempty"`
+	Scores        []float64 `protobuf:"fixed64,7,rep,packed,name=scores,proto3" json:"scores,omitempty"`
+	RiskNeutral   bool      `protobuf:"varint,8,opt,name=risk_neutral,json=riskNeutral,proto3" json:"risk_neutral,omitempty"` // drops any real-world drift
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -969,6 +1017,115 @@ func (x *BranchQuestion) GetStream() int64 {
 	return 0
 }
 
+func (x *BranchQuestion) GetKeepDrivers() bool {
+	if x != nil {
+		return x.KeepDrivers
+	}
+	return false
+}
+
+func (x *BranchQuestion) GetSteered() string {
+	if x != nil {
+		return x.Steered
+	}
+	return ""
+}
+
+func (x *BranchQuestion) GetScores() []float64 {
+	if x != nil {
+		return x.Scores
+	}
+	return nil
+}
+
+func (x *BranchQuestion) GetRiskNeutral() bool {
+	if x != nil {
+		return x.RiskNeutral
+	}
+	return false
+}
+
+// Ends the use of a set that the measure made, and frees its memory.
+type DropQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Scenarios     string                 `protobuf:"bytes,1,opt,name=scenarios,proto3" json:"scenarios,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DropQuestion) Reset() {
+	*x = DropQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DropQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DropQuestion) ProtoMessage() {}
+
+func (x *DropQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DropQuestion.ProtoReflect.Descriptor instead.
+func (*DropQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *DropQuestion) GetScenarios() string {
+	if x != nil {
+		return x.Scenarios
+	}
+	return ""
+}
+
+type DropAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DropAnswer) Reset() {
+	*x = DropAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DropAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DropAnswer) ProtoMessage() {}
+
+func (x *DropAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DropAnswer.ProtoReflect.Descriptor instead.
+func (*DropAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
+}
+
 // Makes a valuation of some of another's trades, with the same pricers and the same kind of proxy.
 type SubsetQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -980,7 +1137,7 @@ type SubsetQuestion struct {
 
 func (x *SubsetQuestion) Reset() {
 	*x = SubsetQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -992,7 +1149,7 @@ func (x *SubsetQuestion) String() string {
 func (*SubsetQuestion) ProtoMessage() {}
 
 func (x *SubsetQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1005,7 +1162,7 @@ func (x *SubsetQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SubsetQuestion.ProtoReflect.Descriptor instead.
 func (*SubsetQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *SubsetQuestion) GetValuation() string {
@@ -1031,7 +1188,7 @@ type SubsetAnswer struct {
 
 func (x *SubsetAnswer) Reset() {
 	*x = SubsetAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1043,7 +1200,7 @@ func (x *SubsetAnswer) String() string {
 func (*SubsetAnswer) ProtoMessage() {}
 
 func (x *SubsetAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1056,7 +1213,7 @@ func (x *SubsetAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SubsetAnswer.ProtoReflect.Descriptor instead.
 func (*SubsetAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SubsetAnswer) GetValuation() string {
@@ -1075,7 +1232,7 @@ type NamesQuestion struct {
 
 func (x *NamesQuestion) Reset() {
 	*x = NamesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1087,7 +1244,7 @@ func (x *NamesQuestion) String() string {
 func (*NamesQuestion) ProtoMessage() {}
 
 func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1100,7 +1257,7 @@ func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesQuestion.ProtoReflect.Descriptor instead.
 func (*NamesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *NamesQuestion) GetSelection() *Selection {
@@ -1119,7 +1276,7 @@ type NamesAnswer struct {
 
 func (x *NamesAnswer) Reset() {
 	*x = NamesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1131,7 +1288,7 @@ func (x *NamesAnswer) String() string {
 func (*NamesAnswer) ProtoMessage() {}
 
 func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1144,7 +1301,7 @@ func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesAnswer.ProtoReflect.Descriptor instead.
 func (*NamesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *NamesAnswer) GetNames() []string {
@@ -1164,7 +1321,7 @@ type LevelsQuestion struct {
 
 func (x *LevelsQuestion) Reset() {
 	*x = LevelsQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1176,7 +1333,7 @@ func (x *LevelsQuestion) String() string {
 func (*LevelsQuestion) ProtoMessage() {}
 
 func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1189,7 +1346,7 @@ func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsQuestion.ProtoReflect.Descriptor instead.
 func (*LevelsQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *LevelsQuestion) GetSelection() *Selection {
@@ -1216,7 +1373,7 @@ type LevelsAnswer struct {
 
 func (x *LevelsAnswer) Reset() {
 	*x = LevelsAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1228,7 +1385,7 @@ func (x *LevelsAnswer) String() string {
 func (*LevelsAnswer) ProtoMessage() {}
 
 func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1241,7 +1398,7 @@ func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsAnswer.ProtoReflect.Descriptor instead.
 func (*LevelsAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *LevelsAnswer) GetLevels() []byte {
@@ -1267,7 +1424,7 @@ type BookQuestion struct {
 
 func (x *BookQuestion) Reset() {
 	*x = BookQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1279,7 +1436,7 @@ func (x *BookQuestion) String() string {
 func (*BookQuestion) ProtoMessage() {}
 
 func (x *BookQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1292,7 +1449,7 @@ func (x *BookQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookQuestion.ProtoReflect.Descriptor instead.
 func (*BookQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *BookQuestion) GetValuation() string {
@@ -1308,15 +1465,15 @@ type BookAnswer struct {
 	Value         float64                `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"`                                                                               // today, by full pricing
 	Factors       map[string]float64     `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"` // that its trades read, with today's levels
 	Surrogate     string                 `protobuf:"bytes,4,opt,name=surrogate,proto3" json:"surrogate,omitempty"`                                                                         // the type of its proxy's, if it has one
-	Regressor     string                 `protobuf:"bytes,5,opt,name=regressor,proto3" json:"regressor,omitempty"`                                                                         // and its handle
-	LastTime      float64                `protobuf:"fixed64,6,opt,name=last_time,json=lastTime,proto3" json:"last_time,omitempty"`                                                         // the latest time among its trades' terms, in years
+	Regressor     string                 `protobuf:"bytes,5,opt,name=regressor,proto3" json:"regressor,omitempty"`                                                                         // and its handle, unless it learns only from points of its own choosing
+	LastTime      float64                `protobuf:"fixed64,6,opt,name=last_time,json=lastTime,proto3" json:"last_time,omitempty"`                                                         // that of its trades' last payment, in years
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BookAnswer) Reset() {
 	*x = BookAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1328,7 +1485,7 @@ func (x *BookAnswer) String() string {
 func (*BookAnswer) ProtoMessage() {}
 
 func (x *BookAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1341,7 +1498,7 @@ func (x *BookAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookAnswer.ProtoReflect.Descriptor instead.
 func (*BookAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *BookAnswer) GetTrades() int64 {
@@ -1397,7 +1554,7 @@ type TradesQuestion struct {
 
 func (x *TradesQuestion) Reset() {
 	*x = TradesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1409,7 +1566,7 @@ func (x *TradesQuestion) String() string {
 func (*TradesQuestion) ProtoMessage() {}
 
 func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1422,7 +1579,7 @@ func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesQuestion.ProtoReflect.Descriptor instead.
 func (*TradesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *TradesQuestion) GetValuation() string {
@@ -1455,7 +1612,7 @@ type TradesAnswer struct {
 
 func (x *TradesAnswer) Reset() {
 	*x = TradesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1467,7 +1624,7 @@ func (x *TradesAnswer) String() string {
 func (*TradesAnswer) ProtoMessage() {}
 
 func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1480,7 +1637,7 @@ func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesAnswer.ProtoReflect.Descriptor instead.
 func (*TradesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *TradesAnswer) GetPositions() []*Position {
@@ -1501,13 +1658,14 @@ type Position struct {
 	Quantity      float64                `protobuf:"fixed64,6,opt,name=quantity,proto3" json:"quantity,omitempty"`
 	Price         float64                `protobuf:"fixed64,7,opt,name=price,proto3" json:"price,omitempty"`                       // of one unit
 	StdError      float64                `protobuf:"fixed64,8,opt,name=std_error,json=stdError,proto3" json:"std_error,omitempty"` // of the price
+	Payments      []float64              `protobuf:"fixed64,9,rep,packed,name=payments,proto3" json:"payments,omitempty"`          // ascending times, in years
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1519,7 +1677,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1532,7 +1690,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Position) GetId() string {
@@ -1591,6 +1749,13 @@ func (x *Position) GetStdError() float64 {
 	return 0
 }
 
+func (x *Position) GetPayments() []float64 {
+	if x != nil {
+		return x.Payments
+	}
+	return nil
+}
+
 type ValuesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -1605,7 +1770,7 @@ type ValuesQuestion struct {
 
 func (x *ValuesQuestion) Reset() {
 	*x = ValuesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1617,7 +1782,7 @@ func (x *ValuesQuestion) String() string {
 func (*ValuesQuestion) ProtoMessage() {}
 
 func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1630,7 +1795,7 @@ func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesQuestion.ProtoReflect.Descriptor instead.
 func (*ValuesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *ValuesQuestion) GetValuation() string {
@@ -1688,7 +1853,7 @@ type ValuesAnswer struct {
 
 func (x *ValuesAnswer) Reset() {
 	*x = ValuesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1700,7 +1865,7 @@ func (x *ValuesAnswer) String() string {
 func (*ValuesAnswer) ProtoMessage() {}
 
 func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1713,7 +1878,7 @@ func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesAnswer.ProtoReflect.Descriptor instead.
 func (*ValuesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ValuesAnswer) GetValues() []byte {
@@ -1764,7 +1929,7 @@ type SharesQuestion struct {
 
 func (x *SharesQuestion) Reset() {
 	*x = SharesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1776,7 +1941,7 @@ func (x *SharesQuestion) String() string {
 func (*SharesQuestion) ProtoMessage() {}
 
 func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1789,7 +1954,7 @@ func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesQuestion.ProtoReflect.Descriptor instead.
 func (*SharesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *SharesQuestion) GetValuation() string {
@@ -1829,7 +1994,7 @@ type SharesAnswer struct {
 
 func (x *SharesAnswer) Reset() {
 	*x = SharesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1841,7 +2006,7 @@ func (x *SharesAnswer) String() string {
 func (*SharesAnswer) ProtoMessage() {}
 
 func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1854,7 +2019,7 @@ func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesAnswer.ProtoReflect.Descriptor instead.
 func (*SharesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *SharesAnswer) GetValues() []byte {
@@ -1877,7 +2042,7 @@ type SlopesQuestion struct {
 
 func (x *SlopesQuestion) Reset() {
 	*x = SlopesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1889,7 +2054,7 @@ func (x *SlopesQuestion) String() string {
 func (*SlopesQuestion) ProtoMessage() {}
 
 func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1902,7 +2067,7 @@ func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesQuestion.ProtoReflect.Descriptor instead.
 func (*SlopesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *SlopesQuestion) GetValuation() string {
@@ -1943,7 +2108,7 @@ type SlopesAnswer struct {
 
 func (x *SlopesAnswer) Reset() {
 	*x = SlopesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1955,7 +2120,7 @@ func (x *SlopesAnswer) String() string {
 func (*SlopesAnswer) ProtoMessage() {}
 
 func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1968,7 +2133,7 @@ func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesAnswer.ProtoReflect.Descriptor instead.
 func (*SlopesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *SlopesAnswer) GetFirst() [][]byte {
@@ -1994,7 +2159,7 @@ type CostQuestion struct {
 
 func (x *CostQuestion) Reset() {
 	*x = CostQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2006,7 +2171,7 @@ func (x *CostQuestion) String() string {
 func (*CostQuestion) ProtoMessage() {}
 
 func (x *CostQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2019,7 +2184,7 @@ func (x *CostQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostQuestion.ProtoReflect.Descriptor instead.
 func (*CostQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *CostQuestion) GetValuation() string {
@@ -2045,7 +2210,7 @@ type CostAnswer struct {
 
 func (x *CostAnswer) Reset() {
 	*x = CostAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2057,7 +2222,7 @@ func (x *CostAnswer) String() string {
 func (*CostAnswer) ProtoMessage() {}
 
 func (x *CostAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2070,7 +2235,7 @@ func (x *CostAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostAnswer.ProtoReflect.Descriptor instead.
 func (*CostAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *CostAnswer) GetRevaluations() float64 {
@@ -2119,7 +2284,7 @@ type MeasureResult struct {
 
 func (x *MeasureResult) Reset() {
 	*x = MeasureResult{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2131,7 +2296,7 @@ func (x *MeasureResult) String() string {
 func (*MeasureResult) ProtoMessage() {}
 
 func (x *MeasureResult) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2144,7 +2309,7 @@ func (x *MeasureResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasureResult.ProtoReflect.Descriptor instead.
 func (*MeasureResult) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *MeasureResult) GetOutputsJson() []byte {
@@ -2187,7 +2352,7 @@ type Chart struct {
 
 func (x *Chart) Reset() {
 	*x = Chart{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2199,7 +2364,7 @@ func (x *Chart) String() string {
 func (*Chart) ProtoMessage() {}
 
 func (x *Chart) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2212,7 +2377,7 @@ func (x *Chart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chart.ProtoReflect.Descriptor instead.
 func (*Chart) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Chart) GetTitle() string {
@@ -2296,7 +2461,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2308,7 +2473,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2321,7 +2486,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Mark) GetLabel() string {
@@ -2342,7 +2507,7 @@ var File_krigo_plugin_v1_measure_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\n" +
-	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xe4\x06\n" +
+	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x97\a\n" +
 	"\x0eMeasureRequest\x121\n" +
 	"\x05start\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceH\x00R\x05start\x12@\n" +
 	"\tscenarios\x18\x02 \x01(\v2 .krigo.plugin.v1.ScenariosAnswerH\x00R\tscenarios\x124\n" +
@@ -2359,8 +2524,9 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06shares\x18\f \x01(\v2\x1d.krigo.plugin.v1.SharesAnswerH\x00R\x06shares\x127\n" +
 	"\x06slopes\x18\r \x01(\v2\x1d.krigo.plugin.v1.SlopesAnswerH\x00R\x06slopes\x127\n" +
 	"\x06branch\x18\x0e \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x06branch\x127\n" +
-	"\x06subset\x18\x0f \x01(\v2\x1d.krigo.plugin.v1.SubsetAnswerH\x00R\x06subsetB\t\n" +
-	"\amessage\"\x82\a\n" +
+	"\x06subset\x18\x0f \x01(\v2\x1d.krigo.plugin.v1.SubsetAnswerH\x00R\x06subset\x121\n" +
+	"\x04drop\x18\x10 \x01(\v2\x1b.krigo.plugin.v1.DropAnswerH\x00R\x04dropB\t\n" +
+	"\amessage\"\xb7\a\n" +
 	"\x0fMeasureResponse\x128\n" +
 	"\x06result\x18\x01 \x01(\v2\x1e.krigo.plugin.v1.MeasureResultH\x00R\x06result\x12B\n" +
 	"\tscenarios\x18\x02 \x01(\v2\".krigo.plugin.v1.ScenariosQuestionH\x00R\tscenarios\x126\n" +
@@ -2377,7 +2543,8 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06shares\x18\f \x01(\v2\x1f.krigo.plugin.v1.SharesQuestionH\x00R\x06shares\x129\n" +
 	"\x06slopes\x18\r \x01(\v2\x1f.krigo.plugin.v1.SlopesQuestionH\x00R\x06slopes\x129\n" +
 	"\x06branch\x18\x0e \x01(\v2\x1f.krigo.plugin.v1.BranchQuestionH\x00R\x06branch\x129\n" +
-	"\x06subset\x18\x0f \x01(\v2\x1f.krigo.plugin.v1.SubsetQuestionH\x00R\x06subsetB\t\n" +
+	"\x06subset\x18\x0f \x01(\v2\x1f.krigo.plugin.v1.SubsetQuestionH\x00R\x06subset\x123\n" +
+	"\x04drop\x18\x10 \x01(\v2\x1d.krigo.plugin.v1.DropQuestionH\x00R\x04dropB\t\n" +
 	"\amessage\"}\n" +
 	"\tSelection\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\x12\x12\n" +
@@ -2386,23 +2553,33 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05count\x18\x04 \x01(\x03R\x05count\x12\x12\n" +
 	"\x04rows\x18\x05 \x03(\x03R\x04rows\"1\n" +
 	"\x11ScenariosQuestion\x12\x1c\n" +
-	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\x9f\x01\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\xbe\x01\n" +
 	"\x0fScenariosAnswer\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
 	"\x05times\x18\x02 \x03(\x01R\x05times\x12\x18\n" +
 	"\afactors\x18\x03 \x03(\tR\afactors\x12\x18\n" +
 	"\aoverlap\x18\x04 \x01(\x03R\aoverlap\x12,\n" +
-	"\x05curve\x18\x05 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05curve\"B\n" +
+	"\x05curve\x18\x05 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05curve\x12\x1d\n" +
+	"\n" +
+	"real_world\x18\x06 \x01(\bR\trealWorld\"B\n" +
 	"\x0eDefineQuestion\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\tR\afactors\x12\x16\n" +
 	"\x06levels\x18\x02 \x03(\fR\x06levels\",\n" +
 	"\fDefineAnswer\x12\x1c\n" +
-	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\x8e\x01\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\x86\x02\n" +
 	"\x0eBranchQuestion\x128\n" +
 	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x14\n" +
 	"\x05paths\x18\x02 \x01(\x03R\x05paths\x12\x14\n" +
 	"\x05times\x18\x03 \x03(\x01R\x05times\x12\x16\n" +
-	"\x06stream\x18\x04 \x01(\x03R\x06stream\"F\n" +
+	"\x06stream\x18\x04 \x01(\x03R\x06stream\x12!\n" +
+	"\fkeep_drivers\x18\x05 \x01(\bR\vkeepDrivers\x12\x18\n" +
+	"\asteered\x18\x06 \x01(\tR\asteered\x12\x16\n" +
+	"\x06scores\x18\a \x03(\x01R\x06scores\x12!\n" +
+	"\frisk_neutral\x18\b \x01(\bR\vriskNeutral\",\n" +
+	"\fDropQuestion\x12\x1c\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\f\n" +
+	"\n" +
+	"DropAnswer\"F\n" +
 	"\x0eSubsetQuestion\x12\x1c\n" +
 	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x12\x16\n" +
 	"\x06trades\x18\x02 \x03(\x03R\x06trades\",\n" +
@@ -2436,7 +2613,7 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05first\x18\x02 \x01(\x03R\x05first\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\"G\n" +
 	"\fTradesAnswer\x127\n" +
-	"\tpositions\x18\x01 \x03(\v2\x19.krigo.plugin.v1.PositionR\tpositions\"\xb6\x02\n" +
+	"\tpositions\x18\x01 \x03(\v2\x19.krigo.plugin.v1.PositionR\tpositions\"\xd2\x02\n" +
 	"\bPosition\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x1f\n" +
@@ -2446,7 +2623,8 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06pricer\x18\x05 \x01(\tR\x06pricer\x12\x1a\n" +
 	"\bquantity\x18\x06 \x01(\x01R\bquantity\x12\x14\n" +
 	"\x05price\x18\a \x01(\x01R\x05price\x12\x1b\n" +
-	"\tstd_error\x18\b \x01(\x01R\bstdError\x1a9\n" +
+	"\tstd_error\x18\b \x01(\x01R\bstdError\x12\x1a\n" +
+	"\bpayments\x18\t \x03(\x01R\bpayments\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd5\x01\n" +
@@ -2523,7 +2701,7 @@ func file_krigo_plugin_v1_measure_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_measure_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
+var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
 var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*MeasureRequest)(nil),    // 0: krigo.plugin.v1.MeasureRequest
 	(*MeasureResponse)(nil),   // 1: krigo.plugin.v1.MeasureResponse
@@ -2533,85 +2711,89 @@ var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*DefineQuestion)(nil),    // 5: krigo.plugin.v1.DefineQuestion
 	(*DefineAnswer)(nil),      // 6: krigo.plugin.v1.DefineAnswer
 	(*BranchQuestion)(nil),    // 7: krigo.plugin.v1.BranchQuestion
-	(*SubsetQuestion)(nil),    // 8: krigo.plugin.v1.SubsetQuestion
-	(*SubsetAnswer)(nil),      // 9: krigo.plugin.v1.SubsetAnswer
-	(*NamesQuestion)(nil),     // 10: krigo.plugin.v1.NamesQuestion
-	(*NamesAnswer)(nil),       // 11: krigo.plugin.v1.NamesAnswer
-	(*LevelsQuestion)(nil),    // 12: krigo.plugin.v1.LevelsQuestion
-	(*LevelsAnswer)(nil),      // 13: krigo.plugin.v1.LevelsAnswer
-	(*BookQuestion)(nil),      // 14: krigo.plugin.v1.BookQuestion
-	(*BookAnswer)(nil),        // 15: krigo.plugin.v1.BookAnswer
-	(*TradesQuestion)(nil),    // 16: krigo.plugin.v1.TradesQuestion
-	(*TradesAnswer)(nil),      // 17: krigo.plugin.v1.TradesAnswer
-	(*Position)(nil),          // 18: krigo.plugin.v1.Position
-	(*ValuesQuestion)(nil),    // 19: krigo.plugin.v1.ValuesQuestion
-	(*ValuesAnswer)(nil),      // 20: krigo.plugin.v1.ValuesAnswer
-	(*SharesQuestion)(nil),    // 21: krigo.plugin.v1.SharesQuestion
-	(*SharesAnswer)(nil),      // 22: krigo.plugin.v1.SharesAnswer
-	(*SlopesQuestion)(nil),    // 23: krigo.plugin.v1.SlopesQuestion
-	(*SlopesAnswer)(nil),      // 24: krigo.plugin.v1.SlopesAnswer
-	(*CostQuestion)(nil),      // 25: krigo.plugin.v1.CostQuestion
-	(*CostAnswer)(nil),        // 26: krigo.plugin.v1.CostAnswer
-	(*MeasureResult)(nil),     // 27: krigo.plugin.v1.MeasureResult
-	(*Chart)(nil),             // 28: krigo.plugin.v1.Chart
-	(*Mark)(nil),              // 29: krigo.plugin.v1.Mark
-	nil,                       // 30: krigo.plugin.v1.BookAnswer.FactorsEntry
-	nil,                       // 31: krigo.plugin.v1.Position.LabelsEntry
-	(*Instance)(nil),          // 32: krigo.plugin.v1.Instance
-	(*FitResponse)(nil),       // 33: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),   // 34: krigo.plugin.v1.PredictResponse
-	(*FitRequest)(nil),        // 35: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),    // 36: krigo.plugin.v1.PredictRequest
-	(*Curve)(nil),             // 37: krigo.plugin.v1.Curve
+	(*DropQuestion)(nil),      // 8: krigo.plugin.v1.DropQuestion
+	(*DropAnswer)(nil),        // 9: krigo.plugin.v1.DropAnswer
+	(*SubsetQuestion)(nil),    // 10: krigo.plugin.v1.SubsetQuestion
+	(*SubsetAnswer)(nil),      // 11: krigo.plugin.v1.SubsetAnswer
+	(*NamesQuestion)(nil),     // 12: krigo.plugin.v1.NamesQuestion
+	(*NamesAnswer)(nil),       // 13: krigo.plugin.v1.NamesAnswer
+	(*LevelsQuestion)(nil),    // 14: krigo.plugin.v1.LevelsQuestion
+	(*LevelsAnswer)(nil),      // 15: krigo.plugin.v1.LevelsAnswer
+	(*BookQuestion)(nil),      // 16: krigo.plugin.v1.BookQuestion
+	(*BookAnswer)(nil),        // 17: krigo.plugin.v1.BookAnswer
+	(*TradesQuestion)(nil),    // 18: krigo.plugin.v1.TradesQuestion
+	(*TradesAnswer)(nil),      // 19: krigo.plugin.v1.TradesAnswer
+	(*Position)(nil),          // 20: krigo.plugin.v1.Position
+	(*ValuesQuestion)(nil),    // 21: krigo.plugin.v1.ValuesQuestion
+	(*ValuesAnswer)(nil),      // 22: krigo.plugin.v1.ValuesAnswer
+	(*SharesQuestion)(nil),    // 23: krigo.plugin.v1.SharesQuestion
+	(*SharesAnswer)(nil),      // 24: krigo.plugin.v1.SharesAnswer
+	(*SlopesQuestion)(nil),    // 25: krigo.plugin.v1.SlopesQuestion
+	(*SlopesAnswer)(nil),      // 26: krigo.plugin.v1.SlopesAnswer
+	(*CostQuestion)(nil),      // 27: krigo.plugin.v1.CostQuestion
+	(*CostAnswer)(nil),        // 28: krigo.plugin.v1.CostAnswer
+	(*MeasureResult)(nil),     // 29: krigo.plugin.v1.MeasureResult
+	(*Chart)(nil),             // 30: krigo.plugin.v1.Chart
+	(*Mark)(nil),              // 31: krigo.plugin.v1.Mark
+	nil,                       // 32: krigo.plugin.v1.BookAnswer.FactorsEntry
+	nil,                       // 33: krigo.plugin.v1.Position.LabelsEntry
+	(*Instance)(nil),          // 34: krigo.plugin.v1.Instance
+	(*FitResponse)(nil),       // 35: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),   // 36: krigo.plugin.v1.PredictResponse
+	(*FitRequest)(nil),        // 37: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),    // 38: krigo.plugin.v1.PredictRequest
+	(*Curve)(nil),             // 39: krigo.plugin.v1.Curve
 }
 var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
-	32, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
+	34, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
 	4,  // 1: krigo.plugin.v1.MeasureRequest.scenarios:type_name -> krigo.plugin.v1.ScenariosAnswer
-	11, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
-	13, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
-	15, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
-	17, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
-	20, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
-	33, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
-	34, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
-	26, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
+	13, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
+	15, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
+	17, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
+	19, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
+	22, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
+	35, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
+	36, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
+	28, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
 	6,  // 10: krigo.plugin.v1.MeasureRequest.define:type_name -> krigo.plugin.v1.DefineAnswer
-	22, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
-	24, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
+	24, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
+	26, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
 	6,  // 13: krigo.plugin.v1.MeasureRequest.branch:type_name -> krigo.plugin.v1.DefineAnswer
-	9,  // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
-	27, // 15: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
-	3,  // 16: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
-	10, // 17: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
-	12, // 18: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
-	14, // 19: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
-	16, // 20: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
-	19, // 21: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
-	35, // 22: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
-	36, // 23: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
-	25, // 24: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
-	5,  // 25: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
-	21, // 26: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
-	23, // 27: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
-	7,  // 28: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
-	8,  // 29: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
-	37, // 30: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
-	2,  // 31: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 32: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 33: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	30, // 34: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
-	18, // 35: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
-	31, // 36: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
-	2,  // 37: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 38: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 39: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	28, // 40: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
-	29, // 41: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
-	42, // [42:42] is the sub-list for method output_type
-	42, // [42:42] is the sub-list for method input_type
-	42, // [42:42] is the sub-list for extension type_name
-	42, // [42:42] is the sub-list for extension extendee
-	0,  // [0:42] is the sub-list for field type_name
+	11, // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
+	9,  // 15: krigo.plugin.v1.MeasureRequest.drop:type_name -> krigo.plugin.v1.DropAnswer
+	29, // 16: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
+	3,  // 17: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
+	12, // 18: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
+	14, // 19: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
+	16, // 20: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
+	18, // 21: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
+	21, // 22: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
+	37, // 23: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
+	38, // 24: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
+	27, // 25: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
+	5,  // 26: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
+	23, // 27: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
+	25, // 28: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
+	7,  // 29: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
+	10, // 30: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
+	8,  // 31: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
+	39, // 32: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
+	2,  // 33: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 34: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 35: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	32, // 36: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
+	20, // 37: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
+	33, // 38: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
+	2,  // 39: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 40: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 41: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	30, // 42: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
+	31, // 43: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
+	44, // [44:44] is the sub-list for method output_type
+	44, // [44:44] is the sub-list for method input_type
+	44, // [44:44] is the sub-list for extension type_name
+	44, // [44:44] is the sub-list for extension extendee
+	0,  // [0:44] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_measure_proto_init() }
@@ -2638,6 +2820,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureRequest_Slopes)(nil),
 		(*MeasureRequest_Branch)(nil),
 		(*MeasureRequest_Subset)(nil),
+		(*MeasureRequest_Drop)(nil),
 	}
 	file_krigo_plugin_v1_measure_proto_msgTypes[1].OneofWrappers = []any{
 		(*MeasureResponse_Result)(nil),
@@ -2655,6 +2838,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureResponse_Slopes)(nil),
 		(*MeasureResponse_Branch)(nil),
 		(*MeasureResponse_Subset)(nil),
+		(*MeasureResponse_Drop)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2662,7 +2846,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_measure_proto_rawDesc), len(file_krigo_plugin_v1_measure_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   32,
+			NumMessages:   34,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

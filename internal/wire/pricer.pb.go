@@ -332,10 +332,13 @@ func (x *ResolveResponse) GetResolutions() []*Resolution {
 }
 
 type Resolution struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Factors       []string               `protobuf:"bytes,1,rep,name=factors,proto3" json:"factors,omitempty"`
-	Declined      string                 `protobuf:"bytes,2,opt,name=declined,proto3" json:"declined,omitempty"` // why the trade should go to another pricer
-	Problems      []*Problem             `protobuf:"bytes,3,rep,name=problems,proto3" json:"problems,omitempty"` // why it is invalid
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Factors  []string               `protobuf:"bytes,1,rep,name=factors,proto3" json:"factors,omitempty"`
+	Declined string                 `protobuf:"bytes,2,opt,name=declined,proto3" json:"declined,omitempty"` // why the trade should go to another pricer
+	Problems []*Problem             `protobuf:"bytes,3,rep,name=problems,proto3" json:"problems,omitempty"` // why it is invalid
+	// The times at which it pays, in years. It is worth nothing after the last. If none is given,
+	// they are the times among its terms.
+	Payments      []float64 `protobuf:"fixed64,4,rep,packed,name=payments,proto3" json:"payments,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -387,6 +390,13 @@ func (x *Resolution) GetDeclined() string {
 func (x *Resolution) GetProblems() []*Problem {
 	if x != nil {
 		return x.Problems
+	}
+	return nil
+}
+
+func (x *Resolution) GetPayments() []float64 {
+	if x != nil {
+		return x.Payments
 	}
 	return nil
 }
@@ -625,12 +635,13 @@ const file_krigo_plugin_v1_pricer_proto_rawDesc = "" +
 	"\x06market\x18\x02 \x01(\v2\x17.krigo.plugin.v1.MarketR\x06market\x12.\n" +
 	"\x06trades\x18\x03 \x03(\v2\x16.krigo.plugin.v1.TradeR\x06trades\"P\n" +
 	"\x0fResolveResponse\x12=\n" +
-	"\vresolutions\x18\x01 \x03(\v2\x1b.krigo.plugin.v1.ResolutionR\vresolutions\"x\n" +
+	"\vresolutions\x18\x01 \x03(\v2\x1b.krigo.plugin.v1.ResolutionR\vresolutions\"\x94\x01\n" +
 	"\n" +
 	"Resolution\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\tR\afactors\x12\x1a\n" +
 	"\bdeclined\x18\x02 \x01(\tR\bdeclined\x124\n" +
-	"\bproblems\x18\x03 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems\"d\n" +
+	"\bproblems\x18\x03 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems\x12\x1a\n" +
+	"\bpayments\x18\x04 \x03(\x01R\bpayments\"d\n" +
 	"\x06States\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x01R\x04time\x12\x18\n" +

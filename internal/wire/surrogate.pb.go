@@ -24,8 +24,9 @@ const (
 // Observations of a function.
 type Sample struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Inputs        [][]byte               `protobuf:"bytes,1,rep,name=inputs,proto3" json:"inputs,omitempty"`   // a column for each dimension
-	Outputs       [][]byte               `protobuf:"bytes,2,rep,name=outputs,proto3" json:"outputs,omitempty"` // a column for each output
+	Inputs        [][]byte               `protobuf:"bytes,1,rep,name=inputs,proto3" json:"inputs,omitempty"`     // a column for each dimension
+	Outputs       [][]byte               `protobuf:"bytes,2,rep,name=outputs,proto3" json:"outputs,omitempty"`   // a column for each output
+	Controls      [][]byte               `protobuf:"bytes,3,rep,name=controls,proto3" json:"controls,omitempty"` // columns whose mean is 0 whatever the inputs; they may be ignored
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -70,6 +71,13 @@ func (x *Sample) GetInputs() [][]byte {
 func (x *Sample) GetOutputs() [][]byte {
 	if x != nil {
 		return x.Outputs
+	}
+	return nil
+}
+
+func (x *Sample) GetControls() [][]byte {
+	if x != nil {
+		return x.Controls
 	}
 	return nil
 }
@@ -483,10 +491,11 @@ var File_krigo_plugin_v1_surrogate_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkrigo/plugin/v1/surrogate.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\":\n" +
+	"\x1fkrigo/plugin/v1/surrogate.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\"V\n" +
 	"\x06Sample\x12\x16\n" +
 	"\x06inputs\x18\x01 \x03(\fR\x06inputs\x12\x18\n" +
-	"\aoutputs\x18\x02 \x03(\fR\aoutputs\"\xd7\x01\n" +
+	"\aoutputs\x18\x02 \x03(\fR\aoutputs\x12\x1a\n" +
+	"\bcontrols\x18\x03 \x03(\fR\bcontrols\"\xd7\x01\n" +
 	"\rDesignRequest\x127\n" +
 	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x12\x10\n" +
 	"\x03low\x18\x02 \x01(\fR\x03low\x12\x12\n" +

@@ -12,6 +12,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/schema"
+	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -29,6 +30,7 @@ type Config struct {
 	PriceColumn  string                `krigo:"price_column,optional"`
 	BaseCurrency string                `krigo:"base_currency,optional"`
 	Currencies   []currency            `krigo:"currency,optional"`
+	Simulate     []string              `krigo:"simulate,optional"`
 	table.Format
 }
 
@@ -57,7 +59,8 @@ func Empty() *Market {
 // Load builds a market. Of its equities, only those that inUse accepts have to be complete.
 // If the block could not be decoded whole, its files are still checked.
 func Load(c Config, complete bool, inUse func(equity string) bool, files source.Files, diags *diag.List) *Market {
-	l := loader{Market: Empty(), config: c, inUse: inUse, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
+	l := loader{Market: Empty(), config: c, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
+	l.inUse = func(equity string) bool { return inUse(equity) || slices.Contains(c.Simulate, equity) }
 	failed := diags.Watch()
 	l.AsOf = c.AsOf
 	l.nameCurrencies()
@@ -79,6 +82,11 @@ func Load(c Config, complete bool, inUse func(equity string) bool, files source.
 	if named && (complete || len(names) > 0) {
 		slices.Sort(names)
 		l.Equities = append([]string{}, slices.Compact(names)...)
+	}
+	for _, name := range c.Simulate {
+		if l.Equities != nil && !slices.Contains(l.Equities, name) {
+			diags.Errorf(c.At.Of("simulate"), "%q is not an equity of the market.%s", name, suggest.Hint(name, l.Equities))
+		}
 	}
 	if c.Rate != nil {
 		l.Levels[string(factor.Rate)] = *c.Rate

@@ -21,6 +21,16 @@ type Model struct {
 	Equities    []Equity
 	Correlation func(a, b string) float64
 	Memories    []factor.Memory
+	KeepDrivers bool // as columns that factor.Driver names
+	Steering    *Steering
+}
+
+// Steering takes the place of chance. A factor's move over a span of time is so many standard
+// deviations, and every other shock is its mean given that. The paths take the scores in turn.
+type Steering struct {
+	Factor string
+	Scores []float64
+	Span   float64
 }
 
 // Currency is a short rate and, but for the base, an FX rate.
@@ -67,6 +77,10 @@ func (m *Model) Advance(ctx context.Context, before Levels, from, to float64, st
 	count, after := len(before[factor.Discount]), Levels{}
 	for _, name := range m.Factors() {
 		after[name] = slices.Clone(before[name])
+		if driver := factor.Driver(name); m.KeepDrivers && name != factor.Discount {
+			after[driver] = make([]float64, count)
+			copy(after[driver], before[driver])
+		}
 	}
 	for _, memory := range m.Memories {
 		switch name := memory.Name(); {

@@ -66,10 +66,9 @@ func (m *Model) currency(code string) int {
 func (s *step) apply(levels Levels, paths parallel.Range) {
 	n := paths.Len()
 	normals := blas64.General{Rows: len(s.shocks), Cols: n, Stride: n, Data: make([]float64, len(s.shocks)*n)}
-	for i, shock := range s.shocks {
-		if s.loadings.Data[i*len(s.shocks)+i] > 0 {
-			shock.stream.Normals(normals.Data[i*n:][:n], paths.From)
-		}
+	for name, i := range s.row {
+		s.draw(normals.Data[i*n:][:n], i, paths.From)
+		s.drive(levels, name, normals.Data[i*n:][:n])
 	}
 	blas64.Trmm(blas.Left, blas.NoTrans, 1, blas64.Triangular{N: normals.Rows, Stride: s.loadings.Stride, Data: s.loadings.Data, Uplo: blas.Lower, Diag: blas.NonUnit}, normals)
 	drawn := func(name string) []float64 { return normals.Data[s.row[name]*n:][:n] }
@@ -97,6 +96,32 @@ func (s *step) apply(levels Levels, paths parallel.Range) {
 	}
 	floats.Scale(-1, interest)
 	grow(levels[factor.Discount], interest)
+}
+
+// draw writes the independent normals of a shock.
+func (s *step) draw(dst []float64, shock, first int) {
+	n := len(s.shocks)
+	if s.Steering == nil {
+		if s.loadings.Data[shock*n+shock] > 0 {
+			s.shocks[shock].stream.Normals(dst, first)
+		}
+		return
+	}
+	steered := s.loadings.Data[s.row[s.Steering.Factor]*n:][:n]
+	if steered[shock] == 0 {
+		return
+	}
+	share := steered[shock] / floats.Norm(steered, 2) * math.Sqrt((s.to-s.from)/s.Steering.Span)
+	for p := range dst {
+		dst[p] = share * s.Steering.Scores[(first+p)%len(s.Steering.Scores)]
+	}
+}
+
+// drive moves a factor's driver, if it is kept.
+func (s *step) drive(levels Levels, name string, normals []float64) {
+	if driver := levels[factor.Driver(name)]; driver != nil {
+		floats.AddScaled(driver, math.Sqrt(s.to-s.from), normals)
+	}
 }
 
 // grow multiplies levels by the exponentials of logs, which it overwrites.
@@ -140,6 +165,7 @@ func (s *step) moveEquity(e Equity, levels Levels, normals, interest []float64, 
 	} else {
 		scheme, name := e.Heston.over(dt), factor.Variance.Of(e.Name)
 		s.stream.Named(name).Normals(variances, first)
+		s.drive(levels, name, variances)
 		for p, v := range levels[name] {
 			levels[name][p], logReturns[p], variances[p] = scheme.advance(v, normals[p], variances[p])
 		}

@@ -3,7 +3,10 @@ package scenario
 import (
 	"context"
 	"fmt"
+	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/paths"
@@ -60,6 +63,12 @@ func (c Simulated) buildPaths(e env) *Set {
 		}
 		model.Equities = append(model.Equities, equity)
 	}
+	if rate, flat := m.Levels[string(factor.Rate)]; flat && len(m.Models) > 0 && len(model.Equities) > 0 {
+		if end := years[len(years)-1]; math.Abs(rate+m.Models[0].LogDiscount(end)/end) > 0.0025 {
+			e.Diags.Warnf(c.At.Place, "equity options are priced at the market's rate, %.4g, but these paths grow at that of %s, %.4g",
+				rate, m.Models[0].Code, -m.Models[0].LogDiscount(end)/end)
+		}
+	}
 	return (&walk{market: m, model: model, stream: random.New(c.Seed)}).newSet(c.Count, years, &c.Seed)
 }
 
@@ -74,27 +83,66 @@ func (s *Set) Paths() bool { return s.walk != nil }
 // Release drops the states that a set of paths holds. They are made again if they are wanted.
 func (s *Set) Release() { s.walk.recent = nil }
 
-// Branch returns paths by the same law as the set's: each of so many from every given state, or,
-// if that is nil, as many as the set has from today.
-func (s *Set) Branch(from *States, each int, times []float64, stream int) (*Set, error) {
+// RealWorld reports whether some of a set's paths have a drift of the user's choosing.
+func (s *Set) RealWorld() bool {
+	return s.Paths() && slices.ContainsFunc(s.walk.model.Equities, func(e paths.Equity) bool { return e.Drift != nil })
+}
+
+// Branched reports whether a set of paths goes on from some states of another.
+func (s *Set) Branched() bool { return s.walk.start != nil }
+
+// Close frees all that a set holds, for good.
+func (s *Set) Close() {
+	if s.Paths() {
+		s.walk.recent, s.walk.start = nil, nil
+	}
+}
+
+// Branching says how paths go on.
+type Branching struct {
+	From        *States // nil for as many paths as the set has, from today
+	Each        int     // paths from each of those states
+	Times       []float64
+	Stream      int
+	RiskNeutral bool
+	KeepDrivers bool
+	Steered     string
+	Scores      []float64
+}
+
+// Branch returns paths by the same law as the set's.
+func (s *Set) Branch(b Branching) (*Set, error) {
 	if s.walk == nil {
 		return nil, fmt.Errorf("%s are instant shocks, from which no path goes on", s.Address)
 	}
-	w, count, previous := &walk{market: s.walk.market, model: s.walk.model, stream: s.walk.stream}, s.Count, 0.0
-	if from != nil {
-		if each < 1 || each > maxLevels/max(len(from.Levels), 4)/from.Count {
-			return nil, fmt.Errorf("%d paths from each of %d scenarios are too few or too many", each, from.Count)
-		}
-		w.start, w.each, w.stream, count, previous = from, each, w.stream.Named("branch").Split(stream), from.Count*each, from.Time
-		from.Describe = nil // which would hold on to the states that these were picked from
+	model := *s.walk.model
+	model.Equities = slices.Clone(model.Equities)
+	for i := 0; b.RiskNeutral && i < len(model.Equities); i++ {
+		model.Equities[i].Drift = nil
 	}
-	for _, t := range times {
+	w, count, previous := &walk{market: s.walk.market, model: &model, stream: s.walk.stream}, s.Count, 0.0
+	if from := b.From; from != nil {
+		if b.Each < 1 || b.Each > maxLevels/max(len(from.Levels), 4)/from.Count {
+			return nil, fmt.Errorf("%d paths from each of %d scenarios are too few or too many", b.Each, from.Count)
+		}
+		w.start, w.each, w.stream, count, previous = from, b.Each, w.stream.Named("branch").Split(b.Stream), from.Count*b.Each, from.Time
+		from.Describe = nil // which would hold on to the states that these were picked from
+		maps.DeleteFunc(from.Levels, func(name string, _ []float64) bool { return strings.HasPrefix(name, factor.Driver("")) })
+	}
+	start := previous
+	for _, t := range b.Times {
 		if !(t > previous+factor.Moment && t < 1000) {
 			return nil, fmt.Errorf("the times of a branch must ascend from %g", previous)
 		}
 		previous = t
 	}
-	branch := w.newSet(count, times, s.Seed)
+	if model.KeepDrivers, model.Steering = b.KeepDrivers, nil; b.Steered != "" {
+		if len(b.Scores) != b.Each || b.From == nil || !slices.Contains(s.Factors, b.Steered) {
+			return nil, fmt.Errorf("to steer %q, it must move, and each path needs a score", b.Steered)
+		}
+		model.Steering = &paths.Steering{Factor: b.Steered, Scores: b.Scores, Span: previous - start}
+	}
+	branch := w.newSet(count, b.Times, s.Seed)
 	branch.Address = s.Address
 	return branch, nil
 }

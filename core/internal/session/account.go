@@ -49,6 +49,16 @@ func (a *account) noteRepriced(sel selection) {
 	}
 }
 
+// settle keeps the cost of what was repriced in a set, and forgets which rows those were.
+func (a *account) settle(set *scenario.Set) {
+	for key, rows := range a.repriced {
+		if key.Set == set {
+			a.spent.Add(a.ExactCost(key, rows.count))
+			delete(a.repriced, key)
+		}
+	}
+}
+
 // fit returns the proxy for a set's states at a date, with its values there if they are wanted.
 func (a *account) fit(ctx context.Context, states *scenario.States, withValues bool) (fit *valuation.Fit, err error) {
 	if fit = a.fits[states.Key]; fit != nil && fit.States != nil && (fit.Values != nil || !withValues) {

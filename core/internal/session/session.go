@@ -43,9 +43,10 @@ type session struct {
 	valuations map[string]*valuation.Valuation // likewise
 	accounts   map[*valuation.Valuation]*account
 	warm       []*scenario.Set // the least lately used first
+	made       int             // sets
 }
 
-const warmSets = 3
+const warmSets = 4
 
 func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 	var reply wire.MeasureRequest
@@ -71,6 +72,8 @@ func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*
 		reply.Message, err = s.define(q.Define)
 	case *wire.MeasureResponse_Branch:
 		reply.Message, err = s.branch(ctx, q.Branch)
+	case *wire.MeasureResponse_Drop:
+		reply.Message, err = s.drop(q.Drop)
 	case *wire.MeasureResponse_Subset:
 		reply.Message, err = s.subset(q.Subset)
 	case *wire.MeasureResponse_Cost:
@@ -134,7 +137,7 @@ func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Sce
 	if err != nil {
 		return nil, err
 	}
-	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap)}
+	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap), RealWorld: set.RealWorld()}
 	answer.Curve = &wire.Curve{Times: []float64{1}, Rates: []float64{s.Market.Levels[string(factor.Rate)]}}
 	if models := s.Market.Models; len(models) > 0 {
 		answer.Curve = &wire.Curve{Times: models[0].Times, Rates: models[0].Rates}
@@ -164,11 +167,14 @@ func (s *session) branch(ctx context.Context, q *wire.BranchQuestion) (*wire.Mea
 	if err != nil {
 		return nil, err
 	}
-	var from *scenario.States
-	if len(sel.rows) > 0 {
-		from = sel.picked()
+	b := scenario.Branching{
+		Each: int(q.GetPaths()), Times: q.GetTimes(), Stream: int(q.GetStream()),
+		KeepDrivers: q.GetKeepDrivers(), Steered: q.GetSteered(), Scores: q.GetScores(), RiskNeutral: q.GetRiskNeutral(),
 	}
-	set, err := sel.set.Branch(from, int(q.GetPaths()), q.GetTimes(), int(q.GetStream()))
+	if len(sel.rows) > 0 {
+		b.From = sel.picked()
+	}
+	set, err := sel.set.Branch(b)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.measure, err)
 	}
@@ -177,9 +183,23 @@ func (s *session) branch(ctx context.Context, q *wire.BranchQuestion) (*wire.Mea
 
 // keep gives a handle to a set of the measure's own.
 func (s *session) keep(set *scenario.Set) *wire.DefineAnswer {
-	handle := fmt.Sprint(len(s.sets))
+	s.made++
+	handle := fmt.Sprint(s.made)
 	s.sets[handle] = set
 	return &wire.DefineAnswer{Scenarios: handle}
+}
+
+func (s *session) drop(q *wire.DropQuestion) (*wire.MeasureRequest_Drop, error) {
+	set, err := find(s, s.sets, q.GetScenarios())
+	if err == nil && s.Scenarios[q.GetScenarios()] == nil {
+		for _, a := range s.accounts {
+			a.settle(set)
+		}
+		set.Close()
+		delete(s.sets, q.GetScenarios())
+		s.warm = slices.DeleteFunc(s.warm, func(other *scenario.Set) bool { return other == set })
+	}
+	return &wire.MeasureRequest_Drop{Drop: &wire.DropAnswer{}}, err
 }
 
 func (s *session) names(ctx context.Context, q *wire.NamesQuestion) (*wire.MeasureRequest_Names, error) {
@@ -200,9 +220,9 @@ func (s *session) levels(ctx context.Context, q *wire.LevelsQuestion) (*wire.Mea
 		return nil, err
 	}
 	today, inUse := s.Market.Level(q.GetFactor())
-	if !inUse {
-		return nil, host.InputError{Cause: fmt.Errorf("%s needs %q, which is not a factor that any portfolio uses.%s",
-			s.measure, q.GetFactor(), suggest.Hint(q.GetFactor(), s.Market.Factors()))}
+	if !inUse && sel.states.Levels[q.GetFactor()] == nil {
+		return nil, host.InputError{Cause: fmt.Errorf("%s needs %q, which no portfolio uses and the market's simulate does not list.%s",
+			s.measure, q.GetFactor(), suggest.Hint(q.GetFactor(), sel.set.Factors))}
 	}
 	column := sel.states.Levels[q.GetFactor()]
 	if column == nil {
@@ -216,6 +236,9 @@ func (s *session) fit(ctx context.Context, q *wire.FitRequest) (*wire.MeasureReq
 	surrogate, err := find(s, s.Surrogates, q.GetSurrogate().GetName())
 	if err != nil {
 		return nil, err
+	}
+	if surrogate.Can(wire.Design) {
+		return nil, host.InputError{Cause: fmt.Errorf("%s needs a surrogate for regression, and %s learns only from points that it chooses", s.measure, surrogate)}
 	}
 	fitted, err := surrogate.Fit(ctx, q)
 	return &wire.MeasureRequest_Fit{Fit: fitted}, err

@@ -89,7 +89,9 @@ func (s *session) book(ctx context.Context, q *wire.BookQuestion) (*wire.Measure
 	}
 	answer := &wire.BookAnswer{Trades: int64(len(v.Trades)), Value: value, Factors: v.Factors(), LastTime: v.LastTime()}
 	if v.Proxy != nil {
-		answer.Surrogate, answer.Regressor = v.Proxy.Surrogate.GetName(), string(v.Proxy.Address)
+		if answer.Surrogate = v.Proxy.Surrogate.GetName(); !v.Proxy.Surrogate.Can(wire.Design) {
+			answer.Regressor = string(v.Proxy.Address)
+		}
 	}
 	return &wire.MeasureRequest_Book{Book: answer}, nil
 }

@@ -21,9 +21,9 @@ type Trade struct {
 	*portfolio.Trade
 	Pricer *host.Instance
 
-	index           int     // in the portfolio
-	last            float64 // the latest time among its terms
-	cheap           bool    // its pricer stands in for a better one
+	index           int       // in the portfolio
+	payments        []float64 // their times, ascending
+	cheap           bool      // its pricer stands in for a better one
 	product         *wire.Product
 	wire            *wire.Trade
 	price, stdError float64 // today, once the book has been priced
@@ -33,7 +33,7 @@ type Trade struct {
 func (t *Trade) Position() *wire.Position {
 	p := &wire.Position{
 		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet, Labels: map[string]string{},
-		Pricer: t.Pricer.Label, Quantity: t.Quantity, Price: t.price, StdError: t.stdError,
+		Pricer: t.Pricer.Label, Quantity: t.Quantity, Price: t.price, StdError: t.stdError, Payments: t.payments,
 	}
 	for i, column := range t.Row.Table().Columns {
 		key := table.Key(column)
@@ -93,10 +93,12 @@ func (b *Book) lotsLike(trades []*Trade) []*lot {
 // Factors returns the factors that the trades read, with today's levels.
 func (b *Book) Factors() map[string]float64 { return b.market.Extract(b.factors(), nil).GetLevels() }
 
-// LastTime returns the latest time among the trades' terms.
+// LastTime returns the time of the trades' last payment.
 func (b *Book) LastTime() (last float64) {
 	for _, t := range b.Trades {
-		last = max(last, t.last)
+		for _, time := range t.payments {
+			last = max(last, time)
+		}
 	}
 	return last
 }
@@ -143,8 +145,8 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 		b.exact = with(b.exact, states.Key, memo)
 	}
 	defer clock(&memo.took)()
-	// Along paths only whole dates are kept, and only while there is room.
-	if memo.values == nil && states.Set.Paths() && (len(rows) < min(states.Count, wire.ChunkSize) || !b.store.reserve(states.Count)) {
+	// Along paths only whole dates are kept, not those of a branch, and only while there is room.
+	if memo.values == nil && states.Set.Paths() && (states.Set.Branched() || len(rows) < min(states.Count, wire.ChunkSize) || !b.store.reserve(states.Count)) {
 		memo.priced += len(rows)
 		return price(ctx, b.allLots(), states.Pick(rows, b.factors()))
 	}

@@ -65,6 +65,7 @@ type learner struct {
 	market        *market.Market
 	factors       []string // all that its trades read
 	lots, control []*lot
+	low, high     []float64 // of each input, over the states that it was trained for
 
 	points     [][]float64
 	outputs    [][]float64 // at the points: the gap or, by trade, each one's price

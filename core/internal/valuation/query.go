@@ -58,7 +58,9 @@ func (f *Fit) split(ctx context.Context, states *scenario.States, spent *Spent, 
 		if !f.serves(l, states) {
 			parts[0], err = l.price(ctx, l.lots, states)
 		} else if parts[0], err = l.price(ctx, l.control, states); err == nil {
-			parts[1], err = l.predict(ctx, states)
+			if parts[1], err = l.predict(ctx, states); err == nil {
+				err = l.priceOutliers(ctx, states, parts[0], parts[1])
+			}
 		}
 		return parts, err
 	}, func(_ *learner, parts [2][]float64) {
@@ -66,6 +68,28 @@ func (f *Fit) split(ctx context.Context, states *scenario.States, spent *Spent, 
 			floats.Add(predicted, parts[1])
 		}
 	})
+}
+
+// priceOutliers prices in full the states beyond the range that the surrogate was audited on.
+func (l *learner) priceOutliers(ctx context.Context, states *scenario.States, known, predicted []float64) error {
+	var rows []int
+	for d, column := range l.inputsIn(states) {
+		for row, x := range column {
+			if x < l.low[d] || x > l.high[d] {
+				rows = append(rows, row)
+			}
+		}
+	}
+	if rows == nil {
+		return nil
+	}
+	slices.Sort(rows)
+	rows = slices.Compact(rows)
+	values, err := l.price(ctx, l.lots, states.Pick(rows, l.factors))
+	for i, value := range values {
+		known[rows[i]], predicted[rows[i]] = value, 0
+	}
+	return err
 }
 
 // StdDev returns the standard deviation of the proxy's value in each state. Those of groups

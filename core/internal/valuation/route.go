@@ -93,9 +93,10 @@ func (r *Router) candidates(product string) []*host.Instance {
 func (r *Router) decode(t *Trade, pricer *host.Instance) bool {
 	t.Pricer, t.product, t.cheap = pricer, pricer.Product(t.Type), slices.Contains(r.Cheap, pricer)
 	values, ok := r.decoder.Decode(t.Row, t.product.GetTerms())
+	t.payments = nil
 	for _, term := range t.product.GetTerms() {
 		if value := values[term.GetName()]; value != nil && term.GetType() == schema.Time && term.GetCollection() == "" {
-			t.last = max(t.last, schema.Years(value))
+			t.payments = append(t.payments, schema.Years(value))
 		}
 	}
 	terms, err := json.Marshal(values)
@@ -143,7 +144,11 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 	for _, problem := range resolution.GetProblems() {
 		r.Diags.Errorf(t.Row.At(problem.GetField()), "trade %q: %s", t.ID, problem.GetMessage())
 	}
-	t.wire.Factors = resolution.GetFactors()
+	if declared := resolution.GetPayments(); len(declared) > 0 {
+		t.payments = declared
+	}
+	slices.Sort(t.payments)
+	t.wire.Factors, t.payments = resolution.GetFactors(), slices.Compact(t.payments)
 	for _, name := range t.wire.GetFactors() {
 		if r.Market.Require(name) {
 			continue

@@ -45,6 +45,9 @@ func (t *trainer) run(ctx context.Context) error {
 		t.Method, t.known = Constant, slices.Repeat(value, t.states.Count)
 		return err
 	}
+	for _, column := range t.inputsIn(t.states) {
+		t.low, t.high = append(t.low, slices.Min(column)), append(t.high, slices.Max(column))
+	}
 	points, err := t.firstPoints(ctx)
 	if err != nil {
 		return err
@@ -109,17 +112,14 @@ func (t *trainer) firstPoints(ctx context.Context) ([][]float64, error) {
 
 // ownDesign returns the points that the surrogate asks for, or nil if it has no finer ones.
 func (t *trainer) ownDesign(ctx context.Context) ([][]float64, error) {
-	var low, high, today []float64
+	var today []float64
 	for d, column := range t.inputsIn(t.states) {
-		low, high, today = append(low, slices.Min(column)), append(high, slices.Max(column)), append(today, t.today(t.inputs[d]))
-	}
-	if t.states.Time > 0 { // the scenarios are then not about today's levels
-		for d, column := range t.inputsIn(t.states) {
+		if today = append(today, t.today(t.inputs[d])); t.states.Time > 0 { // the scenarios are then not about today's levels
 			today[d] = stats.Mean(column)
 		}
 	}
 	points, fixed, err := t.Surrogate.Design(ctx, &wire.DesignRequest{
-		Low: wire.Pack(low), High: wire.Pack(high), Today: wire.Pack(today),
+		Low: wire.Pack(t.low), High: wire.Pack(t.high), Today: wire.Pack(today),
 		Points: int64(t.Proxy.Points), MaxPoints: int64(t.MaxPoints), Previous: int64(t.fittedOn),
 	})
 	if t.fixed = t.fixed || fixed; points != nil {

@@ -90,11 +90,18 @@ func estimateOf(w *ledger.Walk, losses []float64, recovery float64) estimate {
 	return e
 }
 
-// walk returns the portfolio's walk, audited if it has a proxy, and the intensities.
-func (c counterparty) walk(ctx context.Context, collateral *ledger.Collateral) (*ledger.Walk, []intensity, error) {
-	w, err := ledger.New(ctx, c.Valuation, c.Scenarios, collateral)
+// walk returns the portfolio's risk-neutral walk, audited if it has a proxy, and the intensities.
+func (c counterparty) walk(ctx context.Context, collateral *ledger.Collateral, report *sdk.Report) (*ledger.Walk, []intensity, error) {
+	paths, err := c.Scenarios.RiskNeutral(ctx)
 	if err != nil {
 		return nil, nil, err
+	}
+	w, err := ledger.New(ctx, c.Valuation, paths, collateral)
+	if err != nil {
+		return nil, nil, err
+	}
+	if w.CheckDates(report); w.LastTime > w.Times[len(w.Times)-1]+factor.Moment {
+		report.Warn("the paths end at %.4g years and the trades at %.4g, so later losses are left out", w.Times[len(w.Times)-1], w.LastTime)
 	}
 	info, err := c.Valuation.Info(ctx)
 	if err != nil {
@@ -114,7 +121,7 @@ func discounted(d ledger.Date, side float64, sets ...[]float64) []float64 {
 }
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
-	w, intensities, err := m.walk(ctx, m.Collateral)
+	w, intensities, err := m.walk(ctx, m.Collateral, report)
 	if err != nil {
 		return out, err
 	}
@@ -183,8 +190,9 @@ func (m measure) describe(w *ledger.Walk, total *adjustment, report *sdk.Report)
 	if out.Prior != nil {
 		report.Draw(sdk.Chart{Title: "CVA under the prior", Kind: sdk.Scatter, Table: "prior", X: "elasticity", Y: []string{"cva"}, XLabel: "Elasticity", YLabel: "CVA"})
 	}
-	if end := w.Times[len(w.Times)-1]; w.LastTime > end+factor.Moment {
-		report.Warn("the paths end at %.4g years and the trades at %.4g, so later losses are left out", end, w.LastTime)
+	quoted := math.Exp(stated.curve.LogDiscount(stated.time))
+	if m.HazardRate == nil && m.WrongWay != nil && m.WrongWay.Survival == nil && math.Abs(out.Survival-quoted) > (1-quoted)/20 {
+		report.Warn("the CDS spreads imply a survival of %.4f, which wrong_way makes %.4f. To match them, give it survival = %.4f.", quoted, out.Survival, quoted)
 	}
 	return out
 }

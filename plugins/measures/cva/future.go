@@ -1,13 +1,16 @@
 package cva
 
 import (
+	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/internal/stats"
@@ -23,15 +26,33 @@ type future struct {
 	intensities []intensity
 	date        int
 
-	exposure, discount, fell []float64 // on the outer paths, at the horizon
-	branches                 int
+	horizon  observation // on the outer paths
+	branches int
+}
+
+// observation is what CVA needs of some paths at a date.
+type observation struct{ exposure, discount, falls []float64 }
+
+func (f *future) observe(ctx context.Context, at sdk.Scenarios) (o observation, err error) {
+	var nets [][]float64
+	for _, s := range f.walk.Sets {
+		values, err := s.Valuation.TrainedOn(f.Scenarios).Values(ctx, at)
+		if err != nil {
+			return o, err
+		}
+		nets = append(nets, values.Values)
+	}
+	if o.discount, _, err = at.Levels(ctx, sdk.Discount); err != nil {
+		return o, err
+	}
+	o.exposure = ledger.Exposure(1, nets...)
+	o.falls, err = f.falls(ctx, at)
+	return o, err
 }
 
 func (f *future) chooseMethod(ctx context.Context) (string, error) {
 	info, err := f.Valuation.Info(ctx)
-	if f.Surrogate == nil && info.Surrogate != "" {
-		f.Surrogate = &info.Regressor
-	}
+	f.Surrogate = cmp.Or(f.Surrogate, info.Regressor)
 	switch {
 	case f.Method == "nested" || f.Method == "auto" && f.Surrogate == nil:
 		return "nested", err
@@ -67,7 +88,7 @@ func (f *future) nest(ctx context.Context, rows []int, inner int) (cva [][]float
 func (f *future) branch(ctx context.Context, rows []int, inner int) (*adjustment, error) {
 	f.branches++
 	times := f.walk.Info.Times[f.date:]
-	paths, err := f.Scenarios.At(f.date).Only(rows).Branch(ctx, inner, times[1:], f.branches)
+	paths, err := f.Scenarios.At(f.date).Only(rows).Branch(ctx, sdk.Branching{Paths: inner, Times: times[1:], Stream: f.branches, RiskNeutral: true})
 	if err != nil {
 		return nil, err
 	}
@@ -77,29 +98,17 @@ func (f *future) branch(ctx context.Context, rows []int, inner int) (*adjustment
 		}
 		return column
 	}
-	a, start := newAdjustment(f.intensities...), spread(f.discount)
-	a.add(times[0], spread(f.exposure), spread(f.fell))
+	a, start := newAdjustment(f.intensities...), spread(f.horizon.discount)
+	a.add(times[0], spread(f.horizon.exposure), spread(f.horizon.falls))
 	for date, time := range times[1:] {
-		at := paths.At(date)
-		d := ledger.Date{Time: time}
-		for _, s := range f.walk.Sets {
-			values, err := s.Valuation.TrainedOn(f.Scenarios).Values(ctx, at)
-			if err != nil {
-				return nil, err
-			}
-			d.Net = append(d.Net, values.Values)
-		}
-		if d.Discount, _, err = at.Levels(ctx, sdk.Discount); err != nil {
-			return nil, err
-		}
-		falls, err := f.falls(ctx, at)
+		o, err := f.observe(ctx, paths.At(date))
 		if err != nil {
 			return nil, err
 		}
-		floats.Div(d.Discount, start)
-		a.add(time, discounted(d, 1, d.Net...), falls)
+		floats.Div(o.discount, start)
+		a.add(time, floats.MulTo(o.exposure, o.exposure, o.discount), o.falls)
 	}
-	return a, nil
+	return a, paths.Drop(ctx)
 }
 
 // nearQuantile returns the n rows that rank nearest to the quantile of some values.
@@ -134,8 +143,7 @@ func (f *future) byNesting(ctx context.Context) (cva [][]float64, bound float64,
 	return cva, tail.Z95 * math.Sqrt(stats.Mean(stats.Pick(variances, f.nearQuantile(cva[0], checked)))), nil
 }
 
-// bySurrogate nests at a few paths, fits CVA to the factors there, and predicts it on all. It
-// then nests afresh where the quantile lies, and corrects the predictions by their mean miss there.
+// bySurrogate nests at a few paths, fits CVA to the factors there, and predicts it on all.
 func (f *future) bySurrogate(ctx context.Context) (cva [][]float64, bound float64, err error) {
 	inputs, err := f.inputs(ctx)
 	if err != nil {
@@ -161,32 +169,50 @@ func (f *future) bySurrogate(ctx context.Context) (cva [][]float64, bound float6
 		}
 	}
 
-	rows = f.nearQuantile(cva[0], checked)
-	fresh, variances, err := f.nest(ctx, rows, 4*f.InnerPaths)
-	for j, misses := range fresh {
-		if floats.Sub(misses, stats.Pick(cva[j], rows)); j == 0 {
-			scatter := stats.Covariance(misses, misses)
-			bound = tail.Z95*math.Sqrt(scatter/float64(len(rows))) + f.drift(cva[0], math.Sqrt(max(scatter-stats.Mean(variances), 0)))
-		}
-		floats.AddConst(stats.Mean(misses), cva[j])
-	}
+	bound, err = f.correct(ctx, cva)
 	return cva, bound, err
 }
 
-// inputs returns the moving factors that CVA depends on, at the horizon. Where there are several,
-// the exposure itself says more than any, and stands in for what the paths remember.
+// correct nests afresh where the predictions put the quantile, and shifts them by their mean miss
+// there. Its bound allows for the scatter of the misses on other paths too, which may belong in the tail.
+func (f *future) correct(ctx context.Context, cva [][]float64) (bound float64, err error) {
+	near := f.nearQuantile(cva[0], checked)
+	rows := slices.Concat(near, ledger.First(f.walk.Paths)[f.walk.Paths-len(near):])
+	fresh, variances, err := f.nest(ctx, rows, 4*f.InnerPaths)
+	for j, misses := range fresh {
+		if floats.Sub(misses, stats.Pick(cva[j], rows)); j == 0 {
+			unexplained := stats.Covariance(misses, misses) - stats.Mean(variances)
+			bound = tail.Z95*stats.StdDev(misses[:len(near)])/math.Sqrt(float64(len(near))) + f.drift(cva[0], math.Sqrt(max(unexplained, 0)))
+		}
+		floats.AddConst(stats.Mean(misses[:len(near)]), cva[j])
+	}
+	return bound, err
+}
+
+// inputs returns what CVA depends on at the horizon: the moving factors, and the hits of a few
+// barriers. Where there are several, the exposure says more than any, and stands in for the rest
+// of what the paths remember.
 func (f *future) inputs(ctx context.Context) (inputs sdk.Points, err error) {
+	const maxBarriers = 8
 	info, err := f.Valuation.Info(ctx)
-	for _, name := range f.walk.Info.Factors {
-		if _, read := info.Factors[name]; err == nil && (read || f.WrongWay != nil && string(name) == f.WrongWay.Factor) {
+	if f.WrongWay != nil {
+		info.Factors[sdk.Factor(f.WrongWay.Factor)] = 0
+	}
+	barriers, remembers := 0, false
+	for _, name := range slices.Sorted(maps.Keys(info.Factors)) {
+		memory, remembered := factor.ParseMemory(string(name))
+		if remembers = remembers || remembered; memory.Kind == factor.Touched {
+			barriers++
+		}
+		if err == nil && (slices.Contains(f.walk.Info.Factors, name) || memory.Kind == factor.Touched && barriers <= maxBarriers) {
 			var levels []float64
 			if levels, _, err = f.Scenarios.At(f.date).Levels(ctx, name); err == nil && slices.Min(levels) < slices.Max(levels) {
 				inputs = append(inputs, levels)
 			}
 		}
 	}
-	if len(inputs) != 1 {
-		inputs = append(inputs, f.exposure)
+	if len(inputs) != 1 || remembers {
+		inputs = append(inputs, f.horizon.exposure)
 	}
 	return inputs, err
 }
@@ -194,9 +220,9 @@ func (f *future) inputs(ctx context.Context) (inputs sdk.Points, err error) {
 // design returns up to n paths. Half are drawn as they come, and half evenly in the normal score
 // of the exposure times the intensity, which reaches into the tail that CVA's is likely to be.
 func (f *future) design(n int) []int {
-	scores := slices.Clone(f.exposure)
-	for i := 0; f.fell != nil && i < len(scores); i++ {
-		scores[i] *= math.Exp(f.intensities[0].elasticity * f.fell[i])
+	scores := slices.Clone(f.horizon.exposure)
+	for i := 0; f.horizon.falls != nil && i < len(scores); i++ {
+		scores[i] *= math.Exp(f.intensities[0].elasticity * f.horizon.falls[i])
 	}
 	order, rows := ascending(scores), ledger.First(min(n/2, len(scores)))
 	reach := distuv.UnitNormal.Quantile(1 - (1-f.Confidence)/20)

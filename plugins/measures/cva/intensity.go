@@ -67,6 +67,12 @@ func (c counterparty) intensities(ctx context.Context, w *ledger.Walk) ([]intens
 	if err != nil || c.WrongWay == nil {
 		return all, err
 	}
+	if f := sdk.Factor(c.WrongWay.Factor); !slices.Contains(w.Info.Factors, f) {
+		if _, _, err := c.Scenarios.Only([]int{0}).Levels(ctx, f); err != nil {
+			return nil, err
+		}
+		return nil, sdk.Invalid("wrong_way", "%s does not move along the paths", f)
+	}
 	mean := c.WrongWay.Elasticity
 	all[0].elasticity = mean
 	if p := c.WrongWay.Prior; p != nil {

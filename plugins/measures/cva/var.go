@@ -24,7 +24,7 @@ type varMeasure struct {
 	Method     string         `krigo:"method" default:"auto" oneof:"auto|nested|surrogate" doc:"auto is surrogate if there is one."`
 	Surrogate  *sdk.Regressor `krigo:"surrogate" doc:"Of future CVA. By default, that of the valuation's proxy."`
 	OuterPaths int            `krigo:"outer_paths" default:"2000" check:"min=1" doc:"For the method nested."`
-	InnerPaths int            `krigo:"inner_paths" default:"1000" check:"min=2,max=250000"`
+	InnerPaths int            `krigo:"inner_paths" default:"1000" check:"min=2,max=62500"`
 }
 
 type varOutputs struct {
@@ -48,7 +48,7 @@ type priorVaR struct {
 }
 
 func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOutputs, err error) {
-	w, intensities, err := m.walk(ctx, nil)
+	w, intensities, err := m.walk(ctx, nil, report)
 	if err != nil {
 		return out, err
 	}
@@ -63,15 +63,15 @@ func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOut
 	today := newAdjustment(intensities...)
 	err = w.Run(ctx, func(d ledger.Date) error {
 		falls, err := m.falls(ctx, d)
-		if err != nil {
-			return err
+		if err == nil {
+			today.add(d.Time, discounted(d, 1, d.Net...), falls)
 		}
-		if today.add(d.Time, discounted(d, 1, d.Net...), falls); d.Time == w.Info.Times[f.date] {
-			f.exposure, f.discount, f.fell = ledger.Exposure(1, d.Net...)[:w.Paths], d.Discount, falls
-		}
-		return nil
+		return err
 	})
 	if err != nil {
+		return out, err
+	}
+	if f.horizon, err = f.observe(ctx, m.Scenarios.At(f.date)); err != nil {
 		return out, err
 	}
 	find := f.byNesting

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
@@ -38,7 +39,7 @@ type outputs struct {
 
 type summary struct {
 	Base         float64 `krigo:"base" unit:"money" doc:"Today's value."`
-	EPE          float64 `krigo:"epe" unit:"money" doc:"The mean of EE over the first year, or to the last date if that is sooner."`
+	EPE          float64 `krigo:"epe" unit:"money" doc:"The mean of EE over the first year, or to the last payment or date if that is sooner."`
 	EffectiveEPE float64 `krigo:"effective_epe" unit:"money" doc:"The same, of the highest EE so far."`
 	PeakPFE      float64 `krigo:"peak_pfe" unit:"money"`
 }
@@ -74,6 +75,7 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	if err != nil {
 		return out, err
 	}
+	w.CheckDates(report)
 	profiles := make([][]point, len(w.Sets))
 	err = w.Run(ctx, func(d ledger.Date) error {
 		total := m.describe(d, d.Net...)
@@ -99,10 +101,10 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 
-	out.summary = summarise(out.Profile)
+	out.summary = summarise(out.Profile, w.Sets...)
 	out.EffectiveEPE = 0 // Basel adds those of the netting sets
 	for i, s := range w.Sets {
-		own := setSummary{s.Name, summarise(profiles[i])}
+		own := setSummary{s.Name, summarise(profiles[i], s)}
 		own.Base, out.Base, out.EffectiveEPE = s.Today, out.Base+s.Today, out.EffectiveEPE+own.EffectiveEPE
 		if len(w.Sets) == 1 && s.Name == "" {
 			break
@@ -155,8 +157,12 @@ func (p *point) widen(below, above float64) {
 }
 
 // summarise averages as Basel does, giving each date's EE the interval before it.
-func summarise(profile []point) (s summary) {
-	horizon, effective := min(profile[len(profile)-1].Time, 1), profile[0].EE
+func summarise(profile []point, sets ...ledger.Set) (s summary) {
+	life := factor.Moment
+	for _, set := range sets {
+		life = max(life, set.Life())
+	}
+	horizon, effective := min(profile[len(profile)-1].Time, life, 1), profile[0].EE
 	for i, p := range profile[1:] {
 		share := (min(p.Time, horizon) - min(profile[i].Time, horizon)) / horizon
 		effective = max(effective, p.EE)

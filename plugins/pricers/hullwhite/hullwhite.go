@@ -114,6 +114,13 @@ func (swap) Factors(t swapTerms) []sdk.Factor {
 	return factors
 }
 
+func (swap) Payments(t swapTerms) (times []float64) {
+	for _, p := range slices.Concat(t.schedule(t.Frequency, t.DayCount), t.floating()) {
+		times = append(times, p.end)
+	}
+	return times
+}
+
 func (swap) Price(dst []float64, t swapTerms, states sdk.States) error {
 	for r, m := range models(t.Currency, states) {
 		t.value(dst[r.From:r.To], m, states, r)

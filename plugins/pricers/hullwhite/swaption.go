@@ -37,6 +37,13 @@ func (swaption) Factors(t swaptionTerms) []sdk.Factor {
 	return append(swap{}.Factors(t.swapTerms), t.decision())
 }
 
+func (swaption) Payments(t swaptionTerms) []float64 {
+	if t.Settlement == "cash" {
+		return []float64{t.expiry()}
+	}
+	return swap{}.Payments(t.swapTerms)
+}
+
 func (swaption) Price(dst []float64, t swaptionTerms, states sdk.States) error {
 	expiry := t.expiry()
 	flows, _ := t.flows(expiry)

@@ -4,6 +4,7 @@ package ledger
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/krigo-risk/krigo/sdk"
@@ -40,6 +41,17 @@ func Sets(ctx context.Context, v sdk.Valuation) (sets []Set, err error) {
 		sets = append(sets, s)
 	}
 	return sets, nil
+}
+
+// Life returns the time of the set's last payment, which is infinite if some trade has none.
+func (s Set) Life() (life float64) {
+	for _, p := range s.Positions {
+		if len(p.Payments) == 0 {
+			return math.Inf(1)
+		}
+		life = max(life, slices.Max(p.Payments))
+	}
+	return life
 }
 
 // Without returns the set less one of its positions, of the portfolio v.

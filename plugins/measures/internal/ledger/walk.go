@@ -38,7 +38,7 @@ type Walk struct {
 	Sets       []Set
 	Times      []float64 // of the exposures, from today
 	Paths      int
-	LastTime   float64 // among the terms of the trades
+	LastTime   float64 // of the last payment
 	Info       sdk.ScenarioInfo
 	Collateral *Collateral
 
@@ -57,6 +57,9 @@ func New(ctx context.Context, v sdk.Valuation, scenarios sdk.Scenarios, collater
 	if w.Info, err = scenarios.Info(ctx); err != nil {
 		return nil, err
 	}
+	if w.Info.Count < 2 {
+		return nil, sdk.Invalid("scenarios", "it needs at least 2 paths")
+	}
 	if w.Sets, err = Sets(ctx, v); err != nil {
 		return nil, err
 	}
@@ -71,7 +74,9 @@ func New(ctx context.Context, v sdk.Valuation, scenarios sdk.Scenarios, collater
 	}
 	var names []string
 	for _, s := range w.Sets {
-		names = append(names, s.Name)
+		if s.Name != "" {
+			names = append(names, s.Name)
+		}
 	}
 	for _, name := range collateral.NettingSets {
 		if !slices.Contains(names, name) {
@@ -87,6 +92,28 @@ func New(ctx context.Context, v sdk.Valuation, scenarios sdk.Scenarios, collater
 		w.scenarios, err = scenarios.Retime(ctx, w.grid)
 	}
 	return w, err
+}
+
+// CheckDates warns if many trades end between two dates that are far apart for their lives.
+func (w *Walk) CheckDates(report *sdk.Report) {
+	trades, coarse := 0, 0
+	for _, s := range w.Sets {
+		for _, p := range s.Positions {
+			if trades++; len(p.Payments) == 0 {
+				continue
+			}
+			end := slices.Max(p.Payments)
+			if next, _ := slices.BinarySearch(w.Times, end-factor.Moment); next > 0 && next < len(w.Times) && w.Times[next]-w.Times[next-1] > end/5 {
+				// Exposure is taken to run off over the interval that follows the last date with any.
+				if w.Times[next]-end > factor.Moment || next+1 < len(w.Times) {
+					coarse++
+				}
+			}
+		}
+	}
+	if coarse*10 >= trades {
+		report.Warn("%d of %d trades end where the paths' dates are over a fifth of their life apart, which biases averages over time. Add dates.", coarse, trades)
+	}
 }
 
 func (w *Walk) callBefore(t float64) float64 { return t - w.Collateral.MarginPeriodDays/252 }

@@ -1,0 +1,60 @@
+// Package dcke is dynamically controlled kernel estimation: local regression with control
+// variates on a mesh, and a Gaussian process through the results.
+package dcke
+
+import (
+	"context"
+
+	"github.com/krigo-risk/krigo/internal/gp"
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/plugins/surrogates/internal/kriging"
+	"github.com/krigo-risk/krigo/plugins/surrogates/internal/local"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the surrogate.
+func New() sdk.Component {
+	return sdk.NewSurrogate(sdk.Info{Name: "dcke", Version: release.Version, Doc: "Dynamically controlled kernel estimation."}, surrogate{})
+}
+
+type surrogate struct {
+	Mesh int `krigo:"mesh,optional" check:"min=2,max=3000" doc:"By default 100 points for each input, and 500 at most."`
+}
+
+// pointsPerCoefficient keeps a local fit from mistaking noise for the work of its controls.
+const pointsPerCoefficient = 12
+
+// Fit takes the mesh to be the centres of the sample's cells. A kernel regression about each
+// gives the controls' coefficients and the noise. The estimate there is then from the cell's own
+// points alone, so that the mesh's errors are independent, as the process assumes.
+func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, error) {
+	inputs := len(t.Inputs)
+	if s.Mesh == 0 {
+		s.Mesh = min(100*inputs, 500)
+	}
+	cells := local.Bin(t, s.Mesh)
+	smoother := local.Smoother{
+		Cells: cells, Linear: true, Bandwidth: cells.RuleOfThumb() / 4,
+		Neighbours: float64(pointsPerCoefficient * (1 + inputs + len(t.Controls))),
+	}
+	mesh := gp.Sample{Points: make([][]float64, inputs), Outputs: make([][]float64, 1)}
+	for _, c := range cells.Cells {
+		fit, value := smoother.At(c.Mean[:inputs]), c.Mean[len(c.Mean)-1]
+		for j := range t.Controls {
+			value -= fit.Coefficients[inputs+j] * c.Mean[inputs+j]
+		}
+		for d := range inputs {
+			mesh.Points[d] = append(mesh.Points[d], cells.Origin[d]+cells.Unit[d]*c.Mean[d])
+		}
+		mesh.Outputs[0], mesh.Noise = append(mesh.Outputs[0], value), append(mesh.Noise, fit.Variance/c.Count)
+	}
+	// The process fits a common multiple of the noise, as a local misfit may be mere curvature.
+	typical := stats.Mean(mesh.Noise) + 1e-200
+	for i, noise := range mesh.Noise {
+		mesh.Noise[i] = noise/typical + 1e-6
+	}
+	return kriging.Wrap(gp.Fit(ctx, gp.Config{Kernel: gp.Matern52, Mean: gp.Auto, Scales: gp.Auto, Restarts: 3, Seed: 1, Method: gp.Exact}, mesh))
+}
+
+func (surrogate) Load(data []byte) (kriging.Model, error) { return kriging.Wrap(gp.Load(data)) }

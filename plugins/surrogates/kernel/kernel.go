@@ -1,0 +1,94 @@
+// Package kernel is Nadaraya-Watson and local linear regression.
+package kernel
+
+import (
+	"context"
+	"math"
+
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/plugins/surrogates/internal/local"
+	"github.com/krigo-risk/krigo/plugins/surrogates/internal/stored"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the surrogate.
+func New() sdk.Component {
+	return sdk.NewSurrogate(sdk.Info{Name: "kernel", Version: release.Version, Doc: "Kernel regression."}, surrogate{})
+}
+
+const formatVersion = 1
+
+type surrogate struct {
+	Estimator string `krigo:"estimator" default:"local_linear" oneof:"nadaraya_watson|local_linear"`
+	Bandwidth string `krigo:"bandwidth" default:"cv" oneof:"silverman|scott|cv" doc:"cv is least-squares cross-validation."`
+	Bins      int    `krigo:"bins" default:"400" check:"min=2,max=10000"`
+}
+
+type model struct {
+	local.Cells
+	Bandwidth float64
+	Linear    bool
+}
+
+// smoother widens its kernel where points are sparse, to hold a twentieth of those that it would
+// where they are typical. Otherwise a few noisy points would make the tails.
+func (m *model) smoother(bandwidth float64) *local.Smoother {
+	inputs := float64(len(m.Origin))
+	neighbours := max(2*inputs+3, math.Floor(m.Count()*math.Pow(min(bandwidth, 1), inputs)/20))
+	return &local.Smoother{Cells: m.Cells, Bandwidth: bandwidth, Linear: m.Linear, Neighbours: neighbours}
+}
+
+func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
+	t.Controls = nil
+	m := &model{Cells: local.Bin(t, s.Bins), Linear: s.Estimator == "local_linear"}
+	switch m.Bandwidth = m.RuleOfThumb(); s.Bandwidth {
+	case "silverman":
+		m.Bandwidth *= 0.9
+	case "scott":
+		m.Bandwidth *= 1.059
+	default:
+		m.crossValidate(ctx)
+	}
+	return m, ctx.Err()
+}
+
+// crossValidate tries powers of two of the bandwidth, widest first, and then closes in on the best.
+func (m *model) crossValidate(ctx context.Context) {
+	least := math.Inf(1)
+	try := func(bandwidth float64) {
+		if ctx.Err() == nil {
+			if score := m.smoother(bandwidth).CrossValidate(); score < least {
+				m.Bandwidth, least = bandwidth, score
+			}
+		}
+	}
+	rule := m.Bandwidth
+	for power := 5; power >= -6; power-- {
+		try(math.Ldexp(rule, power))
+	}
+	for _, ratio := range []float64{math.Exp2(0.5), math.Exp2(0.25), math.Exp2(0.125)} {
+		best := m.Bandwidth
+		try(best * ratio)
+		try(best / ratio)
+	}
+}
+
+func (m *model) Predict(dst []float64, at sdk.Points) error {
+	if err := stored.CheckInputs(len(m.Origin), len(at)); err != nil {
+		return err
+	}
+	smoother, x := m.smoother(m.Bandwidth), make([]float64, len(at))
+	for i := range dst {
+		for d, column := range at {
+			x[d] = (column[i] - m.Origin[d]) / m.Unit[d]
+		}
+		dst[i] = smoother.At(x).Value(x)
+	}
+	return nil
+}
+
+func (m *model) MarshalBinary() ([]byte, error) { return stored.Marshal(formatVersion, m) }
+
+func (surrogate) Load(data []byte) (*model, error) {
+	return stored.Load(formatVersion, data, func(m *model) bool { return m.Consistent() && m.Bandwidth > 0 })
+}
