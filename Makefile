@@ -38,7 +38,7 @@ generate:
 	go generate ./internal/simd
 	cd tools/proto && go tool buf lint ../../sdk/proto && go tool buf generate
 
-# Needs gcc, quantlib-python, python3-sklearn and libopenblas0-pthread. ONLY=tree runs one.
+# Needs gcc, quantlib-python, python3-sklearn, python3-statsmodels and libopenblas0-pthread. ONLY=tree runs one.
 bench: build
 	go run ./bench -python $(PYTHON) $(ONLY)
 

@@ -15,9 +15,12 @@ import (
 	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/plugins/surrogates/chebyshev"
+	"github.com/krigo-risk/krigo/plugins/surrogates/dcke"
 	"github.com/krigo-risk/krigo/plugins/surrogates/gp"
+	"github.com/krigo-risk/krigo/plugins/surrogates/kernel"
 	"github.com/krigo-risk/krigo/plugins/surrogates/mgpr"
 	"github.com/krigo-risk/krigo/plugins/surrogates/neural"
+	"github.com/krigo-risk/krigo/plugins/surrogates/polynomial"
 	"github.com/krigo-risk/krigo/plugins/surrogates/taylor"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -35,6 +38,9 @@ var surrogates = map[string]struct {
 	"mgpr":        {mgpr.New, nil, 1e-3, true},
 	"neural":      {neural.New, plugintest.Values{"epochs": 300}, 0.05, false},
 	"taylor":      {taylor.New, nil, 0.05, true},
+	"polynomial":  {polynomial.New, nil, 1e-3, false},
+	"kernel":      {kernel.New, nil, 0.05, false},
+	"dcke":        {dcke.New, nil, 2e-3, true},
 	"chebyshev":   {chebyshev.New, nil, 1e-4, true},
 }
 

@@ -63,10 +63,13 @@ type run struct {
 	info   sdk.ScenarioInfo
 	sets   []ledger.Set
 
-	training     int // the first so many paths; the rest are held out
-	floored      int
-	approximate  bool          // an exact margin was not quite that
-	benchmarking time.Duration // which is not the method's
+	training    int // the first so many paths; the rest are held out
+	floored     int
+	approximate bool // an exact margin was not quite that
+
+	// What the benchmark took, which is not the method's cost.
+	benchmarkTime         time.Duration
+	benchmarkRevaluations float64
 }
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
@@ -87,12 +90,12 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		}
 	}
 	out = t.outputs()
-	out.Seconds = (time.Since(start) - r.benchmarking).Seconds()
+	out.Seconds = (time.Since(start) - r.benchmarkTime).Seconds()
 	report.Draw(sdk.Chart{
 		Title: "Expected initial margin", Kind: sdk.Line, Table: "profile", X: "time", Y: []string{"expected_im", "expected_posted"}, XLabel: "Years", YLabel: "Margin",
 	})
 	cost, costErr := m.Valuation.Cost(ctx)
-	out.Revaluations = cost.Revaluations
+	out.Revaluations = cost.Revaluations - r.benchmarkRevaluations
 	return out, errors.Join(costErr, r.warn(ctx))
 }
 
@@ -158,12 +161,27 @@ func (p *period) find(ctx context.Context) (f finding, err error) {
 	default:
 		f.margins, err = p.directly(ctx, p.Method, all, p.InnerPaths)
 	}
-	if start := time.Now(); err == nil && p.Benchmark != "" {
-		p.stream, p.inFull = p.stream|benchmarkStream, true
-		f.benchmark, err = p.directly(ctx, p.Benchmark, all[p.training:], p.BenchmarkPaths)
-		p.benchmarking += time.Since(start)
+	if err == nil && p.Benchmark != "" {
+		f.benchmark, err = p.benchmark(ctx, all[p.training:])
 	}
 	return f, err
+}
+
+// benchmark finds margins by full repricing, and notes what that costs.
+func (p *period) benchmark(ctx context.Context, rows []int) (margins, error) {
+	start := time.Now()
+	before, err := p.Valuation.Cost(ctx)
+	if err != nil {
+		return margins{}, err
+	}
+	p.stream, p.inFull = (p.date+1)*dateStream+benchmarkStream, true
+	m, err := p.directly(ctx, p.Benchmark, rows, p.BenchmarkPaths)
+	if err != nil {
+		return m, err
+	}
+	after, err := p.Valuation.Cost(ctx)
+	p.benchmarkTime, p.benchmarkRevaluations = p.benchmarkTime+time.Since(start), p.benchmarkRevaluations+after.Revaluations-before.Revaluations
+	return m, err
 }
 
 func (r *run) warn(ctx context.Context) error {

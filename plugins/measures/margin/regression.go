@@ -92,18 +92,31 @@ func (p *period) byMoments(ctx context.Context, changes []float64) (m margins, e
 	if p.Law == "skewed" && varies(changes) {
 		return p.skewed(ctx, r, changes, shock, variances, z)
 	}
-	for _, variance := range variances {
-		margin := z * math.Sqrt(p.floor(variance))
+	for _, variance := range p.floor(variances, changes) {
+		margin := z * math.Sqrt(variance)
 		m.add(margin, -margin)
 	}
 	return m, nil
 }
 
-func (p *period) floor(variance float64) float64 {
-	if variance < 0 {
-		p.floored++
+// floor replaces each negative variance by the mean squared change on the training paths that have one.
+func (p *period) floor(variances, changes []float64) []float64 {
+	var among []float64
+	for i, change := range changes {
+		if variances[i] < 0 {
+			among = append(among, change)
+		}
 	}
-	return max(variance, 0)
+	if among == nil { // only held-out paths need it, and the nearest to them will do
+		among = changes[floats.MinIdx(variances[:len(changes)]):][:1]
+	}
+	floor := math.Pow(stats.RMS(among), 2)
+	for i, variance := range variances {
+		if variance < 0 {
+			variances[i], p.floored = floor, p.floored+1
+		}
+	}
+	return variances
 }
 
 // skewed regresses the first three moments of the changes, once those are scaled to be alike on
@@ -124,9 +137,9 @@ func (p *period) skewed(ctx context.Context, r regression, changes, shock, varia
 			return m, err
 		}
 	}
+	centred := p.floor(floats.SubTo(variances, moments[1], powers(moments[0], 2)), scaled)
 	for i, scale := range scales {
-		mean := moments[0][i]
-		spread := math.Sqrt(p.floor(moments[1][i] - mean*mean))
+		mean, spread := moments[0][i], math.Sqrt(centred[i])
 		skew := min(max((moments[2][i]-3*mean*moments[1][i]+2*mean*mean*mean)/(spread*spread*spread+1e-200), -2), 2)
 		m.add(scale*(mean+spread*gammaScore(z, skew)), scale*(mean+spread*gammaScore(-z, skew)))
 	}
