@@ -17,6 +17,13 @@ const (
 	Discount = Factor(factor.Discount)
 )
 
+func factorsNamed(names []string) (factors []Factor) {
+	for _, name := range names {
+		factors = append(factors, Factor(name))
+	}
+	return factors
+}
+
 // Equity returns the equity to which the factor belongs, or "".
 func (f Factor) Equity() Equity {
 	if kind, owner := factor.Parse(string(f)); kind.OfEquity() {

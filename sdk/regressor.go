@@ -48,6 +48,18 @@ func (r Regression) PredictWithStdDev(ctx context.Context, at Points) (mean, std
 	return r.predict(ctx, at, true)
 }
 
+// Replica returns the options that a function of one input is made of. It is an error if the
+// surrogate's models are not made of any.
+func (r Regression) Replica(ctx context.Context) (replica Replica, err error) {
+	question := &wire.PredictRequest{Surrogate: &wire.Instance{Name: r.handle.id}, Model: r.model, Inputs: [][]byte{wire.Pack([]float64{1})}, WantLegs: true}
+	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Predict{Predict: question}})
+	for _, leg := range reply.GetPredict().GetLegs() {
+		replica.Legs = append(replica.Legs, Leg{leg.GetCall(), leg.GetStrike(), leg.GetQuantity()})
+	}
+	replica.EpochErrors = reply.GetPredict().GetEpochErrors()
+	return replica, err
+}
+
 func (r Regression) predict(ctx context.Context, at Points, wantStdDev bool) (mean, stdDev []float64, err error) {
 	if ragged(at, at.Len()) {
 		return nil, nil, errRagged

@@ -50,9 +50,7 @@ func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 	info := ScenarioInfo{Count: int(answer.GetCount()), Times: answer.GetTimes(), Overlap: int(answer.GetOverlap())}
 	info.RealWorld = answer.GetRealWorld()
 	info.CurveTimes, info.CurveRates = answer.GetCurve().GetTimes(), answer.GetCurve().GetRates()
-	for _, name := range answer.GetFactors() {
-		info.Factors = append(info.Factors, Factor(name))
-	}
+	info.Factors = factorsNamed(answer.GetFactors())
 	return info, err
 }
 
@@ -104,15 +102,25 @@ type Branching struct {
 // Branch returns paths that go on from the selected scenarios of a set of paths: those from
 // the first, then those from the second, and so on.
 func (s Scenarios) Branch(ctx context.Context, b Branching) (Scenarios, error) {
-	var selection *wire.Selection
-	err := s.inChunks(ctx, math.MaxInt/2, func(whole *wire.Selection) error { selection = whole; return nil })
-	if err != nil || selection == nil {
-		return Scenarios{}, cmp.Or(err, errors.New("no scenario is selected"))
+	selection, err := s.whole(ctx)
+	if err != nil {
+		return Scenarios{}, err
 	}
 	return s.branch(ctx, &wire.BranchQuestion{
 		Selection: selection, Paths: int64(b.Paths), Times: b.Times, Stream: int64(b.Stream),
 		KeepDrivers: b.KeepDrivers, Steered: string(b.Steered), Scores: b.Scores, RiskNeutral: b.RiskNeutral,
 	})
+}
+
+// Bump returns a set of the selected scenarios, at their own time, with a factor's levels multiplied.
+func (s Scenarios) Bump(ctx context.Context, f Factor, multiple float64) (Scenarios, error) {
+	selection, err := s.whole(ctx)
+	if err != nil {
+		return Scenarios{}, err
+	}
+	question := &wire.BumpQuestion{Selection: selection, Factor: string(f), Multiple: multiple}
+	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Bump{Bump: question}})
+	return Scenarios{handle: handle{s.handle.session, reply.GetBump().GetScenarios()}}, err
 }
 
 // Drop frees a set that the measure made. It cannot be used again.
@@ -139,6 +147,14 @@ func (s Scenarios) RiskNeutral(ctx context.Context) (Scenarios, error) {
 func (s Scenarios) branch(ctx context.Context, question *wire.BranchQuestion) (Scenarios, error) {
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Branch{Branch: question}})
 	return Scenarios{handle: handle{s.handle.session, reply.GetBranch().GetScenarios()}}, err
+}
+
+func (s Scenarios) whole(ctx context.Context) (selection *wire.Selection, err error) {
+	err = s.inChunks(ctx, math.MaxInt/2, func(whole *wire.Selection) error { selection = whole; return nil })
+	if selection == nil {
+		return nil, cmp.Or(err, errors.New("no scenario is selected"))
+	}
+	return selection, err
 }
 
 // inChunks visits the selection in parts that each fit in a message.

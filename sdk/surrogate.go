@@ -84,7 +84,7 @@ type Updater[M Model] interface {
 }
 
 // Model is a fitted function. Its bytes may be stored, so they should name their version.
-// It may also be an [UncertainModel] or a [SmoothModel].
+// It may also be an [UncertainModel], a [SmoothModel] or a [ReplicatingModel].
 type Model interface {
 	// Predict writes the value at each point. It must not depend on the other points.
 	Predict(dst []float64, at Points) error
@@ -105,6 +105,23 @@ type SmoothModel interface {
 	Differentiate(gradient, hessian, at []float64) error
 }
 
+// ReplicatingModel is a Model of one input that is the payoff of some options on it.
+type ReplicatingModel interface {
+	Replica() Replica
+}
+
+// Replica is a book of options, and how well it was learnt.
+type Replica struct {
+	Legs        []Leg
+	EpochErrors []float64 // the root mean square error after each epoch of training
+}
+
+// Leg is a holding of one option.
+type Leg struct {
+	Call             bool // or else a put
+	Strike, Quantity float64
+}
+
 // NewSurrogate returns a surrogate, whose abilities are the optional methods that it and M have.
 func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 	c := newComponent(wire.Surrogate, info)
@@ -119,6 +136,7 @@ func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 		wire.Outputs:     own.Implements(reflect.TypeFor[OutputFitter[M]]()),
 		wire.Update:      own.Implements(reflect.TypeFor[Updater[M]]()),
 		wire.Uncertainty: model.Implements(reflect.TypeFor[UncertainModel]()),
+		wire.Legs:        model.Implements(reflect.TypeFor[ReplicatingModel]()),
 		wire.Derivatives: model.Implements(reflect.TypeFor[SmoothModel]()),
 	} {
 		if has {

@@ -181,6 +181,13 @@ func addPrediction(response *wire.PredictResponse, request *wire.PredictRequest,
 		}
 		response.StdDevs = append(response.StdDevs, wire.Pack(column))
 	}
+	if replicating, ok := model.(ReplicatingModel); ok && request.GetWantLegs() {
+		replica := replicating.Replica()
+		for _, leg := range replica.Legs {
+			response.Legs = append(response.Legs, &wire.Leg{Call: leg.Call, Strike: leg.Strike, Quantity: leg.Quantity})
+		}
+		response.EpochErrors = replica.EpochErrors
+	}
 	if smooth, ok := model.(SmoothModel); ok && request.GetWantDerivatives() {
 		columns, err := differentiate(smooth, at)
 		if errors.Is(err, errors.ErrUnsupported) {

@@ -2,6 +2,7 @@ package sdk
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"strings"
 	"time"
@@ -24,10 +25,12 @@ type Position struct {
 	ID, Product, NettingSet string
 	Labels                  map[string]string // the trade's other columns
 	Pricer                  string
-	Quantity                float64   // negative if short
-	Price                   float64   // of one unit
-	StdError                float64   // of the price; 0 if it has no sampling error
-	Payments                []float64 // the times at which it pays, in years: see [Payer]
+	Quantity                float64         // negative if short
+	Price                   float64         // of one unit
+	StdError                float64         // of the price; 0 if it has no sampling error
+	Payments                []float64       // the times at which it pays, in years: see [Payer]
+	Factors                 []Factor        // that it reads
+	Terms                   json.RawMessage // by name; a [Time] is an object with the key years
 }
 
 // Values are a portfolio's values in some scenarios.
@@ -76,12 +79,19 @@ type BookInfo struct {
 	Surrogate string             // the type of its proxy's; empty if it has none
 	LastTime  float64            // of its trades' last payment, in years
 	Regressor *Regressor         // that surrogate, if it can fit other functions
+
+	curves map[string]*wire.Curve
+}
+
+// Curve returns a currency's zero rates today, as [Market.Curve] does.
+func (b BookInfo) Curve(c Currency) (times, rates []float64) {
+	return b.curves[string(c)].GetTimes(), b.curves[string(c)].GetRates()
 }
 
 // Info describes the valuation.
 func (v Valuation) Info(ctx context.Context) (BookInfo, error) {
 	book, err := v.book(ctx)
-	info := BookInfo{Factors: map[Factor]float64{}, LastTime: book.GetLastTime(), Surrogate: book.GetSurrogate()}
+	info := BookInfo{Factors: map[Factor]float64{}, LastTime: book.GetLastTime(), Surrogate: book.GetSurrogate(), curves: book.GetCurves()}
 	if id := book.GetRegressor(); id != "" {
 		info.Regressor = &Regressor{handle{v.handle.session, id}}
 	}
@@ -120,6 +130,7 @@ func (v Valuation) Positions(ctx context.Context) (positions []Position, err err
 			positions = append(positions, Position{
 				ID: p.GetId(), Product: p.GetProduct(), NettingSet: p.GetNettingSet(), Labels: p.GetLabels(),
 				Pricer: p.GetPricer(), Quantity: p.GetQuantity(), Price: p.GetPrice(), StdError: p.GetStdError(), Payments: p.GetPayments(),
+				Factors: factorsNamed(p.GetFactors()), Terms: p.GetTermsJson(),
 			})
 		}
 	}

@@ -4,6 +4,7 @@ package main
 import (
 	"github.com/krigo-risk/krigo/plugins/pricers/american"
 	"github.com/krigo-risk/krigo/plugins/pricers/baw"
+	"github.com/krigo-risk/krigo/plugins/pricers/bermudan"
 	"github.com/krigo-risk/krigo/plugins/pricers/binomial"
 	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
 	"github.com/krigo-risk/krigo/plugins/pricers/heston"
@@ -13,5 +14,5 @@ import (
 )
 
 func main() {
-	sdk.Serve(blackscholes.New(), american.New(), baw.New(), binomial.New(), montecarlo.New(), heston.New(), hullwhite.New())
+	sdk.Serve(blackscholes.New(), american.New(), baw.New(), binomial.New(), montecarlo.New(), heston.New(), hullwhite.New(), bermudan.New())
 }

@@ -9,10 +9,11 @@ import (
 	"github.com/krigo-risk/krigo/plugins/surrogates/mgpr"
 	"github.com/krigo-risk/krigo/plugins/surrogates/neural"
 	"github.com/krigo-risk/krigo/plugins/surrogates/polynomial"
+	"github.com/krigo-risk/krigo/plugins/surrogates/rlnn"
 	"github.com/krigo-risk/krigo/plugins/surrogates/taylor"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
 func main() {
-	sdk.Serve(gp.New(), mgpr.New(), neural.New(), taylor.New(), chebyshev.New(), polynomial.New(), kernel.New(), dcke.New())
+	sdk.Serve(gp.New(), mgpr.New(), neural.New(), taylor.New(), chebyshev.New(), polynomial.New(), kernel.New(), dcke.New(), rlnn.New())
 }

@@ -43,6 +43,7 @@ type MeasureRequest struct {
 	//	*MeasureRequest_Branch
 	//	*MeasureRequest_Subset
 	//	*MeasureRequest_Drop
+	//	*MeasureRequest_Bump
 	Message       isMeasureRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -229,6 +230,15 @@ func (x *MeasureRequest) GetDrop() *DropAnswer {
 	return nil
 }
 
+func (x *MeasureRequest) GetBump() *DefineAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Bump); ok {
+			return x.Bump
+		}
+	}
+	return nil
+}
+
 type isMeasureRequest_Message interface {
 	isMeasureRequest_Message()
 }
@@ -297,6 +307,10 @@ type MeasureRequest_Drop struct {
 	Drop *DropAnswer `protobuf:"bytes,16,opt,name=drop,proto3,oneof"`
 }
 
+type MeasureRequest_Bump struct {
+	Bump *DefineAnswer `protobuf:"bytes,17,opt,name=bump,proto3,oneof"`
+}
+
 func (*MeasureRequest_Start) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Scenarios) isMeasureRequest_Message() {}
@@ -329,6 +343,8 @@ func (*MeasureRequest_Subset) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Drop) isMeasureRequest_Message() {}
 
+func (*MeasureRequest_Bump) isMeasureRequest_Message() {}
+
 // From the measure: a question, or the result.
 type MeasureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -350,6 +366,7 @@ type MeasureResponse struct {
 	//	*MeasureResponse_Branch
 	//	*MeasureResponse_Subset
 	//	*MeasureResponse_Drop
+	//	*MeasureResponse_Bump
 	Message       isMeasureResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -536,6 +553,15 @@ func (x *MeasureResponse) GetDrop() *DropQuestion {
 	return nil
 }
 
+func (x *MeasureResponse) GetBump() *BumpQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Bump); ok {
+			return x.Bump
+		}
+	}
+	return nil
+}
+
 type isMeasureResponse_Message interface {
 	isMeasureResponse_Message()
 }
@@ -604,6 +630,10 @@ type MeasureResponse_Drop struct {
 	Drop *DropQuestion `protobuf:"bytes,16,opt,name=drop,proto3,oneof"`
 }
 
+type MeasureResponse_Bump struct {
+	Bump *BumpQuestion `protobuf:"bytes,17,opt,name=bump,proto3,oneof"`
+}
+
 func (*MeasureResponse_Result) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Scenarios) isMeasureResponse_Message() {}
@@ -635,6 +665,8 @@ func (*MeasureResponse_Branch) isMeasureResponse_Message() {}
 func (*MeasureResponse_Subset) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Drop) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Bump) isMeasureResponse_Message() {}
 
 // Some scenarios of a set, at one of its dates. A question selects at most 262,144.
 type Selection struct {
@@ -1045,6 +1077,67 @@ func (x *BranchQuestion) GetRiskNeutral() bool {
 	return false
 }
 
+// Makes a set of the selected scenarios, at their own time, with one factor's levels multiplied.
+type BumpQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Selection     *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
+	Factor        string                 `protobuf:"bytes,2,opt,name=factor,proto3" json:"factor,omitempty"`
+	Multiple      float64                `protobuf:"fixed64,3,opt,name=multiple,proto3" json:"multiple,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BumpQuestion) Reset() {
+	*x = BumpQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BumpQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BumpQuestion) ProtoMessage() {}
+
+func (x *BumpQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BumpQuestion.ProtoReflect.Descriptor instead.
+func (*BumpQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *BumpQuestion) GetSelection() *Selection {
+	if x != nil {
+		return x.Selection
+	}
+	return nil
+}
+
+func (x *BumpQuestion) GetFactor() string {
+	if x != nil {
+		return x.Factor
+	}
+	return ""
+}
+
+func (x *BumpQuestion) GetMultiple() float64 {
+	if x != nil {
+		return x.Multiple
+	}
+	return 0
+}
+
 // Ends the use of a set that the measure made, and frees its memory.
 type DropQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1055,7 +1148,7 @@ type DropQuestion struct {
 
 func (x *DropQuestion) Reset() {
 	*x = DropQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1067,7 +1160,7 @@ func (x *DropQuestion) String() string {
 func (*DropQuestion) ProtoMessage() {}
 
 func (x *DropQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1080,7 +1173,7 @@ func (x *DropQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DropQuestion.ProtoReflect.Descriptor instead.
 func (*DropQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{8}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *DropQuestion) GetScenarios() string {
@@ -1098,7 +1191,7 @@ type DropAnswer struct {
 
 func (x *DropAnswer) Reset() {
 	*x = DropAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1110,7 +1203,7 @@ func (x *DropAnswer) String() string {
 func (*DropAnswer) ProtoMessage() {}
 
 func (x *DropAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[9]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1123,7 +1216,7 @@ func (x *DropAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DropAnswer.ProtoReflect.Descriptor instead.
 func (*DropAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{9}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
 }
 
 // Makes a valuation of some of another's trades, with the same pricers and the same kind of proxy.
@@ -1137,7 +1230,7 @@ type SubsetQuestion struct {
 
 func (x *SubsetQuestion) Reset() {
 	*x = SubsetQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1149,7 +1242,7 @@ func (x *SubsetQuestion) String() string {
 func (*SubsetQuestion) ProtoMessage() {}
 
 func (x *SubsetQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[10]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1162,7 +1255,7 @@ func (x *SubsetQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SubsetQuestion.ProtoReflect.Descriptor instead.
 func (*SubsetQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{10}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SubsetQuestion) GetValuation() string {
@@ -1188,7 +1281,7 @@ type SubsetAnswer struct {
 
 func (x *SubsetAnswer) Reset() {
 	*x = SubsetAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1200,7 +1293,7 @@ func (x *SubsetAnswer) String() string {
 func (*SubsetAnswer) ProtoMessage() {}
 
 func (x *SubsetAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[11]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1213,7 +1306,7 @@ func (x *SubsetAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SubsetAnswer.ProtoReflect.Descriptor instead.
 func (*SubsetAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{11}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *SubsetAnswer) GetValuation() string {
@@ -1232,7 +1325,7 @@ type NamesQuestion struct {
 
 func (x *NamesQuestion) Reset() {
 	*x = NamesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1244,7 +1337,7 @@ func (x *NamesQuestion) String() string {
 func (*NamesQuestion) ProtoMessage() {}
 
 func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[12]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1257,7 +1350,7 @@ func (x *NamesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesQuestion.ProtoReflect.Descriptor instead.
 func (*NamesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{12}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *NamesQuestion) GetSelection() *Selection {
@@ -1276,7 +1369,7 @@ type NamesAnswer struct {
 
 func (x *NamesAnswer) Reset() {
 	*x = NamesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1288,7 +1381,7 @@ func (x *NamesAnswer) String() string {
 func (*NamesAnswer) ProtoMessage() {}
 
 func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[13]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1301,7 +1394,7 @@ func (x *NamesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NamesAnswer.ProtoReflect.Descriptor instead.
 func (*NamesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{13}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *NamesAnswer) GetNames() []string {
@@ -1321,7 +1414,7 @@ type LevelsQuestion struct {
 
 func (x *LevelsQuestion) Reset() {
 	*x = LevelsQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1333,7 +1426,7 @@ func (x *LevelsQuestion) String() string {
 func (*LevelsQuestion) ProtoMessage() {}
 
 func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[14]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1346,7 +1439,7 @@ func (x *LevelsQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsQuestion.ProtoReflect.Descriptor instead.
 func (*LevelsQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{14}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *LevelsQuestion) GetSelection() *Selection {
@@ -1373,7 +1466,7 @@ type LevelsAnswer struct {
 
 func (x *LevelsAnswer) Reset() {
 	*x = LevelsAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1385,7 +1478,7 @@ func (x *LevelsAnswer) String() string {
 func (*LevelsAnswer) ProtoMessage() {}
 
 func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[15]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1398,7 +1491,7 @@ func (x *LevelsAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LevelsAnswer.ProtoReflect.Descriptor instead.
 func (*LevelsAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{15}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *LevelsAnswer) GetLevels() []byte {
@@ -1424,7 +1517,7 @@ type BookQuestion struct {
 
 func (x *BookQuestion) Reset() {
 	*x = BookQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1436,7 +1529,7 @@ func (x *BookQuestion) String() string {
 func (*BookQuestion) ProtoMessage() {}
 
 func (x *BookQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[16]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1449,7 +1542,7 @@ func (x *BookQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookQuestion.ProtoReflect.Descriptor instead.
 func (*BookQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{16}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *BookQuestion) GetValuation() string {
@@ -1467,13 +1560,14 @@ type BookAnswer struct {
 	Surrogate     string                 `protobuf:"bytes,4,opt,name=surrogate,proto3" json:"surrogate,omitempty"`                                                                         // the type of its proxy's, if it has one
 	Regressor     string                 `protobuf:"bytes,5,opt,name=regressor,proto3" json:"regressor,omitempty"`                                                                         // and its handle, unless it learns only from points of its own choosing
 	LastTime      float64                `protobuf:"fixed64,6,opt,name=last_time,json=lastTime,proto3" json:"last_time,omitempty"`                                                         // that of its trades' last payment, in years
+	Curves        map[string]*Curve      `protobuf:"bytes,7,rep,name=curves,proto3" json:"curves,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`     // today's, by currency
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BookAnswer) Reset() {
 	*x = BookAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1485,7 +1579,7 @@ func (x *BookAnswer) String() string {
 func (*BookAnswer) ProtoMessage() {}
 
 func (x *BookAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[17]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1498,7 +1592,7 @@ func (x *BookAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BookAnswer.ProtoReflect.Descriptor instead.
 func (*BookAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{17}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *BookAnswer) GetTrades() int64 {
@@ -1543,6 +1637,13 @@ func (x *BookAnswer) GetLastTime() float64 {
 	return 0
 }
 
+func (x *BookAnswer) GetCurves() map[string]*Curve {
+	if x != nil {
+		return x.Curves
+	}
+	return nil
+}
+
 type TradesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -1554,7 +1655,7 @@ type TradesQuestion struct {
 
 func (x *TradesQuestion) Reset() {
 	*x = TradesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1566,7 +1667,7 @@ func (x *TradesQuestion) String() string {
 func (*TradesQuestion) ProtoMessage() {}
 
 func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[18]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1579,7 +1680,7 @@ func (x *TradesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesQuestion.ProtoReflect.Descriptor instead.
 func (*TradesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{18}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *TradesQuestion) GetValuation() string {
@@ -1612,7 +1713,7 @@ type TradesAnswer struct {
 
 func (x *TradesAnswer) Reset() {
 	*x = TradesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1624,7 +1725,7 @@ func (x *TradesAnswer) String() string {
 func (*TradesAnswer) ProtoMessage() {}
 
 func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[19]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1637,7 +1738,7 @@ func (x *TradesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TradesAnswer.ProtoReflect.Descriptor instead.
 func (*TradesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{19}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *TradesAnswer) GetPositions() []*Position {
@@ -1656,16 +1757,18 @@ type Position struct {
 	Labels        map[string]string      `protobuf:"bytes,4,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	Pricer        string                 `protobuf:"bytes,5,opt,name=pricer,proto3" json:"pricer,omitempty"`
 	Quantity      float64                `protobuf:"fixed64,6,opt,name=quantity,proto3" json:"quantity,omitempty"`
-	Price         float64                `protobuf:"fixed64,7,opt,name=price,proto3" json:"price,omitempty"`                       // of one unit
-	StdError      float64                `protobuf:"fixed64,8,opt,name=std_error,json=stdError,proto3" json:"std_error,omitempty"` // of the price
-	Payments      []float64              `protobuf:"fixed64,9,rep,packed,name=payments,proto3" json:"payments,omitempty"`          // ascending times, in years
+	Price         float64                `protobuf:"fixed64,7,opt,name=price,proto3" json:"price,omitempty"`                         // of one unit
+	StdError      float64                `protobuf:"fixed64,8,opt,name=std_error,json=stdError,proto3" json:"std_error,omitempty"`   // of the price
+	Payments      []float64              `protobuf:"fixed64,9,rep,packed,name=payments,proto3" json:"payments,omitempty"`            // ascending times, in years
+	Factors       []string               `protobuf:"bytes,10,rep,name=factors,proto3" json:"factors,omitempty"`                      // that it reads
+	TermsJson     []byte                 `protobuf:"bytes,11,opt,name=terms_json,json=termsJson,proto3" json:"terms_json,omitempty"` // as its pricer gets them
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Position) Reset() {
 	*x = Position{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1677,7 +1780,7 @@ func (x *Position) String() string {
 func (*Position) ProtoMessage() {}
 
 func (x *Position) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[20]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1690,7 +1793,7 @@ func (x *Position) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Position.ProtoReflect.Descriptor instead.
 func (*Position) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{20}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Position) GetId() string {
@@ -1756,6 +1859,20 @@ func (x *Position) GetPayments() []float64 {
 	return nil
 }
 
+func (x *Position) GetFactors() []string {
+	if x != nil {
+		return x.Factors
+	}
+	return nil
+}
+
+func (x *Position) GetTermsJson() []byte {
+	if x != nil {
+		return x.TermsJson
+	}
+	return nil
+}
+
 type ValuesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -1770,7 +1887,7 @@ type ValuesQuestion struct {
 
 func (x *ValuesQuestion) Reset() {
 	*x = ValuesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1782,7 +1899,7 @@ func (x *ValuesQuestion) String() string {
 func (*ValuesQuestion) ProtoMessage() {}
 
 func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[21]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1795,7 +1912,7 @@ func (x *ValuesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesQuestion.ProtoReflect.Descriptor instead.
 func (*ValuesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{21}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ValuesQuestion) GetValuation() string {
@@ -1853,7 +1970,7 @@ type ValuesAnswer struct {
 
 func (x *ValuesAnswer) Reset() {
 	*x = ValuesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1865,7 +1982,7 @@ func (x *ValuesAnswer) String() string {
 func (*ValuesAnswer) ProtoMessage() {}
 
 func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[22]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1878,7 +1995,7 @@ func (x *ValuesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValuesAnswer.ProtoReflect.Descriptor instead.
 func (*ValuesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{22}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ValuesAnswer) GetValues() []byte {
@@ -1929,7 +2046,7 @@ type SharesQuestion struct {
 
 func (x *SharesQuestion) Reset() {
 	*x = SharesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1941,7 +2058,7 @@ func (x *SharesQuestion) String() string {
 func (*SharesQuestion) ProtoMessage() {}
 
 func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[23]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1954,7 +2071,7 @@ func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesQuestion.ProtoReflect.Descriptor instead.
 func (*SharesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{23}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *SharesQuestion) GetValuation() string {
@@ -1994,7 +2111,7 @@ type SharesAnswer struct {
 
 func (x *SharesAnswer) Reset() {
 	*x = SharesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2006,7 +2123,7 @@ func (x *SharesAnswer) String() string {
 func (*SharesAnswer) ProtoMessage() {}
 
 func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2019,7 +2136,7 @@ func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesAnswer.ProtoReflect.Descriptor instead.
 func (*SharesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *SharesAnswer) GetValues() []byte {
@@ -2042,7 +2159,7 @@ type SlopesQuestion struct {
 
 func (x *SlopesQuestion) Reset() {
 	*x = SlopesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2054,7 +2171,7 @@ func (x *SlopesQuestion) String() string {
 func (*SlopesQuestion) ProtoMessage() {}
 
 func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2067,7 +2184,7 @@ func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesQuestion.ProtoReflect.Descriptor instead.
 func (*SlopesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *SlopesQuestion) GetValuation() string {
@@ -2108,7 +2225,7 @@ type SlopesAnswer struct {
 
 func (x *SlopesAnswer) Reset() {
 	*x = SlopesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2120,7 +2237,7 @@ func (x *SlopesAnswer) String() string {
 func (*SlopesAnswer) ProtoMessage() {}
 
 func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2133,7 +2250,7 @@ func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesAnswer.ProtoReflect.Descriptor instead.
 func (*SlopesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *SlopesAnswer) GetFirst() [][]byte {
@@ -2159,7 +2276,7 @@ type CostQuestion struct {
 
 func (x *CostQuestion) Reset() {
 	*x = CostQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2171,7 +2288,7 @@ func (x *CostQuestion) String() string {
 func (*CostQuestion) ProtoMessage() {}
 
 func (x *CostQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2184,7 +2301,7 @@ func (x *CostQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostQuestion.ProtoReflect.Descriptor instead.
 func (*CostQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *CostQuestion) GetValuation() string {
@@ -2210,7 +2327,7 @@ type CostAnswer struct {
 
 func (x *CostAnswer) Reset() {
 	*x = CostAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2222,7 +2339,7 @@ func (x *CostAnswer) String() string {
 func (*CostAnswer) ProtoMessage() {}
 
 func (x *CostAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2235,7 +2352,7 @@ func (x *CostAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostAnswer.ProtoReflect.Descriptor instead.
 func (*CostAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *CostAnswer) GetRevaluations() float64 {
@@ -2284,7 +2401,7 @@ type MeasureResult struct {
 
 func (x *MeasureResult) Reset() {
 	*x = MeasureResult{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2296,7 +2413,7 @@ func (x *MeasureResult) String() string {
 func (*MeasureResult) ProtoMessage() {}
 
 func (x *MeasureResult) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2309,7 +2426,7 @@ func (x *MeasureResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasureResult.ProtoReflect.Descriptor instead.
 func (*MeasureResult) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *MeasureResult) GetOutputsJson() []byte {
@@ -2352,7 +2469,7 @@ type Chart struct {
 
 func (x *Chart) Reset() {
 	*x = Chart{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2364,7 +2481,7 @@ func (x *Chart) String() string {
 func (*Chart) ProtoMessage() {}
 
 func (x *Chart) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2377,7 +2494,7 @@ func (x *Chart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chart.ProtoReflect.Descriptor instead.
 func (*Chart) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Chart) GetTitle() string {
@@ -2461,7 +2578,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2473,7 +2590,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2486,7 +2603,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Mark) GetLabel() string {
@@ -2507,7 +2624,7 @@ var File_krigo_plugin_v1_measure_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\n" +
-	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x97\a\n" +
+	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xcc\a\n" +
 	"\x0eMeasureRequest\x121\n" +
 	"\x05start\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceH\x00R\x05start\x12@\n" +
 	"\tscenarios\x18\x02 \x01(\v2 .krigo.plugin.v1.ScenariosAnswerH\x00R\tscenarios\x124\n" +
@@ -2525,8 +2642,9 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06slopes\x18\r \x01(\v2\x1d.krigo.plugin.v1.SlopesAnswerH\x00R\x06slopes\x127\n" +
 	"\x06branch\x18\x0e \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x06branch\x127\n" +
 	"\x06subset\x18\x0f \x01(\v2\x1d.krigo.plugin.v1.SubsetAnswerH\x00R\x06subset\x121\n" +
-	"\x04drop\x18\x10 \x01(\v2\x1b.krigo.plugin.v1.DropAnswerH\x00R\x04dropB\t\n" +
-	"\amessage\"\xb7\a\n" +
+	"\x04drop\x18\x10 \x01(\v2\x1b.krigo.plugin.v1.DropAnswerH\x00R\x04drop\x123\n" +
+	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x04bumpB\t\n" +
+	"\amessage\"\xec\a\n" +
 	"\x0fMeasureResponse\x128\n" +
 	"\x06result\x18\x01 \x01(\v2\x1e.krigo.plugin.v1.MeasureResultH\x00R\x06result\x12B\n" +
 	"\tscenarios\x18\x02 \x01(\v2\".krigo.plugin.v1.ScenariosQuestionH\x00R\tscenarios\x126\n" +
@@ -2544,7 +2662,8 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06slopes\x18\r \x01(\v2\x1f.krigo.plugin.v1.SlopesQuestionH\x00R\x06slopes\x129\n" +
 	"\x06branch\x18\x0e \x01(\v2\x1f.krigo.plugin.v1.BranchQuestionH\x00R\x06branch\x129\n" +
 	"\x06subset\x18\x0f \x01(\v2\x1f.krigo.plugin.v1.SubsetQuestionH\x00R\x06subset\x123\n" +
-	"\x04drop\x18\x10 \x01(\v2\x1d.krigo.plugin.v1.DropQuestionH\x00R\x04dropB\t\n" +
+	"\x04drop\x18\x10 \x01(\v2\x1d.krigo.plugin.v1.DropQuestionH\x00R\x04drop\x123\n" +
+	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.BumpQuestionH\x00R\x04bumpB\t\n" +
 	"\amessage\"}\n" +
 	"\tSelection\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\x12\x12\n" +
@@ -2575,7 +2694,11 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\fkeep_drivers\x18\x05 \x01(\bR\vkeepDrivers\x12\x18\n" +
 	"\asteered\x18\x06 \x01(\tR\asteered\x12\x16\n" +
 	"\x06scores\x18\a \x03(\x01R\x06scores\x12!\n" +
-	"\frisk_neutral\x18\b \x01(\bR\vriskNeutral\",\n" +
+	"\frisk_neutral\x18\b \x01(\bR\vriskNeutral\"|\n" +
+	"\fBumpQuestion\x128\n" +
+	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x16\n" +
+	"\x06factor\x18\x02 \x01(\tR\x06factor\x12\x1a\n" +
+	"\bmultiple\x18\x03 \x01(\x01R\bmultiple\",\n" +
 	"\fDropQuestion\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\f\n" +
 	"\n" +
@@ -2596,7 +2719,7 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06levels\x18\x01 \x01(\fR\x06levels\x12\x14\n" +
 	"\x05today\x18\x02 \x01(\x01R\x05today\",\n" +
 	"\fBookQuestion\x12\x1c\n" +
-	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\x93\x02\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\xa7\x03\n" +
 	"\n" +
 	"BookAnswer\x12\x16\n" +
 	"\x06trades\x18\x01 \x01(\x03R\x06trades\x12\x14\n" +
@@ -2604,16 +2727,20 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\afactors\x18\x03 \x03(\v2(.krigo.plugin.v1.BookAnswer.FactorsEntryR\afactors\x12\x1c\n" +
 	"\tsurrogate\x18\x04 \x01(\tR\tsurrogate\x12\x1c\n" +
 	"\tregressor\x18\x05 \x01(\tR\tregressor\x12\x1b\n" +
-	"\tlast_time\x18\x06 \x01(\x01R\blastTime\x1a:\n" +
+	"\tlast_time\x18\x06 \x01(\x01R\blastTime\x12?\n" +
+	"\x06curves\x18\a \x03(\v2'.krigo.plugin.v1.BookAnswer.CurvesEntryR\x06curves\x1a:\n" +
 	"\fFactorsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"Z\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1aQ\n" +
+	"\vCurvesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05value:\x028\x01\"Z\n" +
 	"\x0eTradesQuestion\x12\x1c\n" +
 	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x12\x14\n" +
 	"\x05first\x18\x02 \x01(\x03R\x05first\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\"G\n" +
 	"\fTradesAnswer\x127\n" +
-	"\tpositions\x18\x01 \x03(\v2\x19.krigo.plugin.v1.PositionR\tpositions\"\xd2\x02\n" +
+	"\tpositions\x18\x01 \x03(\v2\x19.krigo.plugin.v1.PositionR\tpositions\"\x8b\x03\n" +
 	"\bPosition\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x1f\n" +
@@ -2624,7 +2751,11 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\bquantity\x18\x06 \x01(\x01R\bquantity\x12\x14\n" +
 	"\x05price\x18\a \x01(\x01R\x05price\x12\x1b\n" +
 	"\tstd_error\x18\b \x01(\x01R\bstdError\x12\x1a\n" +
-	"\bpayments\x18\t \x03(\x01R\bpayments\x1a9\n" +
+	"\bpayments\x18\t \x03(\x01R\bpayments\x12\x18\n" +
+	"\afactors\x18\n" +
+	" \x03(\tR\afactors\x12\x1d\n" +
+	"\n" +
+	"terms_json\x18\v \x01(\fR\ttermsJson\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd5\x01\n" +
@@ -2701,7 +2832,7 @@ func file_krigo_plugin_v1_measure_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_measure_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 34)
+var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 36)
 var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*MeasureRequest)(nil),    // 0: krigo.plugin.v1.MeasureRequest
 	(*MeasureResponse)(nil),   // 1: krigo.plugin.v1.MeasureResponse
@@ -2711,89 +2842,96 @@ var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*DefineQuestion)(nil),    // 5: krigo.plugin.v1.DefineQuestion
 	(*DefineAnswer)(nil),      // 6: krigo.plugin.v1.DefineAnswer
 	(*BranchQuestion)(nil),    // 7: krigo.plugin.v1.BranchQuestion
-	(*DropQuestion)(nil),      // 8: krigo.plugin.v1.DropQuestion
-	(*DropAnswer)(nil),        // 9: krigo.plugin.v1.DropAnswer
-	(*SubsetQuestion)(nil),    // 10: krigo.plugin.v1.SubsetQuestion
-	(*SubsetAnswer)(nil),      // 11: krigo.plugin.v1.SubsetAnswer
-	(*NamesQuestion)(nil),     // 12: krigo.plugin.v1.NamesQuestion
-	(*NamesAnswer)(nil),       // 13: krigo.plugin.v1.NamesAnswer
-	(*LevelsQuestion)(nil),    // 14: krigo.plugin.v1.LevelsQuestion
-	(*LevelsAnswer)(nil),      // 15: krigo.plugin.v1.LevelsAnswer
-	(*BookQuestion)(nil),      // 16: krigo.plugin.v1.BookQuestion
-	(*BookAnswer)(nil),        // 17: krigo.plugin.v1.BookAnswer
-	(*TradesQuestion)(nil),    // 18: krigo.plugin.v1.TradesQuestion
-	(*TradesAnswer)(nil),      // 19: krigo.plugin.v1.TradesAnswer
-	(*Position)(nil),          // 20: krigo.plugin.v1.Position
-	(*ValuesQuestion)(nil),    // 21: krigo.plugin.v1.ValuesQuestion
-	(*ValuesAnswer)(nil),      // 22: krigo.plugin.v1.ValuesAnswer
-	(*SharesQuestion)(nil),    // 23: krigo.plugin.v1.SharesQuestion
-	(*SharesAnswer)(nil),      // 24: krigo.plugin.v1.SharesAnswer
-	(*SlopesQuestion)(nil),    // 25: krigo.plugin.v1.SlopesQuestion
-	(*SlopesAnswer)(nil),      // 26: krigo.plugin.v1.SlopesAnswer
-	(*CostQuestion)(nil),      // 27: krigo.plugin.v1.CostQuestion
-	(*CostAnswer)(nil),        // 28: krigo.plugin.v1.CostAnswer
-	(*MeasureResult)(nil),     // 29: krigo.plugin.v1.MeasureResult
-	(*Chart)(nil),             // 30: krigo.plugin.v1.Chart
-	(*Mark)(nil),              // 31: krigo.plugin.v1.Mark
-	nil,                       // 32: krigo.plugin.v1.BookAnswer.FactorsEntry
-	nil,                       // 33: krigo.plugin.v1.Position.LabelsEntry
-	(*Instance)(nil),          // 34: krigo.plugin.v1.Instance
-	(*FitResponse)(nil),       // 35: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),   // 36: krigo.plugin.v1.PredictResponse
-	(*FitRequest)(nil),        // 37: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),    // 38: krigo.plugin.v1.PredictRequest
-	(*Curve)(nil),             // 39: krigo.plugin.v1.Curve
+	(*BumpQuestion)(nil),      // 8: krigo.plugin.v1.BumpQuestion
+	(*DropQuestion)(nil),      // 9: krigo.plugin.v1.DropQuestion
+	(*DropAnswer)(nil),        // 10: krigo.plugin.v1.DropAnswer
+	(*SubsetQuestion)(nil),    // 11: krigo.plugin.v1.SubsetQuestion
+	(*SubsetAnswer)(nil),      // 12: krigo.plugin.v1.SubsetAnswer
+	(*NamesQuestion)(nil),     // 13: krigo.plugin.v1.NamesQuestion
+	(*NamesAnswer)(nil),       // 14: krigo.plugin.v1.NamesAnswer
+	(*LevelsQuestion)(nil),    // 15: krigo.plugin.v1.LevelsQuestion
+	(*LevelsAnswer)(nil),      // 16: krigo.plugin.v1.LevelsAnswer
+	(*BookQuestion)(nil),      // 17: krigo.plugin.v1.BookQuestion
+	(*BookAnswer)(nil),        // 18: krigo.plugin.v1.BookAnswer
+	(*TradesQuestion)(nil),    // 19: krigo.plugin.v1.TradesQuestion
+	(*TradesAnswer)(nil),      // 20: krigo.plugin.v1.TradesAnswer
+	(*Position)(nil),          // 21: krigo.plugin.v1.Position
+	(*ValuesQuestion)(nil),    // 22: krigo.plugin.v1.ValuesQuestion
+	(*ValuesAnswer)(nil),      // 23: krigo.plugin.v1.ValuesAnswer
+	(*SharesQuestion)(nil),    // 24: krigo.plugin.v1.SharesQuestion
+	(*SharesAnswer)(nil),      // 25: krigo.plugin.v1.SharesAnswer
+	(*SlopesQuestion)(nil),    // 26: krigo.plugin.v1.SlopesQuestion
+	(*SlopesAnswer)(nil),      // 27: krigo.plugin.v1.SlopesAnswer
+	(*CostQuestion)(nil),      // 28: krigo.plugin.v1.CostQuestion
+	(*CostAnswer)(nil),        // 29: krigo.plugin.v1.CostAnswer
+	(*MeasureResult)(nil),     // 30: krigo.plugin.v1.MeasureResult
+	(*Chart)(nil),             // 31: krigo.plugin.v1.Chart
+	(*Mark)(nil),              // 32: krigo.plugin.v1.Mark
+	nil,                       // 33: krigo.plugin.v1.BookAnswer.FactorsEntry
+	nil,                       // 34: krigo.plugin.v1.BookAnswer.CurvesEntry
+	nil,                       // 35: krigo.plugin.v1.Position.LabelsEntry
+	(*Instance)(nil),          // 36: krigo.plugin.v1.Instance
+	(*FitResponse)(nil),       // 37: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),   // 38: krigo.plugin.v1.PredictResponse
+	(*FitRequest)(nil),        // 39: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),    // 40: krigo.plugin.v1.PredictRequest
+	(*Curve)(nil),             // 41: krigo.plugin.v1.Curve
 }
 var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
-	34, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
+	36, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
 	4,  // 1: krigo.plugin.v1.MeasureRequest.scenarios:type_name -> krigo.plugin.v1.ScenariosAnswer
-	13, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
-	15, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
-	17, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
-	19, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
-	22, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
-	35, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
-	36, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
-	28, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
+	14, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
+	16, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
+	18, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
+	20, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
+	23, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
+	37, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
+	38, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
+	29, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
 	6,  // 10: krigo.plugin.v1.MeasureRequest.define:type_name -> krigo.plugin.v1.DefineAnswer
-	24, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
-	26, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
+	25, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
+	27, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
 	6,  // 13: krigo.plugin.v1.MeasureRequest.branch:type_name -> krigo.plugin.v1.DefineAnswer
-	11, // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
-	9,  // 15: krigo.plugin.v1.MeasureRequest.drop:type_name -> krigo.plugin.v1.DropAnswer
-	29, // 16: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
-	3,  // 17: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
-	12, // 18: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
-	14, // 19: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
-	16, // 20: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
-	18, // 21: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
-	21, // 22: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
-	37, // 23: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
-	38, // 24: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
-	27, // 25: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
-	5,  // 26: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
-	23, // 27: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
-	25, // 28: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
-	7,  // 29: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
-	10, // 30: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
-	8,  // 31: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
-	39, // 32: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
-	2,  // 33: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 34: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 35: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	32, // 36: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
-	20, // 37: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
-	33, // 38: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
-	2,  // 39: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 40: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 41: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	30, // 42: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
-	31, // 43: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
-	44, // [44:44] is the sub-list for method output_type
-	44, // [44:44] is the sub-list for method input_type
-	44, // [44:44] is the sub-list for extension type_name
-	44, // [44:44] is the sub-list for extension extendee
-	0,  // [0:44] is the sub-list for field type_name
+	12, // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
+	10, // 15: krigo.plugin.v1.MeasureRequest.drop:type_name -> krigo.plugin.v1.DropAnswer
+	6,  // 16: krigo.plugin.v1.MeasureRequest.bump:type_name -> krigo.plugin.v1.DefineAnswer
+	30, // 17: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
+	3,  // 18: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
+	13, // 19: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
+	15, // 20: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
+	17, // 21: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
+	19, // 22: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
+	22, // 23: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
+	39, // 24: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
+	40, // 25: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
+	28, // 26: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
+	5,  // 27: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
+	24, // 28: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
+	26, // 29: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
+	7,  // 30: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
+	11, // 31: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
+	9,  // 32: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
+	8,  // 33: krigo.plugin.v1.MeasureResponse.bump:type_name -> krigo.plugin.v1.BumpQuestion
+	41, // 34: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
+	2,  // 35: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 36: krigo.plugin.v1.BumpQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 37: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 38: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	33, // 39: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
+	34, // 40: krigo.plugin.v1.BookAnswer.curves:type_name -> krigo.plugin.v1.BookAnswer.CurvesEntry
+	21, // 41: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
+	35, // 42: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
+	2,  // 43: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 44: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 45: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	31, // 46: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
+	32, // 47: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
+	41, // 48: krigo.plugin.v1.BookAnswer.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
+	49, // [49:49] is the sub-list for method output_type
+	49, // [49:49] is the sub-list for method input_type
+	49, // [49:49] is the sub-list for extension type_name
+	49, // [49:49] is the sub-list for extension extendee
+	0,  // [0:49] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_measure_proto_init() }
@@ -2821,6 +2959,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureRequest_Branch)(nil),
 		(*MeasureRequest_Subset)(nil),
 		(*MeasureRequest_Drop)(nil),
+		(*MeasureRequest_Bump)(nil),
 	}
 	file_krigo_plugin_v1_measure_proto_msgTypes[1].OneofWrappers = []any{
 		(*MeasureResponse_Result)(nil),
@@ -2839,6 +2978,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureResponse_Branch)(nil),
 		(*MeasureResponse_Subset)(nil),
 		(*MeasureResponse_Drop)(nil),
+		(*MeasureResponse_Bump)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2846,7 +2986,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_measure_proto_rawDesc), len(file_krigo_plugin_v1_measure_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   34,
+			NumMessages:   36,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -23,6 +23,7 @@ const (
 	Update      = "update"
 	Uncertainty = "uncertainty"
 	Derivatives = "derivatives"
+	Legs        = "legs"
 )
 
 const (

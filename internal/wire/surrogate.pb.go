@@ -343,6 +343,7 @@ type PredictRequest struct {
 	WantStdDev      bool                   `protobuf:"varint,4,opt,name=want_std_dev,json=wantStdDev,proto3" json:"want_std_dev,omitempty"`
 	Weights         []byte                 `protobuf:"bytes,5,opt,name=weights,proto3" json:"weights,omitempty"`                                         // if given, the outputs are combined into one
 	WantDerivatives bool                   `protobuf:"varint,6,opt,name=want_derivatives,json=wantDerivatives,proto3" json:"want_derivatives,omitempty"` // of the one output
+	WantLegs        bool                   `protobuf:"varint,7,opt,name=want_legs,json=wantLegs,proto3" json:"want_legs,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -419,12 +420,21 @@ func (x *PredictRequest) GetWantDerivatives() bool {
 	return false
 }
 
+func (x *PredictRequest) GetWantLegs() bool {
+	if x != nil {
+		return x.WantLegs
+	}
+	return false
+}
+
 type PredictResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Means         [][]byte               `protobuf:"bytes,1,rep,name=means,proto3" json:"means,omitempty"` // a column for each output
 	StdDevs       [][]byte               `protobuf:"bytes,2,rep,name=std_devs,json=stdDevs,proto3" json:"std_devs,omitempty"`
-	Gradients     [][]byte               `protobuf:"bytes,3,rep,name=gradients,proto3" json:"gradients,omitempty"` // a column for each dimension; none if the model has no derivatives
-	Hessians      [][]byte               `protobuf:"bytes,4,rep,name=hessians,proto3" json:"hessians,omitempty"`   // a column for each pair, row by row
+	Gradients     [][]byte               `protobuf:"bytes,3,rep,name=gradients,proto3" json:"gradients,omitempty"`                                 // a column for each dimension; none if the model has no derivatives
+	Hessians      [][]byte               `protobuf:"bytes,4,rep,name=hessians,proto3" json:"hessians,omitempty"`                                   // a column for each pair, row by row
+	Legs          []*Leg                 `protobuf:"bytes,5,rep,name=legs,proto3" json:"legs,omitempty"`                                           // none if the model is not a book of options
+	EpochErrors   []float64              `protobuf:"fixed64,6,rep,packed,name=epoch_errors,json=epochErrors,proto3" json:"epoch_errors,omitempty"` // with legs: the root mean square error after each epoch of training
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -487,6 +497,81 @@ func (x *PredictResponse) GetHessians() [][]byte {
 	return nil
 }
 
+func (x *PredictResponse) GetLegs() []*Leg {
+	if x != nil {
+		return x.Legs
+	}
+	return nil
+}
+
+func (x *PredictResponse) GetEpochErrors() []float64 {
+	if x != nil {
+		return x.EpochErrors
+	}
+	return nil
+}
+
+// An option on a model's one input.
+type Leg struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Call          bool                   `protobuf:"varint,1,opt,name=call,proto3" json:"call,omitempty"` // or else a put
+	Strike        float64                `protobuf:"fixed64,2,opt,name=strike,proto3" json:"strike,omitempty"`
+	Quantity      float64                `protobuf:"fixed64,3,opt,name=quantity,proto3" json:"quantity,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Leg) Reset() {
+	*x = Leg{}
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Leg) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Leg) ProtoMessage() {}
+
+func (x *Leg) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Leg.ProtoReflect.Descriptor instead.
+func (*Leg) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Leg) GetCall() bool {
+	if x != nil {
+		return x.Call
+	}
+	return false
+}
+
+func (x *Leg) GetStrike() float64 {
+	if x != nil {
+		return x.Strike
+	}
+	return 0
+}
+
+func (x *Leg) GetQuantity() float64 {
+	if x != nil {
+		return x.Quantity
+	}
+	return 0
+}
+
 var File_krigo_plugin_v1_surrogate_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
@@ -514,7 +599,7 @@ const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
 	"\asamples\x18\x02 \x03(\v2\x17.krigo.plugin.v1.SampleR\asamples\x12\x14\n" +
 	"\x05model\x18\x03 \x01(\fR\x05model\"#\n" +
 	"\vFitResponse\x12\x14\n" +
-	"\x05model\x18\x01 \x01(\fR\x05model\"\xde\x01\n" +
+	"\x05model\x18\x01 \x01(\fR\x05model\"\xfb\x01\n" +
 	"\x0ePredictRequest\x127\n" +
 	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x12\x14\n" +
 	"\x05model\x18\x02 \x01(\fR\x05model\x12\x16\n" +
@@ -522,12 +607,19 @@ const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
 	"\fwant_std_dev\x18\x04 \x01(\bR\n" +
 	"wantStdDev\x12\x18\n" +
 	"\aweights\x18\x05 \x01(\fR\aweights\x12)\n" +
-	"\x10want_derivatives\x18\x06 \x01(\bR\x0fwantDerivatives\"|\n" +
+	"\x10want_derivatives\x18\x06 \x01(\bR\x0fwantDerivatives\x12\x1b\n" +
+	"\twant_legs\x18\a \x01(\bR\bwantLegs\"\xc9\x01\n" +
 	"\x0fPredictResponse\x12\x14\n" +
 	"\x05means\x18\x01 \x03(\fR\x05means\x12\x19\n" +
 	"\bstd_devs\x18\x02 \x03(\fR\astdDevs\x12\x1c\n" +
 	"\tgradients\x18\x03 \x03(\fR\tgradients\x12\x1a\n" +
-	"\bhessians\x18\x04 \x03(\fR\bhessiansB\xb3\x01\n" +
+	"\bhessians\x18\x04 \x03(\fR\bhessians\x12(\n" +
+	"\x04legs\x18\x05 \x03(\v2\x14.krigo.plugin.v1.LegR\x04legs\x12!\n" +
+	"\fepoch_errors\x18\x06 \x03(\x01R\vepochErrors\"M\n" +
+	"\x03Leg\x12\x12\n" +
+	"\x04call\x18\x01 \x01(\bR\x04call\x12\x16\n" +
+	"\x06strike\x18\x02 \x01(\x01R\x06strike\x12\x1a\n" +
+	"\bquantity\x18\x03 \x01(\x01R\bquantityB\xb3\x01\n" +
 	"\x13com.krigo.plugin.v1B\x0eSurrogateProtoP\x01Z.github.com/krigo-risk/krigo/internal/wire;wire\xa2\x02\x03KPX\xaa\x02\x0fKrigo.Plugin.V1\xca\x02\x0fKrigo\\Plugin\\V1\xe2\x02\x1bKrigo\\Plugin\\V1\\GPBMetadata\xea\x02\x11Krigo::Plugin::V1b\x06proto3"
 
 var (
@@ -542,7 +634,7 @@ func file_krigo_plugin_v1_surrogate_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_surrogate_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_surrogate_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_krigo_plugin_v1_surrogate_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_krigo_plugin_v1_surrogate_proto_goTypes = []any{
 	(*Sample)(nil),          // 0: krigo.plugin.v1.Sample
 	(*DesignRequest)(nil),   // 1: krigo.plugin.v1.DesignRequest
@@ -551,18 +643,20 @@ var file_krigo_plugin_v1_surrogate_proto_goTypes = []any{
 	(*FitResponse)(nil),     // 4: krigo.plugin.v1.FitResponse
 	(*PredictRequest)(nil),  // 5: krigo.plugin.v1.PredictRequest
 	(*PredictResponse)(nil), // 6: krigo.plugin.v1.PredictResponse
-	(*Instance)(nil),        // 7: krigo.plugin.v1.Instance
+	(*Leg)(nil),             // 7: krigo.plugin.v1.Leg
+	(*Instance)(nil),        // 8: krigo.plugin.v1.Instance
 }
 var file_krigo_plugin_v1_surrogate_proto_depIdxs = []int32{
-	7, // 0: krigo.plugin.v1.DesignRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	7, // 1: krigo.plugin.v1.FitRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	8, // 0: krigo.plugin.v1.DesignRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	8, // 1: krigo.plugin.v1.FitRequest.surrogate:type_name -> krigo.plugin.v1.Instance
 	0, // 2: krigo.plugin.v1.FitRequest.samples:type_name -> krigo.plugin.v1.Sample
-	7, // 3: krigo.plugin.v1.PredictRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	4, // [4:4] is the sub-list for method output_type
-	4, // [4:4] is the sub-list for method input_type
-	4, // [4:4] is the sub-list for extension type_name
-	4, // [4:4] is the sub-list for extension extendee
-	0, // [0:4] is the sub-list for field type_name
+	8, // 3: krigo.plugin.v1.PredictRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	7, // 4: krigo.plugin.v1.PredictResponse.legs:type_name -> krigo.plugin.v1.Leg
+	5, // [5:5] is the sub-list for method output_type
+	5, // [5:5] is the sub-list for method input_type
+	5, // [5:5] is the sub-list for extension type_name
+	5, // [5:5] is the sub-list for extension extendee
+	0, // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_surrogate_proto_init() }
@@ -577,7 +671,7 @@ func file_krigo_plugin_v1_surrogate_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_surrogate_proto_rawDesc), len(file_krigo_plugin_v1_surrogate_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -63,6 +63,9 @@ func (in *Instance) Fit(ctx context.Context, request *wire.FitRequest) (*wire.Fi
 
 // Prediction is a model's answer, in columns. What was not wanted, or what it lacks, is nil.
 type Prediction struct {
+	Legs        []*wire.Leg
+	EpochErrors []float64
+
 	Means, StdDevs      [][]float64 // by output
 	Gradients, Hessians [][]float64
 }
@@ -83,6 +86,7 @@ func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, o
 	if p.Means = take(response.GetMeans(), outputs); request.GetWantStdDev() {
 		p.StdDevs = take(response.GetStdDevs(), outputs)
 	}
+	p.Legs, p.EpochErrors = response.GetLegs(), response.GetEpochErrors()
 	if dims := len(request.GetInputs()); len(response.GetGradients()) > 0 {
 		p.Gradients, p.Hessians = take(response.GetGradients(), dims), take(response.GetHessians(), dims*dims)
 	}

@@ -89,7 +89,7 @@ func (s *Set) States(ctx context.Context, date int) (*States, error) {
 		return s.walk.at(ctx, date)
 	}
 	s.once.Do(func() {
-		s.states = &States{Key: Key{Set: s}, Count: s.Count}
+		s.states = &States{Key: Key{Set: s}, Count: s.Count, Time: s.Times[0]}
 		s.states.Levels, s.err = s.make(ctx)
 		s.states.Describe = func(row int) string { return fmt.Sprintf("in scenario %q of %s", s.Name(row), s.Address) }
 	})

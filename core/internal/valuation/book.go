@@ -34,6 +34,7 @@ func (t *Trade) Position() *wire.Position {
 	p := &wire.Position{
 		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet, Labels: map[string]string{},
 		Pricer: t.Pricer.Label, Quantity: t.Quantity, Price: t.price, StdError: t.stdError, Payments: t.payments,
+		Factors: t.wire.GetFactors(), TermsJson: t.wire.GetTermsJson(),
 	}
 	for i, column := range t.Row.Table().Columns {
 		key := table.Key(column)

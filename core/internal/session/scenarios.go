@@ -1,0 +1,171 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// selection is some rows of a set at one date.
+type selection struct {
+	set    *scenario.Set
+	states *scenario.States
+	rows   []int
+}
+
+func (s *session) selection(ctx context.Context, q *wire.Selection) (sel selection, err error) {
+	if sel.set, err = find(s, s.sets, q.GetScenarios()); err != nil {
+		return sel, err
+	}
+	for _, row := range q.GetRows() {
+		sel.rows = append(sel.rows, int(row))
+	}
+	for i := 0; len(q.GetRows()) == 0 && i < min(int(q.GetCount()), wire.ChunkSize+1); i++ {
+		sel.rows = append(sel.rows, int(q.GetFirst())+i)
+	}
+	if len(sel.rows) > wire.ChunkSize {
+		return sel, s.measure.Misbehaved("asked about more than %d scenarios at once", wire.ChunkSize)
+	}
+	for _, row := range sel.rows {
+		if row < 0 || row >= sel.set.Count {
+			return sel, s.measure.Misbehaved("asked about row %d of %s, which has %d", row, sel.set.Address, sel.set.Count)
+		}
+	}
+	// Only the last few sets of paths that were asked about hold any states.
+	if sel.set.Paths() {
+		s.warm = append(slices.DeleteFunc(s.warm, func(set *scenario.Set) bool { return set == sel.set }), sel.set)
+	}
+	if len(s.warm) > warmSets {
+		s.warm[0].Release()
+		s.warm = s.warm[1:]
+	}
+	sel.states, err = sel.set.States(ctx, int(q.GetDate()))
+	return sel, err
+}
+
+func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Scenarios, error) {
+	set, err := find(s, s.sets, q.GetScenarios())
+	if err != nil {
+		return nil, err
+	}
+	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap), RealWorld: set.RealWorld()}
+	answer.Curve = &wire.Curve{Times: []float64{1}, Rates: []float64{s.Market.Levels[string(factor.Rate)]}}
+	if models := s.Market.Models; len(models) > 0 {
+		answer.Curve = &wire.Curve{Times: models[0].Times, Rates: models[0].Rates}
+	}
+	return &wire.MeasureRequest_Scenarios{Scenarios: answer}, nil
+}
+
+func (s *session) define(q *wire.DefineQuestion) (*wire.MeasureRequest_Define, error) {
+	columns, err := wire.UnpackAll(q.GetLevels(), wire.Rows(q.GetLevels()))
+	if err != nil || len(columns) != len(q.GetFactors()) || wire.Rows(q.GetLevels()) == 0 {
+		return nil, s.measure.Misbehaved("defined scenarios without a full column for each factor")
+	}
+	levels := map[string][]float64{}
+	for i, name := range q.GetFactors() {
+		if _, inUse := s.Market.Level(name); !inUse || stats.FirstNonFinite(columns[i]) >= 0 {
+			return nil, s.measure.Misbehaved("defined scenarios in which %q is unknown or not finite", name)
+		}
+		levels[name] = columns[i]
+	}
+	set := scenario.Instant(make([]string, len(columns[0])), levels)
+	set.Address = "the scenarios of " + s.measure.Label
+	return &wire.MeasureRequest_Define{Define: s.keep(set)}, nil
+}
+
+func (s *session) branch(ctx context.Context, q *wire.BranchQuestion) (*wire.MeasureRequest_Branch, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	b := scenario.Branching{
+		Each: int(q.GetPaths()), Times: q.GetTimes(), Stream: int(q.GetStream()),
+		KeepDrivers: q.GetKeepDrivers(), Steered: q.GetSteered(), Scores: q.GetScores(), RiskNeutral: q.GetRiskNeutral(),
+	}
+	if len(sel.rows) > 0 {
+		b.From = sel.picked()
+	}
+	set, err := sel.set.Branch(b)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.measure, err)
+	}
+	return &wire.MeasureRequest_Branch{Branch: s.keep(set)}, nil
+}
+
+func (s *session) bump(ctx context.Context, q *wire.BumpQuestion) (*wire.MeasureRequest_Bump, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	states := sel.picked()
+	today, inUse := s.Market.Level(q.GetFactor())
+	if states.Levels[q.GetFactor()] == nil {
+		states.Levels[q.GetFactor()] = slices.Repeat([]float64{today}, states.Count)
+	}
+	if floats.Scale(q.GetMultiple(), states.Levels[q.GetFactor()]); !inUse || states.Count == 0 || stats.FirstNonFinite(states.Levels[q.GetFactor()]) >= 0 {
+		return nil, s.measure.Misbehaved("bumped %q, which is unknown, in no scenario, or to a level that is not finite", q.GetFactor())
+	}
+	set := scenario.Instant(make([]string, states.Count), states.Levels)
+	set.Address, set.Times = "the scenarios of "+s.measure.Label, []float64{states.Time}
+	return &wire.MeasureRequest_Bump{Bump: s.keep(set)}, nil
+}
+
+// keep gives a handle to a set of the measure's own.
+func (s *session) keep(set *scenario.Set) *wire.DefineAnswer {
+	s.made++
+	handle := fmt.Sprint(s.made)
+	s.sets[handle] = set
+	return &wire.DefineAnswer{Scenarios: handle}
+}
+
+func (s *session) drop(q *wire.DropQuestion) (*wire.MeasureRequest_Drop, error) {
+	set, err := find(s, s.sets, q.GetScenarios())
+	if err == nil && s.Scenarios[q.GetScenarios()] == nil {
+		for _, a := range s.accounts {
+			a.settle(set)
+		}
+		set.Close()
+		delete(s.sets, q.GetScenarios())
+		s.warm = slices.DeleteFunc(s.warm, func(other *scenario.Set) bool { return other == set })
+	}
+	return &wire.MeasureRequest_Drop{Drop: &wire.DropAnswer{}}, err
+}
+
+func (s *session) names(ctx context.Context, q *wire.NamesQuestion) (*wire.MeasureRequest_Names, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	answer := &wire.NamesAnswer{}
+	for _, row := range sel.rows {
+		answer.Names = append(answer.Names, sel.set.Name(row))
+	}
+	return &wire.MeasureRequest_Names{Names: answer}, nil
+}
+
+func (s *session) levels(ctx context.Context, q *wire.LevelsQuestion) (*wire.MeasureRequest_Levels, error) {
+	sel, err := s.selection(ctx, q.GetSelection())
+	if err != nil {
+		return nil, err
+	}
+	today, inUse := s.Market.Level(q.GetFactor())
+	if !inUse && sel.states.Levels[q.GetFactor()] == nil {
+		return nil, host.InputError{Cause: fmt.Errorf("%s needs %q, which no portfolio uses and the market's simulate does not list.%s",
+			s.measure, q.GetFactor(), suggest.Hint(q.GetFactor(), sel.set.Factors))}
+	}
+	column := sel.states.Levels[q.GetFactor()]
+	if column == nil {
+		column = []float64{today}
+		clear(sel.rows)
+	}
+	return &wire.MeasureRequest_Levels{Levels: &wire.LevelsAnswer{Levels: wire.Pack(stats.Pick(column, sel.rows)), Today: today}}, nil
+}

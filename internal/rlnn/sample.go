@@ -1,0 +1,126 @@
+// Package rlnn fits a book of calls and puts to a function of their underlying: the regress-later
+// network of Lokeshwar, Bharadwaj and Jain, whose biases are strikes and whose weights are quantities.
+package rlnn
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// Payoff returns what some legs pay at a spot.
+func Payoff(legs []sdk.Leg, spot float64) (sum float64) {
+	for _, leg := range legs {
+		sum += leg.Quantity * max(Sign(leg)*(spot-leg.Strike), 0)
+	}
+	return sum
+}
+
+// Sign is 1 for a call and −1 for a put.
+func Sign(leg sdk.Leg) float64 {
+	if leg.Call {
+		return 1
+	}
+	return -1
+}
+
+// Sample is values at ascending spots. It keeps running sums, so that a least-squares fit takes a
+// time that does not depend on their number.
+type Sample struct {
+	x, y       []float64
+	sums       []sums  // over the first so many points
+	spot, size float64 // typical of x and of y
+	meanSquare float64
+}
+
+// sums are of the terms of a mean.
+type sums struct{ one, x, xx, y, xy float64 }
+
+// NewSample copies its arguments.
+func NewSample(spots, values []float64) *Sample {
+	order := make([]int, len(spots))
+	s := &Sample{x: slices.Clone(spots), sums: make([]sums, 1, 1+len(spots)), spot: stats.RMS(spots) + 1e-100, size: stats.RMS(values) + 1e-100}
+	floats.ArgsortStable(s.x, order)
+	s.y, s.meanSquare = stats.Pick(values, order), math.Pow(stats.RMS(values), 2)
+	share := 1 / float64(len(spots))
+	for i, x := range s.x {
+		last, y := s.sums[i], s.y[i]
+		s.sums = append(s.sums, sums{last.one + share, last.x + share*x, last.xx + share*x*x, last.y + share*y, last.xy + share*x*y})
+	}
+	return s
+}
+
+// piece is level + slope·x on a run of the points, and 0 elsewhere.
+type piece struct {
+	level, slope float64
+	from, to     int
+	ridge        float64 // the cost of the square of its coefficient
+}
+
+// option returns a leg's payoff. Its ridge is too faint to matter, but to legs that nearly cancel.
+func (s *Sample) option(leg sdk.Leg) piece {
+	cut, ridge := sort.SearchFloat64s(s.x, leg.Strike), 1e-9*s.spot*s.spot
+	if leg.Call {
+		return piece{-leg.Strike, 1, cut, len(s.x), ridge}
+	}
+	return piece{leg.Strike, -1, 0, cut, ridge}
+}
+
+// dot returns the mean product of two pieces.
+func (s *Sample) dot(p, q piece) float64 {
+	from := max(p.from, q.from)
+	low, high := &s.sums[from], &s.sums[max(min(p.to, q.to), from)]
+	return p.level*q.level*(high.one-low.one) + (p.level*q.slope+p.slope*q.level)*(high.x-low.x) + p.slope*q.slope*(high.xx-low.xx)
+}
+
+// regress returns the pieces' coefficients, and the mean squared error with the ridges' cost. That
+// is infinite if rounding has spoilt the fit.
+func (s *Sample) regress(pieces []piece) (coefficients []float64, loss float64) {
+	n := len(pieces)
+	memory := make([]float64, n*(n+2))
+	gram, products, coefficients := memory[:n*n], memory[n*n:][:n], memory[n*n+n:]
+	for i, p := range pieces {
+		for j, q := range pieces[:i+1] {
+			gram[i*n+j] = s.dot(p, q)
+		}
+		gram[i*n+i] += p.ridge
+		low, high := &s.sums[p.from], &s.sums[p.to]
+		products[i] = p.level*(high.y-low.y) + p.slope*(high.xy-low.xy)
+	}
+	root, ok := lapack64.Potrf(blas64.Symmetric{N: n, Stride: max(n, 1), Data: gram, Uplo: blas.Lower})
+	if !ok {
+		return coefficients, math.Inf(1)
+	}
+	copy(coefficients, products)
+	lapack64.Potrs(root, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: coefficients})
+	loss = s.meanSquare
+	for i, product := range products {
+		loss -= product * coefficients[i]
+	}
+	return coefficients, max(loss, 0)
+}
+
+func (s *Sample) options(legs []sdk.Leg) []piece {
+	pieces := make([]piece, len(legs), 2*len(legs))
+	for i, leg := range legs {
+		pieces[i] = s.option(leg)
+	}
+	return pieces
+}
+
+// Weigh sets the legs' quantities by least squares, and returns the mean squared error.
+func (s *Sample) Weigh(legs []sdk.Leg) float64 {
+	quantities, loss := s.regress(s.options(legs))
+	for i := range legs {
+		legs[i].Quantity = quantities[i]
+	}
+	return loss
+}

@@ -1,0 +1,229 @@
+// Package compression is the measure that replaces a large book by a few short options.
+package compression
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the measure.
+func New() sdk.Component {
+	return sdk.NewMeasure(sdk.Info{Name: "compression", Version: release.Version, Doc: "A small static hedge for each period."}, measure{})
+}
+
+type measure struct {
+	Valuation  sdk.Valuation            `krigo:"valuation"`
+	Scenarios  sdk.Scenarios            `krigo:"scenarios" oneof:"paths" doc:"Their dates end the periods."`
+	Surrogate  sdk.Regressor            `krigo:"surrogate" doc:"One that is made of options, such as rlnn."`
+	RealWorld  map[string]sdk.Scenarios `krigo:"real_world,optional" oneof:"paths" doc:"More paths to test on, with the same dates."`
+	Confidence float64                  `krigo:"confidence" default:"0.99" check:"above=0,below=1" doc:"Of PFE."`
+	rounding
+}
+
+type outputs struct {
+	Target       float64 `krigo:"target_value" unit:"money" doc:"Today's, of the trades that were compressed."`
+	Compressed   int     `krigo:"compressed" doc:"The number of those."`
+	Note         string  `krigo:"note"`
+	Revaluations float64 `krigo:"revaluations"`
+
+	Horizons    []horizon        `krigo:"horizons,table"`
+	RealWorld   []namedHorizon   `krigo:"real_world,table,optional"`
+	FirstPeriod []trade          `krigo:"first_period,table"`
+	Today       []sensitivities  `krigo:"greeks,table,optional"`
+	LeftAlone   []leftAlone      `krigo:"left_alone,table,optional"`
+	Periods     []scheduledTrade `krigo:"periods,table,detail"`
+	Profiles    []sensitivities  `krigo:"greek_profiles,table,optional,detail"`
+	Epochs      []epoch          `krigo:"epochs,table,optional,detail"`
+}
+
+type trade struct {
+	ID         string  `krigo:"id"`
+	Type       string  `krigo:"type"`
+	Underlying string  `krigo:"underlying"`
+	Option     string  `krigo:"option"`
+	Strike     float64 `krigo:"strike"`
+	Maturity   float64 `krigo:"maturity"`
+	Quantity   float64 `krigo:"quantity"`
+	NettingSet *string `krigo:"netting_set"`
+}
+
+type scheduledTrade struct {
+	Start float64 `krigo:"start"`
+	trade
+}
+
+type leftAlone struct {
+	ID     string `krigo:"id"`
+	Type   string `krigo:"type"`
+	Reason string `krigo:"reason"`
+}
+
+type epoch struct {
+	Fit   string  `krigo:"fit"`
+	Epoch int     `krigo:"epoch"`
+	RMSE  float64 `krigo:"rmse" unit:"money" doc:"On the training paths."`
+}
+
+// target is the trades of one netting set on one underlying, and their hedge for each period.
+type target struct {
+	set        string
+	underlying sdk.Equity
+	positions  []int
+	valuation  sdk.Valuation
+	hedges     [][]sdk.Leg
+}
+
+func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
+	info, err := m.Scenarios.Info(ctx)
+	if err != nil {
+		return out, err
+	}
+	targets, err := m.targets(ctx, info.Times, &out, report)
+	if err != nil {
+		return out, err
+	}
+	for date := range info.Times {
+		for _, t := range targets {
+			if err := m.replicate(ctx, t, date, info.Times[date], &out); err != nil {
+				return out, err
+			}
+		}
+	}
+	out.list(targets, info.Times)
+	if err := m.test(ctx, targets, info, &out); err != nil {
+		return out, err
+	}
+
+	out.Note = fmt.Sprintf("The small book expires at %.4g years and must then be rolled. It does not match the vega of longer trades.", info.Times[0])
+	report.Draw(sdk.Chart{
+		Title: "Exposure of both books", Kind: sdk.Line, Table: "horizons", X: "time", Y: []string{"target_ee", "ee", "target_pfe", "pfe"}, XLabel: "Years", YLabel: "Exposure",
+	})
+	report.Draw(sdk.Chart{Title: "Training", Kind: sdk.Line, Table: "epochs", Series: "fit", X: "epoch", Y: []string{"rmse"}, LogY: true, XLabel: "Epoch", YLabel: "RMSE"})
+	cost, err := m.Valuation.Cost(ctx)
+	out.Revaluations = cost.Revaluations
+	return out, err
+}
+
+// targets groups the trades that depend on one equity, and lists the others.
+func (m measure) targets(ctx context.Context, times []float64, out *outputs, report *sdk.Report) ([]*target, error) {
+	positions, err := m.Valuation.Positions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	groups, between := map[[2]string]*target{}, 0
+	for i, p := range positions {
+		underlying, reason := underlyingOf(p)
+		if reason != "" {
+			out.LeftAlone = append(out.LeftAlone, leftAlone{p.ID, p.Product, reason})
+			continue
+		}
+		key := [2]string{p.NettingSet, string(underlying)}
+		if groups[key] == nil {
+			groups[key] = &target{set: p.NettingSet, underlying: underlying}
+		}
+		groups[key].positions, out.Compressed, out.Target = append(groups[key].positions, i), out.Compressed+1, out.Target+p.Quantity*p.Price
+		if slices.ContainsFunc(p.Payments, func(at float64) bool { return fallsBetween(at, times) }) {
+			between++
+		}
+	}
+	if len(groups) == 0 {
+		return nil, sdk.Invalid("valuation", "no trade of %s depends on a single equity", m.Valuation.Name())
+	}
+	if between > 0 {
+		report.Warn("%d trades pay inside a period, and the small books leave those payments out. Add their dates to the paths.", between)
+	}
+	targets := slices.SortedFunc(maps.Values(groups), func(a, b *target) int {
+		return cmp.Or(cmp.Compare(a.set, b.set), cmp.Compare(a.underlying, b.underlying))
+	})
+	for i := 0; err == nil && i < len(targets); i++ {
+		targets[i].valuation, err = m.Valuation.Subset(ctx, targets[i].positions)
+	}
+	return targets, err
+}
+
+func fallsBetween(at float64, times []float64) bool {
+	next, _ := slices.BinarySearch(times, at-factor.Moment)
+	return next < len(times) && math.Abs(times[next]-at) > factor.Moment
+}
+
+func underlyingOf(p sdk.Position) (underlying sdk.Equity, whyNot string) {
+	for _, f := range p.Factors {
+		kind, owner := factor.Parse(string(f))
+		switch {
+		case kind.OfCurrency() && owner != "":
+			return "", "it depends on the rates of " + owner
+		case kind == factor.Spot && underlying != "":
+			return "", "it has several underlyings"
+		case kind == factor.Spot:
+			underlying = sdk.Equity(owner)
+		}
+	}
+	if underlying == "" {
+		return "", "it depends on no equity"
+	}
+	return underlying, ""
+}
+
+// replicate learns a target's hedge for the period that ends at a date.
+func (m measure) replicate(ctx context.Context, t *target, date int, time float64, out *outputs) error {
+	spots, _, err := m.Scenarios.At(date).Levels(ctx, t.underlying.Spot())
+	if err != nil {
+		return err
+	}
+	values, err := t.valuation.Values(ctx, m.Scenarios.At(date))
+	if err != nil {
+		return err
+	}
+	fitted, err := m.Surrogate.Fit(ctx, sdk.Training{Inputs: sdk.Points{spots}, Values: values.Values})
+	if err != nil {
+		return err
+	}
+	replica, err := fitted.Replica(ctx)
+	if err != nil {
+		return err
+	}
+	for i, rmse := range replica.EpochErrors {
+		out.Epochs = append(out.Epochs, epoch{fmt.Sprintf("%s at %.4g", t.name(), time), i, rmse})
+	}
+	legs, err := m.round(replica.Legs, t.underlying, spots, values.Values)
+	t.hedges = append(t.hedges, legs)
+	return err
+}
+
+func (t *target) name() string {
+	if t.set == "" {
+		return string(t.underlying)
+	}
+	return t.set + " " + string(t.underlying)
+}
+
+func (t *target) nettingSet() *string {
+	if t.set == "" {
+		return nil
+	}
+	return &t.set
+}
+
+// list writes the hedges as trades.
+func (out *outputs) list(targets []*target, times []float64) {
+	out.FirstPeriod, out.Periods = []trade{}, []scheduledTrade{}
+	for date, start := range append([]float64{0}, times[:len(times)-1]...) {
+		for _, t := range targets {
+			for i, leg := range t.hedges[date] {
+				option := map[bool]string{true: "call", false: "put"}[leg.Call]
+				row := trade{fmt.Sprintf("%s %d.%d", t.name(), date+1, i+1), "european", string(t.underlying), option, leg.Strike, times[date], leg.Quantity, t.nettingSet()}
+				if out.Periods = append(out.Periods, scheduledTrade{start, row}); date == 0 {
+					out.FirstPeriod = append(out.FirstPeriod, row)
+				}
+			}
+		}
+	}
+}

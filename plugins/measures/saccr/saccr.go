@@ -1,0 +1,173 @@
+// Package saccr is the Basel standardised approach to counterparty credit risk (CRE52).
+package saccr
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the measure.
+func New() sdk.Component {
+	return sdk.NewMeasure(sdk.Info{Name: "saccr", Version: release.Version, Doc: "Exposure at default by SA-CCR."}, measure{})
+}
+
+type measure struct {
+	Valuation *sdk.Valuation     `krigo:"valuation"`
+	Trades    []trade            `krigo:"trades,table,optional" doc:"Regulatory attributes and values."`
+	Shifts    map[string]float64 `krigo:"rate_shifts,optional" check:"min=0,max=1" doc:"By currency: added to the price and the strike of rate options."`
+	agreement
+	Sets []namedAgreement `krigo:"netting_set,optional"`
+}
+
+// agreement is the collateral of a netting set.
+type agreement struct {
+	Collateral float64 `krigo:"collateral,optional" doc:"All that is held, less what is posted, after haircuts."`
+	Margin     *margin `krigo:"margin"`
+}
+
+type namedAgreement struct {
+	Name string `krigo:"name,label"`
+	agreement
+}
+
+type margin struct {
+	Threshold       float64 `krigo:"threshold,optional" check:"min=0"`
+	MinimumTransfer float64 `krigo:"minimum_transfer,optional" check:"min=0"`
+	Independent     float64 `krigo:"independent_collateral,optional" doc:"The net amount, which collateral includes."`
+	RemarginDays    int     `krigo:"remargin_days" default:"1" check:"min=1,max=250"`
+	FloorDays       int     `krigo:"floor_days,optional" check:"min=5,max=250" doc:"Of the margin period: by default 10, or 20 for over 5,000 trades."`
+}
+
+func (m measure) Validate() error {
+	if m.Valuation == nil && len(m.Trades) == 0 {
+		return sdk.Invalid("", "it needs a valuation or trades")
+	}
+	return m.check(m.Trades, "trades")
+}
+
+type figures struct {
+	EAD        float64 `krigo:"ead" unit:"money"`
+	RC         float64 `krigo:"rc" unit:"money"`
+	PFE        float64 `krigo:"pfe" unit:"money"`
+	AddOn      float64 `krigo:"add_on" unit:"money"`
+	Multiplier float64 `krigo:"multiplier"`
+}
+
+type outputs struct {
+	figures
+	Sets        []setRow     `krigo:"netting_sets,table"`
+	HedgingSets []hedgingRow `krigo:"hedging_sets,table"`
+	Trades      []tradeRow   `krigo:"trades,table,detail"`
+}
+
+type setRow struct {
+	Name  string  `krigo:"netting_set"`
+	Basis string  `krigo:"basis" doc:"unmargined, margined, or capped: margined, but held to the unmargined figure."`
+	Value float64 `krigo:"value" unit:"money"`
+	figures
+}
+
+func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
+	trades := m.Trades
+	if m.Valuation != nil {
+		mapped, err := mapValuation(ctx, *m.Valuation, report)
+		if err != nil {
+			return out, err
+		}
+		trades = slices.Concat(mapped, trades)
+		if err := m.check(trades, "valuation"); err != nil {
+			return out, err
+		}
+	}
+	sets := map[string][]trade{}
+	for _, t := range trades {
+		sets[t.NettingSet] = append(sets[t.NettingSet], t)
+	}
+	names := slices.Sorted(maps.Keys(sets))
+	agreements, err := m.agreements(names)
+	if err != nil {
+		return out, err
+	}
+	for _, name := range names {
+		s := m.assess(sets[name], agreements[name].Collateral, nil)
+		if terms := agreements[name].Margin; terms != nil {
+			margined := m.assess(sets[name], agreements[name].Collateral, terms)
+			if s.Basis = "capped"; margined.EAD <= s.EAD {
+				s = margined
+			}
+		}
+		out.Sets, out.HedgingSets, out.Trades = append(out.Sets, s.setRow), append(out.HedgingSets, s.hedgingSets...), append(out.Trades, s.trades...)
+		out.figures = figures{out.EAD + s.EAD, out.RC + s.RC, out.PFE + s.PFE, out.AddOn + s.AddOn, 1}
+	}
+	if out.AddOn > 0 {
+		out.Multiplier = out.PFE / out.AddOn
+	}
+	return out, nil
+}
+
+func (m measure) agreements(sets []string) (map[string]agreement, error) {
+	byName := map[string]agreement{}
+	if m.agreement != (agreement{}) {
+		if len(sets) > 1 || len(m.Sets) > 0 {
+			return nil, sdk.Invalid("collateral", "collateral and margin belong to one netting set. With several, give each a netting_set block.")
+		}
+		byName[sets[0]] = m.agreement
+	}
+	for _, s := range m.Sets {
+		if _, twice := byName[s.Name]; twice {
+			return nil, sdk.Invalid("netting_set", "the netting set %q has two blocks", s.Name)
+		} else if !slices.Contains(sets, s.Name) {
+			return nil, sdk.Invalid("netting_set", "no trade is in the netting set %q.%s", s.Name, suggest.Hint(s.Name, sets))
+		}
+		byName[s.Name] = s.agreement
+	}
+	return byName, nil
+}
+
+// assessment is one netting set's figures, and where its add-on comes from.
+type assessment struct {
+	setRow
+	hedgingSets []hedgingRow
+	trades      []tradeRow
+}
+
+func (m measure) assess(trades []trade, collateral float64, terms *margin) (a assessment) {
+	const alpha, floor = 1.4, 0.05
+	a.Name, a.Basis, a.Multiplier = trades[0].NettingSet, "unmargined", 1
+	for _, t := range trades {
+		a.Value, a.trades = a.Value+t.Value, append(a.trades, t.weigh(m.shift(t), terms.period(len(trades))))
+	}
+	a.hedgingSets = aggregate(trades, a.trades)
+	for _, h := range a.hedgingSets {
+		a.AddOn += h.AddOn
+	}
+	if a.RC = max(a.Value-collateral, 0); terms != nil {
+		a.Basis, a.RC = "margined", max(a.RC, terms.Threshold+terms.MinimumTransfer-terms.Independent)
+	}
+	if a.AddOn > 0 {
+		a.Multiplier = min(1, floor+(1-floor)*math.Exp((a.Value-collateral)/(2*(1-floor)*a.AddOn)))
+	}
+	a.PFE = a.Multiplier * a.AddOn
+	a.EAD = alpha * (a.RC + a.PFE)
+	return a
+}
+
+// period returns the margin period of risk in years, or 0 without a margin agreement.
+func (m *margin) period(trades int) float64 {
+	if m == nil {
+		return 0
+	}
+	floor := m.FloorDays
+	if floor == 0 && trades > 5000 {
+		floor = 20
+	} else if floor == 0 {
+		floor = 10
+	}
+	return float64(floor+m.RemarginDays-1) * day
+}

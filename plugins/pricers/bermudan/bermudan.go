@@ -1,0 +1,134 @@
+// Package bermudan prices Bermudan options backwards, by regress-later. The value at each exercise
+// date is fitted by a book of options, whose Black-Scholes price is the value of waiting at the date before.
+package bermudan
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/release"
+	"github.com/krigo-risk/krigo/internal/rlnn"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
+	"github.com/krigo-risk/krigo/plugins/pricers/internal/option"
+	"github.com/krigo-risk/krigo/sdk"
+)
+
+// New returns the pricer.
+func New() sdk.Component {
+	return sdk.NewPricer(
+		sdk.Info{Name: "regress_later", Version: release.Version, Doc: "Bermudan options, by a network of options at each exercise date."},
+		sdk.NewProduct("bermudan", pricer{}).AsDefault(),
+	)
+}
+
+type pricer struct {
+	Legs int `krigo:"legs" default:"32" check:"min=4,max=256"`
+}
+
+type terms struct {
+	option.Vanilla
+	Frequency int        `krigo:"frequency,optional" check:"min=1,max=365" doc:"Exercise dates a year, counted back from maturity."`
+	Exercise  []sdk.Time `krigo:"exercise,optional" doc:"Or the dates themselves, besides maturity."`
+}
+
+func (t terms) Validate() error {
+	if (t.Frequency > 0) == (len(t.Exercise) > 0) {
+		return sdk.Invalid("frequency", "it needs either a frequency or exercise dates")
+	}
+	if slices.ContainsFunc(t.Exercise, func(at sdk.Time) bool { return at.Years > t.Maturity.Years+factor.Moment }) {
+		return sdk.Invalid("exercise", "an exercise date is after its maturity")
+	}
+	return nil
+}
+
+// waits returns the years until each exercise date that has not passed, the latest first.
+func (t terms) waits(states sdk.States) []float64 {
+	waits := []float64{states.Until(t.Maturity)}
+	for _, at := range t.Exercise {
+		waits = append(waits, states.Until(at))
+	}
+	for i := 1; float64(i) < (t.Maturity.Years-factor.Moment)*float64(t.Frequency); i++ {
+		waits = append(waits, states.Until(sdk.Time{Years: t.Maturity.Years - float64(i)/float64(t.Frequency)}))
+	}
+	slices.Sort(waits)
+	slices.Reverse(waits)
+	return slices.DeleteFunc(slices.Compact(waits), func(wait float64) bool { return wait < 0 })
+}
+
+func (pricer) Payments(t terms) []float64 { return []float64{t.Maturity.Years} }
+
+func (pricer) Decline(t terms, m *sdk.Market) string { return lognormal.Decline(m, t.Underlying) }
+
+func (p pricer) Price(dst []float64, t terms, states sdk.States) error {
+	waits, asset := t.waits(states), lognormal.Read(states, t.Underlying)
+	for from, to := 0, 0; from < len(dst) && len(waits) > 0; from = to {
+		first := asset.AsPut(t.Contract, from)
+		m := model{first.Vol, first.Rate, first.Dividend}
+		var spots, strikes []float64
+		for ; to < len(dst); to++ {
+			put := asset.AsPut(t.Contract, to)
+			if m != (model{put.Vol, put.Rate, put.Dividend}) {
+				break
+			}
+			spots, strikes = append(spots, put.Spot/put.Strike), append(strikes, put.Strike)
+		}
+		if err := states.Context().Err(); err != nil {
+			return err
+		}
+		next := waits[len(waits)-1]
+		floats.MulTo(dst[from:to], strikes, m.value(m.hedge(waits, p.Legs), next, spots))
+	}
+	return nil
+}
+
+// model is a put with a strike of 1.
+type model struct{ vol, rate, dividend float64 }
+
+// hedge returns the puts that pay the option's value at the next exercise date.
+func (m model) hedge(waits []float64, legs int) []sdk.Leg {
+	spread := max(m.vol*math.Sqrt(waits[0]), math.Abs(m.rate-m.dividend)*waits[0], 0.01)
+	spots, book := lognormalGrid(16*legs, min(1.5*spread, 1.2)), []sdk.Leg{{Strike: 1, Quantity: 1}}
+	strikes := lognormalGrid(legs, min(spread, 1))
+	for i, wait := range waits[1:] {
+		values := m.value(book, waits[i]-wait, spots)
+		for j, spot := range spots {
+			values[j] = max(values[j], 1-spot)
+		}
+		book = make([]sdk.Leg, legs)
+		for j := range book {
+			book[j].Strike = strikes[j]
+		}
+		rlnn.NewSample(spots, values).Settle(book, 2)
+	}
+	return book
+}
+
+// value returns that of some puts with so long to run, at each spot.
+func (m model) value(book []sdk.Leg, years float64, spots []float64) []float64 {
+	level := func(x float64) []float64 { return slices.Repeat([]float64{x}, len(spots)) }
+	asset := lognormal.Asset{Spot: spots, Vol: level(m.vol), Rate: level(m.rate), Dividend: level(m.dividend)}
+	values := level(0)
+	for part, law := range asset.Laws(values, years) {
+		for _, leg := range book {
+			law.European(law.Scratch[2], -1, leg.Strike)
+			floats.AddScaled(part, leg.Quantity, law.Scratch[2])
+		}
+	}
+	for i, value := range values {
+		values[i] = max(value, 0)
+	}
+	return values
+}
+
+// lognormalGrid returns evenly spaced quantiles about 1.
+func lognormalGrid(n int, spread float64) []float64 {
+	grid := make([]float64, n)
+	for i := range grid {
+		grid[i] = math.Exp(spread * distuv.UnitNormal.Quantile((float64(i)+0.5)/float64(n)))
+	}
+	return grid
+}
