@@ -20,7 +20,10 @@ type benchmark struct {
 	run  func(*workshop) ([]line, error)
 }
 
-var benchmarks = []benchmark{{"montecarlo", monteCarlo}, {"tree", tree}, {"gp", gpPredict}, {"inducing", inducing}, {"kernel", kernelCV}, {"memory", memory}, {"paths", paths}, {"bound", bound}}
+var benchmarks = []benchmark{
+	{"montecarlo", monteCarlo}, {"tree", tree}, {"gp", gpPredict}, {"inducing", inducing}, {"kernel", kernelCV}, {"memory", memory}, {"paths", paths}, {"compression", compression},
+	{"bound", bound},
+}
 
 // line is one measurement, with its target.
 type line struct {

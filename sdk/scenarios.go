@@ -112,13 +112,23 @@ func (s Scenarios) Branch(ctx context.Context, b Branching) (Scenarios, error) {
 	})
 }
 
-// Bump returns a set of the selected scenarios, at their own time, with a factor's levels multiplied.
-func (s Scenarios) Bump(ctx context.Context, f Factor, multiple float64) (Scenarios, error) {
+// Bump multiplies a factor's level.
+type Bump struct {
+	Factor   Factor
+	Multiple float64
+}
+
+// Bumped returns a set of the selected scenarios at their own time: all under the first bump, then
+// all under the second, and so on.
+func (s Scenarios) Bumped(ctx context.Context, bumps ...Bump) (Scenarios, error) {
 	selection, err := s.whole(ctx)
 	if err != nil {
 		return Scenarios{}, err
 	}
-	question := &wire.BumpQuestion{Selection: selection, Factor: string(f), Multiple: multiple}
+	question := &wire.BumpQuestion{Selection: selection}
+	for _, b := range bumps {
+		question.Factors, question.Multiples = append(question.Factors, string(b.Factor)), append(question.Multiples, b.Multiple)
+	}
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Bump{Bump: question}})
 	return Scenarios{handle: handle{s.handle.session, reply.GetBump().GetScenarios()}}, err
 }

@@ -39,6 +39,7 @@ type Sample struct {
 	sums       []sums  // over the first so many points
 	spot, size float64 // typical of x and of y
 	meanSquare float64
+	fenced     bool // strikes are kept where there are points on both sides
 }
 
 // sums are of the terms of a mean.
@@ -47,9 +48,10 @@ type sums struct{ one, x, xx, y, xy float64 }
 // NewSample copies its arguments.
 func NewSample(spots, values []float64) *Sample {
 	order := make([]int, len(spots))
-	s := &Sample{x: slices.Clone(spots), sums: make([]sums, 1, 1+len(spots)), spot: stats.RMS(spots) + 1e-100, size: stats.RMS(values) + 1e-100}
+	s := &Sample{x: slices.Clone(spots), sums: make([]sums, 1, 1+len(spots)), size: stats.RMS(values) + 1e-100}
 	floats.ArgsortStable(s.x, order)
 	s.y, s.meanSquare = stats.Pick(values, order), math.Pow(stats.RMS(values), 2)
+	s.spot = max(s.x[len(s.x)/2], 1e-3*math.Abs(s.x[0]), 1e-100)
 	share := 1 / float64(len(spots))
 	for i, x := range s.x {
 		last, y := s.sums[i], s.y[i]

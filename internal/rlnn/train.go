@@ -26,6 +26,19 @@ func (s *Sample) Start(calls, puts int) (legs []sdk.Leg) {
 
 func (s *Sample) positive(strike float64) float64 { return max(strike, 1e-3*s.spot) }
 
+// allowed returns the strike that a leg gets when it asks for one. A kink that the sample does not
+// show would spoil the fit beyond it. A call struck near 0 has none, as it is the share itself.
+func (s *Sample) allowed(leg sdk.Leg, strike float64) float64 {
+	low, high := s.x[len(s.x)/500], s.x[len(s.x)-1-len(s.x)/500]
+	switch {
+	case !s.fenced:
+		return s.positive(strike)
+	case leg.Call && strike < low/2:
+		return s.positive(0)
+	}
+	return s.positive(min(max(strike, low), high))
+}
+
 // Train moves the strikes by Adam on a random batch, and weighs the legs again, in turn. It stops
 // early once ten epochs running have changed the relative loss by less than 1e-8, and returns the
 // root mean square error at the start and after each epoch.
@@ -77,7 +90,7 @@ func (s *Sample) Settle(legs []sdk.Leg, trials int) float64 {
 		moved := slices.Clone(legs)
 		for j, leg := range legs {
 			if quantity := coefficients[j]; quantity != 0 {
-				moved[j].Strike = s.positive(leg.Strike + min(max(coefficients[len(legs)+j]/quantity, -s.spot/10), s.spot/10))
+				moved[j].Strike = s.allowed(leg, leg.Strike+min(max(coefficients[len(legs)+j]/quantity, -s.spot/10), s.spot/10))
 			}
 		}
 		if trial := s.Weigh(moved); trial < loss {
@@ -94,7 +107,11 @@ func (s *Sample) Settle(legs []sdk.Leg, trials int) float64 {
 // across the sample, and settles again. It returns the mean squared error.
 func (s *Sample) Polish(ctx context.Context, legs []sdk.Leg) float64 {
 	const sweeps, places = 6, 24
-	candidates := []float64{s.x[0] / 2, 2 * s.x[len(s.x)-1]}
+	s.fenced = true
+	for j, leg := range legs {
+		legs[j].Strike = s.allowed(leg, leg.Strike)
+	}
+	candidates := []float64{0}
 	for i := range places + 1 { // denser in rank towards the ends, which are wider in spot
 		candidates = append(candidates, s.x[int(float64(len(s.x)-1)*(1-math.Cos(math.Pi*float64(i)/places))/2)])
 	}
@@ -105,7 +122,7 @@ func (s *Sample) Polish(ctx context.Context, legs []sdk.Leg) float64 {
 			best, least := slices.Clone(legs), math.Inf(1)
 			for _, strike := range candidates {
 				trial := slices.Clone(legs)
-				trial[j].Strike = s.positive(strike)
+				trial[j].Strike = s.allowed(legs[j], strike)
 				if found := s.Weigh(trial); found < least && math.Abs(strike-legs[j].Strike) > (s.x[len(s.x)-1]-s.x[0])/float64(2*len(legs)) {
 					best, least = trial, found
 				}

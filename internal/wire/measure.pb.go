@@ -1077,12 +1077,13 @@ func (x *BranchQuestion) GetRiskNeutral() bool {
 	return false
 }
 
-// Makes a set of the selected scenarios, at their own time, with one factor's levels multiplied.
+// Makes a set of the selected scenarios, at their own time, once for each bump: all with the
+// first factor's levels multiplied, then all with the second's, and so on.
 type BumpQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Selection     *Selection             `protobuf:"bytes,1,opt,name=selection,proto3" json:"selection,omitempty"`
-	Factor        string                 `protobuf:"bytes,2,opt,name=factor,proto3" json:"factor,omitempty"`
-	Multiple      float64                `protobuf:"fixed64,3,opt,name=multiple,proto3" json:"multiple,omitempty"`
+	Factors       []string               `protobuf:"bytes,2,rep,name=factors,proto3" json:"factors,omitempty"`
+	Multiples     []float64              `protobuf:"fixed64,3,rep,packed,name=multiples,proto3" json:"multiples,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1124,18 +1125,18 @@ func (x *BumpQuestion) GetSelection() *Selection {
 	return nil
 }
 
-func (x *BumpQuestion) GetFactor() string {
+func (x *BumpQuestion) GetFactors() []string {
 	if x != nil {
-		return x.Factor
+		return x.Factors
 	}
-	return ""
+	return nil
 }
 
-func (x *BumpQuestion) GetMultiple() float64 {
+func (x *BumpQuestion) GetMultiples() []float64 {
 	if x != nil {
-		return x.Multiple
+		return x.Multiples
 	}
-	return 0
+	return nil
 }
 
 // Ends the use of a set that the measure made, and frees its memory.
@@ -2694,11 +2695,11 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\fkeep_drivers\x18\x05 \x01(\bR\vkeepDrivers\x12\x18\n" +
 	"\asteered\x18\x06 \x01(\tR\asteered\x12\x16\n" +
 	"\x06scores\x18\a \x03(\x01R\x06scores\x12!\n" +
-	"\frisk_neutral\x18\b \x01(\bR\vriskNeutral\"|\n" +
+	"\frisk_neutral\x18\b \x01(\bR\vriskNeutral\"\x80\x01\n" +
 	"\fBumpQuestion\x128\n" +
-	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x16\n" +
-	"\x06factor\x18\x02 \x01(\tR\x06factor\x12\x1a\n" +
-	"\bmultiple\x18\x03 \x01(\x01R\bmultiple\",\n" +
+	"\tselection\x18\x01 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x18\n" +
+	"\afactors\x18\x02 \x03(\tR\afactors\x12\x1c\n" +
+	"\tmultiples\x18\x03 \x03(\x01R\tmultiples\",\n" +
 	"\fDropQuestion\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\f\n" +
 	"\n" +

@@ -106,13 +106,19 @@ func (s *session) bump(ctx context.Context, q *wire.BumpQuestion) (*wire.Measure
 	if err != nil {
 		return nil, err
 	}
-	states := sel.picked()
-	today, inUse := s.Market.Level(q.GetFactor())
-	if states.Levels[q.GetFactor()] == nil {
-		states.Levels[q.GetFactor()] = slices.Repeat([]float64{today}, states.Count)
+	n := len(sel.rows)
+	if bumps := len(q.GetFactors()); n*bumps == 0 || n*bumps > wire.ChunkSize || len(q.GetMultiples()) != bumps {
+		return nil, s.measure.Misbehaved("asked for no bumped scenarios, for too many, or without a multiple for each factor")
 	}
-	if floats.Scale(q.GetMultiple(), states.Levels[q.GetFactor()]); !inUse || states.Count == 0 || stats.FirstNonFinite(states.Levels[q.GetFactor()]) >= 0 {
-		return nil, s.measure.Misbehaved("bumped %q, which is unknown, in no scenario, or to a level that is not finite", q.GetFactor())
+	states := sel.states.Pick(slices.Repeat(sel.rows, len(q.GetFactors())), nil)
+	for i, name := range q.GetFactors() {
+		today, inUse := s.Market.Level(name)
+		if states.Levels[name] == nil {
+			states.Levels[name] = slices.Repeat([]float64{today}, states.Count)
+		}
+		if floats.Scale(q.GetMultiples()[i], states.Levels[name][i*n:][:n]); !inUse || stats.FirstNonFinite(states.Levels[name]) >= 0 {
+			return nil, s.measure.Misbehaved("bumped %q, which is unknown or then not finite", name)
+		}
 	}
 	set := scenario.Instant(make([]string, states.Count), states.Levels)
 	set.Address, set.Times = "the scenarios of "+s.measure.Label, []float64{states.Time}

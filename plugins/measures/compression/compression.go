@@ -25,6 +25,7 @@ type measure struct {
 	Surrogate  sdk.Regressor            `krigo:"surrogate" doc:"One that is made of options, such as rlnn."`
 	RealWorld  map[string]sdk.Scenarios `krigo:"real_world,optional" oneof:"paths" doc:"More paths to test on, with the same dates."`
 	Confidence float64                  `krigo:"confidence" default:"0.99" check:"above=0,below=1" doc:"Of PFE."`
+	TestPaths  int                      `krigo:"test_paths,optional" check:"min=2" doc:"The fresh ones. By default, as many as the scenarios have."`
 	rounding
 }
 

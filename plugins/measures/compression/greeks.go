@@ -77,20 +77,18 @@ func (t *target) greeks(ctx context.Context, at sdk.Scenarios, period int, start
 	if err != nil || !lognormal || vol == 0 {
 		return nil, err
 	}
-	value := func(f sdk.Factor, multiple float64) (values []float64) {
-		var bumped sdk.Scenarios
-		if err == nil {
-			bumped, err = at.Bump(ctx, f, multiple)
-		}
-		if err == nil {
-			values, err = t.valuation.Reprice(ctx, bumped)
-		}
-		return values
-	}
-	down, level, up, calm, wild := value(e.Spot(), 1-bump), value(e.Spot(), 1), value(e.Spot(), 1+bump), value(e.Vol(), 1-bump), value(e.Vol(), 1+bump)
+	spotBy := func(multiple float64) sdk.Bump { return sdk.Bump{Factor: e.Spot(), Multiple: multiple} }
+	volBy := func(multiple float64) sdk.Bump { return sdk.Bump{Factor: e.Vol(), Multiple: multiple} }
+	bumped, err := at.Bumped(ctx, spotBy(1-bump), spotBy(1), spotBy(1+bump), volBy(1-bump), volBy(1+bump))
 	if err != nil {
 		return nil, err
 	}
+	values, err := t.valuation.Reprice(ctx, bumped)
+	if err != nil {
+		return nil, err
+	}
+	parts := slices.Collect(slices.Chunk(values, len(values)/5))
+	down, level, up, calm, wild := parts[0], parts[1], parts[2], parts[3], parts[4]
 	spots, _, err := at.Levels(ctx, e.Spot())
 	for i, spot := range spots {
 		step := bump * spot

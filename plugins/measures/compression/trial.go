@@ -1,6 +1,7 @@
 package compression
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -39,7 +40,7 @@ func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioI
 	if err != nil {
 		return err
 	}
-	fresh, err := today.Only([]int{0}).Branch(ctx, sdk.Branching{Paths: info.Count, Times: info.Times, RiskNeutral: true})
+	fresh, err := today.Only([]int{0}).Branch(ctx, sdk.Branching{Paths: cmp.Or(m.TestPaths, info.Count), Times: info.Times, RiskNeutral: true})
 	if err != nil {
 		return err
 	}

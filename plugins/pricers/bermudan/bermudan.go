@@ -91,8 +91,8 @@ type model struct{ vol, rate, dividend float64 }
 // hedge returns the puts that pay the option's value at the next exercise date.
 func (m model) hedge(waits []float64, legs int) []sdk.Leg {
 	spread := max(m.vol*math.Sqrt(waits[0]), math.Abs(m.rate-m.dividend)*waits[0], 0.01)
-	spots, book := lognormalGrid(16*legs, min(1.5*spread, 1.2)), []sdk.Leg{{Strike: 1, Quantity: 1}}
-	strikes := lognormalGrid(legs, min(spread, 1))
+	spots, book := lognormalGrid(16*legs, min(1.5*spread, 6)), []sdk.Leg{{Strike: 1, Quantity: 1}}
+	strikes := lognormalGrid(legs, min(1.2*spread, 5))
 	for i, wait := range waits[1:] {
 		values := m.value(book, waits[i]-wait, spots)
 		for j, spot := range spots {

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+const compressionWorkflow = `
+market {
+  rate = 0.05
+  equity "S" {
+    spot = 1
+    vol  = 0.3
+  }
+}
+portfolio "book" { file = "calls%d.csv" }
+surrogate "rlnn" "network" {}
+surrogate "gp" "gp" {}
+scenarios "simulated" "paths" {
+  count = 5000
+  times = [0.25, 0.5, 0.75, 1]
+}
+valuation "fast" {
+  portfolio = portfolio.book
+  proxy {
+    surrogate = surrogate.gp
+    points    = 100
+  }
+}
+measure "compression" "hedge" {
+  valuation  = valuation.fast
+  scenarios  = scenarios.paths
+  surrogate  = surrogate.network
+  test_paths = 200
+}`
+
+// compression times a whole run, on a proxy, against NumPy's pricing of the training data alone.
+func compression(w *workshop) ([]line, error) {
+	book := func(size int) (run func() (timing, error), strikes, maturities []float64) {
+		var trades strings.Builder
+		trades.WriteString("id,type,underlying,option,strike,maturity\n")
+		for i := range size {
+			strikes, maturities = append(strikes, 0.8+0.4*float64(i)/float64(size)), append(maturities, float64(1+i%4)/4)
+			fmt.Fprintf(&trades, "t%d,european,S,call,%g,%g\n", i, strikes[i], maturities[i])
+		}
+		w.write(fmt.Sprintf("calls%d.csv", size), trades.String())
+		return w.compress(w.write(fmt.Sprintf("calls%d.hcl", size), fmt.Sprintf(compressionWorkflow, size))), strikes, maturities
+	}
+	small, strikes, maturities := book(10_000)
+	lines, err := w.race(race{
+		work: "compressing 10,000 calls over four horizons", peerName: "NumPy", agreement: 1e-9, target: 5, ours: small,
+		peer: w.peer(w.python, "bench/peers/options.py", w.write("strikes", wire.Pack(strikes)), w.write("maturities", wire.Pack(maturities))),
+	})
+	if err != nil {
+		return nil, err
+	}
+	large, _, _ := book(100_000)
+	tenth, err := small()
+	if err != nil {
+		return nil, err
+	}
+	whole, err := large()
+	return append(lines, line{
+		"the same for 100,000", fmt.Sprintf("%.3g s", whole.Seconds), fmt.Sprintf("10,000: %.3g s", tenth.Seconds),
+		fmt.Sprintf("%.2g× the time", whole.Seconds/tenth.Seconds), "at most 12×", whole.Seconds <= 12*tenth.Seconds,
+	}), err
+}
+
+// compress times a run. Its answer is the book's value today.
+func (w *workshop) compress(workflow string) func() (timing, error) {
+	return func() (timing, error) {
+		start := time.Now()
+		output, err := w.output("bin/krigo", "run", "--json", workflow)
+		seconds := time.Since(start).Seconds()
+		if err != nil {
+			return timing{}, err
+		}
+		var result struct {
+			Measures map[string]struct {
+				Values struct {
+					Target float64 `json:"target_value"`
+				}
+			}
+		}
+		err = json.Unmarshal(output, &result)
+		return timing{seconds, result.Measures["hedge"].Values.Target}, err
+	}
+}
