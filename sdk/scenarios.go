@@ -24,7 +24,7 @@ type ScenarioInfo struct {
 	Times     []float64 // of its dates, in years; a single 0 for instant shocks
 	Factors   []Factor  // those that move
 	Overlap   int       // how many consecutive scenarios share a day's move; 1 if independent
-	RealWorld bool      // some paths have a drift of the user's choosing
+	RealWorld bool      // some paths have a drift or a volatility of the user's choosing
 
 	// Today's zero rates in the base currency, as [Market.Curve] gives them.
 	CurveTimes, CurveRates []float64
@@ -87,7 +87,7 @@ type Branching struct {
 	Times  []float64 // ascending, and later than the scenarios' date
 	Stream int       // branches with different streams are independent
 
-	// RiskNeutral drops any real-world drift.
+	// RiskNeutral drops any real-world drift and volatility.
 	RiskNeutral bool
 
 	// KeepDrivers gives the branch a [Factor.Driver] for each moving factor, which starts from 0.
@@ -145,7 +145,7 @@ func (s Scenarios) Retime(ctx context.Context, times []float64) (Scenarios, erro
 	return s.branch(ctx, &wire.BranchQuestion{Selection: &wire.Selection{Scenarios: s.handle.id}, Times: times})
 }
 
-// RiskNeutral returns the same paths without their real-world drift, if they have any.
+// RiskNeutral returns the same paths without their real-world drift and volatility, if they have any.
 func (s Scenarios) RiskNeutral(ctx context.Context) (Scenarios, error) {
 	info, err := s.Info(ctx)
 	if err != nil || !info.RealWorld {

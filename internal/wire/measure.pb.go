@@ -796,7 +796,7 @@ type ScenariosAnswer struct {
 	Factors       []string               `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty"`                       // those that move
 	Overlap       int64                  `protobuf:"varint,4,opt,name=overlap,proto3" json:"overlap,omitempty"`                      // how many consecutive scenarios share a day's move; 1 if independent
 	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`                           // today's, of the base currency
-	RealWorld     bool                   `protobuf:"varint,6,opt,name=real_world,json=realWorld,proto3" json:"real_world,omitempty"` // some paths have a drift of the user's choosing
+	RealWorld     bool                   `protobuf:"varint,6,opt,name=real_world,json=realWorld,proto3" json:"real_world,omitempty"` // some paths have a drift or a volatility of the user's choosing
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -986,7 +986,7 @@ type BranchQuestion struct {
 	// score for each of the paths from a scenario. All else takes its likeliest course.
 	Steered       string    `protobuf:"bytes,6,opt,name=steered,proto3" json:"steered,omitempty"`
 	Scores        []float64 `protobuf:"fixed64,7,rep,packed,name=scores,proto3" json:"scores,omitempty"`
-	RiskNeutral   bool      `protobuf:"varint,8,opt,name=risk_neutral,json=riskNeutral,proto3" json:"risk_neutral,omitempty"` // drops any real-world drift
+	RiskNeutral   bool      `protobuf:"varint,8,opt,name=risk_neutral,json=riskNeutral,proto3" json:"risk_neutral,omitempty"` // drops any real-world drift and volatility
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }

@@ -44,6 +44,7 @@ type Currency struct {
 type Equity struct {
 	Name          string
 	Vol, Dividend float64
+	MarketVol     float64  // which Vol is, but in the real world
 	Drift         *float64 // if not that of the short rate less the dividend
 	Heston        *Heston  // in place of Vol
 }

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -55,6 +56,9 @@ func (c Simulated) buildPaths(e env) *Set {
 	for _, name := range m.InUse() {
 		level := func(kind factor.Kind) float64 { return m.Levels[kind.Of(name)] }
 		equity := paths.Equity{Name: name, Vol: c.volOf(name, e), Dividend: level(factor.Dividend)}
+		if equity.MarketVol = equity.Vol; !c.followsHeston(name, e) {
+			equity.MarketVol = cmp.Or(level(factor.Vol), equity.Vol)
+		}
 		if drift, ok := c.Drift.For(name); ok {
 			equity.Drift = &drift
 		}
@@ -83,9 +87,9 @@ func (s *Set) Paths() bool { return s.walk != nil }
 // Release drops the states that a set of paths holds. They are made again if they are wanted.
 func (s *Set) Release() { s.walk.recent = nil }
 
-// RealWorld reports whether some of a set's paths have a drift of the user's choosing.
+// RealWorld reports whether some of a set's paths have a drift or a volatility of the user's choosing.
 func (s *Set) RealWorld() bool {
-	return s.Paths() && slices.ContainsFunc(s.walk.model.Equities, func(e paths.Equity) bool { return e.Drift != nil })
+	return s.Paths() && slices.ContainsFunc(s.walk.model.Equities, func(e paths.Equity) bool { return e.Drift != nil || e.Vol != e.MarketVol })
 }
 
 // Branched reports whether a set of paths goes on from some states of another.
@@ -118,7 +122,7 @@ func (s *Set) Branch(b Branching) (*Set, error) {
 	model := *s.walk.model
 	model.Equities = slices.Clone(model.Equities)
 	for i := 0; b.RiskNeutral && i < len(model.Equities); i++ {
-		model.Equities[i].Drift = nil
+		model.Equities[i].Drift, model.Equities[i].Vol = nil, model.Equities[i].MarketVol
 	}
 	w, count, previous := &walk{market: s.walk.market, model: &model, stream: s.walk.stream}, s.Count, 0.0
 	if from := b.From; from != nil {

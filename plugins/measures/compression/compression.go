@@ -103,6 +103,12 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 
+	for _, s := range out.Today {
+		if math.Abs(s.Value-s.TargetValue) > (math.Abs(s.TargetValue)+math.Abs(s.TargetDelta)*s.Spot/10)/100 {
+			report.Warn("on %s the small book is worth %.6g today, and the target %.6g. Look for early exercise or payments inside the first period, or for coarse rounding.",
+				s.Underlying, s.Value, s.TargetValue)
+		}
+	}
 	out.Note = fmt.Sprintf("The small book expires at %.4g years and must then be rolled. It does not match the vega of longer trades.", info.Times[0])
 	report.Draw(sdk.Chart{
 		Title: "Exposure of both books", Kind: sdk.Line, Table: "horizons", X: "time", Y: []string{"target_ee", "ee", "target_pfe", "pfe"}, XLabel: "Years", YLabel: "Exposure",

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/krigo-risk/krigo/internal/rlnn"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -18,6 +19,8 @@ type sensitivities struct {
 	NettingSet  *string `krigo:"netting_set"`
 	Underlying  string  `krigo:"underlying"`
 	Spot        float64 `krigo:"spot"`
+	TargetValue float64 `krigo:"target_value" unit:"money"`
+	Value       float64 `krigo:"value" unit:"money"`
 	TargetDelta float64 `krigo:"target_delta"`
 	Delta       float64 `krigo:"delta"`
 	TargetGamma float64 `krigo:"target_gamma"`
@@ -57,7 +60,7 @@ func (t *target) profile(ctx context.Context, paths sdk.Scenarios, period int, s
 	for i := range rows {
 		rows[i] = order[(2*i+1)*len(order)/(2*quantiles)]
 	}
-	after, err := paths.Only(slices.Compact(rows)).Branch(ctx, sdk.Branching{Paths: 1, Times: []float64{start + instant}})
+	after, err := paths.Only(slices.Compact(rows)).Branch(ctx, sdk.Branching{Paths: 1, Times: []float64{start + ledger.Instant}})
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +96,7 @@ func (t *target) greeks(ctx context.Context, at sdk.Scenarios, period int, start
 	for i, spot := range spots {
 		step := bump * spot
 		row := sensitivities{
-			Time: start, NettingSet: t.nettingSet(), Underlying: string(e), Spot: spot,
+			Time: start, NettingSet: t.nettingSet(), Underlying: string(e), Spot: spot, TargetValue: level[i],
 			TargetDelta: (up[i] - down[i]) / (2 * step), TargetGamma: (up[i] - 2*level[i] + down[i]) / (step * step), TargetVega: (wild[i] - calm[i]) / (2 * bump * vol),
 		}
 		row.addHedge(t.hedges[period], end-start, vol, book.Factors[sdk.Rate], book.Factors[e.Dividend()])
@@ -107,7 +110,10 @@ func (s *sensitivities) addHedge(legs []sdk.Leg, years, vol, rate, dividend floa
 	for _, leg := range legs {
 		d := (math.Log(s.Spot/leg.Strike)+(rate-dividend)*years)/spread + spread/2
 		shares := leg.Quantity * math.Exp(-dividend*years)
-		s.Delta += shares * rlnn.Sign(leg) * distuv.UnitNormal.CDF(rlnn.Sign(leg)*d)
+		sign := rlnn.Sign(leg)
+		delta := shares * sign * distuv.UnitNormal.CDF(sign*d)
+		s.Delta += delta
+		s.Value += delta*s.Spot - leg.Quantity*sign*leg.Strike*math.Exp(-rate*years)*distuv.UnitNormal.CDF(sign*(d-spread))
 		s.Gamma += shares * distuv.UnitNormal.Prob(d) / (s.Spot * spread)
 	}
 	s.Vega = s.Gamma * s.Spot * s.Spot * vol * years

@@ -49,8 +49,10 @@ func (r rounding) round(legs []sdk.Leg, underlying sdk.Equity, spots, values []f
 	order := func(a, b sdk.Leg) int {
 		return cmp.Or(cmp.Compare(rlnn.Sign(b), rlnn.Sign(a)), cmp.Compare(a.Strike, b.Strike))
 	}
-	if slices.SortFunc(legs, order); r.StrikeStep > 0 || len(listed) > 0 {
-		legs = slices.CompactFunc(legs, func(a, b sdk.Leg) bool { return order(a, b) == 0 })
+	slices.SortFunc(legs, order)
+	before := len(legs)
+	legs = slices.CompactFunc(legs, func(a, b sdk.Leg) bool { return a.Call == b.Call && math.Abs(a.Strike-b.Strike) < 1e-4*a.Strike })
+	if r.StrikeStep > 0 || len(listed) > 0 || len(legs) < before {
 		rlnn.NewSample(spots, values).Weigh(legs)
 	}
 	if r.Lot > 0 {

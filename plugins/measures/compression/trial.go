@@ -16,9 +16,6 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// instant is long enough for a payment to be past, and too short for the market to move.
-const instant = 10 * factor.Moment
-
 // horizon compares both books at the end of a period. The target is repriced in full.
 type horizon struct {
 	Time      float64 `krigo:"time"`
@@ -36,7 +33,7 @@ type namedHorizon struct {
 
 // test compares the books on fresh risk-neutral paths, and on the real-world ones.
 func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioInfo, out *outputs) error {
-	today, err := m.Scenarios.Retime(ctx, []float64{instant})
+	today, err := m.Scenarios.Retime(ctx, []float64{ledger.Instant})
 	if err != nil {
 		return err
 	}

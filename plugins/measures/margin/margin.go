@@ -3,8 +3,11 @@ package margin
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,6 +53,10 @@ func (m measure) Validate() error {
 		return sdk.Invalid("regressors", "there must be a regressor")
 	case !m.regresses() && m.Surrogate != nil:
 		return sdk.Invalid("surrogate", "the method %s uses no surrogate", m.Method)
+	case !m.regresses() && !slices.Equal(m.Regressors, []string{"value"}):
+		return sdk.Invalid("regressors", "the method %s has no regressors", m.Method)
+	case m.LabelPaths > 0 && m.Method != "fitted":
+		return sdk.Invalid("label_paths", "only the method fitted has labels")
 	case m.Law != "normal" && m.Method != "moments":
 		return sdk.Invalid("law", "only the method moments has a law")
 	}
@@ -140,13 +147,16 @@ type finding struct {
 	changeError *float64
 }
 
+// todayTail is how many simulated changes lie beyond a margin today, which then errs by about 1%.
+const todayTail = 200
+
 func (p *period) find(ctx context.Context) (f finding, err error) {
 	if p.date < 0 { // there is one state, so nothing to regress on
 		method := "nested"
 		if p.Method == "exact" || p.Method == "fitted" && p.Labels == "exact" {
 			method = "exact"
 		}
-		f.margins, err = p.directly(ctx, method, []int{0}, max(p.InnerPaths, min(p.info.Count, pathsAtOnce)))
+		f.margins, err = p.directly(ctx, method, []int{0}, min(max(p.InnerPaths, int(todayTail/(1-p.Confidence))), pathsAtOnce))
 		return f, err
 	}
 	if f.changes, f.changeError, err = p.simulate(ctx); err != nil {
@@ -191,11 +201,22 @@ func (r *run) warn(ctx context.Context) error {
 	if nests := r.Method == "nested" || r.Method == "fitted" && r.Labels == "nested"; nests && float64(r.InnerPaths+1)*(1-r.Confidence) < 1 {
 		r.report.Warn("%d inner paths are too few for a confidence of %g, and understate the margin", r.InnerPaths, r.Confidence)
 	}
+	if slices.ContainsFunc(r.sets, func(s ledger.Set) bool { return slices.ContainsFunc(s.Positions, paysAtAHit) }) {
+		r.report.Warn("a knock-out's rebate is not added back, so a hit inside a close-out period counts as the loss of the option's whole value")
+	}
 	book, err := r.Valuation.Info(ctx)
 	if end := r.info.Times[len(r.info.Times)-1]; r.FundingSpread != nil && book.LastTime > end+factor.Moment {
 		r.report.Warn("the paths end at %.4g years and the trades at %.4g, so MVA leaves out the time between", end, book.LastTime)
 	}
 	return err
+}
+
+func paysAtAHit(p sdk.Position) bool {
+	var terms struct {
+		Type   string `json:"barrier_type"`
+		Rebate float64
+	}
+	return p.Product == "barrier" && json.Unmarshal(p.Terms, &terms) == nil && terms.Rebate > 0 && strings.HasSuffix(terms.Type, "out")
 }
 
 func meanSquareGap(a, b []float64) float64 {

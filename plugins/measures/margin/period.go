@@ -14,9 +14,6 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// instant is long enough for a payment to be past, and too short for the market to move.
-const instant = 10 * factor.Moment
-
 // A branch's stream is made of its date, its purpose and its number.
 const benchmarkStream, dateStream = 1 << 28, 1 << 29
 
@@ -46,16 +43,16 @@ type payment struct {
 func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (p *period, err error) {
 	p = &period{run: r, set: set, date: date, stream: (date + 1) * dateStream}
 	if date < 0 {
-		p.from, err = r.Scenarios.Retime(ctx, []float64{instant})
+		p.from, err = r.Scenarios.Retime(ctx, []float64{ledger.Instant})
 		p.made = append(p.made, p.from)
-	} else if p.time, p.from = r.info.Times[date], r.Scenarios.At(date); len(p.paying(p.time-factor.Moment, p.time+2*instant)) > 0 {
-		p.from, err = p.from.Branch(ctx, sdk.Branching{Paths: 1, Times: []float64{p.time + 2*instant}, Stream: p.stream})
+	} else if p.time, p.from = r.info.Times[date], r.Scenarios.At(date); len(p.paying(p.time-factor.Moment, p.time+2*ledger.Instant)) > 0 {
+		p.from, err = p.from.Branch(ctx, sdk.Branching{Paths: 1, Times: []float64{p.time + 2*ledger.Instant}, Stream: p.stream})
 		p.made = append(p.made, p.from)
 	}
 	if err != nil {
 		return nil, err
 	}
-	paying := p.paying(p.time+3*instant, p.time+r.CloseOut-factor.Moment)
+	paying := p.paying(p.time+3*ledger.Instant, p.time+r.CloseOut-factor.Moment)
 	for _, time := range slices.Sorted(maps.Keys(paying)) {
 		trades, err := set.Valuation.Subset(ctx, paying[time])
 		if err != nil {
@@ -76,7 +73,7 @@ func (p *period) paying(from, to float64) map[float64][]int {
 				continue
 			}
 			for known := range paying {
-				if math.Abs(known-time) < 2*instant {
+				if math.Abs(known-time) < 2*ledger.Instant {
 					time = known
 				}
 			}
@@ -97,13 +94,13 @@ func (p *period) close(ctx context.Context) (err error) {
 // unless every trade has ended before that.
 func (p *period) times() (times []float64) {
 	for _, payment := range p.payments {
-		times = append(times, payment.time, payment.time+instant)
+		times = append(times, payment.time, payment.time+ledger.Instant)
 	}
 	end := p.time + p.CloseOut
 	if len(times) == 0 {
 		return []float64{end}
 	} else if p.set.Life() > end-factor.Moment {
-		return append(times, max(end, times[len(times)-1]+instant))
+		return append(times, max(end, times[len(times)-1]+ledger.Instant))
 	}
 	return times
 }

@@ -5,18 +5,21 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
 // optionTerms and swapTerms are what the rules need of the bundled products' terms.
 type optionTerms struct {
-	Underlying sdk.Equity
-	Option     string
-	Strike     float64
-	Maturity   sdk.Time
+	Underlying  sdk.Equity
+	Option      string
+	Strike      float64
+	Maturity    sdk.Time
+	BarrierType string `json:"barrier_type"`
 }
 
 type swapTerms struct {
@@ -56,7 +59,7 @@ func mapValuation(ctx context.Context, v sdk.Valuation, report *sdk.Report) (tra
 		}
 	}
 	if barriers > 0 {
-		report.Warn("%d barrier options have the supervisory delta of the same options without their barriers", barriers)
+		report.Warn("%d barrier options have the supervisory delta of the same options without their barriers, unless they are knocked out", barriers)
 	}
 	return trades, errors.Join(faults...)
 }
@@ -74,6 +77,10 @@ func (t *trade) mapOption(p sdk.Position, book sdk.BookInfo) error {
 	spot := book.Factors[terms.Underlying.Spot()]
 	t.Class, t.Entity, t.Notional, t.End = "equity", string(terms.Underlying), math.Abs(p.Quantity)*spot, terms.Maturity
 	t.Option, t.Price, t.Strike, t.Expiry = terms.Option, &spot, &terms.Strike, &terms.Maturity
+	hit := func(f sdk.Factor) bool { return factor.KindOf(string(f)) == factor.Touched && book.Factors[f] == 1 }
+	if strings.HasSuffix(terms.BarrierType, "out") && slices.ContainsFunc(p.Factors, hit) {
+		t.Notional = 0
+	}
 	for name, label := range p.Labels {
 		if strings.EqualFold(name, "subclass") {
 			t.Subclass = label

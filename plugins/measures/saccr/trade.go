@@ -44,7 +44,7 @@ type trade struct {
 	Detachment *float64 `krigo:"detachment" check:"min=0,max=1"`
 }
 
-// supervisory is a row of the table in CRE52.72.
+// supervisory is a row of the table of supervisory parameters.
 type supervisory struct{ factor, correlation, vol float64 }
 
 // parameters are by asset class and subclass. A blank subclass is the default.
@@ -125,7 +125,8 @@ func (m measure) check(trades []trade, field string) error {
 }
 
 func (t trade) fault(shift float64) string {
-	_, known := t.parameters()
+	p, known := t.parameters()
+	pair := currencyPair.FindStringSubmatch(strings.ToUpper(t.HedgingSet))
 	hasEntities, named := t.Class != "rates" && t.Class != "fx", t.Kind == "basis"
 	switch {
 	case !known:
@@ -135,10 +136,14 @@ func (t trade) fault(shift float64) string {
 		return "it needs an entity"
 	case t.HedgingSet == "" && (t.Class == "rates" || named):
 		return "it needs a hedging_set"
-	case t.Class == "fx" && !named && !currencyPair.MatchString(strings.ToUpper(t.HedgingSet)):
+	case t.Class == "rates" && !named && pair != nil:
+		return "its hedging_set must be one currency"
+	case t.Class == "fx" && !named && (pair == nil || pair[1] == pair[2]):
 		return "its hedging_set must be a pair of currencies, such as EUR/USD"
 	case t.Class == "commodity" && !named && !slices.Contains(commodityGroups, strings.ToLower(t.HedgingSet)):
 		return fmt.Sprintf("%q is not a hedging set of commodities.%s", t.HedgingSet, suggest.Hint(t.HedgingSet, commodityGroups))
+	case t.Class == "commodity" && !named && p == parameters[t.Class]["electricity"] && !strings.EqualFold(t.HedgingSet, "energy"):
+		return "electricity belongs to the hedging set energy"
 	case t.End.Years < t.Start.Years:
 		return "it ends before it starts"
 	case t.Attachment != nil || t.Detachment != nil:
@@ -154,6 +159,8 @@ func (t trade) optionFault(shift float64) string {
 	case t.Option == "" && t.Strike == nil && t.Expiry == nil:
 	case t.Option == "" || t.Price == nil || t.Strike == nil || t.Expiry == nil:
 		return "an option needs option, underlying_price, strike and expiry"
+	case t.Expiry.Years > min(t.End.Years, cmp.Or(t.Maturity, &t.End).Years):
+		return "its expiry is after its end or its maturity"
 	case t.Class == "rates" && min(*t.Price, *t.Strike)+shift <= 0:
 		return fmt.Sprintf("its rate, %.4g, and its strike, %.4g, must be positive. Give %s a shift in rate_shifts.", *t.Price, *t.Strike, t.HedgingSet)
 	case t.Class != "rates" && (*t.Price <= 0 || *t.Strike < 0):

@@ -1,5 +1,6 @@
 // Package bermudan prices Bermudan options backwards, by regress-later. The value at each exercise
-// date is fitted by a book of options, whose Black-Scholes price is the value of waiting at the date before.
+// date is fitted by the European option and a book of shorter ones, whose Black-Scholes price is the
+// value of waiting at the date before.
 package bermudan
 
 import (
@@ -79,8 +80,9 @@ func (p pricer) Price(dst []float64, t terms, states sdk.States) error {
 		if err := states.Context().Err(); err != nil {
 			return err
 		}
-		next := waits[len(waits)-1]
-		floats.MulTo(dst[from:to], strikes, m.value(m.hedge(waits, p.Legs), next, spots))
+		values := m.value(m.premium(waits, p.Legs), waits[len(waits)-1], spots)
+		floats.Add(values, m.value(european, waits[0], spots))
+		floats.MulTo(dst[from:to], strikes, values)
 	}
 	return nil
 }
@@ -88,15 +90,18 @@ func (p pricer) Price(dst []float64, t terms, states sdk.States) error {
 // model is a put with a strike of 1.
 type model struct{ vol, rate, dividend float64 }
 
-// hedge returns the puts that pay the option's value at the next exercise date.
-func (m model) hedge(waits []float64, legs int) []sdk.Leg {
+var european = []sdk.Leg{{Strike: 1, Quantity: 1}}
+
+// premium returns the puts that pay, at the next exercise date, what the option is then worth
+// beyond the European one.
+func (m model) premium(waits []float64, legs int) (book []sdk.Leg) {
 	spread := max(m.vol*math.Sqrt(waits[0]), math.Abs(m.rate-m.dividend)*waits[0], 0.01)
-	spots, book := lognormalGrid(16*legs, min(1.5*spread, 6)), []sdk.Leg{{Strike: 1, Quantity: 1}}
+	spots := lognormalGrid(16*legs, min(1.5*spread, 6))
 	strikes := lognormalGrid(legs, min(1.2*spread, 5))
 	for i, wait := range waits[1:] {
 		values := m.value(book, waits[i]-wait, spots)
-		for j, spot := range spots {
-			values[j] = max(values[j], 1-spot)
+		for j, held := range m.value(european, waits[0]-wait, spots) {
+			values[j] = max(values[j], 1-spots[j]-held)
 		}
 		book = make([]sdk.Leg, legs)
 		for j := range book {

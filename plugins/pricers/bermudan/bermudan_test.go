@@ -56,6 +56,13 @@ func TestAgreesWithATree(t *testing.T) {
 	}
 }
 
+func TestACallWithoutDividendsIsEuropeanFarOutOfTheMoney(t *testing.T) {
+	got, want := pricing("call", 100, 250, 0.3, 0.05, 0, 1, 12).Price(t, New())[0], tree(1, 100, 250, 0.3, 0.05, 0, 1, 1)
+	if math.Abs(got/want-1) > 0.005 {
+		t.Errorf("got %g, want %g", got, want)
+	}
+}
+
 func TestABatchChangesNoPrice(t *testing.T) {
 	p := pricing("call", 100, 100, 0.3, 0.02, 0.05, 1, 4)
 	p.Moves = map[string][]float64{"S": {0, 80, 100, 100, 1e4}, "vol:S": {0.3, 0.3, 0, 0.2, 0.2}}

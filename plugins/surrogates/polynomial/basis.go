@@ -62,16 +62,23 @@ func (a axis) reach(x []float64, end float64) float64 {
 	return end
 }
 
+func total(term []int) (degree int) {
+	for _, own := range term {
+		degree += own
+	}
+	return degree
+}
+
 // terms returns each input's degree in every product whose total is within a degree. It gives
 // up, with nil, if there are more than a limit.
 func terms(axes []axis, degree, limit int) [][]int {
-	all, totals := [][]int{make([]int, len(axes))}, []int{0}
+	all := [][]int{make([]int, len(axes))}
 	for d, a := range axes {
 		for i := range all {
-			for k := 1; k <= min(len(a.Norms), degree-totals[i]); k++ {
+			for k := 1; k <= min(len(a.Norms), degree-total(all[i])); k++ {
 				term := slices.Clone(all[i])
 				term[d] = k
-				if all, totals = append(all, term), append(totals, totals[i]+k); len(all) > limit {
+				if all = append(all, term); len(all) > limit {
 					return nil
 				}
 			}

@@ -3,11 +3,9 @@ package polynomial
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
@@ -30,10 +28,16 @@ type surrogate struct {
 }
 
 type model struct {
-	Axes         []axis
-	Terms        [][]int
-	Offset       float64
+	Axes   []axis
+	Terms  [][]int
+	Offset float64
+
+	// With the basis at the training points as Q·R, Root is R by columns, and Coefficients are Qᵀ·values.
+	Root         [][]float64
 	Coefficients []float64
+
+	// MaxLeverage is that at which a prediction's standard error is the values' own spread.
+	MaxLeverage float64
 }
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
@@ -45,6 +49,7 @@ func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 		}
 		m.Terms = terms(m.Axes, degree, min((len(t.Values)+1)/2, maxTerms))
 	}
+	slices.SortStableFunc(m.Terms, func(a, b []int) int { return total(a) - total(b) })
 	return m, m.solve(ctx, t)
 }
 
@@ -57,6 +62,7 @@ func (m *model) solve(ctx context.Context, t sdk.Training) error {
 		a.Data[i*a.Stride+i] = 1e-9 * math.Sqrt(float64(len(t.Values)))
 	}
 	e, x, tau, work := m.evaluator(), make([]float64, len(m.Axes)), make([]float64, k+1), make([]float64, 64*(k+1))
+	squares := 0.0 // of the residuals
 	for _, r := range parallel.Split(len(t.Values), block) {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -68,17 +74,19 @@ func (m *model) solve(ctx context.Context, t sdk.Training) error {
 		}
 		a.Rows = k + r.Len()
 		lapack64.Geqrf(a, tau, work, len(work))
+		squares += math.Pow(a.Data[k*a.Stride+k], 2)
 		for i := range k {
 			clear(a.Data[i*a.Stride:][:i])
 		}
 	}
-	for i := range k {
-		m.Coefficients = append(m.Coefficients, a.Data[i*a.Stride+k])
+	for j := range k {
+		m.Coefficients, m.Root = append(m.Coefficients, a.Data[j*a.Stride+k]), append(m.Root, nil)
+		for i := range j + 1 {
+			m.Root[j] = append(m.Root[j], a.Data[i*a.Stride+j])
+		}
 	}
-	triangle := blas64.Triangular{N: k, Stride: a.Stride, Data: a.Data, Uplo: blas.Upper, Diag: blas.NonUnit}
-	if !lapack64.Trtrs(blas.NoTrans, triangle, blas64.General{Rows: k, Cols: 1, Stride: 1, Data: m.Coefficients}) {
-		return errors.New("the basis is singular")
-	}
+	variance := stats.Covariance(t.Values, t.Values)
+	m.MaxLeverage = max(variance/(squares/float64(max(len(t.Values)-k, 1))+1e-20*variance+1e-200), 1.01)
 	return nil
 }
 
@@ -94,10 +102,15 @@ type evaluator struct {
 	*model
 	byAxis   [][]float64
 	products []float64
+	ends     []bool // whether each term is the last of its degree
 }
 
 func (m *model) evaluator() evaluator {
-	return evaluator{m, make([][]float64, len(m.Axes)), make([]float64, len(m.Terms))}
+	e := evaluator{m, make([][]float64, len(m.Axes)), make([]float64, len(m.Terms)), nil}
+	for j, term := range m.Terms {
+		e.ends = append(e.ends, j+1 == len(m.Terms) || total(m.Terms[j+1]) > total(term))
+	}
+	return e
 }
 
 func (e evaluator) basis(x []float64) []float64 {
@@ -113,11 +126,22 @@ func (e evaluator) basis(x []float64) []float64 {
 	return e.products
 }
 
-func (e evaluator) value(x []float64) (sum float64) {
-	for j, product := range e.basis(x) {
-		sum += e.Coefficients[j] * product
+// value takes the fit of the highest degree that the data hold down at x, and at least the linear
+// one. Inputs that move together leave gaps that no axis shows.
+func (e evaluator) value(x []float64) (trusted float64) {
+	q, sum, leverage := e.basis(x), 0.0, 0.0
+	for j, column := range e.Root {
+		for i, r := range column[:j] {
+			q[j] -= r * q[i]
+		}
+		q[j] /= column[j]
+		if sum, leverage = sum+e.Coefficients[j]*q[j], leverage+q[j]*q[j]; leverage > e.MaxLeverage && total(e.Terms[j]) > 1 {
+			break
+		} else if e.ends[j] {
+			trusted = sum
+		}
 	}
-	return e.Offset + sum
+	return e.Offset + trusted
 }
 
 // Predict goes on in a straight line beyond an axis's range, with the slope over its last quarter.
@@ -153,6 +177,11 @@ func (surrogate) Load(data []byte) (*model, error) {
 				return degree >= 0 && degree <= len(a.Centres) && len(a.Norms) == len(a.Centres)
 			})
 		}
-		return len(m.Terms) > 0 && len(m.Terms) == len(m.Coefficients) && !slices.ContainsFunc(m.Terms, misfit)
+		for j, column := range m.Root {
+			if len(column) != j+1 || column[j] == 0 {
+				return false
+			}
+		}
+		return len(m.Terms) > 0 && len(m.Terms) == len(m.Coefficients) && len(m.Terms) == len(m.Root) && !slices.ContainsFunc(m.Terms, misfit)
 	})
 }

@@ -45,3 +45,25 @@ func TestNoisySparseTailsDoNotSwing(t *testing.T) {
 		}
 	}
 }
+
+func TestInputsThatMoveTogetherDoNotExplode(t *testing.T) {
+	draw := func(seed, n int) (at sdk.Points, noisy []float64) {
+		at = make(sdk.Points, 2)
+		for i := range n {
+			x := math.Exp(random.New(seed).Normal(i) / 3)
+			at[0], at[1], noisy = append(at[0], x), append(at[1], math.Log1p(math.Exp(10*(x-1)))), append(noisy, x+random.New(seed+1).Normal(i))
+		}
+		return at, noisy
+	}
+	inputs, values := draw(1, 1000)
+	m, err := surrogate{8}.Fit(t.Context(), sdk.Training{Inputs: inputs, Values: values})
+	at, got := draw(3, 20_000)
+	if err != nil || m.Predict(got, at) != nil {
+		t.Fatal(err)
+	}
+	for i, x := range at[0] {
+		if math.Abs(got[i]-x) > 10 {
+			t.Fatalf("at %g got %g", x, got[i])
+		}
+	}
+}

@@ -42,7 +42,7 @@ func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 		return nil, sdk.Invalid("", "options have one underlying, and this has %d inputs. Use a surrogate such as gp.", len(t.Inputs))
 	}
 	if stats.Mean(t.Inputs[0]) <= 0 {
-		return nil, sdk.Invalid("", "strikes are positive, and this input is not. Use a surrogate such as gp.")
+		return nil, sdk.Invalid("", "strikes are positive, and its input has a mean of %.4g. Give it a spot, or use a surrogate such as gp.", stats.Mean(t.Inputs[0]))
 	}
 	sample := rlnn.NewSample(t.Inputs[0], t.Values)
 	legs := sample.Start(s.Calls, s.Puts)

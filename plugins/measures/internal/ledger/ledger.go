@@ -7,8 +7,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/sdk"
 )
+
+// Instant is long enough for a payment to be past, and too short for the market to move.
+const Instant = 10 * factor.Moment
 
 // Set is the trades whose values net, and what they are worth now.
 type Set struct {
