@@ -67,11 +67,15 @@ func (p *period) fanOut(ctx context.Context, rows []int, b sdk.Branching, inFull
 	return nil
 }
 
-func (p *period) starts(ctx context.Context, rows []int, inFull bool) ([]float64, error) {
-	if inFull || p.values == nil {
-		return p.set.Valuation.Reprice(ctx, p.from.Only(rows))
+// starts returns the set's value on some outer paths, plus the rebates that it has paid by then.
+func (p *period) starts(ctx context.Context, rows []int, inFull bool) (values []float64, err error) {
+	from := p.from.Only(rows)
+	if !inFull && p.values != nil {
+		values = stats.Pick(p.values, rows)
+	} else if values, err = p.set.Valuation.Reprice(ctx, from); err != nil {
+		return nil, err
 	}
-	return stats.Pick(p.values, rows), nil
+	return values, p.addRebates(ctx, values, func(rebate) sdk.Scenarios { return from })
 }
 
 // exactly reprices at the quantiles of the one factor's move, which are those of the change in

@@ -3,11 +3,9 @@ package margin
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -201,22 +199,11 @@ func (r *run) warn(ctx context.Context) error {
 	if nests := r.Method == "nested" || r.Method == "fitted" && r.Labels == "nested"; nests && float64(r.InnerPaths+1)*(1-r.Confidence) < 1 {
 		r.report.Warn("%d inner paths are too few for a confidence of %g, and understate the margin", r.InnerPaths, r.Confidence)
 	}
-	if slices.ContainsFunc(r.sets, func(s ledger.Set) bool { return slices.ContainsFunc(s.Positions, paysAtAHit) }) {
-		r.report.Warn("a knock-out's rebate is not added back, so a hit inside a close-out period counts as the loss of the option's whole value")
-	}
 	book, err := r.Valuation.Info(ctx)
 	if end := r.info.Times[len(r.info.Times)-1]; r.FundingSpread != nil && book.LastTime > end+factor.Moment {
 		r.report.Warn("the paths end at %.4g years and the trades at %.4g, so MVA leaves out the time between", end, book.LastTime)
 	}
 	return err
-}
-
-func paysAtAHit(p sdk.Position) bool {
-	var terms struct {
-		Type   string `json:"barrier_type"`
-		Rebate float64
-	}
-	return p.Product == "barrier" && json.Unmarshal(p.Terms, &terms) == nil && terms.Rebate > 0 && strings.HasSuffix(terms.Type, "out")
 }
 
 func meanSquareGap(a, b []float64) float64 {

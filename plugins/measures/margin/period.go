@@ -27,6 +27,7 @@ type period struct {
 	from     sdk.Scenarios // the outer paths, after any payment on the date itself
 	values   []float64     // on them
 	payments []payment
+	rebates  []rebate
 	moves    *sdk.Scenarios // one on from each outer path, which a proxy is trained on
 
 	stream int
@@ -52,6 +53,7 @@ func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (p *perio
 	if err != nil {
 		return nil, err
 	}
+	p.rebates = rebatesOf(set.Positions, p.time)
 	paying := p.paying(p.time+3*ledger.Instant, p.time+r.CloseOut-factor.Moment)
 	for _, time := range slices.Sorted(maps.Keys(paying)) {
 		trades, err := set.Valuation.Subset(ctx, paying[time])
@@ -111,7 +113,8 @@ func (p *period) branch(ctx context.Context, from sdk.Scenarios, b sdk.Branching
 	return from.Branch(ctx, b)
 }
 
-// ends returns the set's value at the end of each path of a branch, plus what it has paid on the way.
+// ends returns the set's value at the end of each path of a branch, plus what it has paid on the way,
+// and the rebates that starts counts.
 func (p *period) ends(ctx context.Context, branch sdk.Scenarios, inFull bool) (ends []float64, err error) {
 	var paid [][]float64
 	for i, payment := range p.payments {
@@ -129,11 +132,13 @@ func (p *period) ends(ctx context.Context, branch sdk.Scenarios, inFull bool) (e
 	if p.moves != nil {
 		valuation = valuation.TrainedOn(*p.moves)
 	}
-	ends, err = value(ctx, valuation, branch.At(len(p.times())-1), inFull)
-	for i := 0; err == nil && i < len(paid); i++ {
-		floats.Add(ends, paid[i])
+	if ends, err = value(ctx, valuation, branch.At(len(p.times())-1), inFull); err != nil {
+		return nil, err
 	}
-	return ends, err
+	for _, amounts := range paid {
+		floats.Add(ends, amounts)
+	}
+	return ends, p.addRebates(ctx, ends, func(r rebate) sdk.Scenarios { return branch.At(p.lastChance(r)) })
 }
 
 func value(ctx context.Context, v sdk.Valuation, in sdk.Scenarios, inFull bool) ([]float64, error) {
@@ -162,13 +167,17 @@ func (p *period) simulate(ctx context.Context) (changes []float64, rmse *float64
 	if changes, err = p.ends(ctx, moves, false); err != nil {
 		return nil, nil, err
 	}
-	floats.Sub(changes, p.values)
+	starts, err := p.starts(ctx, ledger.First(len(changes)), false)
+	if err != nil {
+		return nil, nil, err
+	}
+	floats.Sub(changes, starts)
 	if book, err := p.set.Valuation.Info(ctx); err != nil || book.Surrogate == "" {
 		return changes, nil, err
 	}
 
 	rows := ledger.First(min(auditedPaths, len(changes)))
-	before, err := p.set.Valuation.Reprice(ctx, p.from.Only(rows))
+	before, err := p.starts(ctx, rows, true)
 	if err != nil {
 		return nil, nil, err
 	}
