@@ -1,10 +1,8 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -48,7 +46,7 @@ func compression(w *workshop) ([]line, error) {
 			fmt.Fprintf(&trades, "t%d,european,S,call,%g,%g\n", i, strikes[i], maturities[i])
 		}
 		w.write(fmt.Sprintf("calls%d.csv", size), trades.String())
-		return w.compress(w.write(fmt.Sprintf("calls%d.hcl", size), fmt.Sprintf(compressionWorkflow, size))), strikes, maturities
+		return w.krigo(w.write(fmt.Sprintf("calls%d.hcl", size), fmt.Sprintf(compressionWorkflow, size)), targetValue), strikes, maturities
 	}
 	small, strikes, maturities := book(10_000)
 	lines, err := w.race(race{
@@ -68,25 +66,4 @@ func compression(w *workshop) ([]line, error) {
 		"the same for 100,000", fmt.Sprintf("%.3g s", whole.Seconds), fmt.Sprintf("10,000: %.3g s", tenth.Seconds),
 		fmt.Sprintf("%.2g× the time", whole.Seconds/tenth.Seconds), "at most 12×", whole.Seconds <= 12*tenth.Seconds,
 	}), err
-}
-
-// compress times a run. Its answer is the book's value today.
-func (w *workshop) compress(workflow string) func() (timing, error) {
-	return func() (timing, error) {
-		start := time.Now()
-		output, err := w.output("bin/krigo", "run", "--json", workflow)
-		seconds := time.Since(start).Seconds()
-		if err != nil {
-			return timing{}, err
-		}
-		var result struct {
-			Measures map[string]struct {
-				Values struct {
-					Target float64 `json:"target_value"`
-				}
-			}
-		}
-		err = json.Unmarshal(output, &result)
-		return timing{seconds, result.Measures["hedge"].Values.Target}, err
-	}
 }

@@ -70,7 +70,7 @@ func monteCarlo(w *workshop) ([]line, error) {
 	}
 	return w.race(race{
 		work: "500 multi-asset options × 2,048 paths × 10,000 states", peerName: "C", agreement: 1e-8, target: 1,
-		ours: w.krigo(w.write("montecarlo.hcl", book()+meanLoss)), peer: w.peer(program, w.write("job", wire.Pack(job))),
+		ours: w.krigo(w.write("montecarlo.hcl", book()+meanLoss), tailES), peer: w.peer(program, w.write("job", wire.Pack(job))),
 	})
 }
 

@@ -61,8 +61,23 @@ func (w *workshop) peer(args ...string) func() (timing, error) {
 	}
 }
 
-// krigo times a whole run, from start to exit. The answer is the ES of the measure named tail.
-func (w *workshop) krigo(workflow string, prefix ...string) func() (timing, error) {
+// measures are the outputs that benchmarks read.
+type measures struct {
+	Tail struct {
+		Tables struct{ Risk [1]struct{ ES float64 } }
+	}
+	Hedge struct {
+		Values struct {
+			Target float64 `json:"target_value"`
+		}
+	}
+}
+
+func tailES(m measures) float64      { return m.Tail.Tables.Risk[0].ES }
+func targetValue(m measures) float64 { return m.Hedge.Values.Target }
+
+// krigo times a whole run, from start to exit.
+func (w *workshop) krigo(workflow string, answer func(measures) float64, prefix ...string) func() (timing, error) {
 	return func() (timing, error) {
 		start := time.Now()
 		output, err := w.output(append(prefix, "bin/krigo", "run", "--json", workflow)...)
@@ -70,15 +85,9 @@ func (w *workshop) krigo(workflow string, prefix ...string) func() (timing, erro
 		if err != nil {
 			return timing{}, err
 		}
-		var result struct {
-			Measures struct {
-				Tail struct {
-					Tables struct{ Risk [1]struct{ ES float64 } }
-				}
-			}
-		}
+		var result struct{ Measures measures }
 		err = json.Unmarshal(output, &result)
-		return timing{seconds, result.Measures.Tail.Tables.Risk[0].ES}, err
+		return timing{seconds, answer(result.Measures)}, err
 	}
 }
 

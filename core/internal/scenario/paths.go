@@ -56,13 +56,12 @@ func (c Simulated) buildPaths(e env) *Set {
 	for _, name := range m.InUse() {
 		level := func(kind factor.Kind) float64 { return m.Levels[kind.Of(name)] }
 		equity := paths.Equity{Name: name, Vol: c.volOf(name, e), Dividend: level(factor.Dividend)}
-		if equity.MarketVol = equity.Vol; !c.followsHeston(name, e) {
-			equity.MarketVol = cmp.Or(level(factor.Vol), equity.Vol)
-		}
+		equity.MarketVol = cmp.Or(level(factor.Vol), equity.Vol)
 		if drift, ok := c.Drift.For(name); ok {
 			equity.Drift = &drift
 		}
 		if c.followsHeston(name, e) {
+			equity.MarketVol = equity.Vol
 			equity.Heston = &paths.Heston{Kappa: level(factor.Kappa), Theta: level(factor.Theta), Xi: level(factor.Xi), Rho: level(factor.Rho)}
 		}
 		model.Equities = append(model.Equities, equity)
