@@ -24,21 +24,22 @@ scenarios "simulated" "paths" {
 }
 valuation "fast" {
   portfolio = portfolio.book
-  proxy {
-    surrogate = surrogate.gp
-    points    = 100
-  }
-}
+%s}
 measure "compression" "hedge" {
   valuation  = valuation.fast
   scenarios  = scenarios.paths
   surrogate  = surrogate.network
-  test_paths = 200
-}`
+%s}`
 
-// compression times a whole run, on a proxy, against NumPy's pricing of the training data alone.
+// The frugal run trains on a proxy, and tests on few paths.
+const (
+	frugalProxy = "proxy {\n surrogate = surrogate.gp\n points = 40\n}\n"
+	frugalTest  = "test_paths = 200\n"
+)
+
+// compression times a whole run against NumPy's pricing of the training data alone.
 func compression(w *workshop) ([]line, error) {
-	book := func(size int) (run func() (timing, error), strikes, maturities []float64) {
+	book := func(size int, proxy, test string) (run func() (timing, error), strikes, maturities []float64) {
 		var trades strings.Builder
 		trades.WriteString("id,type,underlying,option,strike,maturity\n")
 		for i := range size {
@@ -46,17 +47,18 @@ func compression(w *workshop) ([]line, error) {
 			fmt.Fprintf(&trades, "t%d,european,S,call,%g,%g\n", i, strikes[i], maturities[i])
 		}
 		w.write(fmt.Sprintf("calls%d.csv", size), trades.String())
-		return w.krigo(w.write(fmt.Sprintf("calls%d.hcl", size), fmt.Sprintf(compressionWorkflow, size)), targetValue), strikes, maturities
+		return w.krigo(w.write(fmt.Sprintf("calls%d-%d.hcl", size, len(proxy)), fmt.Sprintf(compressionWorkflow, size, proxy, test)), targetValue), strikes, maturities
 	}
-	small, strikes, maturities := book(10_000)
-	lines, err := w.race(race{
-		work: "compressing 10,000 calls over four horizons", peerName: "NumPy", agreement: 1e-9, target: 5, ours: small,
-		peer: w.peer(w.python, "bench/peers/options.py", w.write("strikes", wire.Pack(strikes)), w.write("maturities", wire.Pack(maturities))),
-	})
+	small, strikes, maturities := book(10_000, frugalProxy, frugalTest)
+	plain, _, _ := book(10_000, "", "")
+	numpy := w.peer(w.python, "bench/peers/options.py", w.write("strikes", wire.Pack(strikes)), w.write("maturities", wire.Pack(maturities)))
+	lines, err := w.race(
+		race{work: "compressing 10,000 calls over four horizons", peerName: "NumPy", agreement: 1e-9, target: 5, ours: small, peer: numpy},
+		race{work: "the same without a proxy, tested on 5,000 paths", peerName: "NumPy", agreement: 1e-9, target: 1, ours: plain, peer: numpy})
 	if err != nil {
 		return nil, err
 	}
-	large, _, _ := book(100_000)
+	large, _, _ := book(100_000, frugalProxy, frugalTest)
 	tenth, err := small()
 	if err != nil {
 		return nil, err

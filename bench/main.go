@@ -78,24 +78,35 @@ type race struct {
 	target         float64 // how many times faster Krigo should be
 }
 
-func (w *workshop) race(r race) ([]line, error) {
+func (w *workshop) race(races ...race) (lines []line, err error) {
+	for _, r := range races {
+		l, err := w.run(r)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", r.work, err)
+		}
+		lines = append(lines, l)
+	}
+	return lines, nil
+}
+
+func (w *workshop) run(r race) (line, error) {
 	var ours, peers []float64
 	for range w.rounds {
 		a, ourErr := r.ours()
 		b, peerErr := r.peer()
 		if err := errors.Join(ourErr, peerErr); err != nil {
-			return nil, err
+			return line{}, err
 		}
 		if !(math.Abs(a.Answer/b.Answer-1) <= r.agreement) {
-			return nil, fmt.Errorf("the answers differ: ours is %.12g, and the peer's %.12g", a.Answer, b.Answer)
+			return line{}, fmt.Errorf("the answers differ: ours is %.12g, and the peer's %.12g", a.Answer, b.Answer)
 		}
 		ours, peers = append(ours, a.Seconds), append(peers, b.Seconds)
 	}
 	ratio := median(peers) / median(ours)
-	return []line{{
+	return line{
 		r.work, fmt.Sprintf("%.3g s", median(ours)), fmt.Sprintf("%s: %.3g s", r.peerName, median(peers)),
 		fmt.Sprintf("%.3g×", ratio), fmt.Sprintf("%g×", r.target), ratio >= r.target,
-	}}, nil
+	}, nil
 }
 
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }

@@ -24,7 +24,8 @@
 // Settings may also hold blocks: a struct, or a slice of structs for a block that repeats.
 // A field tagged `krigo:"name,label"` takes the block's label. A slice of structs tagged
 // `krigo:"name,table"` is a file, which the host reads into it. A measure's settings may
-// hold a [Valuation], a [Scenarios] and a [Regressor]. A Scenarios may be limited by `oneof:"paths"` or "shocks".
+// hold a [Valuation], a [Scenarios] and a [Regressor]. A Scenarios may be limited by `oneof:"paths"` or "shocks",
+// and a Regressor by `oneof:"uncertainty"` or "legs".
 //
 // Among a measure's outputs, a slice of structs tagged `krigo:"name,table"` is a table and all
 // else is a value. The option detail keeps a table out of the terminal's summary, and

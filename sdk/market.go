@@ -2,7 +2,6 @@ package sdk
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -67,11 +66,7 @@ func (m *Market) Correlation(a, b Factor) float64 {
 }
 
 // States is a batch of market states at one time.
-type States struct {
-	*batch
-	declared   []string // the factors of the trade in hand
-	undeclared *Factor  // one that it read besides
-}
+type States struct{ *batch }
 
 type batch struct {
 	ctx     context.Context
@@ -79,6 +74,9 @@ type batch struct {
 	count   int
 	time    float64
 	columns map[Factor][]float64
+	shared  map[any]any
+
+	undeclared Factor // one that a pricer read, although no trade has it
 }
 
 func newBatch(ctx context.Context, m *wire.Market, s *wire.States) (*batch, error) {
@@ -90,7 +88,7 @@ func newBatch(ctx context.Context, m *wire.Market, s *wire.States) (*batch, erro
 	if err != nil {
 		return nil, err
 	}
-	b := &batch{ctx, market, int(s.GetCount()), s.GetTime(), map[Factor][]float64{}}
+	b := &batch{ctx: ctx, market: market, count: int(s.GetCount()), time: s.GetTime(), columns: map[Factor][]float64{}, shared: map[any]any{}}
 	for i, name := range s.GetFactors() {
 		b.columns[Factor(name)] = columns[i]
 	}
@@ -119,23 +117,25 @@ func (s States) Time() float64 { return s.time }
 func (s States) Context() context.Context { return s.ctx }
 
 // Levels returns a factor's level in each state. The slice is shared, and must not be
-// changed. Reading a factor that is not one of the trade's fails the call.
+// changed. Reading a factor that no trade of the batch declared fails the call.
 func (s States) Levels(f Factor) []float64 {
-	if !slices.Contains(s.declared, string(f)) {
-		*s.undeclared = f
-	}
 	if _, ok := s.columns[f]; !ok {
-		s.columns[f] = slices.Repeat([]float64{s.market.levels[string(f)]}, s.count)
+		today, declared := s.market.levels[string(f)]
+		if s.columns[f] = slices.Repeat([]float64{today}, s.count); !declared {
+			s.undeclared = f
+		}
 	}
 	return s.columns[f]
 }
 
-// with runs price on the states as a trade with the given factors may see them.
-func (b *batch) with(factors []string, price func(States) error) error {
-	var undeclared Factor
-	err := price(States{b, factors, &undeclared})
-	if undeclared != "" {
-		return fmt.Errorf("it read %q, which is not among the factors that it declared, %q", undeclared, factors)
+// Shared returns what build makes, which it makes only once for all the trades that are priced
+// in these states, one after another. As with a context's values, the key should be of a type of
+// the caller's own.
+func Shared[K comparable, V any](s States, key K, build func() V) V {
+	value, ok := s.shared[key].(V)
+	if !ok {
+		value = build()
+		s.shared[key] = value
 	}
-	return err
+	return value
 }

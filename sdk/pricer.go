@@ -83,13 +83,14 @@ type Product struct {
 func NewProduct[T any](name string, pricer Pricer[T]) Product {
 	settings, settingsErr := settingsOf(pricer)
 	terms, termsErr := offline.Describe(reflect.TypeFor[T]())
+	decoder := newTermsDecoder[T]()
 	return Product{
 		name: name, settings: settings, terms: terms,
 		fault:    errors.Join(settingsErr, termsErr),
 		validate: validator(pricer),
 		configure: func(settings []byte) (engine, error) {
 			configured, err := configure(offline, pricer, settings)
-			return typedEngine[T]{configured}, err
+			return typedEngine[T]{configured, decoder}, err
 		},
 	}
 }
@@ -109,11 +110,13 @@ type engine interface {
 	price(dst, stdErr []float64, terms []byte, states States) (estimated bool, err error)
 }
 
-type typedEngine[T any] struct{ pricer Pricer[T] }
+type typedEngine[T any] struct {
+	pricer Pricer[T]
+	terms  *termsDecoder[T]
+}
 
 func (e typedEngine[T]) resolve(data []byte, market *Market) *wire.Resolution {
-	var terms T
-	err := offline.Unmarshal(data, &terms)
+	terms, err := e.terms.decode(data)
 	if v, ok := any(&terms).(Validator); ok && err == nil {
 		err = v.Validate()
 	}
@@ -164,9 +167,10 @@ func equityFactors(v reflect.Value) (factors []Factor) {
 	return factors
 }
 
-func (e typedEngine[T]) price(dst, stdErr []float64, data []byte, states States) (bool, error) {
-	var terms T
-	if err := offline.Unmarshal(data, &terms); err != nil {
+func (e typedEngine[T]) price(dst, stdErr []float64, data []byte, states States) (_ bool, err error) {
+	defer recoverTo(&err)
+	terms, err := e.terms.decode(data)
+	if err != nil {
 		return false, fmt.Errorf("its terms: %w", err)
 	}
 	if estimator, ok := e.pricer.(Estimator[T]); ok && stdErr != nil {

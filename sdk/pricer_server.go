@@ -68,12 +68,10 @@ func (s *server) Price(ctx context.Context, request *wire.PriceRequest) (*wire.P
 		}
 		clear(prices)
 		clear(stdErr)
-		var estimated bool
-		err := b.with(trade.GetFactors(), func(states States) (err error) {
-			defer recoverTo(&err)
-			estimated, err = engines[trade.GetProduct()].price(prices, stdErr, trade.GetTermsJson(), states)
-			return err
-		})
+		estimated, err := engines[trade.GetProduct()].price(prices, stdErr, trade.GetTermsJson(), States{b})
+		if b.undeclared != "" {
+			err = fmt.Errorf("it read %q, which is not among the factors that it declared", b.undeclared)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("trade %q: %w", trade.GetId(), err)
 		}

@@ -25,16 +25,80 @@ func ragged(columns [][]float64, n int) bool {
 	return slices.ContainsFunc(columns, func(column []float64) bool { return len(column) != n })
 }
 
+func (t Training) pack() (*wire.Sample, error) {
+	n := len(t.Values)
+	if ragged(slices.Concat(t.Inputs, t.Controls), n) {
+		return nil, errRagged
+	}
+	return &wire.Sample{Inputs: wire.PackAll(t.Inputs, 0, n), Outputs: [][]byte{wire.Pack(t.Values)}, Controls: wire.PackAll(t.Controls, 0, n)}, nil
+}
+
+// RegressorInfo describes a surrogate.
+type RegressorInfo struct {
+	Type string
+	Lazy bool // see [Lazy]
+}
+
+// Info describes the surrogate.
+func (r Regressor) Info(ctx context.Context) (RegressorInfo, error) {
+	question := &wire.SurrogateQuestion{Surrogate: r.handle.id}
+	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Surrogate{Surrogate: question}})
+	return RegressorInfo{reply.GetSurrogate().GetType(), slices.Contains(reply.GetSurrogate().GetAbilities(), wire.Lazy)}, err
+}
+
 // Fit fits the surrogate.
 func (r Regressor) Fit(ctx context.Context, training Training) (Regression, error) {
-	if ragged(slices.Concat(training.Inputs, training.Controls), len(training.Values)) {
-		return Regression{}, errRagged
+	sample, err := training.pack()
+	if err != nil {
+		return Regression{}, err
 	}
-	sample := &wire.Sample{Inputs: wire.PackAll(training.Inputs, 0, len(training.Values)), Outputs: [][]byte{wire.Pack(training.Values)}}
-	sample.Controls = wire.PackAll(training.Controls, 0, len(training.Values))
 	question := &wire.FitRequest{Surrogate: &wire.Instance{Name: r.handle.id}, Samples: []*wire.Sample{sample}}
 	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Fit{Fit: question}})
 	return Regression{r.handle, reply.GetFit().GetModel()}, err
+}
+
+// Fold is the rows of some training from From up to To, and points to predict from those alone.
+type Fold struct {
+	From, To int
+	At       Points
+}
+
+// Prediction is what a surrogate made of a fold. What it does not have is empty.
+type Prediction struct {
+	Mean, StdDev []float64
+	Replica      Replica
+}
+
+// FitFolds fits the surrogate to each fold, side by side.
+func (r Regressor) FitFolds(ctx context.Context, training Training, folds []Fold) (predictions []Prediction, err error) {
+	question := &wire.FoldsRequest{Surrogate: &wire.Instance{Name: r.handle.id}}
+	if question.Sample, err = training.pack(); err != nil {
+		return nil, err
+	}
+	for _, f := range folds {
+		if ragged(f.At, f.At.Len()) {
+			return nil, errRagged
+		}
+		question.Folds = append(question.Folds, &wire.Fold{First: int64(f.From), Count: int64(f.To - f.From), Inputs: wire.PackAll(f.At, 0, f.At.Len())})
+	}
+	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Folds{Folds: question}})
+	for i, answer := range reply.GetFolds().GetPredictions() {
+		p := Prediction{Replica: Replica{EpochErrors: answer.GetEpochErrors()}}
+		if p.Mean, p.StdDev, err = unpackPrediction(answer, folds[i].At.Len()); err != nil {
+			return nil, err
+		}
+		for _, leg := range answer.GetLegs() {
+			p.Replica.Legs = append(p.Replica.Legs, Leg{leg.GetCall(), leg.GetStrike(), leg.GetQuantity()})
+		}
+		predictions = append(predictions, p)
+	}
+	return predictions, err
+}
+
+func unpackPrediction(p *wire.PredictResponse, rows int) (mean, stdDev []float64, err error) {
+	columns, err := wire.UnpackAll(slices.Concat(p.GetMeans(), p.GetStdDevs()), rows)
+	columns = append(columns, nil, nil)
+	return columns[0], columns[1], err
 }
 
 // Predict returns the function's value at each point.
@@ -46,18 +110,6 @@ func (r Regression) Predict(ctx context.Context, at Points) ([]float64, error) {
 // PredictWithStdDev is Predict with standard deviations, which are nil if the surrogate has none.
 func (r Regression) PredictWithStdDev(ctx context.Context, at Points) (mean, stdDev []float64, err error) {
 	return r.predict(ctx, at, true)
-}
-
-// Replica returns the options that a function of one input is made of. It is an error if the
-// surrogate's models are not made of any.
-func (r Regression) Replica(ctx context.Context) (replica Replica, err error) {
-	question := &wire.PredictRequest{Surrogate: &wire.Instance{Name: r.handle.id}, Model: r.model, Inputs: [][]byte{wire.Pack([]float64{1})}, WantLegs: true}
-	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Predict{Predict: question}})
-	for _, leg := range reply.GetPredict().GetLegs() {
-		replica.Legs = append(replica.Legs, Leg{leg.GetCall(), leg.GetStrike(), leg.GetQuantity()})
-	}
-	replica.EpochErrors = reply.GetPredict().GetEpochErrors()
-	return replica, err
 }
 
 func (r Regression) predict(ctx context.Context, at Points, wantStdDev bool) (mean, stdDev []float64, err error) {
@@ -73,14 +125,11 @@ func (r Regression) predict(ctx context.Context, at Points, wantStdDev bool) (me
 		if err != nil {
 			return nil, nil, err
 		}
-		columns, err := wire.UnpackAll(slices.Concat(reply.GetPredict().GetMeans(), reply.GetPredict().GetStdDevs()), rows.Len())
+		means, stdDevs, err := unpackPrediction(reply.GetPredict(), rows.Len())
 		if err != nil {
 			return nil, nil, err
 		}
-		mean = append(mean, columns[0]...)
-		if len(columns) > 1 {
-			stdDev = append(stdDev, columns[1]...)
-		}
+		mean, stdDev = append(mean, means...), append(stdDev, stdDevs...)
 	}
 	return mean, stdDev, nil
 }

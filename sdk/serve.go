@@ -15,6 +15,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/krigo-risk/krigo/internal/heap"
 	"github.com/krigo-risk/krigo/internal/loopback"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -29,11 +30,7 @@ func Serve(components ...Component) {
 		os.Exit(1)
 	}
 	watchHost()
-
-	// A plugin keeps little and allocates a batch at a time, so Go would collect after nearly
-	// every trade. Memory that is never touched raises the threshold and costs no RAM.
-	ballast := make([]byte, 24<<20)
-	defer runtime.KeepAlive(ballast)
+	heap.Prepare()
 
 	// go-plugin reroutes output through gRPC, where a dying plugin's last words are lost.
 	stdout, stderr := os.Stdout, os.Stderr

@@ -21,7 +21,15 @@ func (p Points) Len() int {
 	return len(p[0])
 }
 
-// Training is what a surrogate learns from.
+// Slice returns the points from up to to.
+func (p Points) Slice(from, to int) (part Points) {
+	for _, column := range p {
+		part = append(part, column[from:to:to])
+	}
+	return part
+}
+
+// Training is what a surrogate learns from. It must not change the numbers.
 type Training struct {
 	Inputs Points
 	Values []float64 // one for each point
@@ -31,8 +39,12 @@ type Training struct {
 	Controls [][]float64
 }
 
+func (t Training) slice(from, to int) Training {
+	return Training{t.Inputs.Slice(from, to), t.Values[from:to:to], Points(t.Controls).Slice(from, to)}
+}
+
 // Surrogate fits a model of type M to numbers. Its tagged fields are its settings. It may
-// also be a [Designer], a [FidelityFitter], an [OutputFitter] or an [Updater].
+// also be a [Designer], a [FidelityFitter], an [OutputFitter], an [Updater] or [Lazy].
 type Surrogate[M Model] interface {
 	Fit(ctx context.Context, training Training) (M, error)
 
@@ -83,6 +95,11 @@ type Updater[M Model] interface {
 	Update(ctx context.Context, model M, more Training) (M, error)
 }
 
+// Lazy is a Surrogate whose Fit only keeps the data, and so may be called for every new point.
+type Lazy interface {
+	Lazy()
+}
+
 // Model is a fitted function. Its bytes may be stored, so they should name their version.
 // It may also be an [UncertainModel], a [SmoothModel] or a [ReplicatingModel].
 type Model interface {
@@ -94,8 +111,8 @@ type Model interface {
 
 // UncertainModel is a Model that knows how wrong it may be.
 type UncertainModel interface {
-	// StdDev writes the standard deviation of the prediction at each point.
-	StdDev(dst []float64, at Points) error
+	// PredictWithStdDev writes what Predict would, and the standard deviation of a new observation.
+	PredictWithStdDev(dst, stdDev []float64, at Points) error
 }
 
 // SmoothModel is a Model with derivatives.
@@ -136,6 +153,7 @@ func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 		wire.Outputs:     own.Implements(reflect.TypeFor[OutputFitter[M]]()),
 		wire.Update:      own.Implements(reflect.TypeFor[Updater[M]]()),
 		wire.Uncertainty: model.Implements(reflect.TypeFor[UncertainModel]()),
+		wire.Lazy:        own.Implements(reflect.TypeFor[Lazy]()),
 		wire.Legs:        model.Implements(reflect.TypeFor[ReplicatingModel]()),
 		wire.Derivatives: model.Implements(reflect.TypeFor[SmoothModel]()),
 	} {

@@ -15,6 +15,7 @@ type fitter interface {
 	design(*wire.DesignRequest) (*wire.DesignResponse, error)
 	fit(context.Context, *wire.FitRequest) (*wire.FitResponse, error)
 	predict(context.Context, *wire.PredictRequest) (*wire.PredictResponse, error)
+	folds(context.Context, *wire.FoldsRequest) (*wire.FoldsResponse, error)
 }
 
 func (s *server) Design(_ context.Context, request *wire.DesignRequest) (*wire.DesignResponse, error) {
@@ -39,6 +40,14 @@ func (s *server) Predict(ctx context.Context, request *wire.PredictRequest) (*wi
 		return nil, err
 	}
 	return c.fitter.predict(ctx, request)
+}
+
+func (s *server) Folds(ctx context.Context, request *wire.FoldsRequest) (*wire.FoldsResponse, error) {
+	c, err := s.find(wire.Surrogate, request.GetSurrogate())
+	if err != nil {
+		return nil, err
+	}
+	return c.fitter.folds(ctx, request)
 }
 
 type typedFitter[M Model] struct {
@@ -88,6 +97,49 @@ func (f *typedFitter[M]) design(request *wire.DesignRequest) (*wire.DesignRespon
 	return &wire.DesignResponse{Inputs: wire.PackAll(d.Points, 0, d.Points.Len()), Fixed: d.Fixed}, nil
 }
 
+// unpackSample returns the training of a sample's first output, and all its outputs.
+func unpackSample(sample *wire.Sample) (Training, [][]float64, error) {
+	n, dims := wire.Rows(sample.GetOutputs()), len(sample.GetInputs())
+	columns, err := wire.UnpackAll(slices.Concat(sample.GetInputs(), sample.GetOutputs()), n)
+	controls, controlsErr := wire.UnpackAll(sample.GetControls(), n)
+	if err := errors.Join(err, controlsErr); err != nil || n == 0 || dims == 0 {
+		return Training{}, nil, errors.Join(err, errors.New("there is nothing to learn from"))
+	}
+	return Training{columns[:dims], columns[dims], controls}, columns[dims:], nil
+}
+
+func (f *typedFitter[M]) folds(ctx context.Context, request *wire.FoldsRequest) (*wire.FoldsResponse, error) {
+	s, settingsErr := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
+	all, _, sampleErr := unpackSample(request.GetSample())
+	if err := errors.Join(settingsErr, sampleErr); err != nil {
+		return nil, err
+	}
+	response := &wire.FoldsResponse{}
+	for _, fold := range request.GetFolds() {
+		at, err := wire.UnpackAll(fold.GetInputs(), wire.Rows(fold.GetInputs()))
+		if err := errors.Join(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		model, err := s.Fit(ctx, all.slice(int(fold.GetFirst()), int(fold.GetFirst()+fold.GetCount())))
+		if err != nil {
+			return nil, err
+		}
+		prediction := &wire.PredictResponse{}
+		if err := addPrediction(prediction, &wire.PredictRequest{WantStdDev: true}, model, at); err != nil {
+			return nil, err
+		}
+		if replicating, ok := any(model).(ReplicatingModel); ok {
+			replica := replicating.Replica()
+			for _, leg := range replica.Legs {
+				prediction.Legs = append(prediction.Legs, &wire.Leg{Call: leg.Call, Strike: leg.Strike, Quantity: leg.Quantity})
+			}
+			prediction.EpochErrors = replica.EpochErrors
+		}
+		response.Predictions = append(response.Predictions, prediction)
+	}
+	return response, nil
+}
+
 func (f *typedFitter[M]) fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
 	s, err := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
 	if err != nil {
@@ -96,14 +148,11 @@ func (f *typedFitter[M]) fit(ctx context.Context, request *wire.FitRequest) (*wi
 	var trainings []Training
 	var outputs [][]float64
 	for _, sample := range request.GetSamples() {
-		n := wire.Rows(sample.GetOutputs())
-		columns, err := wire.UnpackAll(slices.Concat(sample.GetInputs(), sample.GetOutputs()), n)
-		controls, controlsErr := wire.UnpackAll(sample.GetControls(), n)
-		if err := errors.Join(err, controlsErr); err != nil || n == 0 || len(sample.GetInputs()) == 0 {
-			return nil, errors.Join(err, errors.New("there is nothing to learn from"))
+		var training Training
+		if training, outputs, err = unpackSample(sample); err != nil {
+			return nil, err
 		}
-		outputs = columns[len(sample.GetInputs()):]
-		trainings = append(trainings, Training{columns[:len(sample.GetInputs())], outputs[0], controls})
+		trainings = append(trainings, training)
 	}
 
 	var model M
@@ -170,24 +219,16 @@ func (f *typedFitter[M]) predict(ctx context.Context, request *wire.PredictReque
 // addPrediction adds one output's columns to a response.
 func addPrediction(response *wire.PredictResponse, request *wire.PredictRequest, model Model, at Points) error {
 	column := make([]float64, at.Len())
-	if err := model.Predict(column, at); err != nil {
+	if uncertain, ok := model.(UncertainModel); ok && request.GetWantStdDev() {
+		stdDev := make([]float64, at.Len())
+		if err := uncertain.PredictWithStdDev(column, stdDev, at); err != nil {
+			return err
+		}
+		response.StdDevs = append(response.StdDevs, wire.Pack(stdDev))
+	} else if err := model.Predict(column, at); err != nil {
 		return err
 	}
 	response.Means = append(response.Means, wire.Pack(column))
-	if uncertain, ok := model.(UncertainModel); ok && request.GetWantStdDev() {
-		clear(column)
-		if err := uncertain.StdDev(column, at); err != nil {
-			return err
-		}
-		response.StdDevs = append(response.StdDevs, wire.Pack(column))
-	}
-	if replicating, ok := model.(ReplicatingModel); ok && request.GetWantLegs() {
-		replica := replicating.Replica()
-		for _, leg := range replica.Legs {
-			response.Legs = append(response.Legs, &wire.Leg{Call: leg.Call, Strike: leg.Strike, Quantity: leg.Quantity})
-		}
-		response.EpochErrors = replica.EpochErrors
-	}
 	if smooth, ok := model.(SmoothModel); ok && request.GetWantDerivatives() {
 		columns, err := differentiate(smooth, at)
 		if errors.Is(err, errors.ErrUnsupported) {

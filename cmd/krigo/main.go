@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/krigo-risk/krigo/core"
+	"github.com/krigo-risk/krigo/internal/heap"
 	"github.com/krigo-risk/krigo/internal/release"
 )
 
@@ -26,6 +27,7 @@ const (
 func main() { os.Exit(execute()) }
 
 func execute() int {
+	heap.Prepare()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once

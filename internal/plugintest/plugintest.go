@@ -98,7 +98,10 @@ func (p Pricing) Estimate(t T, c sdk.Component) (prices, stdErrs []float64, err 
 	if reason := resolution.GetDeclined(); reason != "" {
 		return nil, nil, errors.New("declined: " + reason)
 	}
-	trade.Factors = resolution.GetFactors()
+	request.Market.Levels = map[string]float64{}
+	for _, name := range resolution.GetFactors() {
+		request.Market.Levels[name] = p.Today[name]
+	}
 	response, err := service.Price(ctx, request)
 	if err != nil {
 		return nil, nil, err

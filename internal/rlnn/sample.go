@@ -102,7 +102,8 @@ func (s *Sample) regress(pieces []piece) (coefficients []float64, loss float64) 
 		return coefficients, math.Inf(1)
 	}
 	copy(coefficients, products)
-	lapack64.Potrs(root, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: coefficients})
+	blas64.Trsv(blas.NoTrans, root, blas64.Vector{N: n, Inc: 1, Data: coefficients})
+	blas64.Trsv(blas.Trans, root, blas64.Vector{N: n, Inc: 1, Data: coefficients})
 	loss = s.meanSquare
 	for i, product := range products {
 		loss -= product * coefficients[i]

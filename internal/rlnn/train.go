@@ -54,10 +54,8 @@ func (s *Sample) Train(ctx context.Context, legs []sdk.Leg, epochs int, rate flo
 			for i := range batch {
 				row := int(draw.Uniform(step*batch+i) * float64(len(s.x)))
 				miss := (Payoff(legs, s.x[row]) - s.y[row]) * s.spot / (s.size * s.size * batch)
-				for j, leg := range legs {
-					if Sign(leg)*(s.x[row]-leg.Strike) > 0 {
-						gradient[j] -= miss * leg.Quantity * Sign(leg)
-					}
+				for j, leg := range legs { // a branch on being in the money would be mispredicted
+					gradient[j] -= miss * leg.Quantity * (Sign(leg) + math.Copysign(1, s.x[row]-leg.Strike)) / 2
 				}
 			}
 			pace := rate * s.spot * math.Sqrt(1-math.Pow(0.999, float64(step))) / (1 - math.Pow(0.9, float64(step)))

@@ -11,6 +11,7 @@ func init() {
 	exp = elementwise(expAVX2)
 	log = elementwise(logAVX2)
 	normalCDF = elementwise(normalCDFAVX2)
+	black = paddedBlack
 	payoffTotal = payoffTotalAVX2
 	addProduct = func(c []float64, cRow int, scale float64, a []float64, aRow, aCol int, b [][TileCols]float64) {
 		productAVX2(scale, &c[0], &a[0], &b[0], cRow, aRow, aCol, len(b))
@@ -44,6 +45,21 @@ func elementwise(kernel func(dst, x *float64, vectors int)) func(dst, x []float6
 			kernel(&padded[0], &padded[0], 1)
 			copy(dst[whole:], padded[:])
 		}
+	}
+}
+
+func paddedBlack(dst []float64, c [6][]float64, sign, strike, logStrike float64) {
+	whole := len(dst) &^ 3
+	if whole > 0 {
+		blackAVX2(sign, strike, logStrike, &dst[0], &c[0][0], &c[1][0], &c[2][0], &c[3][0], &c[4][0], &c[5][0], whole/4)
+	}
+	if whole < len(dst) {
+		var p [6][4]float64
+		for i, column := range c {
+			copy(p[i][:], column[whole:])
+		}
+		blackAVX2(sign, strike, logStrike, &p[0][0], &p[0][0], &p[1][0], &p[2][0], &p[3][0], &p[4][0], &p[5][0], 1)
+		copy(dst[whole:], p[0][:])
 	}
 }
 

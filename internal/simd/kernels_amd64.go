@@ -32,6 +32,9 @@ func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope f
 func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 
 //go:noescape
+func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
+
+//go:noescape
 func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, steps int)
 
 //go:noescape

@@ -165,3 +165,26 @@ func TestRadialSumMatchesItsTwin(t *testing.T) {
 		requireClose(t, got[:], want[:])
 	}
 }
+
+func TestBlackMatchesItsTwinWhereverAStateStands(t *testing.T) {
+	const n, strike = 1003, 90.0
+	r := rand.New(rand.NewPCG(5, 6))
+	var l Lognormal
+	for range n {
+		spot, spread, interest, dividend := 100*math.Exp(r.NormFloat64()), math.Exp(5*r.Float64()-4), r.NormFloat64()/10, r.Float64()/10
+		l.Spot, l.LogSpot, l.Spread = append(l.Spot, spot), append(l.LogSpot, math.Log(spot)), append(l.Spread, spread)
+		l.Drift, l.Carry, l.Discount = append(l.Drift, interest-dividend-spread*spread/2), append(l.Carry, math.Exp(-dividend)), append(l.Discount, math.Exp(-interest))
+	}
+	for _, sign := range []float64{1, -1} {
+		got, want := make([]float64, n), make([]float64, n)
+		l.Black(got, sign, strike, math.Log(strike))
+		blackGo(want, [...][]float64{l.Spot, l.LogSpot, l.Drift, l.Spread, l.Carry, l.Discount}, sign, strike, math.Log(strike))
+		for i := range n {
+			alone := make([]float64, 1)
+			(&Lognormal{l.Spot[i:], l.LogSpot[i:], l.Drift[i:], l.Spread[i:], l.Carry[i:], l.Discount[i:]}).Black(alone, sign, strike, math.Log(strike))
+			if !(math.Abs(got[i]-want[i]) <= min(1e-9*want[i]+1e-300, 1e-14*(l.Spot[i]+strike))) || alone[0] != got[i] {
+				t.Fatalf("state %d: %g, or %g alone; want %g", i, got[i], alone[0], want[i])
+			}
+		}
+	}
+}

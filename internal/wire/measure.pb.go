@@ -44,6 +44,8 @@ type MeasureRequest struct {
 	//	*MeasureRequest_Subset
 	//	*MeasureRequest_Drop
 	//	*MeasureRequest_Bump
+	//	*MeasureRequest_Folds
+	//	*MeasureRequest_Surrogate
 	Message       isMeasureRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -239,6 +241,24 @@ func (x *MeasureRequest) GetBump() *DefineAnswer {
 	return nil
 }
 
+func (x *MeasureRequest) GetFolds() *FoldsResponse {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Folds); ok {
+			return x.Folds
+		}
+	}
+	return nil
+}
+
+func (x *MeasureRequest) GetSurrogate() *SurrogateAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Surrogate); ok {
+			return x.Surrogate
+		}
+	}
+	return nil
+}
+
 type isMeasureRequest_Message interface {
 	isMeasureRequest_Message()
 }
@@ -311,6 +331,14 @@ type MeasureRequest_Bump struct {
 	Bump *DefineAnswer `protobuf:"bytes,17,opt,name=bump,proto3,oneof"`
 }
 
+type MeasureRequest_Folds struct {
+	Folds *FoldsResponse `protobuf:"bytes,18,opt,name=folds,proto3,oneof"`
+}
+
+type MeasureRequest_Surrogate struct {
+	Surrogate *SurrogateAnswer `protobuf:"bytes,19,opt,name=surrogate,proto3,oneof"`
+}
+
 func (*MeasureRequest_Start) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Scenarios) isMeasureRequest_Message() {}
@@ -345,6 +373,10 @@ func (*MeasureRequest_Drop) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Bump) isMeasureRequest_Message() {}
 
+func (*MeasureRequest_Folds) isMeasureRequest_Message() {}
+
+func (*MeasureRequest_Surrogate) isMeasureRequest_Message() {}
+
 // From the measure: a question, or the result.
 type MeasureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -367,6 +399,8 @@ type MeasureResponse struct {
 	//	*MeasureResponse_Subset
 	//	*MeasureResponse_Drop
 	//	*MeasureResponse_Bump
+	//	*MeasureResponse_Folds
+	//	*MeasureResponse_Surrogate
 	Message       isMeasureResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -562,6 +596,24 @@ func (x *MeasureResponse) GetBump() *BumpQuestion {
 	return nil
 }
 
+func (x *MeasureResponse) GetFolds() *FoldsRequest {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Folds); ok {
+			return x.Folds
+		}
+	}
+	return nil
+}
+
+func (x *MeasureResponse) GetSurrogate() *SurrogateQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Surrogate); ok {
+			return x.Surrogate
+		}
+	}
+	return nil
+}
+
 type isMeasureResponse_Message interface {
 	isMeasureResponse_Message()
 }
@@ -595,7 +647,7 @@ type MeasureResponse_Values struct {
 }
 
 type MeasureResponse_Fit struct {
-	Fit *FitRequest `protobuf:"bytes,8,opt,name=fit,proto3,oneof"` // here and in predict, surrogate.name is a handle
+	Fit *FitRequest `protobuf:"bytes,8,opt,name=fit,proto3,oneof"` // here, in predict and in folds, surrogate.name is a handle
 }
 
 type MeasureResponse_Predict struct {
@@ -634,6 +686,14 @@ type MeasureResponse_Bump struct {
 	Bump *BumpQuestion `protobuf:"bytes,17,opt,name=bump,proto3,oneof"`
 }
 
+type MeasureResponse_Folds struct {
+	Folds *FoldsRequest `protobuf:"bytes,18,opt,name=folds,proto3,oneof"`
+}
+
+type MeasureResponse_Surrogate struct {
+	Surrogate *SurrogateQuestion `protobuf:"bytes,19,opt,name=surrogate,proto3,oneof"`
+}
+
 func (*MeasureResponse_Result) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Scenarios) isMeasureResponse_Message() {}
@@ -667,6 +727,10 @@ func (*MeasureResponse_Subset) isMeasureResponse_Message() {}
 func (*MeasureResponse_Drop) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Bump) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Folds) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Surrogate) isMeasureResponse_Message() {}
 
 // Some scenarios of a set, at one of its dates. A question selects at most 262,144.
 type Selection struct {
@@ -2268,6 +2332,102 @@ func (x *SlopesAnswer) GetSecond() [][]byte {
 	return nil
 }
 
+type SurrogateQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Surrogate     string                 `protobuf:"bytes,1,opt,name=surrogate,proto3" json:"surrogate,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SurrogateQuestion) Reset() {
+	*x = SurrogateQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SurrogateQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SurrogateQuestion) ProtoMessage() {}
+
+func (x *SurrogateQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SurrogateQuestion.ProtoReflect.Descriptor instead.
+func (*SurrogateQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
+}
+
+func (x *SurrogateQuestion) GetSurrogate() string {
+	if x != nil {
+		return x.Surrogate
+	}
+	return ""
+}
+
+type SurrogateAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Type          string                 `protobuf:"bytes,1,opt,name=type,proto3" json:"type,omitempty"`
+	Abilities     []string               `protobuf:"bytes,2,rep,name=abilities,proto3" json:"abilities,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SurrogateAnswer) Reset() {
+	*x = SurrogateAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SurrogateAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SurrogateAnswer) ProtoMessage() {}
+
+func (x *SurrogateAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SurrogateAnswer.ProtoReflect.Descriptor instead.
+func (*SurrogateAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
+}
+
+func (x *SurrogateAnswer) GetType() string {
+	if x != nil {
+		return x.Type
+	}
+	return ""
+}
+
+func (x *SurrogateAnswer) GetAbilities() []string {
+	if x != nil {
+		return x.Abilities
+	}
+	return nil
+}
+
 type CostQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
@@ -2277,7 +2437,7 @@ type CostQuestion struct {
 
 func (x *CostQuestion) Reset() {
 	*x = CostQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2289,7 +2449,7 @@ func (x *CostQuestion) String() string {
 func (*CostQuestion) ProtoMessage() {}
 
 func (x *CostQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2302,7 +2462,7 @@ func (x *CostQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostQuestion.ProtoReflect.Descriptor instead.
 func (*CostQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *CostQuestion) GetValuation() string {
@@ -2328,7 +2488,7 @@ type CostAnswer struct {
 
 func (x *CostAnswer) Reset() {
 	*x = CostAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2340,7 +2500,7 @@ func (x *CostAnswer) String() string {
 func (*CostAnswer) ProtoMessage() {}
 
 func (x *CostAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2353,7 +2513,7 @@ func (x *CostAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostAnswer.ProtoReflect.Descriptor instead.
 func (*CostAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *CostAnswer) GetRevaluations() float64 {
@@ -2402,7 +2562,7 @@ type MeasureResult struct {
 
 func (x *MeasureResult) Reset() {
 	*x = MeasureResult{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2414,7 +2574,7 @@ func (x *MeasureResult) String() string {
 func (*MeasureResult) ProtoMessage() {}
 
 func (x *MeasureResult) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2427,7 +2587,7 @@ func (x *MeasureResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasureResult.ProtoReflect.Descriptor instead.
 func (*MeasureResult) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *MeasureResult) GetOutputsJson() []byte {
@@ -2470,7 +2630,7 @@ type Chart struct {
 
 func (x *Chart) Reset() {
 	*x = Chart{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2482,7 +2642,7 @@ func (x *Chart) String() string {
 func (*Chart) ProtoMessage() {}
 
 func (x *Chart) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2495,7 +2655,7 @@ func (x *Chart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chart.ProtoReflect.Descriptor instead.
 func (*Chart) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Chart) GetTitle() string {
@@ -2579,7 +2739,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2591,7 +2751,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2604,7 +2764,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{32}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Mark) GetLabel() string {
@@ -2625,7 +2785,7 @@ var File_krigo_plugin_v1_measure_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\n" +
-	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xcc\a\n" +
+	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xc6\b\n" +
 	"\x0eMeasureRequest\x121\n" +
 	"\x05start\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceH\x00R\x05start\x12@\n" +
 	"\tscenarios\x18\x02 \x01(\v2 .krigo.plugin.v1.ScenariosAnswerH\x00R\tscenarios\x124\n" +
@@ -2644,8 +2804,10 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06branch\x18\x0e \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x06branch\x127\n" +
 	"\x06subset\x18\x0f \x01(\v2\x1d.krigo.plugin.v1.SubsetAnswerH\x00R\x06subset\x121\n" +
 	"\x04drop\x18\x10 \x01(\v2\x1b.krigo.plugin.v1.DropAnswerH\x00R\x04drop\x123\n" +
-	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x04bumpB\t\n" +
-	"\amessage\"\xec\a\n" +
+	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x04bump\x126\n" +
+	"\x05folds\x18\x12 \x01(\v2\x1e.krigo.plugin.v1.FoldsResponseH\x00R\x05folds\x12@\n" +
+	"\tsurrogate\x18\x13 \x01(\v2 .krigo.plugin.v1.SurrogateAnswerH\x00R\tsurrogateB\t\n" +
+	"\amessage\"\xe7\b\n" +
 	"\x0fMeasureResponse\x128\n" +
 	"\x06result\x18\x01 \x01(\v2\x1e.krigo.plugin.v1.MeasureResultH\x00R\x06result\x12B\n" +
 	"\tscenarios\x18\x02 \x01(\v2\".krigo.plugin.v1.ScenariosQuestionH\x00R\tscenarios\x126\n" +
@@ -2664,7 +2826,9 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x06branch\x18\x0e \x01(\v2\x1f.krigo.plugin.v1.BranchQuestionH\x00R\x06branch\x129\n" +
 	"\x06subset\x18\x0f \x01(\v2\x1f.krigo.plugin.v1.SubsetQuestionH\x00R\x06subset\x123\n" +
 	"\x04drop\x18\x10 \x01(\v2\x1d.krigo.plugin.v1.DropQuestionH\x00R\x04drop\x123\n" +
-	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.BumpQuestionH\x00R\x04bumpB\t\n" +
+	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.BumpQuestionH\x00R\x04bump\x125\n" +
+	"\x05folds\x18\x12 \x01(\v2\x1d.krigo.plugin.v1.FoldsRequestH\x00R\x05folds\x12B\n" +
+	"\tsurrogate\x18\x13 \x01(\v2\".krigo.plugin.v1.SurrogateQuestionH\x00R\tsurrogateB\t\n" +
 	"\amessage\"}\n" +
 	"\tSelection\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\x12\x12\n" +
@@ -2790,7 +2954,12 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\afactors\x18\x04 \x03(\tR\afactors\"<\n" +
 	"\fSlopesAnswer\x12\x14\n" +
 	"\x05first\x18\x01 \x03(\fR\x05first\x12\x16\n" +
-	"\x06second\x18\x02 \x03(\fR\x06second\",\n" +
+	"\x06second\x18\x02 \x03(\fR\x06second\"1\n" +
+	"\x11SurrogateQuestion\x12\x1c\n" +
+	"\tsurrogate\x18\x01 \x01(\tR\tsurrogate\"C\n" +
+	"\x0fSurrogateAnswer\x12\x12\n" +
+	"\x04type\x18\x01 \x01(\tR\x04type\x12\x1c\n" +
+	"\tabilities\x18\x02 \x03(\tR\tabilities\",\n" +
 	"\fCostQuestion\x12\x1c\n" +
 	"\tvaluation\x18\x01 \x01(\tR\tvaluation\"\xc9\x01\n" +
 	"\n" +
@@ -2833,7 +3002,7 @@ func file_krigo_plugin_v1_measure_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_measure_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 36)
+var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
 var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*MeasureRequest)(nil),    // 0: krigo.plugin.v1.MeasureRequest
 	(*MeasureResponse)(nil),   // 1: krigo.plugin.v1.MeasureResponse
@@ -2863,32 +3032,36 @@ var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*SharesAnswer)(nil),      // 25: krigo.plugin.v1.SharesAnswer
 	(*SlopesQuestion)(nil),    // 26: krigo.plugin.v1.SlopesQuestion
 	(*SlopesAnswer)(nil),      // 27: krigo.plugin.v1.SlopesAnswer
-	(*CostQuestion)(nil),      // 28: krigo.plugin.v1.CostQuestion
-	(*CostAnswer)(nil),        // 29: krigo.plugin.v1.CostAnswer
-	(*MeasureResult)(nil),     // 30: krigo.plugin.v1.MeasureResult
-	(*Chart)(nil),             // 31: krigo.plugin.v1.Chart
-	(*Mark)(nil),              // 32: krigo.plugin.v1.Mark
-	nil,                       // 33: krigo.plugin.v1.BookAnswer.FactorsEntry
-	nil,                       // 34: krigo.plugin.v1.BookAnswer.CurvesEntry
-	nil,                       // 35: krigo.plugin.v1.Position.LabelsEntry
-	(*Instance)(nil),          // 36: krigo.plugin.v1.Instance
-	(*FitResponse)(nil),       // 37: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),   // 38: krigo.plugin.v1.PredictResponse
-	(*FitRequest)(nil),        // 39: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),    // 40: krigo.plugin.v1.PredictRequest
-	(*Curve)(nil),             // 41: krigo.plugin.v1.Curve
+	(*SurrogateQuestion)(nil), // 28: krigo.plugin.v1.SurrogateQuestion
+	(*SurrogateAnswer)(nil),   // 29: krigo.plugin.v1.SurrogateAnswer
+	(*CostQuestion)(nil),      // 30: krigo.plugin.v1.CostQuestion
+	(*CostAnswer)(nil),        // 31: krigo.plugin.v1.CostAnswer
+	(*MeasureResult)(nil),     // 32: krigo.plugin.v1.MeasureResult
+	(*Chart)(nil),             // 33: krigo.plugin.v1.Chart
+	(*Mark)(nil),              // 34: krigo.plugin.v1.Mark
+	nil,                       // 35: krigo.plugin.v1.BookAnswer.FactorsEntry
+	nil,                       // 36: krigo.plugin.v1.BookAnswer.CurvesEntry
+	nil,                       // 37: krigo.plugin.v1.Position.LabelsEntry
+	(*Instance)(nil),          // 38: krigo.plugin.v1.Instance
+	(*FitResponse)(nil),       // 39: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),   // 40: krigo.plugin.v1.PredictResponse
+	(*FoldsResponse)(nil),     // 41: krigo.plugin.v1.FoldsResponse
+	(*FitRequest)(nil),        // 42: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),    // 43: krigo.plugin.v1.PredictRequest
+	(*FoldsRequest)(nil),      // 44: krigo.plugin.v1.FoldsRequest
+	(*Curve)(nil),             // 45: krigo.plugin.v1.Curve
 }
 var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
-	36, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
+	38, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
 	4,  // 1: krigo.plugin.v1.MeasureRequest.scenarios:type_name -> krigo.plugin.v1.ScenariosAnswer
 	14, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
 	16, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
 	18, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
 	20, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
 	23, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
-	37, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
-	38, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
-	29, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
+	39, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
+	40, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
+	31, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
 	6,  // 10: krigo.plugin.v1.MeasureRequest.define:type_name -> krigo.plugin.v1.DefineAnswer
 	25, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
 	27, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
@@ -2896,43 +3069,47 @@ var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
 	12, // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
 	10, // 15: krigo.plugin.v1.MeasureRequest.drop:type_name -> krigo.plugin.v1.DropAnswer
 	6,  // 16: krigo.plugin.v1.MeasureRequest.bump:type_name -> krigo.plugin.v1.DefineAnswer
-	30, // 17: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
-	3,  // 18: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
-	13, // 19: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
-	15, // 20: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
-	17, // 21: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
-	19, // 22: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
-	22, // 23: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
-	39, // 24: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
-	40, // 25: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
-	28, // 26: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
-	5,  // 27: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
-	24, // 28: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
-	26, // 29: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
-	7,  // 30: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
-	11, // 31: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
-	9,  // 32: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
-	8,  // 33: krigo.plugin.v1.MeasureResponse.bump:type_name -> krigo.plugin.v1.BumpQuestion
-	41, // 34: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
-	2,  // 35: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 36: krigo.plugin.v1.BumpQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 37: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 38: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	33, // 39: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
-	34, // 40: krigo.plugin.v1.BookAnswer.curves:type_name -> krigo.plugin.v1.BookAnswer.CurvesEntry
-	21, // 41: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
-	35, // 42: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
-	2,  // 43: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 44: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 45: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	31, // 46: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
-	32, // 47: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
-	41, // 48: krigo.plugin.v1.BookAnswer.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
-	49, // [49:49] is the sub-list for method output_type
-	49, // [49:49] is the sub-list for method input_type
-	49, // [49:49] is the sub-list for extension type_name
-	49, // [49:49] is the sub-list for extension extendee
-	0,  // [0:49] is the sub-list for field type_name
+	41, // 17: krigo.plugin.v1.MeasureRequest.folds:type_name -> krigo.plugin.v1.FoldsResponse
+	29, // 18: krigo.plugin.v1.MeasureRequest.surrogate:type_name -> krigo.plugin.v1.SurrogateAnswer
+	32, // 19: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
+	3,  // 20: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
+	13, // 21: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
+	15, // 22: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
+	17, // 23: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
+	19, // 24: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
+	22, // 25: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
+	42, // 26: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
+	43, // 27: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
+	30, // 28: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
+	5,  // 29: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
+	24, // 30: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
+	26, // 31: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
+	7,  // 32: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
+	11, // 33: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
+	9,  // 34: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
+	8,  // 35: krigo.plugin.v1.MeasureResponse.bump:type_name -> krigo.plugin.v1.BumpQuestion
+	44, // 36: krigo.plugin.v1.MeasureResponse.folds:type_name -> krigo.plugin.v1.FoldsRequest
+	28, // 37: krigo.plugin.v1.MeasureResponse.surrogate:type_name -> krigo.plugin.v1.SurrogateQuestion
+	45, // 38: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
+	2,  // 39: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 40: krigo.plugin.v1.BumpQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 41: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 42: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	35, // 43: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
+	36, // 44: krigo.plugin.v1.BookAnswer.curves:type_name -> krigo.plugin.v1.BookAnswer.CurvesEntry
+	21, // 45: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
+	37, // 46: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
+	2,  // 47: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 48: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 49: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	33, // 50: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
+	34, // 51: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
+	45, // 52: krigo.plugin.v1.BookAnswer.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
+	53, // [53:53] is the sub-list for method output_type
+	53, // [53:53] is the sub-list for method input_type
+	53, // [53:53] is the sub-list for extension type_name
+	53, // [53:53] is the sub-list for extension extendee
+	0,  // [0:53] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_measure_proto_init() }
@@ -2961,6 +3138,8 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureRequest_Subset)(nil),
 		(*MeasureRequest_Drop)(nil),
 		(*MeasureRequest_Bump)(nil),
+		(*MeasureRequest_Folds)(nil),
+		(*MeasureRequest_Surrogate)(nil),
 	}
 	file_krigo_plugin_v1_measure_proto_msgTypes[1].OneofWrappers = []any{
 		(*MeasureResponse_Result)(nil),
@@ -2980,6 +3159,8 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureResponse_Subset)(nil),
 		(*MeasureResponse_Drop)(nil),
 		(*MeasureResponse_Bump)(nil),
+		(*MeasureResponse_Folds)(nil),
+		(*MeasureResponse_Surrogate)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2987,7 +3168,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_measure_proto_rawDesc), len(file_krigo_plugin_v1_measure_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   36,
+			NumMessages:   38,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

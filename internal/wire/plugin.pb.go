@@ -116,7 +116,7 @@ type Component struct {
 	Doc           string                 `protobuf:"bytes,4,opt,name=doc,proto3" json:"doc,omitempty"`
 	Settings      []*Field               `protobuf:"bytes,5,rep,name=settings,proto3" json:"settings,omitempty"`
 	Products      []*Product             `protobuf:"bytes,6,rep,name=products,proto3" json:"products,omitempty"`   // of a pricer
-	Abilities     []string               `protobuf:"bytes,7,rep,name=abilities,proto3" json:"abilities,omitempty"` // of a surrogate: design, fidelities, outputs, update, uncertainty, derivatives
+	Abilities     []string               `protobuf:"bytes,7,rep,name=abilities,proto3" json:"abilities,omitempty"` // of a surrogate: design, fidelities, outputs, update, uncertainty, derivatives, legs, lazy
 	Outputs       []*Field               `protobuf:"bytes,8,rep,name=outputs,proto3" json:"outputs,omitempty"`     // of a measure: its values, and its tables with their columns
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -392,7 +392,7 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x125\n" +
 	"\binstance\x18\x02 \x01(\v2\x19.krigo.plugin.v1.InstanceR\binstance\"H\n" +
 	"\x10ValidateResponse\x124\n" +
-	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems2\xf4\x04\n" +
+	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems2\xbc\x05\n" +
 	"\rPluginService\x12O\n" +
 	"\bDescribe\x12 .krigo.plugin.v1.DescribeRequest\x1a!.krigo.plugin.v1.DescribeResponse\x12O\n" +
 	"\bValidate\x12 .krigo.plugin.v1.ValidateRequest\x1a!.krigo.plugin.v1.ValidateResponse\x12L\n" +
@@ -400,7 +400,8 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\x05Price\x12\x1d.krigo.plugin.v1.PriceRequest\x1a\x1e.krigo.plugin.v1.PriceResponse\x12I\n" +
 	"\x06Design\x12\x1e.krigo.plugin.v1.DesignRequest\x1a\x1f.krigo.plugin.v1.DesignResponse\x12@\n" +
 	"\x03Fit\x12\x1b.krigo.plugin.v1.FitRequest\x1a\x1c.krigo.plugin.v1.FitResponse\x12L\n" +
-	"\aPredict\x12\x1f.krigo.plugin.v1.PredictRequest\x1a .krigo.plugin.v1.PredictResponse\x12P\n" +
+	"\aPredict\x12\x1f.krigo.plugin.v1.PredictRequest\x1a .krigo.plugin.v1.PredictResponse\x12F\n" +
+	"\x05Folds\x12\x1d.krigo.plugin.v1.FoldsRequest\x1a\x1e.krigo.plugin.v1.FoldsResponse\x12P\n" +
 	"\aMeasure\x12\x1f.krigo.plugin.v1.MeasureRequest\x1a .krigo.plugin.v1.MeasureResponse(\x010\x01B\xb0\x01\n" +
 	"\x13com.krigo.plugin.v1B\vPluginProtoP\x01Z.github.com/krigo-risk/krigo/internal/wire;wire\xa2\x02\x03KPX\xaa\x02\x0fKrigo.Plugin.V1\xca\x02\x0fKrigo\\Plugin\\V1\xe2\x02\x1bKrigo\\Plugin\\V1\\GPBMetadata\xea\x02\x11Krigo::Plugin::V1b\x06proto3"
 
@@ -432,13 +433,15 @@ var file_krigo_plugin_v1_plugin_proto_goTypes = []any{
 	(*DesignRequest)(nil),    // 11: krigo.plugin.v1.DesignRequest
 	(*FitRequest)(nil),       // 12: krigo.plugin.v1.FitRequest
 	(*PredictRequest)(nil),   // 13: krigo.plugin.v1.PredictRequest
-	(*MeasureRequest)(nil),   // 14: krigo.plugin.v1.MeasureRequest
-	(*ResolveResponse)(nil),  // 15: krigo.plugin.v1.ResolveResponse
-	(*PriceResponse)(nil),    // 16: krigo.plugin.v1.PriceResponse
-	(*DesignResponse)(nil),   // 17: krigo.plugin.v1.DesignResponse
-	(*FitResponse)(nil),      // 18: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),  // 19: krigo.plugin.v1.PredictResponse
-	(*MeasureResponse)(nil),  // 20: krigo.plugin.v1.MeasureResponse
+	(*FoldsRequest)(nil),     // 14: krigo.plugin.v1.FoldsRequest
+	(*MeasureRequest)(nil),   // 15: krigo.plugin.v1.MeasureRequest
+	(*ResolveResponse)(nil),  // 16: krigo.plugin.v1.ResolveResponse
+	(*PriceResponse)(nil),    // 17: krigo.plugin.v1.PriceResponse
+	(*DesignResponse)(nil),   // 18: krigo.plugin.v1.DesignResponse
+	(*FitResponse)(nil),      // 19: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),  // 20: krigo.plugin.v1.PredictResponse
+	(*FoldsResponse)(nil),    // 21: krigo.plugin.v1.FoldsResponse
+	(*MeasureResponse)(nil),  // 22: krigo.plugin.v1.MeasureResponse
 }
 var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	2,  // 0: krigo.plugin.v1.DescribeResponse.components:type_name -> krigo.plugin.v1.Component
@@ -455,17 +458,19 @@ var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	11, // 11: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
 	12, // 12: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
 	13, // 13: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
-	14, // 14: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
-	1,  // 15: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
-	5,  // 16: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
-	15, // 17: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
-	16, // 18: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
-	17, // 19: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
-	18, // 20: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
-	19, // 21: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
-	20, // 22: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
-	15, // [15:23] is the sub-list for method output_type
-	7,  // [7:15] is the sub-list for method input_type
+	14, // 14: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
+	15, // 15: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
+	1,  // 16: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
+	5,  // 17: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
+	16, // 18: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
+	17, // 19: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
+	18, // 20: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
+	19, // 21: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
+	20, // 22: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
+	21, // 23: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
+	22, // 24: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
+	16, // [16:25] is the sub-list for method output_type
+	7,  // [7:16] is the sub-list for method input_type
 	7,  // [7:7] is the sub-list for extension type_name
 	7,  // [7:7] is the sub-list for extension extendee
 	0,  // [0:7] is the sub-list for field type_name

@@ -33,6 +33,7 @@ const (
 	PluginService_Design_FullMethodName   = "/krigo.plugin.v1.PluginService/Design"
 	PluginService_Fit_FullMethodName      = "/krigo.plugin.v1.PluginService/Fit"
 	PluginService_Predict_FullMethodName  = "/krigo.plugin.v1.PluginService/Predict"
+	PluginService_Folds_FullMethodName    = "/krigo.plugin.v1.PluginService/Folds"
 	PluginService_Measure_FullMethodName  = "/krigo.plugin.v1.PluginService/Measure"
 )
 
@@ -51,6 +52,7 @@ type PluginServiceClient interface {
 	Design(ctx context.Context, in *DesignRequest, opts ...grpc.CallOption) (*DesignResponse, error)
 	Fit(ctx context.Context, in *FitRequest, opts ...grpc.CallOption) (*FitResponse, error)
 	Predict(ctx context.Context, in *PredictRequest, opts ...grpc.CallOption) (*PredictResponse, error)
+	Folds(ctx context.Context, in *FoldsRequest, opts ...grpc.CallOption) (*FoldsResponse, error)
 	// Runs a measure. The host sends `start`; the measure then asks questions, one at a time,
 	// and ends with `result`.
 	Measure(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[MeasureRequest, MeasureResponse], error)
@@ -134,6 +136,16 @@ func (c *pluginServiceClient) Predict(ctx context.Context, in *PredictRequest, o
 	return out, nil
 }
 
+func (c *pluginServiceClient) Folds(ctx context.Context, in *FoldsRequest, opts ...grpc.CallOption) (*FoldsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(FoldsResponse)
+	err := c.cc.Invoke(ctx, PluginService_Folds_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *pluginServiceClient) Measure(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[MeasureRequest, MeasureResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	stream, err := c.cc.NewStream(ctx, &PluginService_ServiceDesc.Streams[0], PluginService_Measure_FullMethodName, cOpts...)
@@ -162,6 +174,7 @@ type PluginServiceServer interface {
 	Design(context.Context, *DesignRequest) (*DesignResponse, error)
 	Fit(context.Context, *FitRequest) (*FitResponse, error)
 	Predict(context.Context, *PredictRequest) (*PredictResponse, error)
+	Folds(context.Context, *FoldsRequest) (*FoldsResponse, error)
 	// Runs a measure. The host sends `start`; the measure then asks questions, one at a time,
 	// and ends with `result`.
 	Measure(grpc.BidiStreamingServer[MeasureRequest, MeasureResponse]) error
@@ -195,6 +208,9 @@ func (UnimplementedPluginServiceServer) Fit(context.Context, *FitRequest) (*FitR
 }
 func (UnimplementedPluginServiceServer) Predict(context.Context, *PredictRequest) (*PredictResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Predict not implemented")
+}
+func (UnimplementedPluginServiceServer) Folds(context.Context, *FoldsRequest) (*FoldsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Folds not implemented")
 }
 func (UnimplementedPluginServiceServer) Measure(grpc.BidiStreamingServer[MeasureRequest, MeasureResponse]) error {
 	return status.Error(codes.Unimplemented, "method Measure not implemented")
@@ -346,6 +362,24 @@ func _PluginService_Predict_Handler(srv interface{}, ctx context.Context, dec fu
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PluginService_Folds_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(FoldsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Folds(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Folds_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Folds(ctx, req.(*FoldsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _PluginService_Measure_Handler(srv interface{}, stream grpc.ServerStream) error {
 	return srv.(PluginServiceServer).Measure(&grpc.GenericServerStream[MeasureRequest, MeasureResponse]{ServerStream: stream})
 }
@@ -387,6 +421,10 @@ var PluginService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Predict",
 			Handler:    _PluginService_Predict_Handler,
+		},
+		{
+			MethodName: "Folds",
+			Handler:    _PluginService_Folds_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

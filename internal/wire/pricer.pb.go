@@ -157,7 +157,6 @@ type Trade struct {
 	Product       string                 `protobuf:"bytes,2,opt,name=product,proto3" json:"product,omitempty"`
 	TermsJson     []byte                 `protobuf:"bytes,3,opt,name=terms_json,json=termsJson,proto3" json:"terms_json,omitempty"`
 	Quantity      float64                `protobuf:"fixed64,4,opt,name=quantity,proto3" json:"quantity,omitempty"`
-	Factors       []string               `protobuf:"bytes,5,rep,name=factors,proto3" json:"factors,omitempty"` // as resolved
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -218,13 +217,6 @@ func (x *Trade) GetQuantity() float64 {
 		return x.Quantity
 	}
 	return 0
-}
-
-func (x *Trade) GetFactors() []string {
-	if x != nil {
-		return x.Factors
-	}
-	return nil
 }
 
 type ResolveRequest struct {
@@ -622,14 +614,13 @@ const file_krigo_plugin_v1_pricer_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05value:\x028\x01\"3\n" +
 	"\x05Curve\x12\x14\n" +
 	"\x05times\x18\x01 \x03(\x01R\x05times\x12\x14\n" +
-	"\x05rates\x18\x02 \x03(\x01R\x05rates\"\x86\x01\n" +
+	"\x05rates\x18\x02 \x03(\x01R\x05rates\"l\n" +
 	"\x05Trade\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x1d\n" +
 	"\n" +
 	"terms_json\x18\x03 \x01(\fR\ttermsJson\x12\x1a\n" +
-	"\bquantity\x18\x04 \x01(\x01R\bquantity\x12\x18\n" +
-	"\afactors\x18\x05 \x03(\tR\afactors\"\xa4\x01\n" +
+	"\bquantity\x18\x04 \x01(\x01R\bquantity\"\xa4\x01\n" +
 	"\x0eResolveRequest\x121\n" +
 	"\x06pricer\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\x06pricer\x12/\n" +
 	"\x06market\x18\x02 \x01(\v2\x17.krigo.plugin.v1.MarketR\x06market\x12.\n" +

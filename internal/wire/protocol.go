@@ -24,6 +24,7 @@ const (
 	Uncertainty = "uncertainty"
 	Derivatives = "derivatives"
 	Legs        = "legs"
+	Lazy        = "lazy"
 )
 
 const (

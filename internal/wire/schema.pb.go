@@ -42,7 +42,7 @@ type Field struct {
 	Label         string   `protobuf:"bytes,6,opt,name=label,proto3" json:"label,omitempty"` // the field that a block's label fills, if it has one
 	Optional      bool     `protobuf:"varint,7,opt,name=optional,proto3" json:"optional,omitempty"`
 	DefaultJson   []byte   `protobuf:"bytes,8,opt,name=default_json,json=defaultJson,proto3" json:"default_json,omitempty"`
-	Choices       []string `protobuf:"bytes,9,rep,name=choices,proto3" json:"choices,omitempty"` // for scenarios, the sorts that will do: shocks or paths
+	Choices       []string `protobuf:"bytes,9,rep,name=choices,proto3" json:"choices,omitempty"` // for scenarios, the sorts that will do (shocks, paths); for a surrogate, the abilities
 	Min           *float64 `protobuf:"fixed64,10,opt,name=min,proto3,oneof" json:"min,omitempty"`
 	Max           *float64 `protobuf:"fixed64,11,opt,name=max,proto3,oneof" json:"max,omitempty"`
 	Above         *float64 `protobuf:"fixed64,12,opt,name=above,proto3,oneof" json:"above,omitempty"`

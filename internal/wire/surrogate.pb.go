@@ -343,7 +343,6 @@ type PredictRequest struct {
 	WantStdDev      bool                   `protobuf:"varint,4,opt,name=want_std_dev,json=wantStdDev,proto3" json:"want_std_dev,omitempty"`
 	Weights         []byte                 `protobuf:"bytes,5,opt,name=weights,proto3" json:"weights,omitempty"`                                         // if given, the outputs are combined into one
 	WantDerivatives bool                   `protobuf:"varint,6,opt,name=want_derivatives,json=wantDerivatives,proto3" json:"want_derivatives,omitempty"` // of the one output
-	WantLegs        bool                   `protobuf:"varint,7,opt,name=want_legs,json=wantLegs,proto3" json:"want_legs,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -420,20 +419,13 @@ func (x *PredictRequest) GetWantDerivatives() bool {
 	return false
 }
 
-func (x *PredictRequest) GetWantLegs() bool {
-	if x != nil {
-		return x.WantLegs
-	}
-	return false
-}
-
 type PredictResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Means         [][]byte               `protobuf:"bytes,1,rep,name=means,proto3" json:"means,omitempty"` // a column for each output
 	StdDevs       [][]byte               `protobuf:"bytes,2,rep,name=std_devs,json=stdDevs,proto3" json:"std_devs,omitempty"`
 	Gradients     [][]byte               `protobuf:"bytes,3,rep,name=gradients,proto3" json:"gradients,omitempty"`                                 // a column for each dimension; none if the model has no derivatives
 	Hessians      [][]byte               `protobuf:"bytes,4,rep,name=hessians,proto3" json:"hessians,omitempty"`                                   // a column for each pair, row by row
-	Legs          []*Leg                 `protobuf:"bytes,5,rep,name=legs,proto3" json:"legs,omitempty"`                                           // none if the model is not a book of options
+	Legs          []*Leg                 `protobuf:"bytes,5,rep,name=legs,proto3" json:"legs,omitempty"`                                           // only for a fold, and if the model is a book of options
 	EpochErrors   []float64              `protobuf:"fixed64,6,rep,packed,name=epoch_errors,json=epochErrors,proto3" json:"epoch_errors,omitempty"` // with legs: the root mean square error after each epoch of training
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -511,6 +503,172 @@ func (x *PredictResponse) GetEpochErrors() []float64 {
 	return nil
 }
 
+// Fits a model to each of several stretches of one sample, and asks it about some points. The
+// models are never stored, so this costs less than a Fit and a Predict for each.
+type FoldsRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Surrogate     *Instance              `protobuf:"bytes,1,opt,name=surrogate,proto3" json:"surrogate,omitempty"`
+	Sample        *Sample                `protobuf:"bytes,2,opt,name=sample,proto3" json:"sample,omitempty"` // with one output
+	Folds         []*Fold                `protobuf:"bytes,3,rep,name=folds,proto3" json:"folds,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FoldsRequest) Reset() {
+	*x = FoldsRequest{}
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FoldsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FoldsRequest) ProtoMessage() {}
+
+func (x *FoldsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FoldsRequest.ProtoReflect.Descriptor instead.
+func (*FoldsRequest) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *FoldsRequest) GetSurrogate() *Instance {
+	if x != nil {
+		return x.Surrogate
+	}
+	return nil
+}
+
+func (x *FoldsRequest) GetSample() *Sample {
+	if x != nil {
+		return x.Sample
+	}
+	return nil
+}
+
+func (x *FoldsRequest) GetFolds() []*Fold {
+	if x != nil {
+		return x.Folds
+	}
+	return nil
+}
+
+type Fold struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	First         int64                  `protobuf:"varint,1,opt,name=first,proto3" json:"first,omitempty"` // row of the sample
+	Count         int64                  `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	Inputs        [][]byte               `protobuf:"bytes,3,rep,name=inputs,proto3" json:"inputs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fold) Reset() {
+	*x = Fold{}
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fold) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fold) ProtoMessage() {}
+
+func (x *Fold) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fold.ProtoReflect.Descriptor instead.
+func (*Fold) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Fold) GetFirst() int64 {
+	if x != nil {
+		return x.First
+	}
+	return 0
+}
+
+func (x *Fold) GetCount() int64 {
+	if x != nil {
+		return x.Count
+	}
+	return 0
+}
+
+func (x *Fold) GetInputs() [][]byte {
+	if x != nil {
+		return x.Inputs
+	}
+	return nil
+}
+
+type FoldsResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Predictions   []*PredictResponse     `protobuf:"bytes,1,rep,name=predictions,proto3" json:"predictions,omitempty"` // with the standard deviations and the legs that the model has
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FoldsResponse) Reset() {
+	*x = FoldsResponse{}
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FoldsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FoldsResponse) ProtoMessage() {}
+
+func (x *FoldsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FoldsResponse.ProtoReflect.Descriptor instead.
+func (*FoldsResponse) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *FoldsResponse) GetPredictions() []*PredictResponse {
+	if x != nil {
+		return x.Predictions
+	}
+	return nil
+}
+
 // An option on a model's one input.
 type Leg struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -523,7 +681,7 @@ type Leg struct {
 
 func (x *Leg) Reset() {
 	*x = Leg{}
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -535,7 +693,7 @@ func (x *Leg) String() string {
 func (*Leg) ProtoMessage() {}
 
 func (x *Leg) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_surrogate_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -548,7 +706,7 @@ func (x *Leg) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Leg.ProtoReflect.Descriptor instead.
 func (*Leg) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{7}
+	return file_krigo_plugin_v1_surrogate_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Leg) GetCall() bool {
@@ -599,7 +757,7 @@ const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
 	"\asamples\x18\x02 \x03(\v2\x17.krigo.plugin.v1.SampleR\asamples\x12\x14\n" +
 	"\x05model\x18\x03 \x01(\fR\x05model\"#\n" +
 	"\vFitResponse\x12\x14\n" +
-	"\x05model\x18\x01 \x01(\fR\x05model\"\xfb\x01\n" +
+	"\x05model\x18\x01 \x01(\fR\x05model\"\xde\x01\n" +
 	"\x0ePredictRequest\x127\n" +
 	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x12\x14\n" +
 	"\x05model\x18\x02 \x01(\fR\x05model\x12\x16\n" +
@@ -607,15 +765,24 @@ const file_krigo_plugin_v1_surrogate_proto_rawDesc = "" +
 	"\fwant_std_dev\x18\x04 \x01(\bR\n" +
 	"wantStdDev\x12\x18\n" +
 	"\aweights\x18\x05 \x01(\fR\aweights\x12)\n" +
-	"\x10want_derivatives\x18\x06 \x01(\bR\x0fwantDerivatives\x12\x1b\n" +
-	"\twant_legs\x18\a \x01(\bR\bwantLegs\"\xc9\x01\n" +
+	"\x10want_derivatives\x18\x06 \x01(\bR\x0fwantDerivatives\"\xc9\x01\n" +
 	"\x0fPredictResponse\x12\x14\n" +
 	"\x05means\x18\x01 \x03(\fR\x05means\x12\x19\n" +
 	"\bstd_devs\x18\x02 \x03(\fR\astdDevs\x12\x1c\n" +
 	"\tgradients\x18\x03 \x03(\fR\tgradients\x12\x1a\n" +
 	"\bhessians\x18\x04 \x03(\fR\bhessians\x12(\n" +
 	"\x04legs\x18\x05 \x03(\v2\x14.krigo.plugin.v1.LegR\x04legs\x12!\n" +
-	"\fepoch_errors\x18\x06 \x03(\x01R\vepochErrors\"M\n" +
+	"\fepoch_errors\x18\x06 \x03(\x01R\vepochErrors\"\xa5\x01\n" +
+	"\fFoldsRequest\x127\n" +
+	"\tsurrogate\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tsurrogate\x12/\n" +
+	"\x06sample\x18\x02 \x01(\v2\x17.krigo.plugin.v1.SampleR\x06sample\x12+\n" +
+	"\x05folds\x18\x03 \x03(\v2\x15.krigo.plugin.v1.FoldR\x05folds\"J\n" +
+	"\x04Fold\x12\x14\n" +
+	"\x05first\x18\x01 \x01(\x03R\x05first\x12\x14\n" +
+	"\x05count\x18\x02 \x01(\x03R\x05count\x12\x16\n" +
+	"\x06inputs\x18\x03 \x03(\fR\x06inputs\"S\n" +
+	"\rFoldsResponse\x12B\n" +
+	"\vpredictions\x18\x01 \x03(\v2 .krigo.plugin.v1.PredictResponseR\vpredictions\"M\n" +
 	"\x03Leg\x12\x12\n" +
 	"\x04call\x18\x01 \x01(\bR\x04call\x12\x16\n" +
 	"\x06strike\x18\x02 \x01(\x01R\x06strike\x12\x1a\n" +
@@ -634,7 +801,7 @@ func file_krigo_plugin_v1_surrogate_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_surrogate_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_surrogate_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_krigo_plugin_v1_surrogate_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_krigo_plugin_v1_surrogate_proto_goTypes = []any{
 	(*Sample)(nil),          // 0: krigo.plugin.v1.Sample
 	(*DesignRequest)(nil),   // 1: krigo.plugin.v1.DesignRequest
@@ -643,20 +810,27 @@ var file_krigo_plugin_v1_surrogate_proto_goTypes = []any{
 	(*FitResponse)(nil),     // 4: krigo.plugin.v1.FitResponse
 	(*PredictRequest)(nil),  // 5: krigo.plugin.v1.PredictRequest
 	(*PredictResponse)(nil), // 6: krigo.plugin.v1.PredictResponse
-	(*Leg)(nil),             // 7: krigo.plugin.v1.Leg
-	(*Instance)(nil),        // 8: krigo.plugin.v1.Instance
+	(*FoldsRequest)(nil),    // 7: krigo.plugin.v1.FoldsRequest
+	(*Fold)(nil),            // 8: krigo.plugin.v1.Fold
+	(*FoldsResponse)(nil),   // 9: krigo.plugin.v1.FoldsResponse
+	(*Leg)(nil),             // 10: krigo.plugin.v1.Leg
+	(*Instance)(nil),        // 11: krigo.plugin.v1.Instance
 }
 var file_krigo_plugin_v1_surrogate_proto_depIdxs = []int32{
-	8, // 0: krigo.plugin.v1.DesignRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	8, // 1: krigo.plugin.v1.FitRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	0, // 2: krigo.plugin.v1.FitRequest.samples:type_name -> krigo.plugin.v1.Sample
-	8, // 3: krigo.plugin.v1.PredictRequest.surrogate:type_name -> krigo.plugin.v1.Instance
-	7, // 4: krigo.plugin.v1.PredictResponse.legs:type_name -> krigo.plugin.v1.Leg
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	11, // 0: krigo.plugin.v1.DesignRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	11, // 1: krigo.plugin.v1.FitRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	0,  // 2: krigo.plugin.v1.FitRequest.samples:type_name -> krigo.plugin.v1.Sample
+	11, // 3: krigo.plugin.v1.PredictRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	10, // 4: krigo.plugin.v1.PredictResponse.legs:type_name -> krigo.plugin.v1.Leg
+	11, // 5: krigo.plugin.v1.FoldsRequest.surrogate:type_name -> krigo.plugin.v1.Instance
+	0,  // 6: krigo.plugin.v1.FoldsRequest.sample:type_name -> krigo.plugin.v1.Sample
+	8,  // 7: krigo.plugin.v1.FoldsRequest.folds:type_name -> krigo.plugin.v1.Fold
+	6,  // 8: krigo.plugin.v1.FoldsResponse.predictions:type_name -> krigo.plugin.v1.PredictResponse
+	9,  // [9:9] is the sub-list for method output_type
+	9,  // [9:9] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_surrogate_proto_init() }
@@ -671,7 +845,7 @@ func file_krigo_plugin_v1_surrogate_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_surrogate_proto_rawDesc), len(file_krigo_plugin_v1_surrogate_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -63,9 +63,6 @@ func (in *Instance) Fit(ctx context.Context, request *wire.FitRequest) (*wire.Fi
 
 // Prediction is a model's answer, in columns. What was not wanted, or what it lacks, is nil.
 type Prediction struct {
-	Legs        []*wire.Leg
-	EpochErrors []float64
-
 	Means, StdDevs      [][]float64 // by output
 	Gradients, Hessians [][]float64
 }
@@ -77,6 +74,27 @@ func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, o
 	if err != nil {
 		return p, in.explain(ctx, err)
 	}
+	return in.prediction(request, response, outputs)
+}
+
+// Folds returns a surrogate's word on each fold.
+func (in *Instance) Folds(ctx context.Context, request *wire.FoldsRequest) ([]*wire.PredictResponse, error) {
+	request.Surrogate = in.wire()
+	response, err := in.Plugin.service.Folds(ctx, request)
+	if err != nil {
+		return nil, in.explain(ctx, err)
+	}
+	predictions := response.GetPredictions()
+	if len(predictions) != len(request.GetFolds()) {
+		return nil, in.Misbehaved("fitted %d folds of %d", len(predictions), len(request.GetFolds()))
+	}
+	for i := 0; err == nil && i < len(predictions); i++ {
+		_, err = in.prediction(&wire.PredictRequest{Inputs: request.GetFolds()[i].GetInputs(), WantStdDev: in.Can(wire.Uncertainty)}, predictions[i], 1)
+	}
+	return predictions, err
+}
+
+func (in *Instance) prediction(request *wire.PredictRequest, response *wire.PredictResponse, outputs int) (p Prediction, err error) {
 	take := func(data [][]byte, want int) (columns [][]float64) {
 		if err == nil {
 			columns, err = in.finite("predicted", data, want, wire.Rows(request.GetInputs()))
@@ -86,7 +104,6 @@ func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, o
 	if p.Means = take(response.GetMeans(), outputs); request.GetWantStdDev() {
 		p.StdDevs = take(response.GetStdDevs(), outputs)
 	}
-	p.Legs, p.EpochErrors = response.GetLegs(), response.GetEpochErrors()
 	if dims := len(request.GetInputs()); len(response.GetGradients()) > 0 {
 		p.Gradients, p.Hessians = take(response.GetGradients(), dims), take(response.GetHessians(), dims*dims)
 	}

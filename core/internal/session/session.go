@@ -3,7 +3,6 @@ package session
 
 import (
 	"context"
-	"fmt"
 	"maps"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
@@ -80,6 +79,10 @@ func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*
 		reply.Message, err = s.fit(ctx, q.Fit)
 	case *wire.MeasureResponse_Predict:
 		reply.Message, err = s.predict(ctx, q.Predict)
+	case *wire.MeasureResponse_Folds:
+		reply.Message, err = s.folds(ctx, q.Folds)
+	case *wire.MeasureResponse_Surrogate:
+		reply.Message, err = s.surrogate(q.Surrogate)
 	default:
 		err = s.measure.Misbehaved("asked a question that this version of Krigo does not know")
 	}
@@ -91,31 +94,4 @@ func find[T any](s *session, in map[string]*T, handle string) (*T, error) {
 		return nil, s.measure.Misbehaved("asked about %q, which it was not given", handle)
 	}
 	return in[handle], nil
-}
-
-func (s *session) fit(ctx context.Context, q *wire.FitRequest) (*wire.MeasureRequest_Fit, error) {
-	surrogate, err := find(s, s.Surrogates, q.GetSurrogate().GetName())
-	if err != nil {
-		return nil, err
-	}
-	if surrogate.Can(wire.Design) {
-		return nil, host.InputError{Cause: fmt.Errorf("%s needs a surrogate for regression, and %s learns only from points that it chooses", s.measure, surrogate)}
-	}
-	fitted, err := surrogate.Fit(ctx, q)
-	return &wire.MeasureRequest_Fit{Fit: fitted}, err
-}
-
-func (s *session) predict(ctx context.Context, q *wire.PredictRequest) (*wire.MeasureRequest_Predict, error) {
-	surrogate, err := find(s, s.Surrogates, q.GetSurrogate().GetName())
-	if err != nil {
-		return nil, err
-	}
-	if q.GetWantLegs() && !surrogate.Can(wire.Legs) {
-		return nil, host.InputError{Cause: fmt.Errorf("%s needs a surrogate that is made of options, and %s is not", s.measure, surrogate)}
-	}
-	p, err := surrogate.Predict(ctx, q, 1)
-	rows := wire.Rows(q.GetInputs())
-	return &wire.MeasureRequest_Predict{Predict: &wire.PredictResponse{
-		Means: wire.PackAll(p.Means, 0, rows), StdDevs: wire.PackAll(p.StdDevs, 0, rows), Legs: p.Legs, EpochErrors: p.EpochErrors,
-	}}, err
 }

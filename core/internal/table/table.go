@@ -20,6 +20,7 @@ type Format struct {
 type Table struct {
 	At      diag.Place // of the header
 	Columns []string   // as written
+	Keys    []string   // of the columns
 	Rows    []Row
 
 	datesScanned bool
@@ -47,9 +48,10 @@ func Key(column string) string {
 func (r Row) Short(column int) bool { return r.block == nil && r.width <= column }
 
 func newTable(at diag.Place, columns []string, format Format) *Table {
-	t := &Table{At: at, Columns: columns, format: format, index: map[string]int{}}
+	t := &Table{At: at, Columns: columns, Keys: make([]string, len(columns)), format: format, index: map[string]int{}}
 	for i, column := range slices.Backward(columns) {
-		t.index[Key(column)] = i
+		t.Keys[i] = Key(column)
+		t.index[t.Keys[i]] = i
 	}
 	return t
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/portfolio"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
-	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/stats"
@@ -23,6 +22,7 @@ type Trade struct {
 
 	index           int       // in the portfolio
 	payments        []float64 // their times, ascending
+	factors         []string  // sorted
 	cheap           bool      // its pricer stands in for a better one
 	product         *wire.Product
 	wire            *wire.Trade
@@ -32,14 +32,13 @@ type Trade struct {
 // Position describes the trade to a measure. Its book must have been priced today.
 func (t *Trade) Position() *wire.Position {
 	p := &wire.Position{
-		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet, Labels: map[string]string{},
+		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet,
 		Pricer: t.Pricer.Label, Quantity: t.Quantity, Price: t.price, StdError: t.stdError, Payments: t.payments,
-		Factors: t.wire.GetFactors(), TermsJson: t.wire.GetTermsJson(),
+		Factors: t.factors, TermsJson: t.wire.GetTermsJson(),
 	}
-	for i, column := range t.Row.Table().Columns {
-		key := table.Key(column)
+	for i, key := range t.Row.Table().Keys {
 		if cell := t.Row.Cell(i); cell != "" && !slices.Contains(portfolio.Columns, key) && schema.Find(t.product.GetTerms(), key) == nil {
-			p.Labels[column] = cell
+			p.Labels = with(p.Labels, t.Row.Table().Columns[i], cell)
 		}
 	}
 	return p

@@ -16,8 +16,9 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// lotSize fixes the order in which values are summed, so it must not depend on the machine.
-const lotSize = 32
+// lotSize is small enough to give many cores work, and large enough to repay a call. It fixes
+// the order in which values are summed, so it must not depend on the machine.
+func lotSize(trades int) int { return min(max(32, trades/16), 1024) }
 
 // lot is the trades that travel to a pricer together. It returns their sum.
 type lot struct {
@@ -31,7 +32,7 @@ func makeLots(trades []*Trade, m *market.Market) (lots []*lot) {
 	open := map[*host.Instance]*lot{}
 	for _, t := range trades {
 		l := open[t.Pricer]
-		if l == nil || len(l.trades) == lotSize {
+		if l == nil || len(l.trades) == lotSize(len(trades)) {
 			l = &lot{pricer: t.Pricer}
 			open[t.Pricer], lots = l, append(lots, l)
 		}
@@ -45,8 +46,10 @@ func makeLots(trades []*Trade, m *market.Market) (lots []*lot) {
 }
 
 func factorsOf(trades []*Trade) (factors []string) {
-	for _, t := range trades {
-		factors = append(factors, t.wire.GetFactors()...)
+	for i, t := range trades {
+		if i == 0 || !slices.Equal(t.factors, trades[i-1].factors) {
+			factors = append(factors, t.factors...)
+		}
 	}
 	slices.Sort(factors)
 	return slices.Compact(factors)
@@ -143,7 +146,7 @@ func addShares(ctx context.Context, shares []float64, lots []*lot, states *scena
 // chunkSize returns how many states to send at once: enough to repay a pricer's setting up
 // for each trade, but few enough to give every core work, and to bound a message.
 func chunkSize(lots []*lot, states *scenario.States) int {
-	const least, most = 16, 4096
+	const least, most = 16, 8192
 	widest := 1
 	for _, l := range lots {
 		widest = max(widest, min(len(l.factors), len(states.Levels)))

@@ -32,6 +32,7 @@ type Router struct {
 	Only  bool
 
 	decoder table.Decoder
+	factors map[string][]string
 	ignored map[[2]string]bool // products, and columns that they were found not to read
 }
 
@@ -109,7 +110,7 @@ func (r *Router) resolve(ctx context.Context, pricer *host.Instance, offers []*o
 	if r.Market.Lenient || pricer.Settings == nil {
 		return nil, nil
 	}
-	factors, batches := r.Market.Factors(), parallel.Split(len(offers), 4096)
+	factors, batches := r.Market.Factors(), parallel.Split(len(offers), 1024)
 	ask := func(ctx context.Context, i int) ([]*wire.Resolution, error) {
 		var trades []*wire.Trade
 		var paired []string // only a trade on several equities can ask how they are correlated
@@ -140,6 +141,16 @@ func (r *Router) resolve(ctx context.Context, pricer *host.Instance, offers []*o
 	return declined, err
 }
 
+// share returns some factors sorted, in memory that all trades with the same ones share.
+func (r *Router) share(factors []string) []string {
+	slices.Sort(factors)
+	key := strings.Join(factors, "\n")
+	if r.factors[key] == nil {
+		r.factors = with(r.factors, key, slices.Compact(factors))
+	}
+	return r.factors[key]
+}
+
 func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 	for _, problem := range resolution.GetProblems() {
 		r.Diags.Errorf(t.Row.At(problem.GetField()), "trade %q: %s", t.ID, problem.GetMessage())
@@ -148,8 +159,8 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 		t.payments = declared
 	}
 	slices.Sort(t.payments)
-	t.wire.Factors, t.payments = resolution.GetFactors(), slices.Compact(t.payments)
-	for _, name := range t.wire.GetFactors() {
+	t.factors, t.payments = r.share(resolution.GetFactors()), slices.Compact(t.payments)
+	for _, name := range t.factors {
 		if r.Market.Require(name) {
 			continue
 		}

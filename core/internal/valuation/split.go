@@ -40,7 +40,10 @@ func split(trades []*Trade, moving map[string]bool, how string) (groups []group)
 		return name
 	}
 	for i, t := range trades {
-		for _, name := range inputsOf(t) {
+		for _, name := range t.factors {
+			if !moving[name] {
+				continue
+			}
 			if anchors[i] == "" {
 				anchors[i] = root(name)
 			} else if other := root(name); other != anchors[i] {

@@ -128,12 +128,20 @@ var (
 	}
 )
 
+// distance is |x|, as far as the polynomials reach. The normal tail beyond that is 0.
+func distance(x vector) vector {
+	return apply(VMINPD, apply(VANDPD, bits(signBit-1), x), load(constant(39)))
+}
+
+func mills(a vector) vector {
+	return apply(VDIVPD, polynomial(millsDenominator, a)[0], polynomial(millsNumerator, a)[0])
+}
+
 // normalCDF computes the tail beyond |x|, which keeps its relative accuracy, and
 // reflects it for positive x.
 func normalCDF(x vector) vector {
-	a := apply(VANDPD, bits(signBit-1), x)
-	VMINPD(a, load(constant(39)), a)
-	tail := apply(VDIVPD, polynomial(millsDenominator, a)[0], polynomial(millsNumerator, a)[0])
+	a := distance(x)
+	tail := mills(a)
 
 	// exp magnifies the rounding of −a²/2, so the part that was lost is put back.
 	half := apply(VMULPD, constant(-0.5), a)

@@ -32,6 +32,7 @@ func main() {
 		payoff(fmt.Sprintf("maxPayoffs%dAVX2", lanes*vectors), vectors, VMAXPD)
 		payoff(fmt.Sprintf("minPayoffs%dAVX2", lanes*vectors), vectors, VMINPD)
 	}
+	black()
 	rollBack()
 	product()
 	for _, k := range kernels {

@@ -5,6 +5,32 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 )
 
+// black emits Black's formula. The share's leg and the strike's have the same density at their
+// own d, so one exponential serves both tails.
+func black() {
+	begin("blackAVX2", "func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)")
+	at := GP64()
+	XORQ(at, at)
+	column := func(name string) Mem { return Mem{Base: argument(name), Index: at, Scale: 1} }
+	dst, spot, logSpot, drift, spread, carry, discount := column("dst"), column("spot"), column("logSpot"), column("drift"), column("spread"), column("carry"), column("discount")
+	sign, strike, logStrike := broadcast(NewParamAddr("sign", 0)), broadcast(NewParamAddr("strike", 8)), broadcast(NewParamAddr("logStrike", 16))
+	repeat("next", argument("vectors"), func() {
+		d := apply(VDIVPD, spread, apply(VADDPD, drift, apply(VSUBPD, logStrike, load(logSpot))))
+		ds := []vector{apply(VMULPD, sign, apply(VADDPD, spread, d)), apply(VMULPD, sign, d)}
+		legs := []vector{apply(VMULPD, carry, load(spot)), apply(VMULPD, discount, strike)}
+		density := apply(VMULPD, legs[1], exp(apply(VMULPD, d, apply(VMULPD, constant(-0.5), d))))
+		for i, d := range ds {
+			tail := apply(VMULPD, density, mills(distance(d)))
+			VBLENDVPD(d, tail, apply(VSUBPD, tail, legs[i]), legs[i])
+		}
+		price := apply(VMULPD, sign, apply(VSUBPD, legs[1], legs[0]))
+		VMAXPD(price, zero(), price)
+		VMOVUPD(apply(VADDPD, zero(), price), dst) // −0 becomes 0
+		ADDQ(U8(vectorSize), at)
+	})
+	end()
+}
+
 // payoff emits the Monte Carlo loop for some vectors of states, one state in each lane. A
 // path's terms are combined by extreme, or summed if it is nil.
 func payoff(name string, vectors int, extreme func(...Op)) {

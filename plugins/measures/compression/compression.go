@@ -22,7 +22,7 @@ func New() sdk.Component {
 type measure struct {
 	Valuation  sdk.Valuation            `krigo:"valuation"`
 	Scenarios  sdk.Scenarios            `krigo:"scenarios" oneof:"paths" doc:"Their dates end the periods."`
-	Surrogate  sdk.Regressor            `krigo:"surrogate" doc:"One that is made of options, such as rlnn."`
+	Surrogate  sdk.Regressor            `krigo:"surrogate" oneof:"legs" doc:"One that is made of options, such as rlnn."`
 	RealWorld  map[string]sdk.Scenarios `krigo:"real_world,optional" oneof:"paths" doc:"More paths to test on, with the same dates."`
 	Confidence float64                  `krigo:"confidence" default:"0.99" check:"above=0,below=1" doc:"Of PFE."`
 	TestPaths  int                      `krigo:"test_paths,optional" check:"min=2" doc:"The fresh ones. By default, as many as the scenarios have."`
@@ -91,11 +91,15 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	if err != nil {
 		return out, err
 	}
-	for date := range info.Times {
+	var tasks []task
+	for date, time := range info.Times {
 		for _, t := range targets {
-			if err := m.replicate(ctx, t, date, info.Times[date], &out); err != nil {
-				return out, err
-			}
+			tasks = append(tasks, task{t, date, time})
+		}
+	}
+	for tasks := range slices.Chunk(tasks, 8) {
+		if err := m.replicate(ctx, tasks, &out); err != nil {
+			return out, err
 		}
 	}
 	out.list(targets, info.Times)
@@ -179,29 +183,41 @@ func underlyingOf(p sdk.Position) (underlying sdk.Equity, whyNot string) {
 	return underlying, ""
 }
 
-// replicate learns a target's hedge for the period that ends at a date.
-func (m measure) replicate(ctx context.Context, t *target, date int, time float64, out *outputs) error {
-	spots, _, err := m.Scenarios.At(date).Levels(ctx, t.underlying.Spot())
-	if err != nil {
-		return err
+// task is a target, and the date that ends a period.
+type task struct {
+	*target
+	date int
+	time float64
+}
+
+// replicate learns some hedges, side by side.
+func (m measure) replicate(ctx context.Context, tasks []task, out *outputs) error {
+	var spots, values []float64
+	var folds []sdk.Fold
+	for _, t := range tasks {
+		levels, _, err := m.Scenarios.At(t.date).Levels(ctx, t.underlying.Spot())
+		if err != nil {
+			return err
+		}
+		worth, err := t.valuation.Values(ctx, m.Scenarios.At(t.date))
+		if err != nil {
+			return err
+		}
+		folds = append(folds, sdk.Fold{From: len(spots), To: len(spots) + len(levels), At: sdk.Points{levels[:1]}})
+		spots, values = append(spots, levels...), append(values, worth.Values...)
 	}
-	values, err := t.valuation.Values(ctx, m.Scenarios.At(date))
-	if err != nil {
-		return err
+	fits, err := m.Surrogate.FitFolds(ctx, sdk.Training{Inputs: sdk.Points{spots}, Values: values}, folds)
+	for i, fit := range fits {
+		t, f := tasks[i], folds[i]
+		for i, rmse := range fit.Replica.EpochErrors {
+			out.Epochs = append(out.Epochs, epoch{fmt.Sprintf("%s at %.4g", t.name(), t.time), i, rmse})
+		}
+		legs, err := m.round(fit.Replica.Legs, t.underlying, spots[f.From:f.To], values[f.From:f.To])
+		if err != nil {
+			return err
+		}
+		t.hedges = append(t.hedges, legs)
 	}
-	fitted, err := m.Surrogate.Fit(ctx, sdk.Training{Inputs: sdk.Points{spots}, Values: values.Values})
-	if err != nil {
-		return err
-	}
-	replica, err := fitted.Replica(ctx)
-	if err != nil {
-		return err
-	}
-	for i, rmse := range replica.EpochErrors {
-		out.Epochs = append(out.Epochs, epoch{fmt.Sprintf("%s at %.4g", t.name(), time), i, rmse})
-	}
-	legs, err := m.round(replica.Legs, t.underlying, spots, values.Values)
-	t.hedges = append(t.hedges, legs)
 	return err
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/krigo-risk/krigo/internal/simd"
@@ -139,7 +140,7 @@ func (k *knock) addSurviving(dst []float64, level, shares, cash float64) {
 	}
 	add(cash, 0, k.Discount)
 	if shares != 0 {
-		add(shares, 1, k.Delivery)
+		add(shares, 1, floats.MulTo(k.Scratch[3], k.Spot, k.Carry))
 	}
 }
 

@@ -39,7 +39,7 @@ type claim struct {
 type simulation struct {
 	claim
 	years    float64
-	assets   []lognormal.Asset
+	assets   []*lognormal.Asset
 	loadings *mat.Dense // of each underlying on the principal components, which get the best dimensions
 	columns  []column
 

@@ -4,6 +4,9 @@ package lognormal
 import (
 	"iter"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/plugins/pricers/internal/option"
@@ -17,12 +20,23 @@ const Tiny = 1e-100
 // Asset holds an asset's parameters in each state.
 type Asset struct {
 	Spot, Vol, Rate, Dividend []float64
+
+	still   bool // only the spot differs from state to state
+	logSpot []float64
+	law     *Law
 }
 
-// Read returns an equity's parameters.
-func Read(states sdk.States, e sdk.Equity) Asset {
-	return Asset{states.Levels(e.Spot()), states.Levels(e.Vol()), states.Levels(sdk.Rate), states.Levels(e.Dividend())}
+// Read returns an equity's parameters. All the trades of a batch share them.
+func Read(states sdk.States, e sdk.Equity) *Asset {
+	type key sdk.Equity
+	return sdk.Shared(states, key(e), func() *Asset {
+		a := &Asset{Spot: states.Levels(e.Spot()), Vol: states.Levels(e.Vol()), Rate: states.Levels(sdk.Rate), Dividend: states.Levels(e.Dividend())}
+		a.still = constant(a.Vol) && constant(a.Rate) && constant(a.Dividend)
+		return a
+	})
 }
+
+func constant(x []float64) bool { return len(x) == 0 || slices.Equal(x[1:], x[:len(x)-1]) }
 
 // Decline says why some equities are not lognormal, or returns "".
 func Decline(m *sdk.Market, equities ...sdk.Equity) string {
@@ -40,11 +54,6 @@ type Vanillas struct{}
 // Decline implements sdk.Selector.
 func (Vanillas) Decline(t option.Vanilla, m *sdk.Market) string { return Decline(m, t.Underlying) }
 
-// Slice returns the states from up to to.
-func (a Asset) Slice(from, to int) Asset {
-	return Asset{a.Spot[from:to], a.Vol[from:to], a.Rate[from:to], a.Dividend[from:to]}
-}
-
 // Put is an American put in one state.
 type Put struct {
 	Spot, Strike, Vol, Rate, Dividend float64
@@ -52,7 +61,7 @@ type Put struct {
 
 // AsPut returns the put that is worth the same as an American option in state i. A call
 // becomes one by exchanging spot with strike and rate with dividend (McDonald and Schroder).
-func (a Asset) AsPut(c option.Contract, i int) Put {
+func (a *Asset) AsPut(c option.Contract, i int) Put {
 	spot, strike := max(a.Spot[i], Tiny), max(c.Strike, Tiny)
 	if c.Sign() > 0 {
 		return Put{strike, spot, a.Vol[i], a.Dividend[i], a.Rate[i]}
@@ -60,75 +69,83 @@ func (a Asset) AsPut(c option.Contract, i int) Put {
 	return Put{spot, strike, a.Vol[i], a.Rate[i], a.Dividend[i]}
 }
 
-// Law is the asset's distribution at a maturity, in few enough states to stay in cache.
+// Law is the asset's distribution at a maturity, in few enough states to stay in cache. Its
+// Spread is at least Tiny.
 type Law struct {
-	Asset
-	LogSpot  []float64
-	Drift    []float64 // the mean of the log return
-	Spread   []float64 // its standard deviation, at least Tiny
-	Delivery []float64 // the value now of the asset delivered at maturity
-	Discount []float64 // the value now of 1 paid at maturity
-	Scratch  [4][]float64
+	simd.Lognormal
+	Rate    []float64
+	Scratch [4][]float64
+
+	memory []float64
+	years  float64 // that it was last filled for
 }
 
-// Laws yields consecutive parts of dst, each with the law of its states.
-func (a Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Law] {
+// Laws yields consecutive parts of dst, each with the law of its states. The asset must not
+// change between calls.
+func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Law] {
 	const most = 256
+	size := min(most, len(dst))
+	if a.law == nil {
+		a.logSpot, a.law = slices.Clone(a.Spot), &Law{memory: make([]float64, 8*size), years: math.NaN()}
+		floats.AddConst(Tiny, a.logSpot)
+		simd.Log(a.logSpot, a.logSpot)
+	}
 	return func(yield func([]float64, *Law) bool) {
-		var l Law
-		columns := []*[]float64{&l.LogSpot, &l.Drift, &l.Spread, &l.Delivery, &l.Discount, &l.Scratch[0], &l.Scratch[1], &l.Scratch[2], &l.Scratch[3]}
-		memory := make([]float64, len(columns)*min(most, len(dst)))
+		l := a.law
 		for from := 0; from < len(dst); from += most {
 			n := min(most, len(dst)-from)
-			for i, column := range columns {
-				*column = memory[i*n:][:n]
+			column := func(i int) []float64 { return l.memory[i*size:][:n] }
+			l.Spot, l.LogSpot, l.Rate = a.Spot[from:][:n], a.logSpot[from:][:n], a.Rate[from:][:n]
+			l.Drift, l.Spread, l.Carry, l.Discount = column(0), column(1), column(2), column(3)
+			l.Scratch = [4][]float64{column(4), column(5), column(6), column(7)}
+			if !a.still {
+				l.fill(a.Vol[from:][:n], a.Dividend[from:], years)
+			} else if l.years != years {
+				l.fill(a.Vol[:1], a.Dividend, years)
 			}
-			l.Asset = a.Slice(from, from+n)
-			l.fill(years)
-			if !yield(dst[from:from+n], &l) {
+			if !yield(dst[from:from+n], l) {
 				return
 			}
 		}
 	}
 }
 
-func (l *Law) fill(years float64) {
-	root := math.Sqrt(years)
-	for i, spot := range l.Spot {
-		spread := l.Vol[i]*root + Tiny
-		l.LogSpot[i], l.Spread[i] = spot+Tiny, spread
-		l.Drift[i] = (l.Rate[i]-l.Dividend[i])*years - spread*spread/2
-		l.Delivery[i], l.Discount[i] = -l.Dividend[i]*years, -l.Rate[i]*years
+// fill works out a state for each vol, and repeats those if the law has more.
+func (l *Law) fill(vol, dividend []float64, years float64) {
+	root, n := math.Sqrt(years), len(vol)
+	for i, rate := range l.Rate[:n] {
+		spread := vol[i]*root + Tiny
+		l.Spread[i], l.Drift[i] = spread, (rate-dividend[i])*years-spread*spread/2
+		l.Carry[i], l.Discount[i] = -dividend[i]*years, -rate*years
 	}
-	simd.Log(l.LogSpot, l.LogSpot)
-	simd.Exp(l.Delivery, l.Delivery)
-	simd.Exp(l.Discount, l.Discount)
-	for i, spot := range l.Spot {
-		l.Delivery[i] *= spot
+	simd.Exp(l.Carry, l.Carry[:n])
+	simd.Exp(l.Discount, l.Discount[:n])
+	for ; n < len(l.Rate); n *= 2 {
+		for _, column := range [][]float64{l.Spread, l.Drift, l.Carry, l.Discount} {
+			copy(column[n:], column[:n])
+		}
 	}
+	l.years = years
 }
 
-// European writes the price of a call (sign 1) or a put (sign −1). It uses Scratch[0] and [1].
+// European writes the price of a call (sign 1) or a put (sign −1).
 func (l *Law) European(dst []float64, sign, strike float64) {
-	d1, d2, logStrike := l.Scratch[0], l.Scratch[1], math.Log(strike+Tiny)
-	for i, spread := range l.Spread {
-		d := (l.LogSpot[i] - logStrike + l.Drift[i]) / spread
-		d1[i], d2[i] = sign*(d+spread), sign*d
-	}
-	simd.NormalCDF(d1, d1)
-	simd.NormalCDF(d2, d2)
-	for i := range dst {
-		dst[i] = max(sign*(l.Delivery[i]*d1[i]-strike*l.Discount[i]*d2[i]), 0)
-	}
+	l.Black(dst, sign, strike, math.Log(strike+Tiny))
 }
 
 // European writes the price of a European option with the given years to run. One that
 // has expired is left alone.
-func (a Asset) European(dst []float64, c option.Contract, years float64) {
-	if years < 0 {
+func (a *Asset) European(dst []float64, c option.Contract, years float64) {
+	sign := c.Sign()
+	if years == 0 {
+		for i, spot := range a.Spot {
+			dst[i] = max(sign*(spot-c.Strike), 0)
+		}
+	}
+	if years <= 0 {
 		return
 	}
 	for part, law := range a.Laws(dst, years) {
-		law.European(part, c.Sign(), c.Strike)
+		law.European(part, sign, c.Strike)
 	}
 }

@@ -2,6 +2,7 @@
 package kriging
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/krigo-risk/krigo/internal/gp"
@@ -53,5 +54,7 @@ func Wrap(m *gp.Model, err error) (Model, error) { return Model{m}, err }
 // Predict implements sdk.Model.
 func (m Model) Predict(dst []float64, at sdk.Points) error { return m.Mean(dst, at) }
 
-// StdDev implements sdk.UncertainModel.
-func (m Model) StdDev(dst []float64, at sdk.Points) error { return m.Model.StdDev(dst, at) }
+// PredictWithStdDev implements sdk.UncertainModel.
+func (m Model) PredictWithStdDev(dst, stdDev []float64, at sdk.Points) error {
+	return cmp.Or(m.Mean(dst, at), m.StdDev(stdDev, at))
+}

@@ -1,0 +1,66 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+func (s *session) regressor(handle string) (*host.Instance, error) {
+	surrogate, err := find(s, s.Surrogates, handle)
+	if err == nil && surrogate.Can(wire.Design) {
+		err = host.InputError{Cause: fmt.Errorf("%s needs a surrogate for regression, and %s learns only from points that it chooses", s.measure, surrogate)}
+	}
+	return surrogate, err
+}
+
+func (s *session) surrogate(q *wire.SurrogateQuestion) (*wire.MeasureRequest_Surrogate, error) {
+	surrogate, err := s.regressor(q.GetSurrogate())
+	if err != nil {
+		return nil, err
+	}
+	return &wire.MeasureRequest_Surrogate{Surrogate: &wire.SurrogateAnswer{Type: surrogate.GetName(), Abilities: surrogate.GetAbilities()}}, nil
+}
+
+func (s *session) fit(ctx context.Context, q *wire.FitRequest) (*wire.MeasureRequest_Fit, error) {
+	surrogate, err := s.regressor(q.GetSurrogate().GetName())
+	if err != nil {
+		return nil, err
+	}
+	fitted, err := surrogate.Fit(ctx, q)
+	return &wire.MeasureRequest_Fit{Fit: fitted}, err
+}
+
+func (s *session) predict(ctx context.Context, q *wire.PredictRequest) (*wire.MeasureRequest_Predict, error) {
+	surrogate, err := s.regressor(q.GetSurrogate().GetName())
+	if err != nil {
+		return nil, err
+	}
+	p, err := surrogate.Predict(ctx, q, 1)
+	rows := wire.Rows(q.GetInputs())
+	return &wire.MeasureRequest_Predict{Predict: &wire.PredictResponse{Means: wire.PackAll(p.Means, 0, rows), StdDevs: wire.PackAll(p.StdDevs, 0, rows)}}, err
+}
+
+func (s *session) folds(ctx context.Context, q *wire.FoldsRequest) (*wire.MeasureRequest_Folds, error) {
+	surrogate, err := s.regressor(q.GetSurrogate().GetName())
+	if err != nil {
+		return nil, err
+	}
+	folds, rows := q.GetFolds(), int64(wire.Rows(q.GetSample().GetOutputs()))
+	for _, f := range folds {
+		if f.GetFirst() < 0 || f.GetCount() < 1 || f.GetCount() > rows-f.GetFirst() {
+			return nil, s.measure.Misbehaved("asked for a fit to %d rows from number %d of %d", f.GetCount(), f.GetFirst(), rows)
+		}
+	}
+	answer, chunks := &wire.FoldsResponse{}, parallel.Split(len(folds), 1+len(folds)/(8*runtime.GOMAXPROCS(0)))
+	err = parallel.Ordered(ctx, len(chunks), func(ctx context.Context, i int) ([]*wire.PredictResponse, error) {
+		return surrogate.Folds(ctx, &wire.FoldsRequest{Sample: q.GetSample(), Folds: folds[chunks[i].From:chunks[i].To]})
+	}, func(_ int, predictions []*wire.PredictResponse) {
+		answer.Predictions = append(answer.Predictions, predictions...)
+	})
+	return &wire.MeasureRequest_Folds{Folds: answer}, err
+}

@@ -1,0 +1,28 @@
+package simd
+
+// Lognormal is the distribution of an asset at a maturity, as columns over some states.
+type Lognormal struct {
+	Spot, LogSpot []float64
+	Drift         []float64 // the mean of the log return
+	Spread        []float64 // its standard deviation, which must be positive
+	Carry         []float64 // the shares that grow into one by maturity
+	Discount      []float64 // the value now of 1 paid at maturity
+}
+
+// Black writes the price of a call (sign 1) or a put (sign −1) in each state.
+func (l *Lognormal) Black(dst []float64, sign, strike, logStrike float64) {
+	n := len(dst)
+	black(dst, [...][]float64{l.Spot[:n], l.LogSpot[:n], l.Drift[:n], l.Spread[:n], l.Carry[:n], l.Discount[:n]}, sign, strike, logStrike)
+}
+
+var black = blackGo
+
+func blackGo(dst []float64, columns [6][]float64, sign, strike, logStrike float64) {
+	spot, logSpot, drift, spread, carry, discount := columns[0], columns[1], columns[2], columns[3], columns[4], columns[5]
+	for i := range dst {
+		d := (logSpot[i] - logStrike + drift[i]) / spread[i]
+		chances := [2]float64{sign * (d + spread[i]), sign * d}
+		normalCDFGo(chances[:], chances[:])
+		dst[i] = max(sign*(spot[i]*carry[i]*chances[0]-strike*discount[i]*chances[1]), 0)
+	}
+}
