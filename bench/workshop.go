@@ -66,6 +66,9 @@ type measures struct {
 	Tail struct {
 		Tables struct{ Risk [1]struct{ ES float64 } }
 	}
+	Past struct {
+		Tables struct{ Forecasts []struct{ VaR float64 } }
+	}
 	Hedge struct {
 		Values struct {
 			Target float64 `json:"target_value"`

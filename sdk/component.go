@@ -72,6 +72,8 @@ func codec(s *session) schema.Codec {
 	return schema.Codec{
 		reflect.TypeFor[Equity]():    {Type: schema.Equity},
 		reflect.TypeFor[Currency]():  {Type: schema.Currency},
+		reflect.TypeFor[Factor]():    {Type: schema.Factor},
+		reflect.TypeFor[History]():   {Type: schema.History, Make: makeHistory},
 		reflect.TypeFor[Time]():      {Type: schema.Time, Make: makeTime},
 		reflect.TypeFor[Valuation](): {Type: schema.Valuation, Make: func(v any) any { return Valuation{handle: handle(v)} }},
 		reflect.TypeFor[Scenarios](): {Type: schema.Scenarios, Make: func(v any) any { return Scenarios{handle: handle(v)} }},

@@ -19,11 +19,12 @@
 //	doc:"…"                  what it means
 //
 // A field may be a float64, an int, a bool, a string, a time.Time (a date), a [Time], an
-// [Equity] or a [Currency], or a slice or string-keyed map of those. In a trade table a slice is joined by |.
+// [Equity], a [Currency] or a [Factor], or a slice or string-keyed map of those. In a trade table a slice is joined by |.
 //
 // Settings may also hold blocks: a struct, or a slice of structs for a block that repeats.
 // A field tagged `krigo:"name,label"` takes the block's label. A slice of structs tagged
-// `krigo:"name,table"` is a file, which the host reads into it. A measure's settings may
+// `krigo:"name,table"` is a file, which the host reads into it, and so is a [History].
+// A measure's settings may
 // hold a [Valuation], a [Scenarios] and a [Regressor]. A Scenarios may be limited by `oneof:"paths"` or "shocks",
 // and a Regressor by `oneof:"uncertainty"` or "legs".
 //

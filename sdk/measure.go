@@ -31,6 +31,7 @@ func (r *Report) Warn(format string, args ...any) {
 // Draw describes a chart. Only the host renders.
 func (r *Report) Draw(c Chart) {
 	chart := &wire.Chart{Title: c.Title, Kind: string(c.Kind), Table: c.Table, X: c.X, Y: c.Y, XLabel: c.XLabel, YLabel: c.YLabel, Series: c.Series, LogY: c.LogY}
+	chart.Dots, chart.Band = c.Dots, c.Band
 	for _, m := range c.Marks {
 		chart.Marks = append(chart.Marks, &wire.Mark{Label: m.Label, X: m.X})
 	}
@@ -43,7 +44,9 @@ type Chart struct {
 	Kind           ChartKind
 	Table, X       string
 	Y              []string
-	Series         string // if set, a column whose values divide the rows into series
+	Dots           []string // more columns, drawn as points whatever the kind
+	Band           []string // none, or the two columns between which to shade
+	Series         string   // if set, a column whose values divide the rows into series
 	LogY           bool
 	XLabel, YLabel string
 	Marks          []Mark

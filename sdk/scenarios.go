@@ -20,11 +20,12 @@ type Scenarios struct {
 
 // ScenarioInfo describes a whole set of scenarios.
 type ScenarioInfo struct {
-	Count     int
-	Times     []float64 // of its dates, in years; a single 0 for instant shocks
-	Factors   []Factor  // those that move
-	Overlap   int       // how many consecutive scenarios share a day's move; 1 if independent
-	RealWorld bool      // some paths have a drift or a volatility of the user's choosing
+	Count       int
+	Times       []float64 // of its dates, in years; a single 0 for instant shocks
+	Factors     []Factor  // those that move
+	Overlap     int       // how many consecutive scenarios share a day's move; 1 if independent
+	HorizonDays float64   // of simulated or historical shocks, and else 0
+	RealWorld   bool      // some paths have a drift or a volatility of the user's choosing
 
 	// Today's zero rates in the base currency, as [Market.Curve] gives them.
 	CurveTimes, CurveRates []float64
@@ -48,7 +49,7 @@ func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Scenarios{Scenarios: question}})
 	answer := reply.GetScenarios()
 	info := ScenarioInfo{Count: int(answer.GetCount()), Times: answer.GetTimes(), Overlap: int(answer.GetOverlap())}
-	info.RealWorld = answer.GetRealWorld()
+	info.RealWorld, info.HorizonDays = answer.GetRealWorld(), answer.GetHorizonDays()
 	info.CurveTimes, info.CurveRates = answer.GetCurve().GetTimes(), answer.GetCurve().GetRates()
 	info.Factors = factorsNamed(answer.GetFactors())
 	return info, err

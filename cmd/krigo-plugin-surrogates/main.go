@@ -6,6 +6,7 @@ import (
 	"github.com/krigo-risk/krigo/plugins/surrogates/dcke"
 	"github.com/krigo-risk/krigo/plugins/surrogates/gp"
 	"github.com/krigo-risk/krigo/plugins/surrogates/kernel"
+	"github.com/krigo-risk/krigo/plugins/surrogates/localgp"
 	"github.com/krigo-risk/krigo/plugins/surrogates/mgpr"
 	"github.com/krigo-risk/krigo/plugins/surrogates/neural"
 	"github.com/krigo-risk/krigo/plugins/surrogates/polynomial"
@@ -15,5 +16,5 @@ import (
 )
 
 func main() {
-	sdk.Serve(gp.New(), mgpr.New(), neural.New(), taylor.New(), chebyshev.New(), polynomial.New(), kernel.New(), dcke.New(), rlnn.New())
+	sdk.Serve(gp.New(), mgpr.New(), neural.New(), taylor.New(), chebyshev.New(), polynomial.New(), kernel.New(), dcke.New(), rlnn.New(), localgp.New())
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
@@ -72,15 +74,29 @@ func (k Kernel) terms() (terms []term, err error) {
 // profile returns what multiplies the exponential in a stationary kernel k(r), in its slope
 // g = −k′/r, and in its bend −g′/r. With gaps Δ, the gradient is −gΔ and the Hessian bend·ΔΔᵀ − g·I.
 func profile(radial simd.Radial, square float64) (value, slope, bend float64) {
-	switch r := math.Sqrt(square); radial {
+	r := math.Sqrt(square)
+	value, slope = matern(radial, r)
+	switch radial {
 	case simd.Matern12:
-		return 1, 1 / (r + 1e-150), 0 // at r = 0 the gaps are 0 too; it has no Hessian
+		return value, slope, 0 // it has no Hessian
 	case simd.Matern32:
-		return 1 + r, 1, 1 / (r + 1e-150)
+		return value, slope, 1 / (r + 1e-150)
 	case simd.Matern52:
-		return 1 + r + square/3, (1 + r) / 3, 1.0 / 3
+		return value, slope, 1.0 / 3
 	default:
 		return 1, 2, 4
+	}
+}
+
+func matern(radial simd.Radial, r float64) (value, slope float64) {
+	const third = 1.0 / 3
+	switch radial {
+	case simd.Matern12:
+		return 1, 1 / (r + 1e-150) // at r = 0 the gaps are 0 too
+	case simd.Matern32:
+		return 1 + r, 1
+	default:
+		return 1 + r + r*r*third, (1 + r) * third
 	}
 }
 
@@ -104,9 +120,7 @@ func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64,
 			}
 			continue
 		}
-		for j, y := range column {
-			scratch[j] += (x - y) * (x - y)
-		}
+		simd.AddSquaredGaps(scratch, x, column)
 	}
 	if k == LinearKernel {
 		for j, dot := range scratch {
@@ -115,12 +129,17 @@ func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64,
 		return
 	}
 	radial := shapes[k].radial
-	for j, square := range scratch {
-		dst[j] = exponent(radial, square)
+	if radial == simd.Gaussian {
+		simd.Exp(dst, floats.ScaleTo(dst, -1, scratch))
+		floats.ScaleTo(scratch, 2, dst)
+		return
 	}
-	simd.Exp(dst, dst)
 	for j, square := range scratch {
-		value, slope, _ := profile(radial, square)
+		scratch[j] = math.Sqrt(square)
+	}
+	simd.Exp(dst, floats.ScaleTo(dst, -1, scratch))
+	for j, r := range scratch {
+		value, slope := matern(radial, r)
 		dst[j], scratch[j] = value*dst[j], slope*dst[j]
 	}
 }
@@ -138,9 +157,7 @@ func (k Kernel) byScale(gradient, weights, slopes []float64, points [][]float64,
 				sum -= 2 * weights[j] * x * y
 			}
 		} else {
-			for j, y := range column[i:][:len(slopes)] {
-				sum += slopes[j] * (x - y) * (x - y)
-			}
+			sum = simd.SumSquaredGaps(slopes, x, column[i:])
 		}
 		gradient[d] += sum
 	}

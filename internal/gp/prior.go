@@ -118,6 +118,10 @@ func (r *rower) addTerm(dst []float64, scale float64, t int, a *sites, i, first 
 // productWithout returns n elements of the product of a term's factors, but for one or none.
 func (r *rower) productWithout(skip, n, t int, a *sites, i, first int) []float64 {
 	product := r.product[:n]
+	if factors := r.terms[t].Factors; len(factors) == 1 && skip < 0 {
+		factors[0].Kernel.row(product, r.slopes, a.scaled[t][0], i, r.scaled[t][0], first)
+		return product
+	}
 	for j := range product {
 		product[j] = 1
 	}
@@ -179,15 +183,17 @@ func (s *sites) gradient(w matrix) (byScale [][]float64, byWeight []float64) {
 			scaled, gradient := s.scaled[t][f], make([]float64, len(factor.LengthScales))
 			for i := range s.count {
 				n := s.count - i
-				weights := r.productWithout(f, n, t, s, i, i)
-				floats.Mul(weights, row(w, i)[i:])
-				floats.Scale(term.Weight, weights)
+				weights := row(w, i)[i:]
+				if len(term.Factors) > 1 {
+					weights = floats.MulTo(r.product[:n], r.productWithout(f, n, t, s, i, i), weights)
+				}
 				factor.Kernel.row(r.values[:n], r.slopes, scaled, i, scaled, i)
 				factor.Kernel.byScale(gradient, weights, r.slopes[:n], scaled, i)
 				if f == 0 {
-					byWeight[t] += floats.Dot(weights, r.values[:n])
+					byWeight[t] += term.Weight * floats.Dot(weights, r.values[:n])
 				}
 			}
+			floats.Scale(term.Weight, gradient)
 			byScale = append(byScale, gradient)
 		}
 	}

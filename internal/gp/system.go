@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/floats"
 
-	_ "github.com/krigo-risk/krigo/internal/linalg" // for its BLAS
+	"github.com/krigo-risk/krigo/internal/linalg"
 )
 
 // jitter is the share by which the diagonal of every covariance matrix is raised, so that
@@ -65,7 +65,7 @@ func grow(root blas64.Triangular, cross, own matrix) (blas64.Triangular, error) 
 		blas64.Trsm(blas.Left, blas.Trans, 1, root, cross)
 		blas64.Syrk(blas.Trans, -1, cross, 1, upper(own))
 	}
-	corner, ok := lapack64.Potrf(upper(own))
+	corner, ok := linalg.Cholesky(own)
 	if !ok {
 		return corner, errSingular
 	}
@@ -144,10 +144,11 @@ func (s *system) logLikelihood(sol solution, variance float64) float64 {
 // That is ααᵀ/variance − K⁻¹ + K⁻¹H(HᵀK⁻¹H)⁻¹HᵀK⁻¹, halved on the diagonal. It uses up the system.
 func (s *system) sensitivity(sol solution, variance float64) matrix {
 	blas64.Trsm(blas.Right, blas.Trans, 1, s.root, s.basis)
-	w, _ := lapack64.Potri(s.root) // a Cholesky factor is never singular
-	blas64.Syrk(blas.Trans, 1/variance/float64(sol.weights.Rows), sol.weights, -1, w)
-	blas64.Syrk(blas.Trans, 1, s.basis, 1, w)
+	w := upper(linalg.Invert(s.root))
+	blas64.Syrk(blas.Trans, -1/variance/float64(sol.weights.Rows), sol.weights, 1, w)
+	blas64.Syrk(blas.Trans, -1, s.basis, 1, w)
 	for i := range w.N {
+		floats.Scale(-1, w.Data[i*w.Stride:][i:w.N])
 		w.Data[i*w.Stride+i] /= 2
 	}
 	return matrix{Rows: w.N, Cols: w.N, Stride: w.Stride, Data: w.Data}

@@ -1,18 +1,29 @@
 // Package heap prepares Go's memory for a program that keeps little and allocates a batch at a time.
 package heap
 
-import "runtime"
+import (
+	"runtime"
+	"runtime/debug"
+)
+
+// A piece is small since Go clears all of a block, and so touches it, if any of it was used before.
+const piece = 4 << 20
 
 // ballast keeps Go from collecting after nearly every batch. It is never touched, so it costs no RAM.
-var ballast []byte
+var ballast [4][]byte
 
 // Prepare is called once, at the start of a program.
+//
+// Faulting in fresh memory 4 KiB at a time is much of the cost of a short run, above all in a
+// virtual machine. So a stretch of the heap is marked for huge pages, and handed back for use.
 func Prepare() {
-	ballast = make([]byte, 16<<20)
-
-	// Faulting in fresh memory 4 KiB at a time is much of the cost of a short run, above all in a
-	// virtual machine. So a stretch of the heap is marked for huge pages, and handed back for use.
-	if preferHugePages(make([]byte, 64<<20)) {
-		runtime.GC()
+	percent := debug.SetGCPercent(-1)
+	for range 16 {
+		preferHugePages(make([]byte, piece))
 	}
+	for i := range ballast {
+		ballast[i] = make([]byte, piece)
+	}
+	debug.SetGCPercent(percent)
+	runtime.GC()
 }

@@ -2,6 +2,6 @@ package heap
 
 import "syscall"
 
-func preferHugePages(memory []byte) bool {
-	return syscall.Madvise(memory, syscall.MADV_HUGEPAGE) == nil
+func preferHugePages(memory []byte) {
+	_ = syscall.Madvise(memory, syscall.MADV_HUGEPAGE)
 }

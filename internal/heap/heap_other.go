@@ -2,4 +2,4 @@
 
 package heap
 
-func preferHugePages([]byte) bool { return false }
+func preferHugePages([]byte) {}

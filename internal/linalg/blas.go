@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/simd"
 )
@@ -62,6 +63,12 @@ func half(n int) int {
 func addSquare(c view, scale float64, a view) {
 	const small = 24
 	n := c.rows
+	if a.cols <= thin && a.rowStep == 1 && c.colStep == 1 {
+		for i := range n {
+			simd.AddRows(c.row(i)[i:], scale, a.data[i:], a.colStep, a.data[i:], a.colStep, a.cols)
+		}
+		return
+	}
 	if n > small {
 		h := half(n)
 		top, bottom := a.part(0, 0, h, a.cols), a.part(h, 0, n-h, a.cols)
@@ -118,20 +125,52 @@ func (t triangle) order(step int) int {
 }
 
 func (t triangle) solve(b view) {
-	if t.rows > simd.TileRows {
+	switch {
+	case b.colStep == 1 && t.rows <= 4*simd.TileRows:
+		t.solveByRows(b)
+	case b.colStep != 1 && (b.cols <= thin || t.rows <= simd.TileRows):
+		for j := range b.cols {
+			t.solveVector(b.transposed().row(j))
+		}
+	default:
 		first, second, link, bFirst, bSecond := t.split(b)
 		first.solve(bFirst)
 		addProduct(bSecond, -1, link, bFirst)
 		second.solve(bSecond)
-		return
 	}
+}
+
+// thin is the number of vectors up to which tiles would be mostly padding.
+const thin = 2
+
+func (t triangle) solveByRows(b view) {
 	for step := range t.rows {
-		i := t.order(step)
-		for earlier := range step {
-			b.addRow(i, -*t.at(i, t.order(earlier)), t.order(earlier))
+		i, from := t.order(step), min(t.order(0), t.order(step-1))
+		if step > 0 {
+			simd.AddRows(b.row(i), -1, t.part(i, from, 0, 0).data, t.colStep, b.data[from*b.rowStep:], b.rowStep, step)
 		}
 		if !t.unit {
 			b.scaleRow(i, 1 / *t.at(i, i))
+		}
+	}
+}
+
+// solveVector goes along the triangle's rows or its columns, whichever are contiguous.
+func (t triangle) solveVector(x []float64) {
+	for step := range t.rows {
+		i := t.order(step)
+		known, unknown := [2]int{0, i}, [2]int{i + 1, t.rows}
+		if !t.lower {
+			known, unknown = unknown, known
+		}
+		if t.colStep == 1 {
+			x[i] -= floats.Dot(t.row(i)[known[0]:known[1]], x[known[0]:known[1]])
+		}
+		if !t.unit {
+			x[i] /= *t.at(i, i)
+		}
+		if t.colStep != 1 {
+			floats.AddScaled(x[unknown[0]:unknown[1]], -x[i], t.transposed().row(i)[unknown[0]:unknown[1]])
 		}
 	}
 }

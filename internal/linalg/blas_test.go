@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 func TestTunedRoutinesMatchGonums(t *testing.T) {
@@ -44,6 +45,32 @@ func TestTunedRoutinesMatchGonums(t *testing.T) {
 			if !floats.EqualApprox(got, want, 1e-12) {
 				t.Fatalf("%s differs for %d × %d × %d, %c%c%c%c%c", name, m, n, k, tA, tB, side, ul, diag)
 			}
+		}
+	}
+}
+
+func TestCholeskyAndItsInverseMatchGonums(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for _, n := range []int{1, 2, 17, 64, 65, 113, 250} {
+		x := mat.NewDense(n, n+5, nil)
+		x.Apply(func(int, int, float64) float64 { return r.NormFloat64() }, x)
+		var a, inverse mat.SymDense
+		a.SymOuterK(1, x)
+		var want mat.Cholesky
+		if !want.Factorize(&a) || want.InverseTo(&inverse) != nil {
+			t.Fatal("gonum failed")
+		}
+		got := mat.DenseCopyOf(&a)
+		u, ok := Cholesky(got.RawMatrix())
+		if !ok || !mat.EqualApprox(mat.NewTriDense(n, mat.Upper, u.Data), want.RawU(), 1e-11) {
+			t.Errorf("the factors of size %d differ", n)
+		}
+		if Invert(u); !mat.EqualApprox(got, &inverse, 1e-10) {
+			t.Errorf("the inverses of size %d differ", n)
+		}
+		got.Set(n-1, n-1, -1)
+		if _, ok := Cholesky(got.RawMatrix()); ok {
+			t.Errorf("an indefinite matrix of size %d was factored", n)
 		}
 	}
 }

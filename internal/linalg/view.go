@@ -24,10 +24,13 @@ func (v view) part(i, j, rows, cols int) view {
 	return view{v.data[i*v.rowStep+j*v.colStep:], rows, cols, v.rowStep, v.colStep}
 }
 
+// row is only for a view whose rows are contiguous.
+func (v view) row(i int) []float64 { return v.data[i*v.rowStep:][:v.cols] }
+
 // addRow adds x times row k to row i.
 func (v view) addRow(i int, x float64, k int) {
 	if v.colStep == 1 {
-		floats.AddScaled(v.data[i*v.rowStep:][:v.cols], x, v.data[k*v.rowStep:][:v.cols])
+		floats.AddScaled(v.row(i), x, v.row(k))
 		return
 	}
 	for j := range v.cols {
@@ -37,7 +40,7 @@ func (v view) addRow(i int, x float64, k int) {
 
 func (v view) scaleRow(i int, x float64) {
 	if v.colStep == 1 {
-		floats.Scale(x, v.data[i*v.rowStep:][:v.cols])
+		floats.Scale(x, v.row(i))
 		return
 	}
 	for j := range v.cols {

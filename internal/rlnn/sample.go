@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/krigo-risk/krigo/internal/linalg"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -91,19 +91,19 @@ func (s *Sample) regress(pieces []piece) (coefficients []float64, loss float64) 
 	gram, products, coefficients := memory[:n*n], memory[n*n:][:n], memory[n*n+n:]
 	for i, p := range pieces {
 		for j, q := range pieces[:i+1] {
-			gram[i*n+j] = s.dot(p, q)
+			gram[j*n+i] = s.dot(p, q)
 		}
 		gram[i*n+i] += p.ridge
 		low, high := &s.sums[p.from], &s.sums[p.to]
 		products[i] = p.level*(high.y-low.y) + p.slope*(high.xy-low.xy)
 	}
-	root, ok := lapack64.Potrf(blas64.Symmetric{N: n, Stride: max(n, 1), Data: gram, Uplo: blas.Lower})
+	root, ok := linalg.Cholesky(blas64.General{Rows: n, Cols: n, Stride: max(n, 1), Data: gram})
 	if !ok {
 		return coefficients, math.Inf(1)
 	}
 	copy(coefficients, products)
-	blas64.Trsv(blas.NoTrans, root, blas64.Vector{N: n, Inc: 1, Data: coefficients})
 	blas64.Trsv(blas.Trans, root, blas64.Vector{N: n, Inc: 1, Data: coefficients})
+	blas64.Trsv(blas.NoTrans, root, blas64.Vector{N: n, Inc: 1, Data: coefficients})
 	loss = s.meanSquare
 	for i, product := range products {
 		loss -= product * coefficients[i]

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/krigo-risk/krigo/internal/factor"
+
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
@@ -20,6 +22,28 @@ type Scope struct {
 	// Lenient is set when the market could not be read, so that its fault is reported
 	// once, and not again for every value that refers to it.
 	Lenient bool
+}
+
+// Knows reports whether a name is that of a factor, in use or not.
+func (s Scope) Knows(name string) bool {
+	kind, owner := factor.Parse(name)
+	if kind.OfCurrency() {
+		return name == string(factor.Rate) || slices.Contains(s.Currencies, owner)
+	}
+	_, found := slices.BinarySearch(s.Equities, owner)
+	return kind.OfEquity() && found || s.Lenient && s.Equities == nil
+}
+
+// KnownFactors returns the usual names that Knows accepts.
+func (s Scope) KnownFactors() []string {
+	names := []string{string(factor.Rate)}
+	for _, e := range s.Equities {
+		names = append(names, e, factor.Vol.Of(e), factor.Dividend.Of(e))
+	}
+	for _, code := range s.Currencies {
+		names = append(names, factor.Rate.Of(code), factor.FX.Of(code))
+	}
+	return names
 }
 
 // Moment is a value of type Time, as the host's own blocks take it.
@@ -82,6 +106,9 @@ func (s Scope) admitText(f *Field, text string) (any, error) {
 			}
 			return nil, fmt.Errorf("is not an equity of the market.%s", suggest.Hint(text, s.Equities))
 		}
+	}
+	if _, owner := factor.Parse(text); f.GetType() == Factor && owner != "*" && !s.Knows(text) {
+		return nil, fmt.Errorf("is not a factor of the market.%s", suggest.Hint(text, s.KnownFactors()))
 	}
 	if f.GetType() == Currency {
 		if text = strings.ToUpper(text); !slices.Contains(s.Currencies, text) && !s.Lenient {

@@ -129,7 +129,7 @@ func (c Codec) setType(f *Field, t reflect.Type) (err error) {
 		f.Collection = List
 		return c.setType(f, t.Elem())
 	case kind == reflect.Map && f.GetCollection() == "" && t.Key().Kind() == reflect.String:
-		f.Collection = Map
+		f.Collection, f.KeyType = Map, c[t.Key()].Type
 		return c.setType(f, t.Elem())
 	case kind == reflect.Struct:
 		f.Type = Block

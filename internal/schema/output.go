@@ -104,7 +104,7 @@ func conform(f *Field, value any) error {
 	case bool:
 		types = []string{Bool}
 	case string:
-		types = []string{Text, Date, Equity, Currency}
+		types = []string{Text, Date, Equity, Currency, Factor}
 	case map[string]any:
 		if f.GetType() == Table {
 			return Conform(f.GetFields(), v)

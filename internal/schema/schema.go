@@ -26,6 +26,8 @@ const (
 	Time      = "time"
 	Equity    = "equity"
 	Currency  = "currency"
+	Factor    = "factor"
+	History   = "history"
 	Valuation = "valuation"
 	Scenarios = "scenarios"
 	Surrogate = "surrogate"
@@ -41,7 +43,7 @@ const (
 
 var fieldName = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)*$`)
 
-var pluginTypes = []string{Number, Integer, Bool, Text, Date, Time, Equity, Currency, Valuation, Scenarios, Surrogate, Block, Table}
+var pluginTypes = []string{Number, Integer, Bool, Text, Date, Time, Equity, Currency, Factor, History, Valuation, Scenarios, Surrogate, Block, Table}
 
 // Find returns the field of the given name, or nil.
 func Find(fields []*Field, name string) *Field {

@@ -16,6 +16,13 @@ func init() {
 	addProduct = func(c []float64, cRow int, scale float64, a []float64, aRow, aCol int, b [][TileCols]float64) {
 		productAVX2(scale, &c[0], &a[0], &b[0], cRow, aRow, aCol, len(b))
 	}
+	addRows = func(dst []float64, scale float64, weights []float64, weightStep int, rows []float64, rowStep, count int) {
+		addRowsAVX2(scale, &dst[0], &weights[0], &rows[0], len(dst), weightStep, rowStep, count)
+	}
+	addSquaredGaps = func(dst []float64, x float64, column []float64) { addSquaredGapsAVX2(x, &dst[0], &column[0], len(dst)) }
+	sumSquaredGaps = func(weights []float64, x float64, column []float64) float64 {
+		return sumSquaredGapsAVX2(x, &weights[0], &column[0], len(weights))
+	}
 	rollBack = func(l *Lattice, value, spot [][4]float64) {
 		rollBackAVX2(&value[0], &spot[0], &[4][4]float64{l.Up, l.Down, l.Strike, l.Rise}, len(value)-1)
 	}

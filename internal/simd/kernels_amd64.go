@@ -41,6 +41,15 @@ func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, s
 func productAVX2(scale float64, c *float64, a *float64, b *[8]float64, cRow int, aRow int, aCol int, depth int)
 
 //go:noescape
+func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
+
+//go:noescape
+func addSquaredGapsAVX2(x float64, dst *float64, column *float64, n int)
+
+//go:noescape
+func sumSquaredGapsAVX2(x float64, weights *float64, column *float64, n int) float64
+
+//go:noescape
 func matern12AVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
 
 //go:noescape

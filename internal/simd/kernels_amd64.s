@@ -1245,6 +1245,244 @@ step:
 	VZEROUPPER
 	RET
 
+// func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+8(FP), AX
+	MOVQ         weights+16(FP), CX
+	MOVQ         rows+24(FP), DX
+	MOVQ         weightStep+40(FP), BX
+	MOVQ         rowStep+48(FP), SI
+	VBROADCASTSD scale+0(FP), Y0
+	SHLQ         $0x03, BX
+	SHLQ         $0x03, SI
+	MOVQ         n+32(FP), DI
+
+whole:
+	CMPQ   DI, $0x10
+	JL     rest
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	MOVQ   CX, R8
+	MOVQ   DX, R9
+	MOVQ   count+56(FP), R10
+
+wholeRow:
+	VBROADCASTSD (R8), Y5
+	VMOVUPD      (R9), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VMOVUPD      32(R9), Y6
+	VFMADD231PD  Y6, Y5, Y2
+	VMOVUPD      64(R9), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VMOVUPD      96(R9), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	DECQ         R10
+	JNZ          wholeRow
+	VMOVUPD      (AX), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      32(AX), Y1
+	VFMADD213PD  Y1, Y0, Y2
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      64(AX), Y1
+	VFMADD213PD  Y1, Y0, Y3
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      96(AX), Y1
+	VFMADD213PD  Y1, Y0, Y4
+	VMOVUPD      Y4, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x10, DI
+	JMP          whole
+
+rest:
+	TESTQ        DI, DI
+	JZ           done
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     positions<>+0(SB), Y1, Y2
+	VPCMPGTQ     positions<>+32(SB), Y1, Y3
+	VPCMPGTQ     positions<>+64(SB), Y1, Y4
+	VPCMPGTQ     positions<>+96(SB), Y1, Y1
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	MOVQ         DX, DX
+	MOVQ         count+56(FP), DI
+
+restRow:
+	VBROADCASTSD (CX), Y9
+	VMASKMOVPD   (DX), Y2, Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VMASKMOVPD   32(DX), Y3, Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VMASKMOVPD   64(DX), Y4, Y10
+	VFMADD231PD  Y10, Y9, Y7
+	VMASKMOVPD   96(DX), Y1, Y10
+	VFMADD231PD  Y10, Y9, Y8
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          restRow
+	VMASKMOVPD   (AX), Y2, Y9
+	VFMADD213PD  Y9, Y0, Y5
+	VMASKMOVPD   Y5, Y2, (AX)
+	VMASKMOVPD   32(AX), Y3, Y2
+	VFMADD213PD  Y2, Y0, Y6
+	VMASKMOVPD   Y6, Y3, 32(AX)
+	VMASKMOVPD   64(AX), Y4, Y2
+	VFMADD213PD  Y2, Y0, Y7
+	VMASKMOVPD   Y7, Y4, 64(AX)
+	VMASKMOVPD   96(AX), Y1, Y2
+	VFMADD213PD  Y2, Y0, Y8
+	VMASKMOVPD   Y8, Y1, 96(AX)
+
+done:
+	VZEROUPPER
+	RET
+
+DATA positions<>+0(SB)/8, $0x0000000000000000
+DATA positions<>+8(SB)/8, $0x0000000000000001
+DATA positions<>+16(SB)/8, $0x0000000000000002
+DATA positions<>+24(SB)/8, $0x0000000000000003
+DATA positions<>+32(SB)/8, $0x0000000000000004
+DATA positions<>+40(SB)/8, $0x0000000000000005
+DATA positions<>+48(SB)/8, $0x0000000000000006
+DATA positions<>+56(SB)/8, $0x0000000000000007
+DATA positions<>+64(SB)/8, $0x0000000000000008
+DATA positions<>+72(SB)/8, $0x0000000000000009
+DATA positions<>+80(SB)/8, $0x000000000000000a
+DATA positions<>+88(SB)/8, $0x000000000000000b
+DATA positions<>+96(SB)/8, $0x000000000000000c
+DATA positions<>+104(SB)/8, $0x000000000000000d
+DATA positions<>+112(SB)/8, $0x000000000000000e
+DATA positions<>+120(SB)/8, $0x000000000000000f
+GLOBL positions<>(SB), RODATA|NOPTR, $128
+
+// func addSquaredGapsAVX2(x float64, dst *float64, column *float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addSquaredGapsAVX2(SB), NOSPLIT, $0-32
+	VBROADCASTSD x+0(FP), Y0
+	MOVQ         dst+8(FP), AX
+	MOVQ         column+16(FP), CX
+	MOVQ         n+24(FP), DX
+
+whole:
+	CMPQ        DX, $0x04
+	JL          rest
+	VMOVUPD     (CX), Y1
+	VSUBPD      Y0, Y1, Y1
+	VMOVUPD     (AX), Y2
+	VFMADD231PD Y1, Y1, Y2
+	VMOVUPD     Y2, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x04, DX
+	JMP         whole
+
+rest:
+	TESTQ        DX, DX
+	JZ           done
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     positions<>+0(SB), Y1, Y1
+	VMASKMOVPD   (CX), Y1, Y2
+	VSUBPD       Y0, Y2, Y0
+	VMASKMOVPD   (AX), Y1, Y2
+	VFMADD231PD  Y0, Y0, Y2
+	VMASKMOVPD   Y2, Y1, (AX)
+
+done:
+	VZEROUPPER
+	RET
+
+// func sumSquaredGapsAVX2(x float64, weights *float64, column *float64, n int) float64
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·sumSquaredGapsAVX2(SB), NOSPLIT, $0-40
+	VBROADCASTSD x+0(FP), Y0
+	MOVQ         weights+8(FP), AX
+	MOVQ         column+16(FP), CX
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	MOVQ         n+24(FP), DX
+
+whole:
+	CMPQ        DX, $0x10
+	JL          rest
+	VMOVUPD     (CX), Y5
+	VSUBPD      Y0, Y5, Y5
+	VMOVUPD     (AX), Y6
+	VMULPD      Y6, Y5, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVUPD     32(CX), Y5
+	VSUBPD      Y0, Y5, Y5
+	VMOVUPD     32(AX), Y6
+	VMULPD      Y6, Y5, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVUPD     64(CX), Y5
+	VSUBPD      Y0, Y5, Y5
+	VMOVUPD     64(AX), Y6
+	VMULPD      Y6, Y5, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVUPD     96(CX), Y5
+	VSUBPD      Y0, Y5, Y5
+	VMOVUPD     96(AX), Y6
+	VMULPD      Y6, Y5, Y6
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x10, DX
+	JMP         whole
+
+rest:
+	TESTQ        DX, DX
+	JZ           done
+	VMOVQ        DX, X5
+	VPBROADCASTQ X5, Y5
+	VPCMPGTQ     positions<>+0(SB), Y5, Y6
+	VPCMPGTQ     positions<>+32(SB), Y5, Y7
+	VPCMPGTQ     positions<>+64(SB), Y5, Y8
+	VPCMPGTQ     positions<>+96(SB), Y5, Y5
+	VMASKMOVPD   (CX), Y6, Y9
+	VSUBPD       Y0, Y9, Y9
+	VMASKMOVPD   (AX), Y6, Y6
+	VMULPD       Y6, Y9, Y6
+	VFMADD231PD  Y6, Y9, Y1
+	VMASKMOVPD   32(CX), Y7, Y6
+	VSUBPD       Y0, Y6, Y6
+	VMASKMOVPD   32(AX), Y7, Y7
+	VMULPD       Y7, Y6, Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMASKMOVPD   64(CX), Y8, Y6
+	VSUBPD       Y0, Y6, Y6
+	VMASKMOVPD   64(AX), Y8, Y7
+	VMULPD       Y7, Y6, Y7
+	VFMADD231PD  Y7, Y6, Y3
+	VMASKMOVPD   96(CX), Y5, Y6
+	VSUBPD       Y0, Y6, Y0
+	VMASKMOVPD   96(AX), Y5, Y5
+	VMULPD       Y5, Y0, Y5
+	VFMADD231PD  Y5, Y0, Y4
+
+done:
+	VADDPD       Y1, Y2, Y0
+	VADDPD       Y3, Y4, Y1
+	VADDPD       Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	MOVSD        X1, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func matern12AVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·matern12AVX2(SB), NOSPLIT, $128-48

@@ -188,3 +188,21 @@ func TestBlackMatchesItsTwinWhereverAStateStands(t *testing.T) {
 		}
 	}
 }
+
+func TestRowKernelsMatchTheirTwinsAndStayInBounds(t *testing.T) {
+	r, data := rand.New(rand.NewPCG(7, 8)), make([]float64, 400)
+	for i := range data {
+		data[i] = r.NormFloat64()
+	}
+	for n := range 40 {
+		got, want := slices.Clone(data[:50]), slices.Clone(data[:50])
+		AddRows(got[1:][:n], -0.5, data[3:], 2, data[7:], 41, n%9)
+		addRowsGo(want[1:][:n], -0.5, data[3:], 2, data[7:], 41, n%9)
+		AddSquaredGaps(got[3:][:n], 0.3, data[101:])
+		addSquaredGapsGo(want[3:][:n], 0.3, data[101:][:n])
+		got[0], want[0] = SumSquaredGaps(data[5:][:n], 0.3, data[201:]), sumSquaredGapsGo(data[5:][:n], 0.3, data[201:][:n])
+		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-13 }) {
+			t.Fatalf("%d elements: got %v, want %v", n, got, want)
+		}
+	}
+}

@@ -856,11 +856,12 @@ func (x *ScenariosQuestion) GetScenarios() string {
 type ScenariosAnswer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Count         int64                  `protobuf:"varint,1,opt,name=count,proto3" json:"count,omitempty"`
-	Times         []float64              `protobuf:"fixed64,2,rep,packed,name=times,proto3" json:"times,omitempty"`                  // a single 0 for instant shocks
-	Factors       []string               `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty"`                       // those that move
-	Overlap       int64                  `protobuf:"varint,4,opt,name=overlap,proto3" json:"overlap,omitempty"`                      // how many consecutive scenarios share a day's move; 1 if independent
-	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`                           // today's, of the base currency
-	RealWorld     bool                   `protobuf:"varint,6,opt,name=real_world,json=realWorld,proto3" json:"real_world,omitempty"` // some paths have a drift or a volatility of the user's choosing
+	Times         []float64              `protobuf:"fixed64,2,rep,packed,name=times,proto3" json:"times,omitempty"`                         // a single 0 for instant shocks
+	Factors       []string               `protobuf:"bytes,3,rep,name=factors,proto3" json:"factors,omitempty"`                              // those that move
+	Overlap       int64                  `protobuf:"varint,4,opt,name=overlap,proto3" json:"overlap,omitempty"`                             // how many consecutive scenarios share a day's move; 1 if independent
+	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`                                  // today's, of the base currency
+	RealWorld     bool                   `protobuf:"varint,6,opt,name=real_world,json=realWorld,proto3" json:"real_world,omitempty"`        // some paths have a drift or a volatility of the user's choosing
+	HorizonDays   float64                `protobuf:"fixed64,7,opt,name=horizon_days,json=horizonDays,proto3" json:"horizon_days,omitempty"` // of simulated or historical shocks, and else 0
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -935,6 +936,13 @@ func (x *ScenariosAnswer) GetRealWorld() bool {
 		return x.RealWorld
 	}
 	return false
+}
+
+func (x *ScenariosAnswer) GetHorizonDays() float64 {
+	if x != nil {
+		return x.HorizonDays
+	}
+	return 0
 }
 
 // Makes a set of instant shocks, which lasts as long as the measure.
@@ -2624,6 +2632,8 @@ type Chart struct {
 	Marks         []*Mark                `protobuf:"bytes,8,rep,name=marks,proto3" json:"marks,omitempty"`
 	Series        string                 `protobuf:"bytes,9,opt,name=series,proto3" json:"series,omitempty"` // a column whose values divide the rows into series
 	LogY          bool                   `protobuf:"varint,10,opt,name=log_y,json=logY,proto3" json:"log_y,omitempty"`
+	Dots          []string               `protobuf:"bytes,11,rep,name=dots,proto3" json:"dots,omitempty"` // more columns, drawn as points whatever the kind
+	Band          []string               `protobuf:"bytes,12,rep,name=band,proto3" json:"band,omitempty"` // none, or the two columns between which to shade
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2726,6 +2736,20 @@ func (x *Chart) GetLogY() bool {
 		return x.LogY
 	}
 	return false
+}
+
+func (x *Chart) GetDots() []string {
+	if x != nil {
+		return x.Dots
+	}
+	return nil
+}
+
+func (x *Chart) GetBand() []string {
+	if x != nil {
+		return x.Band
+	}
+	return nil
 }
 
 // A named position on the horizontal axis.
@@ -2837,7 +2861,7 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05count\x18\x04 \x01(\x03R\x05count\x12\x12\n" +
 	"\x04rows\x18\x05 \x03(\x03R\x04rows\"1\n" +
 	"\x11ScenariosQuestion\x12\x1c\n" +
-	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\xbe\x01\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\xe1\x01\n" +
 	"\x0fScenariosAnswer\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
 	"\x05times\x18\x02 \x03(\x01R\x05times\x12\x18\n" +
@@ -2845,7 +2869,8 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\aoverlap\x18\x04 \x01(\x03R\aoverlap\x12,\n" +
 	"\x05curve\x18\x05 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05curve\x12\x1d\n" +
 	"\n" +
-	"real_world\x18\x06 \x01(\bR\trealWorld\"B\n" +
+	"real_world\x18\x06 \x01(\bR\trealWorld\x12!\n" +
+	"\fhorizon_days\x18\a \x01(\x01R\vhorizonDays\"B\n" +
 	"\x0eDefineQuestion\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\tR\afactors\x12\x16\n" +
 	"\x06levels\x18\x02 \x03(\fR\x06levels\",\n" +
@@ -2972,7 +2997,7 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\rMeasureResult\x12!\n" +
 	"\foutputs_json\x18\x01 \x01(\fR\voutputsJson\x12.\n" +
 	"\x06charts\x18\x02 \x03(\v2\x16.krigo.plugin.v1.ChartR\x06charts\x12\x1a\n" +
-	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\xef\x01\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"\x97\x02\n" +
 	"\x05Chart\x12\x14\n" +
 	"\x05title\x18\x01 \x01(\tR\x05title\x12\x12\n" +
 	"\x04kind\x18\x02 \x01(\tR\x04kind\x12\x14\n" +
@@ -2984,7 +3009,9 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05marks\x18\b \x03(\v2\x15.krigo.plugin.v1.MarkR\x05marks\x12\x16\n" +
 	"\x06series\x18\t \x01(\tR\x06series\x12\x13\n" +
 	"\x05log_y\x18\n" +
-	" \x01(\bR\x04logY\"*\n" +
+	" \x01(\bR\x04logY\x12\x12\n" +
+	"\x04dots\x18\v \x03(\tR\x04dots\x12\x12\n" +
+	"\x04band\x18\f \x03(\tR\x04band\"*\n" +
 	"\x04Mark\x12\x14\n" +
 	"\x05label\x18\x01 \x01(\tR\x05label\x12\f\n" +
 	"\x01x\x18\x02 \x01(\x01R\x01xB\xb1\x01\n" +

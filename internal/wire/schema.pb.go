@@ -33,6 +33,9 @@ type Field struct {
 	//	date                 "2026-01-15"
 	//	time                 {"years": 0.5, "date": "2026-07-16"}; no date unless one was given
 	//	equity, currency     its name
+	//	factor               its name, in which * may stand for every equity or currency
+	//	history              {"days": [date], "series": [{"name", "column", "prices", "fault"}]}; the user gives files.
+	//	                     The prices are a column in base64, with NaN where there is none.
 	//	valuation, scenarios, surrogate   a handle, as a string
 	//	block                an object with `fields`
 	//	table                an array of objects with `fields`; the user gives a file
@@ -47,8 +50,9 @@ type Field struct {
 	Max           *float64 `protobuf:"fixed64,11,opt,name=max,proto3,oneof" json:"max,omitempty"`
 	Above         *float64 `protobuf:"fixed64,12,opt,name=above,proto3,oneof" json:"above,omitempty"`
 	Below         *float64 `protobuf:"fixed64,13,opt,name=below,proto3,oneof" json:"below,omitempty"`
-	Unit          string   `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`      // of an output: money, share or seconds
-	Detail        bool     `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"` // an output table that summaries leave out
+	Unit          string   `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`                      // of an output: money, share or seconds
+	KeyType       string   `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"` // of a map: equity, currency or factor; empty for any text
+	Detail        bool     `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"`                 // an output table that summaries leave out
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -181,6 +185,13 @@ func (x *Field) GetUnit() string {
 	return ""
 }
 
+func (x *Field) GetKeyType() string {
+	if x != nil {
+		return x.KeyType
+	}
+	return ""
+}
+
 func (x *Field) GetDetail() bool {
 	if x != nil {
 		return x.Detail
@@ -298,7 +309,7 @@ var File_krigo_plugin_v1_schema_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_schema_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckrigo/plugin/v1/schema.proto\x12\x0fkrigo.plugin.v1\"\xb4\x03\n" +
+	"\x1ckrigo/plugin/v1/schema.proto\x12\x0fkrigo.plugin.v1\"\xcf\x03\n" +
 	"\x05Field\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12\x12\n" +
@@ -316,7 +327,8 @@ const file_krigo_plugin_v1_schema_proto_rawDesc = "" +
 	"\x03max\x18\v \x01(\x01H\x01R\x03max\x88\x01\x01\x12\x19\n" +
 	"\x05above\x18\f \x01(\x01H\x02R\x05above\x88\x01\x01\x12\x19\n" +
 	"\x05below\x18\r \x01(\x01H\x03R\x05below\x88\x01\x01\x12\x12\n" +
-	"\x04unit\x18\x0e \x01(\tR\x04unit\x12\x16\n" +
+	"\x04unit\x18\x0e \x01(\tR\x04unit\x12\x19\n" +
+	"\bkey_type\x18\x10 \x01(\tR\akeyType\x12\x16\n" +
 	"\x06detail\x18\x0f \x01(\bR\x06detailB\x06\n" +
 	"\x04_minB\x06\n" +
 	"\x04_maxB\b\n" +

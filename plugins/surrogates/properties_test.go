@@ -18,6 +18,7 @@ import (
 	"github.com/krigo-risk/krigo/plugins/surrogates/dcke"
 	"github.com/krigo-risk/krigo/plugins/surrogates/gp"
 	"github.com/krigo-risk/krigo/plugins/surrogates/kernel"
+	"github.com/krigo-risk/krigo/plugins/surrogates/localgp"
 	"github.com/krigo-risk/krigo/plugins/surrogates/mgpr"
 	"github.com/krigo-risk/krigo/plugins/surrogates/neural"
 	"github.com/krigo-risk/krigo/plugins/surrogates/polynomial"
@@ -36,6 +37,7 @@ var surrogates = map[string]struct {
 	"variational": {gp.New, plugintest.Values{"method": "variational", "inducing": 60}, 0.01, true},
 	"ski":         {gp.New, plugintest.Values{"method": "ski", "inducing": 216}, 0.01, true},
 	"mgpr":        {mgpr.New, nil, 1e-3, true},
+	"local_gp":    {localgp.New, nil, 2e-3, false},
 	"neural":      {neural.New, plugintest.Values{"epochs": 300}, 0.05, false},
 	"taylor":      {taylor.New, nil, 0.05, true},
 	"polynomial":  {polynomial.New, nil, 1e-3, false},

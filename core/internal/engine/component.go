@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/core/internal/setting"
-	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
 	"github.com/krigo-risk/krigo/internal/schema"
 )
@@ -58,54 +56,4 @@ func (e *Engine) checkSorts(fields []*schema.Field, object workflow.Object) {
 			e.diags.Errorf(object.At.Of(f.GetName()), "%s are %s, but this needs %s", address, sort, sorts[f.GetChoices()[0]])
 		}
 	}
-}
-
-var formatFields = schema.MustDescribe[table.Format](nil)
-
-// withFormat gives a component that names a file the settings that say how to read it.
-func withFormat(fields []*schema.Field) []*schema.Field {
-	if !namesFile(fields) {
-		return fields
-	}
-	return slices.Concat(fields, formatFields)
-}
-
-func namesFile(fields []*schema.Field) bool {
-	return slices.ContainsFunc(fields, func(f *schema.Field) bool { return f.GetType() == schema.Table || namesFile(f.GetFields()) })
-}
-
-// readTables replaces each file among a component's settings by its rows.
-func (e *Engine) readTables(fields []*schema.Field, values map[string]any) {
-	reader := table.Reader{Files: e.files, Diags: e.diags}
-	_ = setting.Codec.Assign(&reader.Format, values) // they were decoded for it, if they are there
-	var replace func(f *schema.Field, value any) any
-	replace = func(f *schema.Field, value any) any {
-		switch v := value.(type) {
-		case setting.File:
-			return e.readRows(reader, v, f.GetFields())
-		case []any:
-			for i := range v {
-				v[i] = replace(f, v[i])
-			}
-		case map[string]any:
-			for _, inner := range f.GetFields() {
-				if given, ok := v[inner.GetName()]; ok {
-					v[inner.GetName()] = replace(inner, given)
-				}
-			}
-		}
-		return value
-	}
-	replace(&schema.Field{Fields: fields}, values)
-}
-
-func (e *Engine) readRows(reader table.Reader, file setting.File, columns []*schema.Field) (rows []any) {
-	if t := reader.Read(file); t != nil {
-		decoder := table.Decoder{Scope: e.Market.Scope, Diags: e.diags}
-		for _, row := range t.Rows {
-			values, _ := decoder.Decode(row, columns)
-			rows = append(rows, values)
-		}
-	}
-	return rows
 }

@@ -39,6 +39,7 @@ type Engine struct {
 	inUse      map[string]bool // equities
 	portfolios map[string][]*portfolio.Trade
 	pricers    map[string]*host.Instance
+	measures   map[string]*host.Instance
 	books      map[string]*valuation.Book // by the addresses of their portfolio and pricers
 
 	result   *report.Result // nil in the first pass
@@ -55,7 +56,7 @@ func Load(ctx context.Context, path string, inputs workflow.Inputs, pluginDirs [
 		},
 		path: path, started: time.Now(), files: source.Files{}, diags: diags,
 		inUse: map[string]bool{}, portfolios: map[string][]*portfolio.Trade{}, pricers: map[string]*host.Instance{},
-		books: map[string]*valuation.Book{},
+		measures: map[string]*host.Instance{}, books: map[string]*valuation.Book{},
 	}
 	dirs, err := host.SearchPath(pluginDirs)
 	if err != nil {

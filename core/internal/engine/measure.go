@@ -15,9 +15,12 @@ import (
 
 // measure checks a measure in the first pass, and runs it in the second.
 func (e *Engine) measure(ctx context.Context, in workflow.Instance) (cty.Value, error) {
-	measure, err := e.configure(ctx, in)
-	if measure == nil || err != nil {
-		return cty.DynamicVal, err
+	measure, err := e.measures[in.Address], error(nil)
+	if measure == nil || in.Late {
+		if measure, err = e.configure(ctx, in); measure == nil || err != nil {
+			return cty.DynamicVal, err
+		}
+		e.measures[in.Address] = measure
 	}
 	fields := measure.GetOutputs()
 	if e.result == nil || measure.Settings == nil {
@@ -65,7 +68,7 @@ func charts(described []*wire.Chart) []report.Chart {
 	charts := make([]report.Chart, len(described))
 	for i, c := range described {
 		charts[i] = report.Chart{
-			Title: c.GetTitle(), Kind: c.GetKind(), Table: c.GetTable(), X: c.GetX(), Y: c.GetY(),
+			Title: c.GetTitle(), Kind: c.GetKind(), Table: c.GetTable(), X: c.GetX(), Y: c.GetY(), Dots: c.GetDots(), Band: c.GetBand(),
 			Series: c.GetSeries(), LogY: c.GetLogY(), XLabel: c.GetXLabel(), YLabel: c.GetYLabel(),
 		}
 		for _, mark := range c.GetMarks() {

@@ -120,11 +120,11 @@ func (l *loader) estimate(all map[string]series) {
 // align puts the series in use on common days. It returns nil if none is in use.
 func (l *loader) align(all map[string]series) *History {
 	h := &History{Columns: map[string]string{}, series: all, quotes: map[string][]quote{}}
-	byDay, listed, files := map[string]map[time.Time]quote{}, map[time.Time]bool{}, map[*dated]bool{}
+	byDay, used := map[string]map[time.Time]quote{}, []series(nil)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s := all[name]
 		if kind, owner := factor.Parse(name); kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse(owner) {
-			byDay[name], h.Columns[name], files[s.dated] = s.quotes(name, l.diags), s.Columns[s.column], true
+			byDay[name], h.Columns[name], used = s.quotes(name, l.diags), s.Columns[s.column], append(used, s)
 		}
 	}
 	if len(byDay) == 0 {
@@ -137,12 +137,7 @@ func (l *loader) align(all map[string]series) *History {
 		}
 		return nil
 	}
-	for file := range files {
-		for _, day := range file.days {
-			listed[day] = true
-		}
-	}
-	for _, day := range slices.SortedFunc(maps.Keys(listed), time.Time.Compare) {
+	for _, day := range listedDays(used) {
 		if !l.AsOf.IsZero() && day.After(l.AsOf) {
 			break
 		}

@@ -118,28 +118,6 @@ func (m *Market) InUse() []string {
 	return slices.DeleteFunc(m.Factors(), func(name string) bool { return factor.KindOf(name) != factor.Spot })
 }
 
-// Knows reports whether a name is that of a factor, in use or not.
-func (m *Market) Knows(name string) bool {
-	kind, owner := factor.Parse(name)
-	if kind.OfCurrency() {
-		return name == string(factor.Rate) || slices.Contains(m.Currencies, owner)
-	}
-	_, found := slices.BinarySearch(m.Equities, owner)
-	return kind.OfEquity() && found || m.Lenient && m.Equities == nil
-}
-
-// KnownFactors returns the usual names that Knows accepts.
-func (m *Market) KnownFactors() []string {
-	names := []string{string(factor.Rate)}
-	for _, e := range m.Equities {
-		names = append(names, e, factor.Vol.Of(e), factor.Dividend.Of(e))
-	}
-	for _, code := range m.Currencies {
-		names = append(names, factor.Rate.Of(code), factor.FX.Of(code))
-	}
-	return names
-}
-
 // Extract returns what a pricer is told of some factors, and of how some of them are correlated.
 func (m *Market) Extract(factors, correlated []string) *wire.Market {
 	extract := &wire.Market{Levels: make(map[string]float64, len(factors)), Curves: map[string]*wire.Curve{}}

@@ -47,6 +47,8 @@ type Chart struct {
 	Table  string   `json:"table"`
 	X      string   `json:"x"`
 	Y      []string `json:"y"`
+	Dots   []string `json:"dots,omitempty"`
+	Band   []string `json:"band,omitempty"`
 	Series string   `json:"series,omitempty"`
 	LogY   bool     `json:"log_y,omitempty"`
 	XLabel string   `json:"x_label"`

@@ -65,6 +65,6 @@ func (c Historical) build(e env) *Set {
 		names = append(names, day.Format(time.DateOnly))
 	}
 	s := Instant(names, levels)
-	s.Overlap = c.HorizonDays
+	s.Overlap, s.HorizonDays = c.HorizonDays, float64(c.HorizonDays)
 	return s
 }

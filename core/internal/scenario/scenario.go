@@ -47,12 +47,13 @@ func Build(c Config, m *market.Market, files source.Files, diags *diag.List, at 
 
 // Set is some scenarios, each with a state at every one of the same times.
 type Set struct {
-	Address string
-	Count   int
-	Times   []float64 // in years; a single 0 for instant shocks
-	Factors []string  // those that move, sorted
-	Overlap int       // how many consecutive scenarios share a day's move
-	Seed    *int      // if they are random
+	Address     string
+	Count       int
+	Times       []float64 // in years; a single 0 for instant shocks
+	Factors     []string  // those that move, sorted
+	Overlap     int       // how many consecutive scenarios share a day's move
+	HorizonDays float64   // of simulated or historical shocks
+	Seed        *int      // if they are random
 
 	names []string // nil if they are just numbered
 	make  func(context.Context) (map[string][]float64, error)

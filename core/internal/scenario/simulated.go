@@ -58,7 +58,7 @@ func (c Simulated) build(e env) *Set {
 	var s *Set
 	if shocks {
 		motions := c.motions(e)
-		s = &Set{Count: c.Count, Times: []float64{0}, Factors: slices.Sorted(maps.Keys(motions)), Overlap: 1, Seed: &c.Seed}
+		s = &Set{Count: c.Count, Times: []float64{0}, Factors: slices.Sorted(maps.Keys(motions)), Overlap: 1, HorizonDays: c.HorizonDays, Seed: &c.Seed}
 		s.make = func(ctx context.Context) (map[string][]float64, error) {
 			return c.simulate(ctx, e.Market, s.Factors, motions)
 		}

@@ -57,7 +57,7 @@ func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Sce
 	if err != nil {
 		return nil, err
 	}
-	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap), RealWorld: set.RealWorld()}
+	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap), RealWorld: set.RealWorld(), HorizonDays: set.HorizonDays}
 	answer.Curve = &wire.Curve{Times: []float64{1}, Rates: []float64{s.Market.Levels[string(factor.Rate)]}}
 	if models := s.Market.Models; len(models) > 0 {
 		answer.Curve = &wire.Curve{Times: models[0].Times, Rates: models[0].Rates}

@@ -131,7 +131,7 @@ func (d *Decoder) element(t *Table, f *schema.Field, text string) (value any, er
 		if value, err = strconv.ParseBool(strings.ToLower(text)); err != nil {
 			err = errors.New("is neither true nor false")
 		}
-	case schema.Text, schema.Equity, schema.Currency:
+	case schema.Text, schema.Equity, schema.Currency, schema.Factor:
 		value = text
 	default:
 		err = errors.New("cannot be given in a table")

@@ -60,7 +60,7 @@ func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 		}
 		return nil
 	}
-	name, oneOrMap := f.GetName(), f.GetType() == setting.FilesType || f.GetType() == setting.NumbersType
+	name, oneOrMap := f.GetName(), f.GetType() == setting.FilesType || f.GetType() == setting.NumbersType || f.GetType() == schema.History
 	switch {
 	case f.GetType() == setting.RecordsType:
 		return d.records(name, v, at)
@@ -79,8 +79,9 @@ func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 	case isObject(v) && (oneOrMap || f.GetCollection() == schema.Map):
 		object := map[string]any{}
 		for key, element := range v.Elements() {
-			if value := d.element(f, fmt.Sprintf("%s[%q]", name, key.AsString()), element, at); value != nil {
-				object[key.AsString()] = value
+			admitted, ok := d.admit(&schema.Field{Type: f.GetKeyType()}, name+":", key.AsString(), at).(string)
+			if value := d.element(f, fmt.Sprintf("%s[%q]", name, key.AsString()), element, at); ok && value != nil {
+				object[admitted] = value
 			}
 		}
 		return object
@@ -107,7 +108,7 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 		parsed, ok, want = number, isNumber, "a number"
 	case schema.Bool:
 		parsed, ok, want = text == "true", text == "true" || text == "false", "true or false"
-	case schema.Text, schema.Equity, schema.Currency:
+	case schema.Text, schema.Equity, schema.Currency, schema.Factor:
 		parsed, ok, want = text, isText, "a string"
 	case schema.Date:
 		parsed, ok, want = date, dateErr == nil, `a date in quotes, such as "2026-01-15"`
@@ -115,7 +116,7 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 		if parsed, ok, want = date, dateErr == nil, `a number of years, or a date such as "2026-01-15"`; isNumber {
 			parsed, ok = number, true
 		}
-	case setting.FileType, setting.FilesType, schema.Table:
+	case setting.FileType, setting.FilesType, schema.Table, schema.History:
 		parsed, ok, want = d.file(text, at), text != "", "the path of a file"
 	case setting.NumberOrFileType:
 		if isNumber && d.admit(f, name, number, at) != nil {

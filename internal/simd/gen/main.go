@@ -35,6 +35,9 @@ func main() {
 	black()
 	rollBack()
 	product()
+	addRows()
+	addSquaredGaps()
+	sumSquaredGaps()
 	for _, k := range kernels {
 		kernelSum(k)
 	}

@@ -1,0 +1,49 @@
+package market
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// ReadHistory returns a plugin's setting of type history. The host cannot tell which series the
+// plugin will want, so a column that cannot be read carries its fault with it.
+func ReadHistory(files setting.Files, priceColumn string, reader table.Reader) map[string]any {
+	all := openSeries(files, priceColumn, reader)
+	days := listedDays(slices.Collect(maps.Values(all)))
+	var dates, exported []any
+	for _, day := range days {
+		dates = append(dates, day.Format(time.DateOnly))
+	}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		var own diag.List
+		quotes, prices := all[name].quotes(name, &own), slices.Repeat([]float64{math.NaN()}, len(days))
+		for i, day := range days {
+			if q, ok := quotes[day]; ok {
+				prices[i] = q.level
+			}
+		}
+		fault, _, _ := strings.Cut(own.Error(), "\n")
+		exported = append(exported, map[string]any{"name": name, "column": all[name].Columns[all[name].column], "prices": wire.Pack(prices), "fault": fault})
+	}
+	return map[string]any{"days": dates, "series": exported}
+}
+
+// listedDays returns the days that the files of some series have, with or without prices, ascending.
+func listedDays(all []series) []time.Time {
+	listed, seen := map[time.Time]bool{}, map[*dated]bool{}
+	for _, s := range all {
+		for i := 0; !seen[s.dated] && i < len(s.days); i++ {
+			listed[s.days[i]] = true
+		}
+		seen[s.dated] = true
+	}
+	return slices.SortedFunc(maps.Keys(listed), time.Time.Compare)
+}
