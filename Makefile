@@ -1,10 +1,11 @@
 # Building and testing need only Go and make. Tools are pinned in modules of their own.
 
+SECONDS = 15
 PYTHON ?= /usr/bin/python3
 LINT = $$(go tool -C tools/lint -n golangci-lint)
 PYTHON_SOURCES = bench/peers internal/simd/gen
 
-.PHONY: build demo test test-race test-noasm lint lint-python generate bench clean
+.PHONY: build demo test fuzz test-race test-noasm lint lint-python generate bench clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/...
@@ -15,6 +16,11 @@ demo: build
 # The end-to-end tests build the plugins, which Go's test cache does not see.
 test:
 	go test -count=1 ./...
+
+# SECONDS=600 fuzzes for longer.
+fuzz:
+	go test ./core/internal/table -run '^$$' -fuzz FuzzRead -fuzztime $(SECONDS)s -fuzzminimizetime 1s
+	go test ./core/internal/workflow -run '^$$' -fuzz FuzzLoad -fuzztime $(SECONDS)s -fuzzminimizetime 1s
 
 test-race:
 	go test -count=1 -race ./cmd/krigo ./core/... ./sdk/... ./internal/parallel

@@ -3,6 +3,7 @@ package sdk
 import (
 	"encoding/base64"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -23,6 +24,9 @@ type Series struct {
 
 	// Fault says why the column holds no prices. That matters only if the series is wanted.
 	Fault error
+
+	// Doubts are warnings to pass on if it is, such as of a jump that looks like a split.
+	Doubts []string
 }
 
 func makeHistory(value any) any {
@@ -42,6 +46,10 @@ func makeHistory(value any) any {
 		packed, _ := base64.StdEncoding.DecodeString(text("prices"))
 		if s.Prices, s.Fault = wire.Unpack(packed, len(h.Days)); text("fault") != "" {
 			s.Fault = errors.New(text("fault"))
+		}
+		doubts, _ := fields["doubts"].([]any)
+		for _, doubt := range doubts {
+			s.Doubts = append(s.Doubts, fmt.Sprint(doubt))
 		}
 		h.Series = append(h.Series, s)
 	}

@@ -34,6 +34,23 @@ func (s Scope) Knows(name string) bool {
 	return kind.OfEquity() && found || s.Lenient && s.Equities == nil
 }
 
+// Canonical returns a factor's name as the market spells it, if it differs only in letter case.
+func (s Scope) Canonical(name string) string {
+	if _, exact := slices.BinarySearch(s.Equities, name); exact {
+		return name
+	}
+	kind, owner := factor.Parse(factor.Canonical(name))
+	owners := s.Equities
+	if kind.OfCurrency() {
+		owners = s.Currencies
+	}
+	alike := slices.DeleteFunc(slices.Clone(owners), func(other string) bool { return !strings.EqualFold(other, owner) })
+	if len(alike) == 1 {
+		return kind.Of(alike[0])
+	}
+	return factor.Canonical(name)
+}
+
 // KnownFactors returns the usual names that Knows accepts.
 func (s Scope) KnownFactors() []string {
 	names := []string{string(factor.Rate)}
@@ -99,6 +116,9 @@ func (s Scope) admitDate(f *Field, date time.Time) (any, error) {
 }
 
 func (s Scope) admitText(f *Field, text string) (any, error) {
+	if f.GetType() == Equity || f.GetType() == Factor {
+		text = s.Canonical(text)
+	}
 	if f.GetType() == Equity {
 		if _, found := slices.BinarySearch(s.Equities, text); !found && (s.Equities != nil || !s.Lenient) {
 			if s.Equities == nil {

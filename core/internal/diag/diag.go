@@ -16,6 +16,7 @@ type Place struct {
 	Line          int
 	Column, Width int    // in characters, from 1
 	Text          string // the line
+	InTable       bool
 }
 
 func (p Place) String() string {
@@ -67,12 +68,11 @@ type List struct {
 // Errorf adds an error.
 func (l *List) Errorf(at Place, format string, args ...any) {
 	l.count++
-	inTable := at.Line > 0 && at.Column == 0
-	if inTable && l.perTable[at.File] >= maxPerTable {
+	if at.InTable && l.perTable[at.File] >= maxPerTable {
 		l.perTable[at.File]++
 		return
 	}
-	if l.add(&l.errors, Diagnostic{at, fmt.Sprintf(format, args...)}) && inTable {
+	if l.add(&l.errors, Diagnostic{at, fmt.Sprintf(format, args...)}) && at.InTable {
 		l.perTable[at.File]++
 	}
 }

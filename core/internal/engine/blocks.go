@@ -20,7 +20,7 @@ import (
 
 func (e *Engine) buildMarket(in workflow.Instance) {
 	config, complete := workflow.DecodeAs[market.Config](in, schema.Scope{})
-	e.Market = market.Load(config, complete, func(equity string) bool { return e.inUse[equity] }, e.files, e.diags)
+	e.Market = market.Load(config, complete, slices.Sorted(maps.Keys(e.inUse)), e.files, e.diags)
 }
 
 func (e *Engine) buildPortfolio(in workflow.Instance) {

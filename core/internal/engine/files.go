@@ -61,7 +61,7 @@ func (e *Engine) readTables(fields []*schema.Field, values map[string]any) {
 }
 
 func (e *Engine) readRows(reader table.Reader, file setting.File, columns []*schema.Field) (rows []any) {
-	if t := reader.Read(file); t != nil {
+	if t := reader.Read(file, table.Named(schema.Names(columns)...)); t != nil {
 		decoder := table.Decoder{Scope: e.Market.Scope, Diags: e.diags}
 		for _, row := range t.Rows {
 			values, _ := decoder.Decode(row, columns)

@@ -110,10 +110,12 @@ func (h *Host) NoneServes(kind string) error {
 	return fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s", kind, prefix, strings.Join(h.dirs, ", "))
 }
 
-// Product returns a pricer's product of the given name, in any letter case, or nil.
+var squash = strings.NewReplacer(" ", "", "-", "", "_", "").Replace
+
+// Product returns a pricer's product of the given name, however that is spaced and capitalised, or nil.
 func (c *Component) Product(name string) *wire.Product {
 	for _, product := range c.GetProducts() {
-		if strings.EqualFold(product.GetName(), name) {
+		if strings.EqualFold(squash(product.GetName()), squash(name)) {
 			return product
 		}
 	}

@@ -58,7 +58,7 @@ func (m *Market) Correlation(a, b string) float64 {
 
 func (l *loader) setCorrelation(given setting.NumberOrFile) {
 	if given.File != nil {
-		if t := l.reader.Read(*given.File); t != nil {
+		if t := l.reader.Read(*given.File, table.Named().Or(func(name string) bool { return l.Knows(l.Canonical(name)) })); t != nil {
 			l.readCorrelation(t)
 		}
 		return
@@ -77,21 +77,17 @@ func (l *loader) setCorrelation(given setting.NumberOrFile) {
 }
 
 // readCorrelation takes a matrix whose rows are labelled in its first column, in any order.
-// One of two mirrored cells may be empty.
+// One of two mirrored cells may be empty or absent, and so may the diagonal.
 func (l *loader) readCorrelation(t *table.Table) {
 	failed := l.diags.Watch()
-	labels, rows := l.matchLabels(t)
-	if failed() || len(labels) == 0 {
+	m := l.label(t)
+	if failed() || len(m.labels) == 0 {
 		return
 	}
-	c := newCorrelation(labels)
-	columns := make([]int, len(labels))
-	for i, label := range labels {
-		columns[i] = 1 + slices.Index(t.Columns[1:], label)
-	}
-	for i, a := range labels {
-		for j, b := range labels[:i+1] {
-			c.matrix.SetSym(i, j, l.readPair(a, b, [2]table.Row{rows[a], rows[b]}, [2]int{columns[j], columns[i]}))
+	c := newCorrelation(m.labels)
+	for i, a := range m.labels {
+		for j, b := range m.labels[:i+1] {
+			c.matrix.SetSym(i, j, l.readPair(m, a, b))
 		}
 	}
 	if !failed() {
@@ -100,58 +96,72 @@ func (l *loader) readCorrelation(t *table.Table) {
 	}
 }
 
-// matchLabels returns the matrix's factors that the market knows, and the row of each.
-func (l *loader) matchLabels(t *table.Table) (labels []string, rows map[string]table.Row) {
-	rows = map[string]table.Row{}
-	for _, row := range t.Rows {
-		label := row.Cell(0)
-		if _, taken := rows[label]; taken {
-			l.diags.Errorf(row.At(""), "there are two rows for %q", label)
-		} else if !slices.Contains(t.Columns[1:], label) {
-			l.diags.Errorf(row.At(""), "the row %q has no column. Each row starts with its name.%s", label, suggest.Hint(label, t.Columns[1:]))
+// labelled is a matrix in a file.
+type labelled struct {
+	at      diag.Place
+	labels  []string // those that the market knows
+	rows    map[string]table.Row
+	columns map[string]int
+}
+
+func (l *loader) label(t *table.Table) labelled {
+	t.CheckDistinct(l.diags)
+	m := labelled{at: t.At, rows: map[string]table.Row{}, columns: map[string]int{}}
+	var all []string
+	for column, name := range t.Columns[1:] {
+		if name != "" {
+			all, m.columns[l.Canonical(name)] = append(all, l.Canonical(name)), column+1
 		}
-		rows[label] = row
 	}
-	for _, label := range t.Columns[1:] {
-		_, hasRow := rows[label]
-		_, equity := factor.Parse(label)
-		switch {
+	for _, row := range t.Rows {
+		label := l.Canonical(row.Cell(0))
+		switch _, taken := m.rows[label]; {
+		case taken:
+			l.diags.Errorf(row.At(""), "there are two rows for %q", label)
+		case m.columns[label] == 0 && !l.Knows(label):
+			l.diags.Errorf(row.At(""), "the row %q has no column. Each row starts with its name.%s", label, suggest.Hint(label, all))
+		case m.columns[label] == 0:
+			all = append(all, label)
+		}
+		m.rows[label] = row
+	}
+	for _, label := range all {
+		switch _, owner := factor.Parse(label); {
 		case factor.KindOf(label) == factor.Variance:
 			l.diags.Errorf(t.At, "%s cannot be in the matrix: its correlations come from rho", label)
-		case l.Knows(label) && hasRow:
-			labels = append(labels, label)
 		case l.Knows(label):
-			l.diags.Errorf(t.At, "the column %q has no row", label)
-		case factor.KindOf(label).OfCurrency() && len(equity) == 3: // of a currency that this market lacks
-		case label != equity && !slices.Contains(t.Columns, equity): // not just an equity that this market lacks
+			m.labels = append(m.labels, label)
+		case factor.KindOf(label).OfCurrency() && len(owner) == 3: // of a currency that this market lacks
+		case label != owner && !slices.Contains(all, owner): // not just an equity that this market lacks
 			l.diags.Errorf(t.At, "%q is not a factor of the market.%s", label, suggest.Hint(label, l.KnownFactors()))
 		}
 	}
 	for _, name := range l.InUse() {
-		if !slices.Contains(t.Columns[1:], name) {
+		if !slices.Contains(all, name) {
 			l.diags.Errorf(t.At, "there is no column for the equity %q", name)
 		}
 	}
-	return labels, rows
+	return m
 }
 
-func (l *loader) readPair(a, b string, rows [2]table.Row, columns [2]int) float64 {
+func (l *loader) readPair(m labelled, a, b string) float64 {
 	var found []float64
-	for side, row := range rows {
-		cell := row.Cell(columns[side])
-		if cell == "" {
+	for _, pair := range [][2]string{{a, b}, {b, a}} {
+		row, hasRow := m.rows[pair[0]]
+		column := m.columns[pair[1]]
+		if !hasRow || column == 0 || table.Missing(row.Cell(column)) {
 			continue
 		}
-		x, err := row.Table().Number(cell)
-		switch {
+		x, err := row.Number(column)
+		switch cell := row.Cell(column); {
 		case err != nil:
-			l.diags.Errorf(row.At(""), "the correlation of %s and %s, %s, %v", a, b, table.Quote(cell), err)
+			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s, %s, %v", a, b, table.Quote(cell), err)
 		case a == b && math.Abs(x-1) > rounding:
-			l.diags.Errorf(row.At(""), "the correlation of %s with itself is %s, and must be 1", a, cell)
+			l.diags.Errorf(row.AtColumn(column), "the correlation of %s with itself is %s, and must be 1", a, cell)
 		case math.Abs(x) > 1+rounding:
-			l.diags.Errorf(row.At(""), "the correlation of %s and %s is %s, and must be between -1 and 1", a, b, cell)
+			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s is %s, and must be between -1 and 1", a, b, cell)
 		case len(found) > 0 && math.Abs(x-found[0]) > rounding:
-			l.diags.Errorf(row.At(""), "the correlation of %s and %s is %s here, but %g at %s", a, b, cell, found[0], rows[0].At(""))
+			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s is %s here, but %g at %s", a, b, cell, found[0], m.rows[a].At(""))
 		}
 		found = append(found, x)
 	}
@@ -159,7 +169,7 @@ func (l *loader) readPair(a, b string, rows [2]table.Row, columns [2]int) float6
 	case a == b:
 		return 1
 	case len(found) == 0:
-		l.diags.Errorf(rows[0].At(""), "the correlation of %s and %s is missing", a, b)
+		l.diags.Errorf(m.at, "the correlation of %s and %s is missing", a, b)
 		return 0
 	}
 	return max(-1, min(found[0], 1))

@@ -1,7 +1,6 @@
 package market
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/rates"
-	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
@@ -32,11 +30,6 @@ type Currency struct {
 	Code string
 	rates.HullWhite
 	FXVol float64
-}
-
-var pillarFields = []*schema.Field{
-	{Name: "time", Type: schema.Time, Above: new(0.0), Max: new(200.0)},
-	{Name: "rate", Type: schema.Number, Min: new(-1.0), Max: new(1.0)},
 }
 
 // nameCurrencies sets the codes, the base currency's first.
@@ -88,34 +81,4 @@ func (l *loader) setCurrencies() {
 			delete(l.Levels, string(factor.Rate))
 		}
 	}
-}
-
-func (l *loader) curve(c currency) (curve rates.Curve, ok bool) {
-	if (c.Rate == nil) == (c.Curve == nil) {
-		l.diags.Errorf(c.At.Place, "%s needs either a rate or a curve", c.Code)
-		return curve, false
-	}
-	if c.Rate != nil {
-		return rates.Curve{Times: []float64{1}, Rates: []float64{*c.Rate}}, true
-	}
-	reader, failed := l.reader, l.diags.Watch()
-	reader.Format = table.Format{DateOrder: cmp.Or(c.DateOrder, reader.Format.DateOrder), Decimal: cmp.Or(c.Decimal, reader.Format.Decimal)}
-	t := reader.Read(*c.Curve)
-	if t == nil {
-		return curve, false
-	}
-	decoder := table.Decoder{Scope: l.Scope, Diags: l.diags}
-	for _, row := range t.Rows {
-		values, ok := decoder.Decode(row, pillarFields)
-		if !ok {
-			continue
-		}
-		time := schema.Years(values["time"])
-		i, taken := slices.BinarySearch(curve.Times, time)
-		if taken {
-			l.diags.Errorf(row.At(""), "the curve already has a rate at this time")
-		}
-		curve.Times, curve.Rates = slices.Insert(curve.Times, i, time), slices.Insert(curve.Rates, i, values["rate"].(float64))
-	}
-	return curve, !failed() && len(curve.Times) > 0
 }

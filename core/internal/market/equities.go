@@ -59,7 +59,7 @@ func (l *loader) readEquities() (given map[string]equity, all bool) {
 }
 
 func (l *loader) readEquityTable(file setting.File) (equities []equity, all bool) {
-	t := l.reader.Read(file)
+	t := l.reader.Read(file, table.Named(schema.Names(equityFields)...))
 	if t == nil {
 		return nil, false
 	}
@@ -79,7 +79,7 @@ func (l *loader) readEquityTable(file setting.File) (equities []equity, all bool
 func (l *loader) setEquities(given map[string]equity, sound bool) {
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		e := given[name]
-		if !l.inUse(name) {
+		if !l.inUse[name] {
 			continue
 		}
 		levels := e.heston()

@@ -25,13 +25,18 @@ func ReadHistory(files setting.Files, priceColumn string, reader table.Reader) m
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		var own diag.List
 		quotes, prices := all[name].quotes(name, &own), slices.Repeat([]float64{math.NaN()}, len(days))
+		var inOrder []quote
 		for i, day := range days {
 			if q, ok := quotes[day]; ok {
-				prices[i] = q.level
+				prices[i], inOrder = q.level, append(inOrder, q)
 			}
 		}
+		var doubts []any
+		for _, doubt := range all[name].splits(name, inOrder) {
+			doubts = append(doubts, doubt.String())
+		}
 		fault, _, _ := strings.Cut(own.Error(), "\n")
-		exported = append(exported, map[string]any{"name": name, "column": all[name].Columns[all[name].column], "prices": wire.Pack(prices), "fault": fault})
+		exported = append(exported, map[string]any{"name": name, "column": all[name].header, "prices": wire.Pack(prices), "fault": fault, "doubts": doubts})
 	}
 	return map[string]any{"days": dates, "series": exported}
 }

@@ -38,12 +38,15 @@ func (h *History) Factors() []string { return slices.Sorted(maps.Keys(h.quotes))
 func (h *History) Moves(name string, count, span, last int, diags *diag.List) []float64 {
 	quotes, signed := h.quotes[name][last+1-count-span:last+1], factor.KindOf(name).Signed()
 	for _, q := range quotes {
-		switch at := h.series[name].Rows[q.row].At(""); {
+		switch at := func() diag.Place { return h.series[name].at(q) }; {
 		case signed && math.Abs(q.level) > 1:
-			diags.Errorf(at, "%s is %g, which is %.0f%%. Write it as a fraction, or with a %% sign.", name, q.level, 100*q.level)
+			diags.Errorf(at(), "%s is %g, which is %.0f%%. Write it as a fraction, or with a %% sign.", name, q.level, 100*q.level)
 		case !signed && q.level <= 0:
-			diags.Errorf(at, "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
+			diags.Errorf(at(), "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
 		}
+	}
+	for _, doubt := range h.series[name].splits(name, quotes) {
+		diags.Warnf(doubt.Place, "%s", doubt.Message)
 	}
 	h.checkSpacing(h.Days[last+1-count-span:last+1], diags)
 	moves := make([]float64, count)
@@ -123,8 +126,8 @@ func (l *loader) align(all map[string]series) *History {
 	byDay, used := map[string]map[time.Time]quote{}, []series(nil)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s := all[name]
-		if kind, owner := factor.Parse(name); kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse(owner) {
-			byDay[name], h.Columns[name], used = s.quotes(name, l.diags), s.Columns[s.column], append(used, s)
+		if kind, owner := factor.Parse(name); kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse[owner] {
+			byDay[name], h.Columns[name], used = s.quotes(name, l.diags), s.header, append(used, s)
 		}
 	}
 	if len(byDay) == 0 {

@@ -56,35 +56,35 @@ func Empty() *Market {
 	return &Market{Levels: map[string]float64{string(factor.Rate): 0}, memories: map[string]factor.Memory{}}
 }
 
-// Load builds a market. Of its equities, only those that inUse accepts have to be complete.
+// Load builds a market. Of its equities, only those that trades have named need be complete.
 // If the block could not be decoded whole, its files are still checked.
-func Load(c Config, complete bool, inUse func(equity string) bool, files source.Files, diags *diag.List) *Market {
-	l := loader{Market: Empty(), config: c, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
-	l.inUse = func(equity string) bool { return inUse(equity) || slices.Contains(c.Simulate, equity) }
+func Load(c Config, complete bool, named []string, files source.Files, diags *diag.List) *Market {
+	l := loader{Market: Empty(), config: c, inUse: map[string]bool{}, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
 	failed := diags.Watch()
 	l.AsOf = c.AsOf
 	l.nameCurrencies()
 
-	given, named := l.readEquities()
-	names := slices.Collect(maps.Keys(given))
+	given, whole := l.readEquities()
+	var history map[string]series
 	if c.History != nil {
-		series := openSeries(c.History, c.PriceColumn, l.reader)
-		named = named && series != nil
-		for name := range series {
-			if factor.KindOf(name) == factor.Spot {
-				names = append(names, name)
-			}
-		}
-		if series != nil && complete {
-			l.estimate(series)
-		}
+		history = openSeries(c.History, c.PriceColumn, l.reader)
+		whole = whole && history != nil
 	}
-	if named && (complete || len(names) > 0) {
-		slices.Sort(names)
-		l.Equities = append([]string{}, slices.Compact(names)...)
+	l.Equities = slices.AppendSeq(slices.Collect(maps.Keys(given)), maps.Keys(history))
+	l.Equities = slices.DeleteFunc(append([]string{}, l.Equities...), func(name string) bool { return factor.KindOf(name) != factor.Spot })
+	slices.Sort(l.Equities)
+	l.Equities = slices.Compact(l.Equities)
+	for _, name := range slices.Concat(named, c.Simulate) {
+		l.inUse[l.Canonical(name)] = true
+	}
+	if history != nil && complete {
+		l.estimate(history)
+	}
+	if !whole || !complete && len(l.Equities) == 0 {
+		l.Equities = nil
 	}
 	for _, name := range c.Simulate {
-		if l.Equities != nil && !slices.Contains(l.Equities, name) {
+		if l.Equities != nil && !slices.Contains(l.Equities, l.Canonical(name)) {
 			diags.Errorf(c.At.Of("simulate"), "%q is not an equity of the market.%s", name, suggest.Hint(name, l.Equities))
 		}
 	}
@@ -105,7 +105,7 @@ func Load(c Config, complete bool, inUse func(equity string) bool, files source.
 type loader struct {
 	*Market
 	config Config
-	inUse  func(equity string) bool
+	inUse  map[string]bool // equities
 	reader table.Reader
 	diags  *diag.List
 }

@@ -1,7 +1,9 @@
 package market
 
 import (
+	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -12,17 +14,18 @@ import (
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
-// dated is a table and the day of each of its rows.
+// dated is some rows of a table, and the day of each.
 type dated struct {
 	*table.Table
-	dateColumn int
-	days       []time.Time
+	rows []table.Row
+	days []time.Time
 }
 
 // series is one column of a price file. It is parsed only if it is in use.
 type series struct {
 	*dated
 	column int
+	header string
 }
 
 // openSeries returns the series of a history by factor, or nil if a file is at fault.
@@ -30,16 +33,20 @@ func openSeries(files setting.Files, priceColumn string, reader table.Reader) ma
 	all, failed := map[string]series{}, reader.Diags.Watch()
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		d := readDated(files[name], reader)
-		switch {
-		case d == nil:
-		case name != setting.All:
-			all[name] = series{d, d.priceColumn(priceColumn, reader.Diags)}
-		default:
-			for i, column := range d.Columns {
-				if i != d.dateColumn && column != "" {
-					all[factor.Canonical(column)] = series{d, i}
-				}
-			}
+		if d == nil {
+			continue
+		}
+		found := (&priceFile{d, files[name].Path, priceColumn, name != setting.All, reader.Diags}).series()
+		names := slices.Sorted(maps.Keys(found))
+		switch own, named := found[name]; {
+		case name == setting.All:
+			maps.Copy(all, found)
+		case named:
+			all[name] = own
+		case len(names) == 1:
+			all[name] = found[names[0]]
+		case !failed():
+			reader.Diags.Errorf(d.At, "it is unclear which series is %s. Name its column with price_column.%s", name, suggest.Hint(name, names))
 		}
 	}
 	if failed() {
@@ -48,20 +55,21 @@ func openSeries(files setting.Files, priceColumn string, reader table.Reader) ma
 	return all
 }
 
-// readDated reads a table whose days are in the column named date, or else in the first.
 func readDated(file setting.File, reader table.Reader) *dated {
-	t := reader.Read(file)
+	t := reader.Read(file, table.Dated)
 	if t == nil {
 		return nil
 	}
-	d, failed := &dated{Table: t, dateColumn: max(t.Index("date"), 0)}, reader.Diags.Watch()
-	for _, row := range t.Rows {
-		day, err := t.Date(row.Cell(d.dateColumn))
-		if err != nil {
-			reader.Diags.Errorf(row.At(""), "date %s %v", table.Quote(row.Cell(d.dateColumn)), err)
-		}
-		if row.Short(len(t.Columns) - 1) {
+	d, failed := &dated{Table: t, rows: t.Rows}, reader.Diags.Watch()
+	for i, row := range t.Rows {
+		day, err := row.Date(t.DateColumn)
+		switch {
+		case err != nil:
+			reader.Diags.Errorf(row.AtColumn(t.DateColumn), "date %s %v", table.Quote(row.Cell(t.DateColumn)), err)
+		case row.Short(len(t.Columns)-1) && len(t.Columns) > 2:
 			reader.Diags.Errorf(row.At(""), "this row has fewer cells than the header, so its prices may be in the wrong columns")
+		case i > 0 && !failed() && math.Abs(float64(day.Year()-d.days[i-1].Year())) == 99:
+			reader.Diags.Errorf(row.AtColumn(t.DateColumn), "this date is 99 years from the one before. Write years with four digits.")
 		}
 		d.days = append(d.days, day)
 	}
@@ -71,52 +79,47 @@ func readDated(file setting.File, reader table.Reader) *dated {
 	return d
 }
 
-// priceColumn chooses among the columns of a file with one instrument.
-func (d *dated) priceColumn(wanted string, diags *diag.List) int {
-	if wanted != "" {
-		column := d.Index(table.Key(wanted))
-		if column < 0 {
-			diags.Errorf(d.At, "there is no column %q, which price_column names.%s", wanted, suggest.Hint(wanted, d.Columns))
-		}
-		return column
-	}
-	for _, key := range []string{"adj_close", "adjusted_close", "close", "price"} {
-		if column := d.Index(key); column >= 0 {
-			return column
-		}
-	}
-	if len(d.Columns) != 2 {
-		diags.Errorf(d.At, "it is unclear which column holds the price. Name it with price_column.")
-	}
-	return 1 - d.dateColumn
-}
-
 // quote is a level and the row that gave it.
 type quote struct {
 	level float64
 	row   int
 }
 
+func (s series) at(q quote) diag.Place { return s.rows[q.row].AtColumn(s.column) }
+
 // quotes returns the series by day, without the days that have no price.
 func (s series) quotes(name string, diags *diag.List) map[time.Time]quote {
-	quotes := make(map[time.Time]quote, len(s.Rows))
-	for i, row := range s.Rows {
+	quotes := make(map[time.Time]quote, len(s.rows))
+	for i, row := range s.rows {
 		cell := row.Cell(s.column)
 		if table.Missing(cell) {
 			continue
 		}
-		level, err := s.Number(cell)
+		level, err := row.Number(s.column)
 		if first, repeated := quotes[s.days[i]]; err != nil {
-			diags.Errorf(row.At(""), "%s %s %v", name, table.Quote(cell), err)
+			diags.Errorf(row.AtColumn(s.column), "%s %s %v", name, table.Quote(cell), err)
 		} else if repeated && first.level != level {
-			diags.Errorf(row.At(""), "%s is %s on %s, but %g for the same day at %s", name, cell, s.days[i].Format(time.DateOnly), first.level, s.Rows[first.row].At(""))
+			diags.Errorf(row.AtColumn(s.column), "%s is %s on %s, but %g for the same day at %s", name, cell, s.days[i].Format(time.DateOnly), first.level, s.at(first))
 		}
 		quotes[s.days[i]] = quote{level, i}
 	}
 	return quotes
 }
 
-// LastPrices returns the latest price of each equity in a wide price file.
+// splits questions the first few moves, among consecutive quotes, that look like a split of the shares.
+func (s series) splits(name string, quotes []quote) (doubts []diag.Diagnostic) {
+	for i := 1; factor.KindOf(name) == factor.Spot && len(doubts) < 3 && i < len(quotes); i++ {
+		from, to := quotes[i-1].level, quotes[i].level
+		ratio := max(from/to, to/from)
+		if from > 0 && to > 0 && (ratio > 2.7 || math.Abs(ratio/2-1) < 0.1 || math.Abs(from/to/1.5-1) < 0.03) {
+			doubts = append(doubts, diag.Diagnostic{Place: s.at(quotes[i]), Message: fmt.Sprintf(
+				"%s goes from %g to %g on %s, which looks like a split. If it is one, use adjusted prices.", name, from, to, s.days[quotes[i].row].Format(time.DateOnly))})
+		}
+	}
+	return doubts
+}
+
+// LastPrices returns the latest price of each equity in a price file.
 func LastPrices(file setting.File, reader table.Reader) map[string]float64 {
 	prices, all := map[string]float64{}, openSeries(setting.Files{setting.All: file}, "", reader)
 	for _, name := range slices.Sorted(maps.Keys(all)) {

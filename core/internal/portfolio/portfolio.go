@@ -3,6 +3,8 @@
 package portfolio
 
 import (
+	"slices"
+
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/source"
@@ -38,10 +40,10 @@ var Columns = schema.Names(fields)
 // fault is kept if it has a type, so that its terms can be checked too. The columns in terms
 // belong to some product. If the block could not be decoded whole, only its file is read.
 func Load(c Config, complete bool, terms []string, files source.Files, diags *diag.List) (trades []*Trade) {
-	failed := diags.Watch()
+	failed, shape := diags.Watch(), table.Named(slices.Concat(Columns, terms)...)
 	var rows []table.Row
 	if c.File != nil {
-		if t := (table.Reader{Files: files, Diags: diags, Format: c.Format}).Read(*c.File); t != nil {
+		if t := (table.Reader{Files: files, Diags: diags, Format: c.Format}).Read(*c.File, shape); t != nil {
 			rows = t.Rows
 		}
 	}
@@ -49,21 +51,23 @@ func Load(c Config, complete bool, terms []string, files source.Files, diags *di
 		c.Table, c.Trades = nil, nil
 	}
 	for _, record := range append(c.Table, c.Trades...) {
-		rows = append(rows, table.FromRecord(record, "id"))
+		rows = append(rows, table.FromRecord(record, "id", shape))
 	}
 	if len(rows) == 0 && complete && !failed() {
 		diags.Errorf(c.At.Place, "this portfolio has no trades. Give it a file, a table or trade blocks.")
 	}
 
-	decoder, byID := table.Decoder{Diags: diags, Known: terms, Weighty: "quantity"}, make(map[string]*Trade, len(rows))
+	decoder, byID := table.Decoder{Diags: diags, Known: slices.Concat(terms, sideColumns), Weighty: "quantity"}, make(map[string]*Trade, len(rows))
+	sides := sides{diags: diags}
 	for _, row := range rows {
 		values, _ := decoder.Decode(row, fields)
 		t := &Trade{Row: row}
 		if err := setting.Codec.Assign(t, values); err != nil || t.Type == "" {
 			continue
 		}
+		sides.apply(t)
 		if first, taken := byID[t.ID]; taken && t.ID != "" {
-			diags.Errorf(row.At(""), "id %q is already taken, at %s", t.ID, first.Row.At(""))
+			diags.Errorf(row.At("id"), "id %q is already taken, at %s", t.ID, first.Row.At(""))
 		} else {
 			byID[t.ID] = t
 		}

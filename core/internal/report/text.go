@@ -44,8 +44,22 @@ func (m Market) text() string {
 	if m.History == nil {
 		return ""
 	}
-	return fmt.Sprintf("market as of %s: %d series over %s days from %s, %d left out for lack of a price\n",
-		m.AsOf, len(m.History.Columns), grouped(float64(m.History.Days), 0), m.History.From, m.History.DaysLeftOut)
+	lines := []string{fmt.Sprintf("market as of %s: %d series over %s days from %s, %d left out for lack of a price",
+		m.AsOf, len(m.History.Columns), grouped(float64(m.History.Days), 0), m.History.From, m.History.DaysLeftOut)}
+	readFrom := map[string][]string{}
+	for _, name := range slices.Sorted(maps.Keys(m.History.Columns)) {
+		if column := m.History.Columns[name]; !strings.EqualFold(column, name) {
+			readFrom[column] = append(readFrom[column], name)
+		}
+	}
+	for _, column := range slices.Sorted(maps.Keys(readFrom)) {
+		names := readFrom[column]
+		if len(names) > 5 {
+			names = append(names[:4], count(len(names)-4, "other"))
+		}
+		lines = append(lines, fmt.Sprintf("  %s from the column %q", strings.Join(names, ", "), column))
+	}
+	return printable(lines)
 }
 
 func (v *Valuation) text(name string) string {

@@ -16,31 +16,29 @@ type File struct {
 }
 
 func (c File) build(e env) *Set {
-	t := table.Reader{Files: e.Files, Diags: e.Diags, Format: c.Format}.Read(c.File)
+	shape := table.Named("name").Or(func(name string) bool { return e.Market.Knows(e.Market.Canonical(name)) && !e.Market.Lenient })
+	t := table.Reader{Files: e.Files, Diags: e.Diags, Format: c.Format}.Read(c.File, shape)
 	if t == nil {
 		return nil
 	}
+	t.CheckDistinct(e.Diags)
 	names, nameColumn := make([]string, len(t.Rows)), t.Index("name")
 	for i, row := range t.Rows {
 		names[i] = row.Cell(nameColumn)
 	}
 	e.checkNames(names, func(row int) diag.Place { return t.Rows[row].At("") })
 
-	if last := len(names) - 1; table.Key(names[last]) == "total" {
-		e.Diags.Errorf(t.Rows[last].At(""), "this looks like a row of totals, not a scenario. Remove it, or rename it.")
-	}
-
 	s, levels := Set{names: names}, map[string][]float64{}
 	for column, name := range t.Columns {
-		name = factor.Canonical(name)
-		if column == nameColumn || !e.checkFactor(name, t.At) {
+		name = e.Market.Canonical(name)
+		if column == nameColumn || name == "" && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return row.Cell(column) != "" }) || !e.checkFactor(name, t.At) {
 			continue
 		}
 		read := make([]float64, len(t.Rows))
 		for i, row := range t.Rows {
 			var err error
-			if read[i], err = t.Number(row.Cell(column)); err != nil {
-				e.Diags.Errorf(row.At(""), "%s %s %v", name, table.Quote(row.Cell(column)), err)
+			if read[i], err = row.Number(column); err != nil {
+				e.Diags.Errorf(row.AtColumn(column), "%s %s %v", name, table.Quote(row.Cell(column)), err)
 			}
 			e.checkLevel(name, read[i], s.Name(i), row.At(""))
 		}

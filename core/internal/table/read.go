@@ -1,10 +1,10 @@
 package table
 
 import (
-	"encoding/csv"
-	"errors"
-	"io"
-	"slices"
+	"bytes"
+	"cmp"
+	"fmt"
+	"os"
 	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
@@ -12,7 +12,13 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/source"
 )
 
-const maxFileSize = 1 << 30
+// The limits of a table.
+const (
+	maxFileSize = 1 << 30
+	maxRows     = 10_000_000
+	maxColumns  = 16_384
+	maxCells    = 100_000_000
+)
 
 // Reader reads the files of one block.
 type Reader struct {
@@ -21,15 +27,78 @@ type Reader struct {
 	Format Format
 }
 
-// Read returns the table in a delimited text file, or nil if it has reported why there is none.
-func (r Reader) Read(file setting.File) *Table {
-	text, err := r.Files.Read(file.Path, maxFileSize)
+// sheet is the lines of a file, or of a workbook's sheet, before any is taken for a header.
+type sheet struct {
+	name      string // as messages give it
+	records   []*record
+	delimiter rune // 0 in a workbook
+	cutShort  bool // its last line has no end
+}
+
+func (s *sheet) place(r *record) diag.Place {
+	text := r.text
+	if s.delimiter == 0 {
+		text = strings.Join(r.cells, " | ")
+	}
+	return diag.Place{File: s.name, Line: r.line, Text: text, InTable: true}
+}
+
+// add keeps a line if it has any text.
+func (s *sheet) add(r *record, afterGap bool) (kept bool) {
+	for i, cell := range r.cells {
+		r.cells[i] = trim(cell)
+	}
+	for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
+		r.cells = r.cells[:len(r.cells)-1]
+	}
+	if r.afterGap = afterGap; len(r.cells) > 0 {
+		s.records = append(s.records, r)
+	}
+	return len(r.cells) > 0
+}
+
+// trim drops spaces, visible or not, and the ="…" by which text is forced on a spreadsheet.
+func trim(cell string) string {
+	cell = strings.TrimSpace(cell)
+	if strings.Contains(cell, "\u200b") {
+		cell = strings.TrimSpace(strings.ReplaceAll(cell, "\u200b", ""))
+	}
+	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
+		return cell[2 : len(cell)-1]
+	}
+	// A result's CSV guards text that a spreadsheet would take for a formula.
+	if len(cell) > 1 && cell[0] == '\'' && strings.ContainsRune("=+-@", rune(cell[1])) {
+		return cell[1:]
+	}
+	return cell
+}
+
+// Read returns the table in a file, or nil if it has reported why there is none. The path of a
+// workbook may end in #SHEET.
+func (r Reader) Read(file setting.File, shape Shape) *Table {
+	path, name := file.Path, ""
+	if before, after, found := strings.Cut(path, ".xlsx#"); found {
+		if _, err := os.Stat(path); err != nil {
+			path, name = before+".xlsx", after
+		}
+	}
+	data, err := r.Files.Bytes(path, maxFileSize)
 	if err != nil {
 		r.Diags.Errorf(file.At, "%v", err)
 		return nil
 	}
+	r.Format.Sheet = cmp.Or(name, r.Format.Sheet)
+	return r.parse(setting.File{Path: path, At: file.At}, data, shape)
+}
+
+func (r Reader) parse(file setting.File, data []byte, shape Shape) (t *Table) {
 	failed := r.Diags.Watch()
-	t := r.parse(file.Path, text)
+	switch s, err := r.open(file.Path, data, shape); {
+	case err != nil:
+		r.Diags.Errorf(file.At, "cannot read %s: %v", file.Path, err)
+	case !failed() && len(s.records) > 0:
+		t = r.layOut(s, shape)
+	}
 	if !failed() && (t == nil || len(t.Rows) == 0) {
 		r.Diags.Errorf(file.At, "%s has no rows below a header", file.Path)
 	}
@@ -39,63 +108,28 @@ func (r Reader) Read(file setting.File) *Table {
 	return t
 }
 
-func (r Reader) parse(path, text string) (t *Table) {
-	records := csv.NewReader(strings.NewReader(text))
-	records.Comma, records.FieldsPerRecord = delimiter(text), -1
-	records.TrimLeadingSpace = records.Comma != '\t'
-	for {
-		start := records.InputOffset()
-		cells, err := records.Read()
-		if errors.Is(err, io.EOF) {
-			return t
-		}
-		written, _, _ := strings.Cut(strings.TrimLeft(text[start:records.InputOffset()], "\n"), "\n")
-		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
-			r.Diags.Errorf(diag.Place{File: path, Line: bad.StartLine, Text: written}, "this row cannot be read: %v", bad.Err)
-			return nil
-		}
-		line, _ := records.FieldPos(0)
-		at, width := diag.Place{File: path, Line: line, Text: written}, len(cells)
-		switch cells = trim(cells); {
-		case len(cells) == 0:
-		case t == nil:
-			t = newTable(at, cells, r.Format)
-			r.checkHeader(t)
-		case len(cells) > len(t.Columns):
-			r.Diags.Errorf(at, "this row has %d cells, but the header names %d. Quote any cell that holds a %q.", len(cells), len(t.Columns), records.Comma)
-		case width < len(t.Columns) && records.InputOffset() == int64(len(text)) && !strings.HasSuffix(text, "\n"):
-			r.Diags.Errorf(at, "the file ends in the middle of this row, after %d of %d cells", width, len(t.Columns))
-		default:
-			t.Rows = append(t.Rows, Row{table: t, cells: cells, width: width, line: line, text: written})
-		}
+func (r Reader) open(path string, data []byte, shape Shape) (*sheet, error) {
+	switch {
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		return readWorkbook(path, data, r.Format.Sheet, shape)
+	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		return nil, fmt.Errorf("it is an old .xls workbook, or has a password. Save it as .xlsx or as CSV")
 	}
+	text, err := source.Text(data)
+	if err != nil {
+		return nil, err
+	}
+	return readDelimited(path, text, r.Diags)
 }
 
-// trim drops the spaces around each cell, and the empty cells at the end.
-func trim(cells []string) []string {
-	for i, cell := range cells {
-		cells[i] = strings.TrimSpace(cell)
-	}
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
-	}
-	return cells
-}
-
-func (r Reader) checkHeader(t *Table) {
-	seen := map[string]bool{}
-	for _, column := range t.Columns {
-		if column != "" && seen[column] {
-			r.Diags.Errorf(t.At, "there are two columns named %q", column)
+func checkSize(rows, columns, cells int) error {
+	for _, c := range []struct {
+		what         string
+		count, limit int
+	}{{"rows", rows, maxRows}, {"columns", columns, maxColumns}, {"cells", cells, maxCells}} {
+		if c.count > c.limit {
+			return fmt.Errorf("it has more than the limit of %d %s", c.limit, c.what)
 		}
-		seen[column] = true
 	}
-}
-
-// delimiter returns the separator that is commonest in the first line with any text.
-func delimiter(text string) rune {
-	header, _, _ := strings.Cut(strings.TrimLeft(text, " \n"), "\n")
-	return slices.MaxFunc([]rune{',', ';', '\t', '|'}, func(a, b rune) int {
-		return strings.Count(header, string(a)) - strings.Count(header, string(b))
-	})
+	return nil
 }

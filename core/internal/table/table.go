@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
@@ -14,65 +15,88 @@ import (
 type Format struct {
 	DateOrder string `krigo:"date_order,optional" oneof:"dmy|mdy"`
 	Decimal   string `krigo:"decimal,optional" oneof:".|,"`
+	Sheet     string `krigo:"sheet,optional"`
+	HeaderRow int    `krigo:"header_row,optional" check:"min=1"`
 }
 
 // Table is a header and rows of text.
 type Table struct {
 	At      diag.Place // of the header
 	Columns []string   // as written
-	Keys    []string   // of the columns
+	Keys    []string   // of the columns; for one that was wanted, the name that it was wanted by
 	Rows    []Row
 
-	datesScanned bool
-	format       Format
-	index        map[string]int // by Key
+	// A dated table has a column of dates, and may have several rows of headers.
+	DateColumn int
+	Levels     [][]string
+
+	format  Format
+	shape   Shape
+	sheet   *sheet         // nil if the table is written in the workflow
+	index   map[string]int // by key
+	percent []bool         // by column, if its header says so
+	marks   *marks
+	orders  map[int]dateOrder // by column
 }
 
 // Row is one line of a table.
 type Row struct {
+	*record
 	table *Table
-	cells []string
-	width int // counting the empty cells at its end
-	line  int
-	text  string
 	block *diag.Block // if the row is written in the workflow
 }
 
-// Key returns the form in which column names are compared: "Netting Set" is netting_set.
-func Key(column string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(column), func(r rune) bool { return r == ' ' || r == '-' || r == '_' }), "_")
+// record is a line of a file that has some text.
+type record struct {
+	cells []string // without the spaces around them, or the empty ones at the end
+	width int      // counting those
+	line  int
+	text  string
+
+	afterGap bool
 }
 
-// Short reports whether the row ends before a column. A cell that is missing from the middle
-// of a row shows only so, and has moved all that follow it.
-func (r Row) Short(column int) bool { return r.block == nil && r.width <= column }
-
-func newTable(at diag.Place, columns []string, format Format) *Table {
-	t := &Table{At: at, Columns: columns, Keys: make([]string, len(columns)), format: format, index: map[string]int{}}
-	for i, column := range slices.Backward(columns) {
-		t.Keys[i] = Key(column)
-		t.index[t.Keys[i]] = i
+func (r *record) cell(column int) string {
+	if column < 0 || column >= len(r.cells) {
+		return ""
 	}
-	return t
+	return r.cells[column]
+}
+
+// filled returns the cells that have text.
+func (r *record) filled() []string {
+	return slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" })
+}
+
+// name gives the table its columns.
+func (t *Table) name(columns []string) {
+	t.Columns, t.Keys, t.index = columns, t.shape.keys(columns), make(map[string]int, len(columns))
+	for i, key := range slices.Backward(t.Keys) {
+		t.index[key] = i
+	}
+	for _, column := range columns {
+		_, unit := splitUnit(column)
+		t.percent = append(t.percent, unit == "%")
+	}
 }
 
 // FromRecord returns a row that is written in the workflow. Its label, if it has one,
 // goes into the named column.
-func FromRecord(record setting.Record, labelColumn string) Row {
-	columns := slices.Sorted(maps.Keys(record.Cells))
-	row := Row{block: &record.At}
+func FromRecord(written setting.Record, labelColumn string, shape Shape) Row {
+	columns := slices.Sorted(maps.Keys(written.Cells))
+	row := Row{&record{}, &Table{At: written.At.Place, format: Format{Decimal: "."}, shape: shape}, &written.At}
 	for _, column := range columns {
-		row.cells = append(row.cells, record.Cells[column])
+		row.cells = append(row.cells, written.Cells[column])
 	}
-	if record.Label != "" {
-		columns, row.cells = slices.Insert(columns, 0, labelColumn), slices.Insert(row.cells, 0, record.Label)
+	if written.Label != "" {
+		columns, row.cells = slices.Insert(columns, 0, labelColumn), slices.Insert(row.cells, 0, written.Label)
 	}
-	row.table = newTable(record.At.Place, columns, Format{Decimal: "."})
+	row.table.name(columns)
 	row.table.Rows = []Row{row}
 	return row
 }
 
-// Index returns the position of a column, given its Key, or -1.
+// Index returns the position of a column, given its key, or -1.
 func (t *Table) Index(key string) int {
 	if i, ok := t.index[key]; ok {
 		return i
@@ -80,24 +104,56 @@ func (t *Table) Index(key string) int {
 	return -1
 }
 
+// CheckDistinct reports two columns of one name, in a table whose every column counts.
+func (t *Table) CheckDistinct(diags *diag.List) {
+	seen := map[string]bool{}
+	for _, column := range t.Columns {
+		if column != "" && seen[column] {
+			diags.Errorf(t.At, "there are two columns named %q", column)
+		}
+		seen[column] = true
+	}
+}
+
 // Table returns the table that the row is in.
 func (r Row) Table() *Table { return r.table }
 
 // Cell returns the text in a column, without surrounding spaces. It is empty at -1.
-func (r Row) Cell(column int) string {
-	if column < 0 || column >= len(r.cells) {
-		return ""
+func (r Row) Cell(column int) string { return r.cell(column) }
+
+// Get returns the text in the column with the given key.
+func (r Row) Get(key string) string { return r.cell(r.table.Index(key)) }
+
+// Short reports whether the row ends before a column. A cell that is missing from the middle
+// of a row shows only so, and has moved all that follow it.
+func (r Row) Short(column int) bool { return r.block == nil && r.width <= column }
+
+// At returns the place of the cell with the given key or, if there is none, of the row.
+func (r Row) At(key string) diag.Place {
+	switch {
+	case r.block != nil:
+		return r.block.Of(key)
+	case key == "":
+		return r.AtColumn(-1)
 	}
-	return r.cells[column]
+	return r.AtColumn(r.table.Index(key))
 }
 
-// Get returns the text in the column with the given Key.
-func (r Row) Get(key string) string { return r.Cell(r.table.Index(key)) }
-
-// At returns the place of the named cell, as nearly as it is known.
-func (r Row) At(column string) diag.Place {
-	if r.block != nil {
-		return r.block.Of(column)
+// AtColumn returns the place of a cell in a file.
+func (r Row) AtColumn(column int) diag.Place {
+	at := r.table.sheet.place(r.record)
+	if r.cell(column) == "" {
+		return at
 	}
-	return diag.Place{File: r.table.At.File, Line: r.line, Text: r.text}
+	end := 0
+	for _, cell := range r.cells[:column+1] {
+		offset := strings.Index(at.Text[end:], cell)
+		if offset < 0 { // it has quotes or a line break inside
+			return at
+		}
+		end += offset + len(cell)
+	}
+	at.Width = utf8.RuneCountInString(r.cells[column])
+	at.Column = utf8.RuneCountInString(at.Text[:end]) - at.Width + 1
+	return at
 }

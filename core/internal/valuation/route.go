@@ -117,7 +117,9 @@ func (r *Router) resolve(ctx context.Context, pricer *host.Instance, offers []*o
 		for _, o := range offers[batches[i].From:batches[i].To] {
 			trades = append(trades, o.wire)
 			if equities := r.Catalogue.Equities(o.Trade.Trade); len(equities) > 1 {
-				paired = append(paired, equities...)
+				for _, name := range equities {
+					paired = append(paired, r.Market.Canonical(name))
+				}
 			}
 		}
 		slices.Sort(paired)
@@ -177,7 +179,7 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 	// A barrier on a european, say, is more likely a wrong type than a label.
 	for _, term := range r.Catalogue.Terms {
 		cell, key := t.Row.Get(term), [2]string{t.product.GetName(), term}
-		if cell != "" && cell != "0" && !r.ignored[key] && schema.Find(t.product.GetTerms(), term) == nil {
+		if cell != "" && cell != "0" && !table.Missing(cell) && !portfolio.IsSide(cell) && !r.ignored[key] && schema.Find(t.product.GetTerms(), term) == nil {
 			r.ignored[key] = true
 			r.Diags.Warnf(t.Row.At(term), "trade %q gives %s, which is no term of a %s trade and does not change its price", t.ID, term, key[0])
 		}

@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/hashicorp/hcl/v2/ext/tryfunc"
@@ -28,7 +29,7 @@ func functions() map[string]function.Function {
 		"distinct": stdlib.DistinctFunc, "element": stdlib.ElementFunc, "flatten": stdlib.FlattenFunc, "keys": stdlib.KeysFunc,
 		"lookup": stdlib.LookupFunc, "merge": stdlib.MergeFunc, "range": stdlib.RangeFunc, "reverse": stdlib.ReverseListFunc,
 		"slice": stdlib.SliceFunc, "sort": stdlib.SortFunc, "values": stdlib.ValuesFunc, "zipmap": stdlib.ZipmapFunc,
-		"setintersection": stdlib.SetIntersectionFunc, "setproduct": stdlib.SetProductFunc,
+		"setintersection": stdlib.SetIntersectionFunc, "setproduct": setProduct,
 		"setsubtract": stdlib.SetSubtractFunc, "setunion": stdlib.SetUnionFunc,
 		"length": length, "sum": fold(cty.Zero, cty.Value.Add),
 		"alltrue": fold(cty.True, cty.Value.And), "anytrue": fold(cty.False, cty.Value.Or),
@@ -68,6 +69,26 @@ func fold(start cty.Value, combine func(a, b cty.Value) cty.Value) function.Func
 		return total, nil
 	})
 }
+
+// setProduct is cty's, which would fill the memory with the product of a few long lists.
+var setProduct = function.New(&function.Spec{
+	VarParam: stdlib.SetProductFunc.VarParam(),
+	Type:     stdlib.SetProductFunc.ReturnTypeForValues,
+	Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
+		size := 1.0
+		for _, arg := range args {
+			if arg.IsKnown() {
+				size *= float64(arg.LengthInt())
+			}
+		}
+		if size > maxProduct {
+			return cty.NilVal, fmt.Errorf("it would have %.0f elements, and the limit is %d", size, maxProduct)
+		}
+		return stdlib.SetProductFunc.Call(args)
+	},
+})
+
+const maxProduct = 1_000_000
 
 // length, unlike cty's own, takes strings and objects too.
 var length = Unary(cty.DynamicPseudoType, cty.Number, func(v cty.Value) (cty.Value, error) {

@@ -6,6 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/internal/schema"
+
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/source"
 )
@@ -38,4 +43,68 @@ func TestLongButShallowExpressionsAreAccepted(t *testing.T) {
 			t.Errorf("%.200v", err)
 		}
 	}
+}
+
+func TestAVastProductIsRefused(t *testing.T) {
+	var diags diag.List
+	evaluateAll(t, "locals { a = setproduct(range(1000), range(1000), range(1000)) }", &diags)
+	if !strings.Contains(diags.Error(), "the limit is 1000000") {
+		t.Errorf("got %v", diags.Error())
+	}
+}
+
+// evaluateAll loads a workflow and decodes each of its blocks by a schema with many kinds of setting.
+func evaluateAll(t *testing.T, text string, diags *diag.List) *Workflow {
+	t.Helper()
+	type anything struct {
+		Count  int                `krigo:"count,optional"`
+		Times  []schema.Moment    `krigo:"times,optional"`
+		Shocks map[string]float64 `krigo:"relative,optional"`
+		File   *setting.File      `krigo:"file"`
+		Table  setting.Records    `krigo:"table,optional"`
+		Trades []setting.Record   `krigo:"trade,optional"`
+		Book   setting.Portfolio  `krigo:"portfolio,optional"`
+	}
+	path := filepath.Join(t.TempDir(), "main.hcl")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	w := Load(path, Inputs{}, source.Files{}, diags)
+	for i := 0; w != nil && i < len(w.Nodes); i++ {
+		w.Evaluate(w.Nodes[i], func(in Instance) cty.Value {
+			DecodeAs[anything](in, schema.Scope{})
+			return in.Reference()
+		})
+	}
+	return w
+}
+
+// FuzzLoad holds that any text gives either a workflow or a reason.
+func FuzzLoad(f *testing.F) {
+	f.Add(`variable "n" {
+  type    = list(number)
+  default = [1, 2]
+}
+locals { rows = [for i in var.n : { id = "t${i}", x = sqrt(i) / 2 }] }
+portfolio "book" {
+  table = local.rows
+  dynamic "trade" {
+    for_each = { a = 1 }
+    labels   = [trade.key]
+    content { type = "stock" }
+  }
+}
+scenarios "simulated" "s" {
+  for_each  = var.n
+  count     = each.value
+  times     = [0.5, "2027-01-01"]
+  relative  = { "*" = -0.1 }
+  portfolio = portfolio.book
+}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		var diags diag.List
+		if evaluateAll(t, text, &diags) == nil && diags.Error() == "" {
+			t.Error("there is neither a workflow nor an error")
+		}
+	})
 }

@@ -88,7 +88,7 @@ type outputs struct {
 	NextVaR *float64 `krigo:"next_var" doc:"For the day after the last."`
 	NextES  *float64 `krigo:"next_es"`
 
-	Columns map[string]string `krigo:"columns,optional" doc:"That each series was read from."`
+	Columns map[string]string `krigo:"columns,optional" doc:"That each series was read from, if not its own."`
 	LeftOut *int              `krigo:"days_left_out" doc:"For lack of a price."`
 
 	Years     []year `krigo:"years,table" doc:"Each 250 days, counted back from the last."`

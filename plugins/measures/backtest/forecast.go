@@ -68,6 +68,9 @@ func (m measure) forecast(ctx context.Context, out *outputs, report *sdk.Report)
 	if err != nil {
 		return err
 	}
+	for _, doubt := range p.doubts {
+		report.Warn("%s", doubt)
+	}
 	var risks []*risk // for each return from the first, and for one more
 	if m.Method != "pattern" {
 		risks = m.baseline(p.returns, first, report)

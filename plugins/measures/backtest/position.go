@@ -17,6 +17,7 @@ type position struct {
 	size    float64
 	columns map[string]string
 	leftOut int
+	doubts  []string
 }
 
 // held returns the series that have a weight, and those weights.
@@ -67,7 +68,10 @@ func (m measure) position(before int) (*position, error) {
 	first, _ := slices.BinarySearchFunc(rows, m.From, func(row int, from time.Time) int { return days[row].Compare(from) })
 	rows = rows[max(first-before, 0):]
 	for i, s := range held {
-		p.columns[s.Name], p.size = s.Column, p.size+math.Abs(weights[i])
+		if s.Column != s.Name {
+			p.columns[s.Name] = s.Column
+		}
+		p.size, p.doubts = p.size+math.Abs(weights[i]), append(p.doubts, s.Doubts...)
 		if bad := slices.IndexFunc(rows, func(row int) bool { return s.Prices[row] <= 0 }); bad >= 0 {
 			return nil, sdk.Invalid("history", "%s is %g on %s, and a price must be positive. Leave the cell empty if there is none.", s.Name, s.Prices[rows[bad]], date(days[rows[bad]]))
 		}

@@ -1,0 +1,199 @@
+package market
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/suggest"
+)
+
+var (
+	// closes are the keys of the columns that may give an instrument's price, the best first.
+	closes = strings.Fields(`adj_close adjusted_close adjclose adj_close_price close_adj adjusted close close_last close_price closing_price
+		last last_price px_last price value schlusskurs schluss zuletzt clôture cierre zamkniecie`)
+
+	// otherFields are the rest of what vendors say of an instrument's day.
+	otherFields = strings.Fields(`open high low volume vol change px_open px_high px_low px_volume otwarcie najwyzszy najnizszy wolumen eröffnung hoch tief`)
+
+	nameColumns = strings.Fields("name ticker symbol underlying equity asset stock instrument series factor ric isin id")
+)
+
+func isClose(column string) bool { return slices.Contains(closes, table.Key(column)) }
+
+func isField(column string) bool {
+	return isClose(column) || slices.Contains(otherFields, table.Key(column))
+}
+
+// priceFile tells the forms of a price history apart.
+type priceFile struct {
+	*dated
+	path   string
+	wanted string // price_column
+	single bool   // it was given for one name
+	diags  *diag.List
+}
+
+// series returns what the file holds, by name.
+func (f *priceFile) series() map[string]series {
+	var numeric, textual []int
+	for column := range f.Columns {
+		switch balance := f.numbersLessWords(column); {
+		case column == f.DateColumn || f.Columns[column] == "" && len(f.Levels) == 1:
+		case balance < 0:
+			textual = append(textual, column)
+		default:
+			numeric = append(numeric, column)
+		}
+	}
+	fields, names := f.levels(numeric)
+	if names != nil {
+		return f.byLevels(numeric, fields, names)
+	}
+	if column := f.nameColumn(textual); column >= 0 {
+		return f.long(column, f.choose(slices.DeleteFunc(numeric, func(c int) bool { return c == column }), fields))
+	}
+	headers := stats.Pick(fields, numeric)
+	known := len(slices.DeleteFunc(slices.Clone(headers), func(h string) bool { return !isField(h) }))
+	instrument := slices.ContainsFunc(headers, isClose) && (2*known > len(headers) || known > 3)
+	if instrument || f.single && (f.wanted != "" || len(numeric) == 1 || slices.ContainsFunc(headers, isClose)) {
+		stem, _, _ := strings.Cut(filepath.Base(f.path), ".csv")
+		column := f.choose(numeric, fields)
+		return map[string]series{strings.TrimSuffix(stem, filepath.Ext(f.path)): {f.dated, column, fields[column]}}
+	}
+	return f.wide(slices.Concat(numeric, textual))
+}
+
+// numbersLessWords weighs up a column by its first cells.
+func (f *priceFile) numbersLessWords(column int) (balance int) {
+	for i, seen := 0, 0; i < len(f.rows) && seen < 20; i++ {
+		if cell := f.rows[i].Cell(column); !table.Missing(cell) {
+			if seen, balance = seen+1, balance-1; table.IsNumber(cell) {
+				balance += 2
+			}
+		}
+	}
+	return balance
+}
+
+// levels returns the row of the header that names fields and, if another names instruments, that one.
+func (f *priceFile) levels(numeric []int) (fields, names []string) {
+	at := slices.IndexFunc(f.Levels, func(level []string) bool { return slices.ContainsFunc(stats.Pick(level, numeric), isClose) })
+	if at < 0 {
+		return f.Columns, nil
+	}
+	for i, level := range f.Levels {
+		corner := table.Key(level[f.DateColumn])
+		if (i == at-1 || i == at+1) && level[numeric[0]] != "" && (corner == "" || slices.Contains(nameColumns, corner) || i > at) {
+			names = spread(level)
+		}
+	}
+	if names == nil {
+		return f.Levels[at], nil
+	}
+	return spread(f.Levels[at]), names
+}
+
+// spread repeats a merged cell over the columns that it spans.
+func spread(level []string) []string {
+	level = slices.Clone(level)
+	for i := 1; i < len(level); i++ {
+		level[i] = cmp.Or(level[i], level[i-1])
+	}
+	return level
+}
+
+func (f *priceFile) byLevels(numeric []int, fields, names []string) map[string]series {
+	columns, all := map[string][]int{}, map[string]series{}
+	for _, column := range numeric {
+		columns[names[column]] = append(columns[names[column]], column)
+	}
+	for name, own := range columns {
+		column := f.choose(own, fields)
+		all[factor.Canonical(name)] = series{f.dated, column, fields[column]}
+	}
+	return all
+}
+
+// choose returns the column that has an instrument's price.
+func (f *priceFile) choose(columns []int, fields []string) int {
+	keys := closes
+	if f.wanted != "" {
+		keys = []string{table.Key(f.wanted)}
+	}
+	for _, key := range keys {
+		switch found := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return table.Key(fields[column]) != key }); {
+		case len(found) > 1:
+			f.diags.Errorf(f.At, "there are two columns named %q", fields[found[0]])
+			return found[0]
+		case len(found) == 1 && (f.wanted != "" || f.numbersLessWords(found[0]) > 0):
+			return found[0]
+		}
+	}
+	if f.wanted != "" {
+		f.diags.Errorf(f.At, "there is no column %q, which price_column names.%s", f.wanted, suggest.Hint(f.wanted, stats.Pick(fields, columns)))
+	} else if len(columns) != 1 {
+		f.diags.Errorf(f.At, "it is unclear which column holds the price. Name it with price_column.%s", suggest.Hint("", stats.Pick(fields, columns)))
+	}
+	return append(columns, 0)[0]
+}
+
+// nameColumn returns the column that says whose price each row has, or -1. One that is not headed
+// as such shows by a date that comes again under another name.
+func (f *priceFile) nameColumn(textual []int) int {
+	for _, key := range nameColumns {
+		if column := f.Index(key); column >= 0 && (slices.Contains(textual, column) || f.parts(column) && len(f.Columns) == 3) {
+			return column
+		}
+	}
+	if len(textual) > 0 && f.parts(textual[0]) {
+		return textual[0]
+	}
+	return -1
+}
+
+func (f *priceFile) parts(column int) bool {
+	first, repeats := map[int64]string{}, 0
+	for i, row := range f.rows {
+		if name, seen := first[f.days[i].Unix()]; !seen {
+			first[f.days[i].Unix()] = row.Cell(column)
+		} else if name != row.Cell(column) {
+			repeats++
+		}
+	}
+	return 4*repeats > len(f.rows)
+}
+
+func (f *priceFile) long(nameColumn, priceColumn int) map[string]series {
+	all := map[string]series{}
+	for i, row := range f.rows {
+		name := factor.Canonical(row.Cell(nameColumn))
+		if name == "" {
+			f.diags.Errorf(row.At(""), "%s is missing", f.Columns[nameColumn])
+		}
+		if all[name].dated == nil {
+			all[name] = series{&dated{Table: f.Table}, priceColumn, f.Columns[priceColumn]}
+		}
+		own := all[name].dated
+		own.rows, own.days = append(own.rows, row), append(own.days, f.days[i])
+	}
+	return all
+}
+
+// wide makes a series of each column. One of words is kept too, so that a trade which names it
+// is told what is wrong with it.
+func (f *priceFile) wide(columns []int) map[string]series {
+	f.CheckDistinct(f.diags)
+	all := map[string]series{}
+	for _, column := range columns {
+		if name := f.Columns[column]; name != "" {
+			all[factor.Canonical(name)] = series{f.dated, column, name}
+		}
+	}
+	return all
+}

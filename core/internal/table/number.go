@@ -1,0 +1,210 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/currency"
+)
+
+// The errors of a cell read on from its text, as in `strike "x" is not a number`.
+var (
+	errNotNumber = errors.New("is not a number")
+	errMark      = errors.New(`could have a decimal mark or a thousands mark, and no other number in the file says which. Set decimal = "," or decimal = "."`)
+)
+
+var missingMarks = []string{"", ".", "-", "--", "–", "—", "null", "none", "n/a", "#n/a", "#n/a n/a", "#nv", "na", "n.a.", "nan", "nd"}
+
+// Missing reports whether a cell holds one of the marks for a figure that is not there.
+func Missing(cell string) bool {
+	return !startsWithDigit(cell) && slices.Contains(missingMarks, strings.ToLower(cell))
+}
+
+func isCurrency(text string) bool {
+	if symbol, size := utf8.DecodeLastRuneInString(text); unicode.Is(unicode.Sc, symbol) {
+		return slices.Contains([]string{"", "US", "A", "AU", "C", "CA", "HK", "NZ", "R", "S"}, text[:len(text)-size])
+	}
+	_, err := currency.ParseISO(text)
+	return err == nil && text == strings.ToUpper(text)
+}
+
+// numeral is a number as it is written, with its sign and its symbols taken off.
+type numeral struct {
+	digits            string // with their marks
+	exponent          int
+	negative, percent bool
+}
+
+var numeralPattern = regexp.MustCompile(`^([^\d.,]*)([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(?:[eE]([-+]?\d{1,3}))?([^\d.,]*)$`)
+
+var plainSigns = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "−", "-", "–", "-")
+
+func parseNumeral(cell string) (n numeral, ok bool) {
+	if n.digits, n.negative = strings.CutPrefix(cell, "-"); startsWithDigit(n.digits) && strings.Trim(n.digits, "0123456789.,") == "" {
+		return n, true
+	}
+	parts := numeralPattern.FindStringSubmatch(plainSigns.Replace(cell))
+	if parts == nil {
+		return n, false
+	}
+	n = numeral{digits: parts[2]}
+	n.exponent, _ = strconv.Atoi(parts[3])
+	before, after := parts[1], parts[4]
+	after, n.percent = cut(after, "%")
+	signs := 0
+	for _, sign := range [][2]string{{"(", ")"}, {"-", ""}, {"", "-"}, {"+", ""}} {
+		if strings.Contains(before, sign[0]) && strings.Contains(after, sign[1]) {
+			before, _ = cut(before, sign[0])
+			after, _ = cut(after, sign[1])
+			n.negative, signs = sign[0] != "+", signs+1
+		}
+	}
+	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
+	return n, signs <= 1 && (before+after == "" || !n.percent && (before == "" || after == "") && isCurrency(before+after))
+}
+
+func cut(text, part string) (rest string, found bool) {
+	before, after, found := strings.Cut(text, part)
+	return before + after, found
+}
+
+// under returns the digits with a point for a decimal mark, if they can have the given one.
+func (n numeral) under(mark string) (plain string, ok bool) {
+	whole, fraction, _ := strings.Cut(n.digits, mark)
+	if strings.ContainsAny(fraction, ".,'’ ") {
+		return "", false
+	}
+	if strings.ContainsAny(whole, ".,'’ ") {
+		if !grouped.MatchString(whole) {
+			return "", false
+		}
+		whole = strings.Join(strings.FieldsFunc(whole, func(r rune) bool { return !unicode.IsDigit(r) }), "")
+	}
+	return whole + "." + fraction, true
+}
+
+// grouped is whole numbers in thousands, or in lakhs.
+var grouped = regexp.MustCompile(`^[1-9]\d{0,2}((,\d{3})+|(\.\d{3})+|(['’ ]\d{3})+)$|^[1-9]\d?(,\d\d)+,\d{3}$`)
+
+// mark returns the one decimal mark that the digits can have, or "" if they can have both or neither.
+func (n numeral) mark() string {
+	_, point := n.under(".")
+	_, comma := n.under(",")
+	switch {
+	case point == comma:
+		return ""
+	case point:
+		return "."
+	}
+	return ","
+}
+
+// IsNumber reports whether a cell is a number under either decimal mark.
+func IsNumber(cell string) bool {
+	n, ok := parseNumeral(cell)
+	_, point := n.under(".")
+	_, comma := n.under(",")
+	return ok && (point || comma)
+}
+
+// marks is what a file's numbers say of its decimal mark.
+type marks struct {
+	decimal string // empty if nothing says
+	why     string // for a number that disagrees
+}
+
+// decimalMark takes the setting, or else the first number that can be read in one way only.
+func (t *Table) decimalMark() marks {
+	if t.marks != nil {
+		return *t.marks
+	}
+	t.marks = &marks{t.format.Decimal, fmt.Sprintf("decimal = %q", t.format.Decimal)}
+	var columns []int
+	for i, key := range t.Keys {
+		label := slices.Contains([]string{"id", "name", "netting_set", "underlying"}, key) || t.shape.also == nil && !t.shape.wants(key)
+		if t.shape.dated && i != t.DateColumn || !t.shape.dated && !label {
+			columns = append(columns, i)
+		}
+	}
+	for i := 0; t.marks.decimal == "" && i < len(t.Rows); i++ {
+		for _, column := range columns {
+			for part := range strings.SplitSeq(t.Rows[i].cell(column), "|") {
+				if !strings.ContainsAny(part, ".,") || t.marks.decimal != "" {
+					continue
+				}
+				// A workbook stores true numbers with a point, whatever its text cells have.
+				if n, ok := parseNumeral(strings.TrimSpace(part)); ok && n.mark() != "" && (t.sheet.delimiter != 0 || !isPlain(part)) {
+					t.marks = &marks{n.mark(), fmt.Sprintf("line %d has %s", t.Rows[i].line, Quote(part))}
+				}
+			}
+		}
+	}
+	return *t.marks
+}
+
+func isPlain(cell string) bool {
+	_, err := strconv.ParseFloat(strings.TrimSuffix(cell, "%"), 64)
+	return err == nil
+}
+
+// Number parses a cell as a finite number. A percentage is a fraction.
+func (r Row) Number(column int) (float64, error) { return r.table.number(r.cell(column), column) }
+
+func (t *Table) number(cell string, column int) (float64, error) {
+	n, ok := parseNumeral(cell)
+	if !ok {
+		return 0, errNotNumber
+	}
+	mark := "."
+	if strings.ContainsAny(n.digits, ".,") {
+		var err error
+		if mark, err = t.markFor(cell, n); err != nil {
+			return 0, err
+		}
+	}
+	plain, ok := n.under(mark)
+	if !ok && IsNumber(cell) {
+		return 0, fmt.Errorf("cannot have the decimal mark %q, which the file has as %s", mark, t.decimalMark().why)
+	}
+	if n.percent || t.percent[column] {
+		n.exponent -= 2
+	}
+	if n.exponent != 0 {
+		plain += "e" + strconv.Itoa(n.exponent)
+	}
+	x, err := strconv.ParseFloat(plain, 64)
+	if !ok || err != nil || math.IsInf(x, 0) {
+		return 0, errNotNumber
+	}
+	if n.negative {
+		return -x, nil
+	}
+	return x, nil
+}
+
+func (t *Table) markFor(cell string, n numeral) (string, error) {
+	switch mark := t.decimalMark().decimal; {
+	case t.sheet != nil && t.sheet.delimiter == 0 && isPlain(cell):
+		if mark == "," && t.format.Decimal == "" && n.mark() == "" {
+			return "", errMark
+		}
+		return cmp.Or(n.mark(), mark, "."), nil
+	case mark != "":
+		return mark, nil
+	case !IsNumber(cell):
+		return "", errNotNumber
+	case n.mark() != "":
+		return n.mark(), nil
+	case t.sheet.delimiter == ',' && !strings.Contains(n.digits, ","): // where a comma is a decimal mark, it seldom parts cells
+		return ".", nil
+	}
+	return "", errMark
+}
