@@ -22,7 +22,7 @@ type benchmark struct {
 
 var benchmarks = []benchmark{
 	{"montecarlo", monteCarlo}, {"tree", tree}, {"gp", gpPredict}, {"inducing", inducing}, {"kernel", kernelCV}, {"memory", memory}, {"paths", paths}, {"compression", compression},
-	{"backtest", backtest}, {"bound", bound},
+	{"backtest", backtest}, {"reading", reading}, {"bound", bound},
 }
 
 // line is one measurement, with its target.

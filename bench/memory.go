@@ -12,7 +12,7 @@ import (
 
 func memory(w *workshop) ([]line, error) {
 	const limit = 500
-	megabytes, seconds, err := w.peakMemory(w.write("memory.hcl", book()+`
+	megabytes, seconds, err := w.peakMemory("run", w.write("memory.hcl", book()+`
 surrogate "gp" "gp" {}
 scenarios "simulated" "shocks" {
   count        = 100000
@@ -36,10 +36,10 @@ measure "var" "tail" {
 	}}, err
 }
 
-// peakMemory runs a workflow and returns the sum of the peak resident sizes of the host and
+// peakMemory runs a command and returns the sum of the peak resident sizes of the host and
 // its plugins. They need not peak together, so this errs on the high side.
-func (w *workshop) peakMemory(workflowAndFlags ...string) (megabytes, seconds float64, err error) {
-	command, start := exec.CommandContext(w.ctx, "bin/krigo", append([]string{"run"}, workflowAndFlags...)...), time.Now()
+func (w *workshop) peakMemory(args ...string) (megabytes, seconds float64, err error) {
+	command, start := exec.CommandContext(w.ctx, "bin/krigo", args...), time.Now()
 	if err := command.Start(); err != nil {
 		return 0, 0, err
 	}

@@ -108,19 +108,21 @@ func (l *loader) label(t *table.Table) labelled {
 	t.CheckDistinct(l.diags)
 	m := labelled{at: t.At, rows: map[string]table.Row{}, columns: map[string]int{}}
 	var all []string
-	for column, name := range t.Columns[1:] {
-		if name != "" {
-			all, m.columns[l.Canonical(name)] = append(all, l.Canonical(name)), column+1
+	names := max(slices.IndexFunc(t.Keys, func(key string) bool { return l.Knows(l.Canonical(t.Rows[0].Get(key))) }), 0)
+	for column, name := range t.Columns {
+		if name != "" && column != names {
+			all, m.columns[l.Canonical(name)] = append(all, l.Canonical(name)), column
 		}
 	}
 	for _, row := range t.Rows {
-		label := l.Canonical(row.Cell(0))
+		label := l.Canonical(row.Cell(names))
+		_, hasColumn := m.columns[label]
 		switch _, taken := m.rows[label]; {
 		case taken:
 			l.diags.Errorf(row.At(""), "there are two rows for %q", label)
-		case m.columns[label] == 0 && !l.Knows(label):
+		case !hasColumn && !l.Knows(label):
 			l.diags.Errorf(row.At(""), "the row %q has no column. Each row starts with its name.%s", label, suggest.Hint(label, all))
-		case m.columns[label] == 0:
+		case !hasColumn:
 			all = append(all, label)
 		}
 		m.rows[label] = row
@@ -148,8 +150,8 @@ func (l *loader) readPair(m labelled, a, b string) float64 {
 	var found []float64
 	for _, pair := range [][2]string{{a, b}, {b, a}} {
 		row, hasRow := m.rows[pair[0]]
-		column := m.columns[pair[1]]
-		if !hasRow || column == 0 || table.Missing(row.Cell(column)) {
+		column, hasColumn := m.columns[pair[1]]
+		if !hasRow || !hasColumn || table.Missing(row.Cell(column)) {
 			continue
 		}
 		x, err := row.Number(column)

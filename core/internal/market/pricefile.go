@@ -52,11 +52,11 @@ func (f *priceFile) series() map[string]series {
 		}
 	}
 	fields, names := f.levels(numeric)
-	if names != nil {
-		return f.byLevels(numeric, fields, names)
-	}
 	if column := f.nameColumn(textual); column >= 0 {
 		return f.long(column, f.choose(slices.DeleteFunc(numeric, func(c int) bool { return c == column }), fields))
+	}
+	if names != nil {
+		return f.byLevels(numeric, fields, names)
 	}
 	headers := stats.Pick(fields, numeric)
 	known := len(slices.DeleteFunc(slices.Clone(headers), func(h string) bool { return !isField(h) }))
@@ -89,7 +89,8 @@ func (f *priceFile) levels(numeric []int) (fields, names []string) {
 	}
 	for i, level := range f.Levels {
 		corner := table.Key(level[f.DateColumn])
-		if (i == at-1 || i == at+1) && level[numeric[0]] != "" && (corner == "" || slices.Contains(nameColumns, corner) || i > at) {
+		repeated := len(slices.Compact(slices.Sorted(slices.Values(stats.Pick(spread(f.Levels[at]), numeric))))) < len(numeric) // or else a level below holds units
+		if (i == at-1 || i == at+1) && level[numeric[0]] != "" && (slices.Contains(nameColumns, corner) || repeated || corner == "" && i < at) {
 			names = spread(level)
 		}
 	}

@@ -31,7 +31,8 @@ func (c File) build(e env) *Set {
 	s, levels := Set{names: names}, map[string][]float64{}
 	for column, name := range t.Columns {
 		name = e.Market.Canonical(name)
-		if column == nameColumn || name == "" && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return row.Cell(column) != "" }) || !e.checkFactor(name, t.At) {
+		remarks := !e.Market.Knows(name) && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return table.IsNumber(row.Cell(column)) })
+		if column == nameColumn || remarks || !e.checkFactor(name, t.At) {
 			continue
 		}
 		read := make([]float64, len(t.Rows))

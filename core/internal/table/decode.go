@@ -112,10 +112,15 @@ func nearMiss(f *schema.Field, spare []string) string {
 	return suggest.Nearest(name, spare)
 }
 
+// leftOut reports whether a mark stands for no value. A default is not put in place of a lookup that failed.
+func leftOut(cell string, f *schema.Field) bool {
+	return Missing(cell) && (len(f.GetDefaultJson()) == 0 || cell == "-" || strings.EqualFold(cell, "n/a"))
+}
+
 func (d *Decoder) decode(row Row, f *schema.Field) (any, error) {
 	column := row.table.Index(f.GetName())
 	switch cell := row.cell(column); {
-	case f.GetOptional() && (cell == "" || Missing(cell) && f.GetType() != schema.Text && f.GetName() != d.Weighty):
+	case f.GetOptional() && (cell == "" || f.GetType() != schema.Text && f.GetName() != d.Weighty && leftOut(cell, f)):
 		return schema.Default(f), nil
 	case cell == "":
 		return nil, errors.New("is missing")

@@ -118,7 +118,7 @@ func cleanness(cells []string, delimiter rune) int {
 		}
 	}
 	if plain >= 2 && plain+lists == len(cells) {
-		return 20
+		return 10 + len(cells)
 	}
 	return min(plain, 10)
 }

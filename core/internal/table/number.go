@@ -172,7 +172,7 @@ func (t *Table) number(cell string, column int) (float64, error) {
 	}
 	plain, ok := n.under(mark)
 	if !ok && IsNumber(cell) {
-		return 0, fmt.Errorf("cannot have the decimal mark %q, which the file has as %s", mark, t.decimalMark().why)
+		return 0, fmt.Errorf("does not have the file's decimal mark, which is %q since %s", mark, t.decimalMark().why)
 	}
 	if n.percent || t.percent[column] {
 		n.exponent -= 2

@@ -89,7 +89,7 @@ func TestWhatCouldBeMisreadIsRefused(t *testing.T) {
 		"name,spot\nA,\"1\n":                              "t.csv:2: this row cannot be read",
 		"name;spot\n\nA;1,500\n":                          `t.csv:3: spot "1,500" could have a decimal mark or a thousands mark`,
 		"name;spot\nA;1.500\n":                            "Set decimal",
-		"name;spot\nA;1,5\nB;2.5\n":                       `which the file has as line 2 has "1,5"`,
+		"name;spot\nA;1,5\nB;2.5\n":                       `which is "," since line 2 has "1,5"`,
 		"name,spot\nA,NaN\n":                              "is not a number",
 		"name,spot\nA,0x10\n":                             "is not a number",
 		"name,spot\nA,1e999\n":                            "is not a number",

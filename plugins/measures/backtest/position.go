@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -31,7 +32,11 @@ func (m measure) held() (held []sdk.Series, weights []float64, err error) {
 		wanted = map[string]float64{names[0]: 1}
 	}
 	for _, name := range slices.Sorted(maps.Keys(wanted)) {
-		switch i := slices.Index(names, name); {
+		i := slices.Index(names, name)
+		if i < 0 {
+			i = slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
+		}
+		switch {
 		case i < 0:
 			return nil, nil, sdk.Invalid("weights", "the history has no series %q.%s", name, suggest.Hint(name, names))
 		case wanted[name] == 0:
