@@ -3,12 +3,19 @@
 SECONDS = 15
 PYTHON ?= /usr/bin/python3
 LINT = $$(go tool -C tools/lint -n golangci-lint)
-PYTHON_SOURCES = bench/peers internal/simd/gen
+PYTHON_SOURCES = bench/peers internal/simd/gen sdk/python/krigo
+PYTHON_SCRIPTS = $(addprefix internal/scaffold/templates/,pricer.py surrogate.py measure.py) examples/plugins/krigo-plugin-quantlib examples/plugins/krigo-plugin-sklearn
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags="-s -w"
+DIST = dist
+PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-.PHONY: build demo test fuzz test-race test-noasm lint lint-python generate bench clean
+.PHONY: build dist demo test test-integration fuzz test-race test-noasm lint lint-python generate bench clean
 
 build:
-	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/...
+	$(BUILD) -o bin/ ./cmd/...
+
+dist:
+	BUILD='$(BUILD)' tools/dist $(DIST) $(PLATFORMS)
 
 demo: build
 	bin/krigo run examples/var
@@ -16,6 +23,10 @@ demo: build
 # The end-to-end tests build the plugins, which Go's test cache does not see.
 test:
 	go test -count=1 ./...
+
+# Needs Linux, git, Chromium, and the Python packages that .ci/run lists.
+test-integration:
+	PYTHON=$(PYTHON) go test -count=1 -timeout 20m -parallel 4 -tags integration -skip TestScripts ./cmd/krigo
 
 # SECONDS=600 fuzzes for longer.
 fuzz:
@@ -32,21 +43,24 @@ lint:
 	go vet ./...
 	GOOS=windows go vet ./...
 	GOOS=darwin GOARCH=arm64 go vet ./...
-	$(LINT) run ./...
+	$(LINT) run --build-tags integration ./...
 	$(LINT) run --build-tags noasm ./internal/simd/
 	lint=$(LINT) && cd internal/simd/gen && go vet . && $$lint run .
+	lint=$(LINT) && cd examples/plugins/chooser && go vet . && $$lint run .
 
 lint-python:
-	$(PYTHON) -m flake8 --max-line-length 130 $(PYTHON_SOURCES)
-	$(PYTHON) -m mypy --strict --ignore-missing-imports $(PYTHON_SOURCES)
+	$(PYTHON) -m flake8 --max-line-length 150 $(PYTHON_SOURCES) $(PYTHON_SCRIPTS) internal/scaffold/templates/*_test.py
+	$(PYTHON) -m mypy $(PYTHON_SOURCES) $(PYTHON_SCRIPTS)
 
 generate:
 	go generate ./internal/simd
 	cd tools/proto && go tool buf lint ../../sdk/proto && go tool buf generate
+	cd tools/proto && go tool buf build ../../sdk/proto --as-file-descriptor-set --exclude-source-info -o ../../sdk/python/krigo/protocol.binpb
+	$(MAKE) build && KRIGO_PLUGIN_PATH= bin/krigo plugin describe > docs/reference.md
 
 # Needs gcc, quantlib-python, python3-sklearn, python3-statsmodels and libopenblas0-pthread. ONLY=tree runs one.
 bench: build
 	go run ./bench -python $(PYTHON) $(ONLY)
 
 clean:
-	rm -rf bin
+	rm -rf bin dist

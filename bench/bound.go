@@ -10,7 +10,7 @@ import (
 // bound counts how often the surrogate error that var reports covers the gap to full repricing.
 func bound(w *workshop) (lines []line, err error) {
 	const seeds, wanted = 100, 0.95
-	output, err := w.output("bin/krigo", "run", "--json", "--var", fmt.Sprint("seeds=", seeds), "bench/bound.hcl")
+	output, err := w.output("bin/krigo", "run", "--no-cache", "--json", "--var", fmt.Sprint("seeds=", seeds), "bench/bound.hcl")
 	if err != nil {
 		return nil, err
 	}

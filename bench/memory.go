@@ -2,17 +2,16 @@ package main
 
 import (
 	"fmt"
+	"github.com/krigo-risk/krigo/internal/plugintest"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 )
 
 func memory(w *workshop) ([]line, error) {
 	const limit = 500
-	megabytes, seconds, err := w.peakMemory("run", w.write("memory.hcl", book()+`
+	megabytes, seconds, err := w.peakMemory("run", "--no-cache", w.write("memory.hcl", book()+`
 surrogate "gp" "gp" {}
 scenarios "simulated" "shocks" {
   count        = 100000
@@ -43,11 +42,11 @@ func (w *workshop) peakMemory(args ...string) (megabytes, seconds float64, err e
 	if err := command.Start(); err != nil {
 		return 0, 0, err
 	}
-	done, peaks := make(chan error), map[string]float64{}
+	done, peaks := make(chan error), map[int]float64{}
 	go func() { done <- command.Wait() }()
 	for {
-		for _, pid := range family(strconv.Itoa(command.Process.Pid)) {
-			status, _ := os.ReadFile("/proc/" + pid + "/status")
+		for _, pid := range append(plugintest.Children(command.Process.Pid), command.Process.Pid) {
+			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 			var kilobytes float64
 			if _, after, found := strings.Cut(string(status), "VmHWM:"); found {
 				_, _ = fmt.Sscan(after, &kilobytes)
@@ -66,14 +65,4 @@ func (w *workshop) peakMemory(args ...string) (megabytes, seconds float64, err e
 		case <-time.After(10 * time.Millisecond):
 		}
 	}
-}
-
-func family(pid string) []string {
-	pids := []string{pid}
-	lists, _ := filepath.Glob("/proc/" + pid + "/task/*/children")
-	for _, list := range lists {
-		children, _ := os.ReadFile(list)
-		pids = append(pids, strings.Fields(string(children))...)
-	}
-	return pids
 }

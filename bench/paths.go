@@ -6,7 +6,7 @@ import "fmt"
 func paths(w *workshop) (lines []line, err error) {
 	const count, dates, limit = 100_000, 100, 1000
 	run := func(valuation string, count, dates int) (megabytes, seconds float64, err error) {
-		return w.peakMemory("run", "examples/paper-cva/swaps.hcl",
+		return w.peakMemory("run", "--no-cache", "examples/paper-cva/swaps.hcl",
 			fmt.Sprintf("--var=paths=%d", count), fmt.Sprintf("--var=steps=%d", dates), fmt.Sprintf("--var=valuations=[%q]", valuation))
 	}
 	var whole float64

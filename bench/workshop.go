@@ -83,7 +83,7 @@ func targetValue(m measures) float64 { return m.Hedge.Values.Target }
 func (w *workshop) krigo(workflow string, answer func(measures) float64, prefix ...string) func() (timing, error) {
 	return func() (timing, error) {
 		start := time.Now()
-		output, err := w.output(append(prefix, "bin/krigo", "run", "--json", workflow)...)
+		output, err := w.output(append(prefix, "bin/krigo", "run", "--no-cache", "--json", workflow)...)
 		seconds := time.Since(start).Seconds()
 		if err != nil {
 			return timing{}, err

@@ -1,17 +1,21 @@
-// Package core validates and runs Krigo workflows. It holds no model, product or risk
+// Package core validates, plans and runs Krigo workflows. It holds no model, product or risk
 // formula: those come from plugins, which it starts for each call and ends before returning.
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
-	"strings"
+	"time"
 
+	"github.com/krigo-risk/krigo/core/internal/cluster"
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/engine"
-	"github.com/krigo-risk/krigo/core/internal/report"
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/store"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
+	"github.com/krigo-risk/krigo/internal/parallel"
 )
 
 // Options are the inputs of a run besides its workflow. The zero value is ready to use.
@@ -19,82 +23,113 @@ type Options struct {
 	VarFiles []string // HCL files of NAME = VALUE; a later one overrides an earlier
 	Vars     []string // each NAME=VALUE; they override the files
 
+	// Targets, if any, are the only measures and checks to run, with all that they need.
+	Targets []string
+
 	// PluginDirs are searched after the folder of the running program, and before those on
 	// KRIGO_PLUGIN_PATH.
 	PluginDirs []string
 
-	// Progress, if set, is given the address of each measure as it starts.
-	Progress func(measure string)
+	// PluginTimeout bounds one call to a plugin whose block sets no timeout. It is an hour if it is 0.
+	PluginTimeout time.Duration
+
+	NoCache bool
+	Cluster Cluster // if it has a URL, its workers do the pricing and the fitting
+
+	// Progress, if set, is given the address of each measure as it starts, and then the share that is
+	// done of its present step. It may be called from any goroutine, but from one at a time.
+	Progress func(measure string, done float64)
 
 	// Warn, if set, is given each warning before the call returns, even if it then fails.
-	// The text is safe to print.
-	Warn func(warning string)
+	Warn func(Problem)
 }
 
-// InvalidError says that the workflow, or a file that it names, is at fault.
-type InvalidError struct {
-	// Problems each give a place, a cause and perhaps a snippet, and are safe to print.
-	Problems []string
+// Cluster says how to reach a NATS server. The environment may add NATS_USER and NATS_PASSWORD, or NATS_TOKEN.
+type Cluster struct {
+	URL                  string
+	Credentials          string // a .creds file
+	CA, Certificate, Key string // PEM files
 }
 
-func (e *InvalidError) Error() string { return strings.Join(e.Problems, "\n") }
+func (o Options) timeout() time.Duration { return cmp.Or(o.PluginTimeout, time.Hour) }
 
 // Validate checks the workflow in a file or a folder, and all its inputs, without pricing
 // anything. Their faults come together, in an [*InvalidError].
 func Validate(ctx context.Context, path string, options Options) error {
-	return withEngine(ctx, path, options, func(*engine.Engine) error { return nil })
+	return withEngine(ctx, path, options, host.Local{}, func(*engine.Engine, *diag.List) error { return nil })
 }
 
-// Run validates a workflow and runs it. A check that fails is no error: see [Result.FailedChecks].
-func Run(ctx context.Context, path string, options Options) (*Result, error) {
-	progress := options.Progress
-	if progress == nil {
-		progress = func(string) {}
-	}
-	var result Result
-	err := withEngine(ctx, path, options, func(e *engine.Engine) (err error) {
-		result.report, err = e.Run(ctx, progress)
+// Plan validates a workflow and writes, for a terminal, what running it would do.
+func Plan(ctx context.Context, w io.Writer, path string, options Options) error {
+	return withEngine(ctx, path, options, host.Local{}, func(e *engine.Engine, _ *diag.List) error { return e.Plan().WriteText(w) })
+}
+
+// Run validates a workflow and runs it. If some measures fail, it returns the others' result, marked
+// as partial, together with the error. A check that fails is no error: see [Result.FailedChecks].
+func Run(ctx context.Context, path string, options Options) (result *Result, err error) {
+	var executor struct{ host.Executor } // it is chosen once the workflow is known to be valid
+	executor.Executor = host.Local{}
+	err = withEngine(ctx, path, options, &executor, func(e *engine.Engine, diags *diag.List) error {
+		if options.Cluster.URL != "" {
+			workers, err := cluster.Join(ctx, cluster.Config(options.Cluster))
+			if err != nil {
+				return err
+			}
+			defer func() {
+				if err := workers.Close(); err != nil {
+					diags.Warnf(diag.Place{}, "%v", err)
+				}
+			}()
+			ctx, executor.Executor = parallel.Widen(ctx, workers.Width), workers
+		}
+		if cache := openCache(options, diags); cache != nil {
+			defer cache.Close()
+			executor.Executor = store.Executor{Cache: cache, Next: executor.Executor}
+		}
+		if options.Progress == nil {
+			options.Progress = func(string, float64) {}
+		}
+		report, err := e.Run(ctx, options.Progress)
+		if report != nil {
+			result = &Result{report}
+		}
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return &result, nil
+	return result, err
 }
 
-func withEngine(ctx context.Context, path string, options Options, use func(*engine.Engine) error) error {
+func withEngine(ctx context.Context, path string, options Options, executor host.Executor, use func(*engine.Engine, *diag.List) error) error {
 	var diags diag.List
-	e, err := engine.Load(ctx, path, workflow.Inputs{VarFiles: options.VarFiles, Vars: options.Vars}, options.PluginDirs, &diags)
+	e, err := engine.Load(ctx, path, engine.Options{
+		Inputs:     workflow.Inputs{VarFiles: options.VarFiles, Vars: options.Vars},
+		PluginDirs: options.PluginDirs, Timeout: options.timeout(), Executor: executor, Targets: options.Targets,
+	}, &diags)
 	if err == nil {
 		defer e.Close()
-		err = use(e)
+		err = use(e, &diags)
 	}
 	for _, warning := range diags.Warnings() {
 		if options.Warn != nil {
-			options.Warn(diag.Printable(warning))
+			options.Warn(newProblem(warning))
 		}
 	}
-	if _, invalid := errors.AsType[*diag.List](err); invalid {
-		return &InvalidError{diags.Errors()}
-	}
-	return err
+	return publish(err, &diags)
 }
 
-// Result is what a run found.
-type Result struct{ report *report.Result }
-
-// WriteJSON writes the whole result as one JSON document.
-func (r *Result) WriteJSON(w io.Writer) error { return r.report.WriteJSON(w) }
-
-// WriteText writes a summary for a terminal.
-func (r *Result) WriteText(w io.Writer) error { return r.report.WriteText(w) }
-
-// FailedChecks returns a line, safe to print, for each check that failed.
-func (r *Result) FailedChecks() (lines []string) {
-	for _, c := range r.report.Checks {
-		if !c.Passed {
-			lines = append(lines, diag.Printable("check."+c.Name+" failed: "+c.Message))
+// publish returns an error without secrets, and with the diagnostics as an [*InvalidError].
+func publish(err error, diags *diag.List) error {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		var all []error
+		for _, err := range joined.Unwrap() {
+			all = append(all, publish(err, diags))
 		}
+		return errors.Join(all...)
 	}
-	return lines
+	if _, invalid := errors.AsType[*diag.List](err); invalid {
+		return newInvalidError(diags.Errors()...)
+	}
+	if err != nil && diags.Scrub(err.Error()) != err.Error() {
+		return errors.New(diags.Scrub(err.Error()))
+	}
+	return err
 }

@@ -15,6 +15,10 @@ type Info struct {
 	Name    string // as in the workflow: pricer "NAME" "…"
 	Version string // recorded in results
 	Doc     string
+
+	// SingleThreaded is for a pricer or a surrogate that cannot take two calls at once. The
+	// host then runs a copy of the program for each core.
+	SingleThreaded bool
 }
 
 // Component is a pricer, a surrogate or a measure, ready to be served.
@@ -29,7 +33,7 @@ type Component struct {
 }
 
 func newComponent(kind string, info Info) Component {
-	return Component{description: &wire.Component{Kind: kind, Name: info.Name, Version: info.Version, Doc: info.Doc}}
+	return Component{description: &wire.Component{Kind: kind, Name: info.Name, Version: info.Version, Doc: info.Doc, SingleThreaded: info.SingleThreaded}}
 }
 
 // Validator is implemented by settings and terms that need checks which tags cannot

@@ -16,6 +16,7 @@
 //	default:"100"            its value when left out: text as it stands, all else in JSON
 //	check:"positive"         bounds, joined by commas: positive, min=, max=, above=, below=
 //	oneof:"call|put"         the choices, which users may write in any letter case
+//	example:"2"              a value for package sdktest, where its own guess would not do
 //	doc:"…"                  what it means
 //
 // A field may be a float64, an int, a bool, a string, a time.Time (a date), a [Time], an
@@ -29,6 +30,6 @@
 // and a Regressor by `oneof:"uncertainty"` or "legs".
 //
 // Among a measure's outputs, a slice of structs tagged `krigo:"name,table"` is a table and all
-// else is a value. The option detail keeps a table out of the terminal's summary, and
-// `unit:"money"`, "share" or "seconds" says how to show a number.
+// else is a value. The option detail keeps a table out of the terminal's summary, headline puts a
+// value or a column at the top of the report, and `unit:"money"`, "share" or "seconds" says how to show a number.
 package sdk

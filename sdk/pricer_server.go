@@ -68,7 +68,10 @@ func (s *server) Price(ctx context.Context, request *wire.PriceRequest) (*wire.P
 		}
 		clear(prices)
 		clear(stdErr)
-		estimated, err := engines[trade.GetProduct()].price(prices, stdErr, trade.GetTermsJson(), States{b})
+		var estimated bool
+		if b.count > 0 {
+			estimated, err = engines[trade.GetProduct()].price(prices, stdErr, trade.GetTermsJson(), States{b})
+		}
 		if b.undeclared != "" {
 			err = fmt.Errorf("it read %q, which is not among the factors that it declared", b.undeclared)
 		}

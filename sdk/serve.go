@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
+
+	"google.golang.org/grpc/tap"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
@@ -23,24 +26,34 @@ import (
 // Serve serves the components until the host is done with them or dies. It is all that a
 // plugin's main function needs to do, and nothing may be printed to standard output before it.
 // The host finds a program whose name starts with krigo-plugin-.
+//
+// Started by hand with --debug, as under a debugger, it prints how to attach the host to it.
 func Serve(components ...Component) {
 	s, err := newServer(components)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
+	if slices.Contains(os.Args[1:], "--debug") {
+		s.serveAttached()
+		return
+	}
 	watchHost()
 	heap.Prepare()
 
 	// go-plugin reroutes output through gRPC, where a dying plugin's last words are lost.
 	stdout, stderr := os.Stdout, os.Stderr
-	s.onStart = sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })
+	restore := sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })
+	beforeCalls := grpc.InTapHandle(func(ctx context.Context, _ *tap.Info) (context.Context, error) {
+		restore()
+		return ctx, nil
+	})
 
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
 		Plugins:         wire.Plugins(s),
 		Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: stderr}),
-		GRPCServer:      newGRPCServer,
+		GRPCServer:      func(options []grpc.ServerOption) *grpc.Server { return newGRPCServer(append(options, beforeCalls)) },
 	})
 }
 
@@ -93,13 +106,13 @@ func recoverTo(err *error) {
 type server struct {
 	wire.UnimplementedPluginServiceServer
 	components []Component
-	onStart    func()
 }
 
 func init() {
 	loopback.Serve = func(component any) (wire.PluginServiceServer, error) {
 		return newServer([]Component{component.(Component)})
 	}
+	loopback.NewServer = newGRPCServer
 }
 
 func newServer(components []Component) (*server, error) {
@@ -108,7 +121,7 @@ func newServer(components []Component) (*server, error) {
 			return nil, fmt.Errorf("%s %q is wrongly defined: %w", c.description.GetKind(), c.description.GetName(), c.fault)
 		}
 	}
-	return &server{components: components, onStart: func() {}}, nil
+	return &server{components: components}, nil
 }
 
 func (s *server) find(kind string, instance *wire.Instance) (Component, error) {
@@ -121,7 +134,6 @@ func (s *server) find(kind string, instance *wire.Instance) (Component, error) {
 }
 
 func (s *server) Describe(context.Context, *wire.DescribeRequest) (*wire.DescribeResponse, error) {
-	s.onStart()
 	response := &wire.DescribeResponse{}
 	for _, c := range s.components {
 		response.Components = append(response.Components, c.description)

@@ -3,7 +3,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -24,6 +23,18 @@ const (
 	checkFailed = 3
 )
 
+// verdict ends a command that did its work, and found something that a script should know of.
+type verdict struct {
+	code     int
+	messages []string
+}
+
+func (v verdict) Error() string { return fmt.Sprint(v.messages) }
+
+func misuse(format string, args ...any) error {
+	return verdict{invalid, []string{fmt.Sprintf(format, args...)}}
+}
+
 func main() { os.Exit(execute()) }
 
 func execute() int {
@@ -34,48 +45,54 @@ func execute() int {
 
 	understood := false
 	root := &cobra.Command{
-		Use:               "krigo",
-		Short:             "Derivatives risk at a small part of the cost of full repricing",
-		Version:           release.Version,
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
-		PersistentPreRun:  func(*cobra.Command, []string) { understood = true },
+		Use:              "krigo",
+		Short:            "Derivatives risk at a small part of the cost of full repricing",
+		Version:          release.Version,
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { understood = true },
 	}
-	root.AddCommand(runCommand(), validateCommand(), versionCommand())
+	root.AddCommand(
+		initCommand(), fmtCommand(), validateCommand(), planCommand(), runCommand(), reportCommand(), diffCommand(),
+		pluginCommand(), lockCommand(), cacheCommand(), workerCommand(), versionCommand())
 
 	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
+	if err != nil && !understood {
+		err = misuse("%v\nSee %s --help.", err, command.CommandPath())
+	}
+	return complain(err)
+}
+
+// complain prints an error and returns its exit code. Of several, the lowest is the gravest.
+func complain(err error) (code int) {
+	var messages []string
+	switch e := err.(type) { //nolint:errorlint // each of some joined errors is told on its own
+	case nil:
 		return done
+	case interface{ Unwrap() []error }:
+		code = checkFailed
+		for _, err := range e.Unwrap() {
+			code = min(code, complain(err))
+		}
+	case verdict:
+		code, messages = e.code, e.messages
+	case *core.InvalidError:
+		code = invalid
+		for _, problem := range e.Problems {
+			messages = append(messages, problem.WithSnippet())
+		}
+	default:
+		code, messages = failed, []string{err.Error()}
 	}
-	code, problems := failed, []string{err.Error()}
-	if input, ok := errors.AsType[*core.InvalidError](err); ok {
-		code, problems = invalid, input.Problems
-	} else if checks, ok := errors.AsType[checksError](err); ok {
-		code, problems = checkFailed, checks
-	} else if !understood {
-		code, problems = invalid, []string{fmt.Sprintf("%v\nSee %s --help.", err, command.CommandPath())}
-	}
-	for _, problem := range problems {
-		fmt.Fprintln(os.Stderr, "Error:", problem)
+	for _, message := range messages {
+		fmt.Fprintln(os.Stderr, paint(red, "Error:"), message)
 	}
 	return code
 }
 
-// workflowFlags adds the flags of a command that reads a workflow, and returns where they go.
-func workflowFlags(command *cobra.Command) *core.Options {
-	options := &core.Options{Warn: func(warning string) { command.PrintErrln("Warning:", warning) }}
-	flags := command.Flags()
-	flags.StringArrayVar(&options.Vars, "var", nil, "set a variable: `NAME=VALUE` (may be repeated)")
-	flags.StringArrayVar(&options.VarFiles, "var-file", nil, "set variables from an HCL `FILE` (may be repeated)")
-	flags.StringArrayVar(&options.PluginDirs, "plugin-dir", nil, "look for plugins in `DIR` too (may be repeated)")
-	command.Args = cobra.MaximumNArgs(1)
-	return options
-}
-
-func workflowPath(args []string) string {
-	if len(args) == 0 {
-		return "."
-	}
-	return args[0]
+// group returns a command that only holds others.
+func group(name, short string, members ...*cobra.Command) *cobra.Command {
+	command := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(command *cobra.Command, _ []string) error { return command.Help() }}
+	command.AddCommand(members...)
+	return command
 }

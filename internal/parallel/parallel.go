@@ -4,7 +4,6 @@ package parallel
 
 import (
 	"context"
-	"runtime"
 	"sync"
 )
 
@@ -20,9 +19,15 @@ func Ordered[T any](ctx context.Context, n int, work func(context.Context, int) 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 
+	watch, _ := ctx.Value(watchKey{}).(func(float64))
+	if n > 1 && watch != nil {
+		ctx = Watch(ctx, nil)
+		watch(0)
+	}
+
 	// A task that waits on a plugin leaves its core idle, so there is one to spare. The
 	// window lets the others go on past a slow one.
-	workers := runtime.GOMAXPROCS(0) + 1
+	workers := min(Width(ctx)+1, n)
 	slots := make(chan struct{}, workers)
 	window := make([]chan outcome, 8*workers)
 	for i := range window {
@@ -49,7 +54,9 @@ func Ordered[T any](ctx context.Context, n int, work func(context.Context, int) 
 				return done.err
 			}
 			collect(collected, done.value)
-			collected++
+			if collected++; n > 1 && watch != nil {
+				watch(float64(collected) / float64(n))
+			}
 		}
 	}
 	return nil

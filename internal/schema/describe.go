@@ -87,6 +87,8 @@ func (c Codec) describe(m member) (*Field, error) {
 			f.Optional = true
 		case "detail":
 			f.Detail = true
+		case "headline":
+			f.Headline = true
 		case "table":
 			f.Type, f.Collection = Table, ""
 		case "label": // read by the enclosing block
@@ -98,12 +100,23 @@ func (c Codec) describe(m member) (*Field, error) {
 		f.Choices = strings.Split(choices, "|")
 	}
 	if text, ok := m.Tag.Lookup("default"); ok {
-		f.Optional, f.DefaultJson = true, []byte(text)
-		if f.GetType() == Text && f.GetCollection() == "" {
-			f.DefaultJson, _ = json.Marshal(text)
-		}
+		f.Optional, f.DefaultJson = true, tagJSON(f, text)
+	}
+	if text, ok := m.Tag.Lookup("example"); ok {
+		f.ExampleJson = tagJSON(f, text)
 	}
 	return f, setBounds(f, m.Tag.Get("check"))
+}
+
+func tagJSON(f *Field, text string) []byte {
+	if f.GetType() == Text && f.GetCollection() == "" {
+		quoted, _ := json.Marshal(text)
+		return quoted
+	}
+	if f.GetType() == Time && f.GetCollection() == "" {
+		return []byte(`{"years":` + text + `}`)
+	}
+	return []byte(text)
 }
 
 func (c Codec) setType(f *Field, t reflect.Type) (err error) {

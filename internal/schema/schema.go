@@ -6,6 +6,7 @@ package schema
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -96,4 +97,21 @@ func Verify(fields []*Field) error {
 		}
 	}
 	return nil
+}
+
+// VerifyComponent checks all the schemas of a component.
+func VerifyComponent(c *wire.Component) error {
+	err := errors.Join(Verify(c.GetSettings()), Verify(c.GetOutputs()))
+	for _, product := range c.GetProducts() {
+		err = errors.Join(err, Verify(product.GetTerms()))
+	}
+	for _, reserved := range []string{"plugin", "for_each", "dynamic"} {
+		if Find(c.GetSettings(), reserved) != nil {
+			err = errors.Join(err, fmt.Errorf("no setting may be named %s, which the workflow language uses", reserved))
+		}
+	}
+	if !slices.Contains([]string{wire.Pricer, wire.Surrogate, wire.Measure}, c.GetKind()) || c.GetName() == "" {
+		err = errors.Join(err, errors.New("it must be a pricer, a surrogate or a measure, and have a name"))
+	}
+	return err
 }

@@ -8,6 +8,7 @@ func init() {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
 		return
 	}
+	Kernels = "avx2"
 	exp = elementwise(expAVX2)
 	log = elementwise(logAVX2)
 	normalCDF = elementwise(normalCDFAVX2)

@@ -20,6 +20,9 @@ func Log(dst, x []float64) { log(dst[:len(x)], x) }
 // may be the same.
 func NormalCDF(dst, x []float64) { normalCDF(dst[:len(x)], x) }
 
+// Kernels names the implementations in use, since they differ by rounding.
+var Kernels = "go"
+
 // The implementations in use. An init function swaps in the kernels where they can run.
 var (
 	exp       = expGo

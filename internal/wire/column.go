@@ -54,3 +54,14 @@ func Rows(columns [][]byte) int {
 	}
 	return len(columns[0]) / 8
 }
+
+// CheckFolds returns an error if a fold is not some rows of its sample.
+func CheckFolds(r *FoldsRequest) error {
+	rows := int64(Rows(r.GetSample().GetOutputs()))
+	for _, f := range r.GetFolds() {
+		if f.GetFirst() < 0 || f.GetCount() < 1 || f.GetCount() > rows-f.GetFirst() {
+			return fmt.Errorf("a fold of %d rows from number %d of %d", f.GetCount(), f.GetFirst(), rows)
+		}
+	}
+	return nil
+}

@@ -65,8 +65,11 @@ func (*DescribeRequest) Descriptor() ([]byte, []int) {
 }
 
 type DescribeResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Components    []*Component           `protobuf:"bytes,1,rep,name=components,proto3" json:"components,omitempty"`
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Components []*Component           `protobuf:"bytes,1,rep,name=components,proto3" json:"components,omitempty"`
+	// Changes with whatever its answers depend on besides its own file, such as the modules that a
+	// script imports. It is part of the key of what the host caches.
+	Fingerprint   string `protobuf:"bytes,2,opt,name=fingerprint,proto3" json:"fingerprint,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -108,18 +111,26 @@ func (x *DescribeResponse) GetComponents() []*Component {
 	return nil
 }
 
+func (x *DescribeResponse) GetFingerprint() string {
+	if x != nil {
+		return x.Fingerprint
+	}
+	return ""
+}
+
 type Component struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Kind          string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"` // pricer, surrogate or measure
-	Name          string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
-	Version       string                 `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
-	Doc           string                 `protobuf:"bytes,4,opt,name=doc,proto3" json:"doc,omitempty"`
-	Settings      []*Field               `protobuf:"bytes,5,rep,name=settings,proto3" json:"settings,omitempty"`
-	Products      []*Product             `protobuf:"bytes,6,rep,name=products,proto3" json:"products,omitempty"`   // of a pricer
-	Abilities     []string               `protobuf:"bytes,7,rep,name=abilities,proto3" json:"abilities,omitempty"` // of a surrogate: design, fidelities, outputs, update, uncertainty, derivatives, legs, lazy
-	Outputs       []*Field               `protobuf:"bytes,8,rep,name=outputs,proto3" json:"outputs,omitempty"`     // of a measure: its values, and its tables with their columns
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	Kind           string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"` // pricer, surrogate or measure
+	Name           string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	Version        string                 `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
+	Doc            string                 `protobuf:"bytes,4,opt,name=doc,proto3" json:"doc,omitempty"`
+	Settings       []*Field               `protobuf:"bytes,5,rep,name=settings,proto3" json:"settings,omitempty"`
+	Products       []*Product             `protobuf:"bytes,6,rep,name=products,proto3" json:"products,omitempty"`                                    // of a pricer
+	Abilities      []string               `protobuf:"bytes,7,rep,name=abilities,proto3" json:"abilities,omitempty"`                                  // of a surrogate: design, fidelities, outputs, update, uncertainty, derivatives, legs, lazy
+	Outputs        []*Field               `protobuf:"bytes,8,rep,name=outputs,proto3" json:"outputs,omitempty"`                                      // of a measure: its values, and its tables with their columns
+	SingleThreaded bool                   `protobuf:"varint,9,opt,name=single_threaded,json=singleThreaded,proto3" json:"single_threaded,omitempty"` // of a pricer or a surrogate: it gets one call at a time, in each of several processes
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Component) Reset() {
@@ -206,6 +217,13 @@ func (x *Component) GetOutputs() []*Field {
 		return x.Outputs
 	}
 	return nil
+}
+
+func (x *Component) GetSingleThreaded() bool {
+	if x != nil {
+		return x.SingleThreaded
+	}
+	return false
 }
 
 type Product struct {
@@ -369,11 +387,12 @@ var File_krigo_plugin_v1_plugin_proto protoreflect.FileDescriptor
 const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\n" +
 	"\x1ckrigo/plugin/v1/plugin.proto\x12\x0fkrigo.plugin.v1\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x11\n" +
-	"\x0fDescribeRequest\"N\n" +
+	"\x0fDescribeRequest\"p\n" +
 	"\x10DescribeResponse\x12:\n" +
 	"\n" +
 	"components\x18\x01 \x03(\v2\x1a.krigo.plugin.v1.ComponentR\n" +
-	"components\"\x99\x02\n" +
+	"components\x12 \n" +
+	"\vfingerprint\x18\x02 \x01(\tR\vfingerprint\"\xc2\x02\n" +
 	"\tComponent\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -382,7 +401,8 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\bsettings\x18\x05 \x03(\v2\x16.krigo.plugin.v1.FieldR\bsettings\x124\n" +
 	"\bproducts\x18\x06 \x03(\v2\x18.krigo.plugin.v1.ProductR\bproducts\x12\x1c\n" +
 	"\tabilities\x18\a \x03(\tR\tabilities\x120\n" +
-	"\aoutputs\x18\b \x03(\v2\x16.krigo.plugin.v1.FieldR\aoutputs\"j\n" +
+	"\aoutputs\x18\b \x03(\v2\x16.krigo.plugin.v1.FieldR\aoutputs\x12'\n" +
+	"\x0fsingle_threaded\x18\t \x01(\bR\x0esingleThreaded\"j\n" +
 	"\aProduct\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12,\n" +
 	"\x05terms\x18\x02 \x03(\v2\x16.krigo.plugin.v1.FieldR\x05terms\x12\x1d\n" +

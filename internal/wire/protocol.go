@@ -3,6 +3,10 @@ package wire
 
 import (
 	"context"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
 
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
@@ -40,7 +44,27 @@ const (
 	// LifelineVariable is set for a plugin whose standard input stays open just as long as
 	// its host lives.
 	LifelineVariable = "KRIGO_PLUGIN_LIFELINE"
+
+	// AttachVariable lists plugins that are already running, as NAME=SOCKET joined by commas.
+	AttachVariable = "KRIGO_PLUGIN_ATTACH"
+
+	// Prefix starts the file name of every plugin.
+	Prefix = "krigo-plugin-"
 )
+
+// PluginName returns the name of the plugin at a path, as workflows and lock files give it.
+func PluginName(path string) string {
+	return strings.TrimSuffix(strings.TrimPrefix(filepath.Base(path), Prefix), ".exe")
+}
+
+// SocketParent returns a temporary folder whose path leaves room for a socket's name.
+func SocketParent() string {
+	const longest = 48 // of about 100 bytes in all
+	if info, err := os.Stat(os.TempDir()); runtime.GOOS == "windows" || err == nil && info.IsDir() && len(os.TempDir()) <= longest {
+		return os.TempDir()
+	}
+	return "/tmp"
+}
 
 // Handshake tells a Krigo plugin from any other program. It is no security measure.
 var Handshake = plugin.HandshakeConfig{

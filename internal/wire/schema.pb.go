@@ -34,25 +34,29 @@ type Field struct {
 	//	time                 {"years": 0.5, "date": "2026-07-16"}; no date unless one was given
 	//	equity, currency     its name
 	//	factor               its name, in which * may stand for every equity or currency
-	//	history              {"days": [date], "series": [{"name", "column", "prices", "fault"}]}; the user gives files.
+	//	history              {"days": [date], "series": [{"name", "column", "prices", "fault", "doubts"}]}; the user gives files.
 	//	                     The prices are a column in base64, with NaN where there is none.
 	//	valuation, scenarios, surrogate   a handle, as a string
 	//	block                an object with `fields`
 	//	table                an array of objects with `fields`; the user gives a file
-	Type          string   `protobuf:"bytes,3,opt,name=type,proto3" json:"type,omitempty"`
-	Collection    string   `protobuf:"bytes,4,opt,name=collection,proto3" json:"collection,omitempty"` // empty for one value, else list or map
-	Fields        []*Field `protobuf:"bytes,5,rep,name=fields,proto3" json:"fields,omitempty"`
-	Label         string   `protobuf:"bytes,6,opt,name=label,proto3" json:"label,omitempty"` // the field that a block's label fills, if it has one
-	Optional      bool     `protobuf:"varint,7,opt,name=optional,proto3" json:"optional,omitempty"`
-	DefaultJson   []byte   `protobuf:"bytes,8,opt,name=default_json,json=defaultJson,proto3" json:"default_json,omitempty"`
-	Choices       []string `protobuf:"bytes,9,rep,name=choices,proto3" json:"choices,omitempty"` // for scenarios, the sorts that will do (shocks, paths); for a surrogate, the abilities
-	Min           *float64 `protobuf:"fixed64,10,opt,name=min,proto3,oneof" json:"min,omitempty"`
-	Max           *float64 `protobuf:"fixed64,11,opt,name=max,proto3,oneof" json:"max,omitempty"`
-	Above         *float64 `protobuf:"fixed64,12,opt,name=above,proto3,oneof" json:"above,omitempty"`
-	Below         *float64 `protobuf:"fixed64,13,opt,name=below,proto3,oneof" json:"below,omitempty"`
-	Unit          string   `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`                      // of an output: money, share or seconds
-	KeyType       string   `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"` // of a map: equity, currency or factor; empty for any text
-	Detail        bool     `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"`                 // an output table that summaries leave out
+	Type        string   `protobuf:"bytes,3,opt,name=type,proto3" json:"type,omitempty"`
+	Collection  string   `protobuf:"bytes,4,opt,name=collection,proto3" json:"collection,omitempty"` // empty for one value, else list or map
+	Fields      []*Field `protobuf:"bytes,5,rep,name=fields,proto3" json:"fields,omitempty"`
+	Label       string   `protobuf:"bytes,6,opt,name=label,proto3" json:"label,omitempty"` // the field that a block's label fills, if it has one
+	Optional    bool     `protobuf:"varint,7,opt,name=optional,proto3" json:"optional,omitempty"`
+	DefaultJson []byte   `protobuf:"bytes,8,opt,name=default_json,json=defaultJson,proto3" json:"default_json,omitempty"`
+	Choices     []string `protobuf:"bytes,9,rep,name=choices,proto3" json:"choices,omitempty"` // for scenarios, the sorts that will do (shocks, paths); for a surrogate, the abilities
+	Min         *float64 `protobuf:"fixed64,10,opt,name=min,proto3,oneof" json:"min,omitempty"`
+	Max         *float64 `protobuf:"fixed64,11,opt,name=max,proto3,oneof" json:"max,omitempty"`
+	Above       *float64 `protobuf:"fixed64,12,opt,name=above,proto3,oneof" json:"above,omitempty"`
+	Below       *float64 `protobuf:"fixed64,13,opt,name=below,proto3,oneof" json:"below,omitempty"`
+	Unit        string   `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`                                  // of an output: money, share or seconds
+	KeyType     string   `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"`             // of a map: equity, currency or factor; empty for any text
+	ExampleJson []byte   `protobuf:"bytes,17,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // a value for conformance tests, where a guess would not do
+	// An output value or column that a report opens with. Its errors are its siblings NAME_low, NAME_high,
+	// NAME_surrogate_error, std_error and surrogate_error, where it has them.
+	Headline      bool `protobuf:"varint,18,opt,name=headline,proto3" json:"headline,omitempty"`
+	Detail        bool `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"` // an output table that summaries leave out
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -192,6 +196,20 @@ func (x *Field) GetKeyType() string {
 	return ""
 }
 
+func (x *Field) GetExampleJson() []byte {
+	if x != nil {
+		return x.ExampleJson
+	}
+	return nil
+}
+
+func (x *Field) GetHeadline() bool {
+	if x != nil {
+		return x.Headline
+	}
+	return false
+}
+
 func (x *Field) GetDetail() bool {
 	if x != nil {
 		return x.Detail
@@ -309,7 +327,7 @@ var File_krigo_plugin_v1_schema_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_schema_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckrigo/plugin/v1/schema.proto\x12\x0fkrigo.plugin.v1\"\xcf\x03\n" +
+	"\x1ckrigo/plugin/v1/schema.proto\x12\x0fkrigo.plugin.v1\"\x8e\x04\n" +
 	"\x05Field\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12\x12\n" +
@@ -328,7 +346,9 @@ const file_krigo_plugin_v1_schema_proto_rawDesc = "" +
 	"\x05above\x18\f \x01(\x01H\x02R\x05above\x88\x01\x01\x12\x19\n" +
 	"\x05below\x18\r \x01(\x01H\x03R\x05below\x88\x01\x01\x12\x12\n" +
 	"\x04unit\x18\x0e \x01(\tR\x04unit\x12\x19\n" +
-	"\bkey_type\x18\x10 \x01(\tR\akeyType\x12\x16\n" +
+	"\bkey_type\x18\x10 \x01(\tR\akeyType\x12!\n" +
+	"\fexample_json\x18\x11 \x01(\fR\vexampleJson\x12\x1a\n" +
+	"\bheadline\x18\x12 \x01(\bR\bheadline\x12\x16\n" +
 	"\x06detail\x18\x0f \x01(\bR\x06detailB\x06\n" +
 	"\x04_minB\x06\n" +
 	"\x04_maxB\b\n" +

@@ -63,6 +63,7 @@ type List struct {
 	seen     map[Diagnostic]bool
 	perTable map[string]int
 	count    int
+	secrets  []string // the longest first
 }
 
 // Errorf adds an error.
@@ -108,30 +109,38 @@ func (l *List) Err() error {
 }
 
 // Warnings returns the warnings in the order in which they arose.
-func (l *List) Warnings() []string {
-	lines := make([]string, len(l.warnings))
-	for i, w := range l.warnings {
-		lines[i] = w.String()
+func (l *List) Warnings() (warnings []Diagnostic) {
+	for _, w := range l.warnings {
+		warnings = append(warnings, l.scrubbed(w))
 	}
-	return lines
+	return warnings
 }
 
-func (l *List) Error() string { return strings.Join(l.Errors(), "\n") }
+func (l *List) Error() string {
+	var texts []string
+	for _, d := range l.Errors() {
+		texts = append(texts, d.WithSnippet())
+	}
+	return strings.Join(texts, "\n")
+}
 
-// Errors returns each error with its snippet, by file and line.
-func (l *List) Errors() (texts []string) {
+// Errors returns the errors, by file and line.
+func (l *List) Errors() (errors []Diagnostic) {
 	sorted := slices.Clone(l.errors)
 	slices.SortStableFunc(sorted, func(a, b Diagnostic) int {
 		return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line, a.Column-b.Column)
 	})
 	for i, d := range sorted {
-		texts = append(texts, Printable(d.String())+d.snippet())
+		errors = append(errors, l.scrubbed(d))
 		if more := l.perTable[d.File] - maxPerTable; more > 0 && (i+1 == len(sorted) || sorted[i+1].File != d.File) {
-			texts = append(texts, fmt.Sprintf("%s has %d more errors", Printable(d.File), more))
+			errors = append(errors, Diagnostic{Message: fmt.Sprintf("%s has %d more errors", l.Scrub(d.File), more)})
 		}
 	}
-	return texts
+	return errors
 }
+
+// WithSnippet returns the diagnostic and its line, safe to print.
+func (d Diagnostic) WithSnippet() string { return Printable(d.String()) + d.snippet() }
 
 func (p Place) snippet() string {
 	const most = 120
@@ -164,4 +173,13 @@ func Printable(text string) string {
 		}
 		return r
 	}, text)
+}
+
+// PrintableLines is Printable for text that may keep its lines.
+func PrintableLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = Printable(line)
+	}
+	return strings.Join(lines, "\n")
 }

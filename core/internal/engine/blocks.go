@@ -62,16 +62,16 @@ type checkConfig struct {
 	Message   string `krigo:"message" default:"its condition is false"`
 }
 
-func (e *Engine) check(in workflow.Instance) {
+func (e *Engine) buildCheck(in workflow.Instance) {
 	config, complete := workflow.DecodeAs[checkConfig](in, schema.Scope{})
-	if e.result == nil || !complete {
+	if e.run == nil || !complete {
 		return
 	}
 	outcome := report.Check{Name: in.Key, Passed: config.Condition}
 	if !outcome.Passed {
-		outcome.Message = config.Message
+		outcome.Message = e.diags.Scrub(config.Message)
 	}
-	e.result.Checks = append(e.result.Checks, outcome)
+	e.run.Checks = append(e.run.Checks, outcome)
 }
 
 // lastPrices is a function of the workflow language, so that a book can be struck around

@@ -13,12 +13,13 @@ import (
 // configure returns the component that a block names, with its settings. It has no settings
 // if they are at fault or not yet known, and is nil if there is no such component.
 func (e *Engine) configure(ctx context.Context, in workflow.Instance) (*host.Instance, error) {
-	component, err := e.host.Find(in.Kind, in.Type)
+	component, err := e.host.Find(in.Kind, in.Type, in.Take("plugin"))
 	if err != nil {
 		e.diags.Errorf(in.TypeAt, "%v", err)
 		return nil, nil
 	}
-	instance, failed := &host.Instance{Component: component, Label: in.Address}, e.diags.Watch()
+	instance, failed := e.host.Instance(component, in.Address), e.diags.Watch()
+	instance.Secret, e.used[component.Plugin] = in.Secrets(), true
 	object := in.Decode(withFormat(component.GetSettings()), e.Market.Scope)
 	e.readTables(component.GetSettings(), object.Values)
 	e.checkSorts(component.GetSettings(), object)

@@ -1,11 +1,15 @@
 package engine
 
 import (
+	"context"
+	"encoding/json"
 	"maps"
 	"runtime"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
@@ -15,25 +19,37 @@ import (
 )
 
 // describe adds to the result how its figures came about.
-func (e *Engine) describe() {
-	r := e.result
-	r.Valuations = map[string]*report.Valuation{}
+func (e *Engine) describe(ctx context.Context) (err error) {
+	r := e.run.Result
+	r.Valuations, r.Warnings = map[string]*report.Valuation{}, []string{}
 	for _, address := range slices.Sorted(maps.Keys(e.Valuations)) {
-		e.Valuations[address].Warn(e.diags)
-		r.Valuations[withoutKind(address)] = describeValuation(e.Valuations[address])
+		v := e.Valuations[address]
+		v.Warn(e.diags)
+		r.Valuations[withoutKind(address)] = e.describeValuation(v)
+		if v.Proxy != nil && !r.Partial && err == nil {
+			r.Valuations[withoutKind(address)].Proxy.Samples, err = v.Samples(ctx)
+		}
 	}
-	r.Warnings = e.diags.Warnings()
+	for _, warning := range e.diags.Warnings() {
+		r.Warnings = append(r.Warnings, warning.String())
+	}
 	r.Provenance = report.Provenance{
-		Krigo: release.Version, Platform: runtime.GOOS + "/" + runtime.GOARCH, Workflow: e.path,
-		Started: e.started.UTC().Truncate(time.Second), Seconds: time.Since(e.started).Seconds(),
-		Variables: e.workflow.Variables(), Inputs: e.files, Market: describeMarket(e.Market), Scenarios: map[string]report.Scenarios{},
+		Krigo: release.Version, Platform: runtime.GOOS + "/" + runtime.GOARCH, Workflow: e.path, Started: e.started.UTC().Truncate(time.Second),
+		Variables: e.workflow.Variables(), Inputs: map[string]string{}, Market: describeMarket(e.Market), Scenarios: map[string]report.Scenarios{},
+	}
+	for path, sum := range e.files {
+		r.Provenance.Inputs[e.diags.Scrub(path)] = sum
 	}
 	for _, p := range e.host.Plugins {
-		r.Provenance.Plugins = append(r.Provenance.Plugins, p.Path)
+		if e.used[p] {
+			r.Provenance.Plugins = append(r.Provenance.Plugins, report.Plugin{Name: p.String(), Path: p.Path, SHA256: p.Sum(), Locked: p.Locked != ""})
+		}
 	}
+	r.Provenance.Seconds = time.Since(e.started).Seconds()
 	for address, set := range e.Scenarios {
 		r.Provenance.Scenarios[withoutKind(address)] = report.Scenarios{Count: set.Count, Factors: append([]string{}, set.Factors...), Seed: set.Seed}
 	}
+	return err
 }
 
 func withoutKind(address string) string {
@@ -41,11 +57,19 @@ func withoutKind(address string) string {
 	return name
 }
 
-func describeComponent(in *host.Instance) report.Component {
-	return report.Component{Name: in.Label, Type: in.GetName(), Version: in.GetVersion(), Plugin: in.Plugin.Name(), Settings: in.Settings}
+func (e *Engine) describeComponent(in *host.Instance) report.Component {
+	c := report.Component{Name: in.Label, Type: in.GetName(), Version: in.GetVersion(), Plugin: in.Plugin.String()}
+	_ = json.Unmarshal(in.Settings, &c.Settings) // the host wrote them
+	for _, name := range in.Secret {
+		if c.Settings != nil {
+			c.Settings[name] = diag.Hidden
+		}
+	}
+	e.used[in.Plugin] = true
+	return c
 }
 
-func describeRouting(book *valuation.Book) (routing []report.Routing) {
+func (e *Engine) describeRouting(book *valuation.Book) (routing []report.Routing) {
 	if book == nil {
 		return nil
 	}
@@ -53,20 +77,20 @@ func describeRouting(book *valuation.Book) (routing []report.Routing) {
 	for _, t := range book.Trades {
 		if products[t.Pricer] == nil {
 			products[t.Pricer] = map[string]int{}
-			routing = append(routing, report.Routing{Component: describeComponent(t.Pricer), Products: products[t.Pricer]})
+			routing = append(routing, report.Routing{Component: e.describeComponent(t.Pricer), Products: products[t.Pricer]})
 		}
 		products[t.Pricer][t.Product()]++
 	}
 	return routing
 }
 
-func describeValuation(v *valuation.Valuation) *report.Valuation {
-	described := &report.Valuation{Trades: len(v.Trades), Pricers: describeRouting(v.Book)}
+func (e *Engine) describeValuation(v *valuation.Valuation) *report.Valuation {
+	described := &report.Valuation{Trades: len(v.Trades), Pricers: e.describeRouting(v.Book)}
 	if v.Proxy != nil {
-		described.Proxy = &report.Proxy{Surrogate: describeComponent(v.Proxy.Surrogate), Tolerance: v.Proxy.Tolerance, Fits: []report.Fit{}}
-		described.Proxy.Control = describeRouting(v.Proxy.ControlBook)
+		described.Proxy = &report.Proxy{Surrogate: e.describeComponent(v.Proxy.Surrogate), Tolerance: v.Proxy.Tolerance, Fits: []report.Fit{}}
+		described.Proxy.Control = e.describeRouting(v.Proxy.ControlBook)
 		for _, f := range v.Proxy.Crude {
-			described.Proxy.LowFidelity = append(described.Proxy.LowFidelity, describeRouting(f.Book))
+			described.Proxy.LowFidelity = append(described.Proxy.LowFidelity, e.describeRouting(f.Book))
 		}
 	}
 	for _, fit := range v.AllFits() {

@@ -15,13 +15,13 @@ import (
 
 func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err error) {
 	config, _ := workflow.DecodeAs[valuation.Config](in, schema.Scope{})
-	whole := !in.Late || e.result != nil // in the first pass, a late book lacks its trades or its settings
+	whole := !in.Late || e.run != nil // in the first pass, a late book lacks its trades or its settings
 
 	// route returns the portfolio as the valuation's pricers, or cheaper ones before them, take it.
 	route := func(cheap []setting.Pricer, only bool, at diag.Place) *valuation.Book {
 		router := valuation.Router{
 			Catalogue: e.catalogue, Market: e.Market, Diags: e.diags, Store: &e.store,
-			Listed: e.instances(config.Pricers), Cheap: e.instances(cheap), Only: only,
+			Listed: e.pricersAt(config.Pricers), Cheap: e.pricersAt(cheap), Only: only,
 		}
 		key := fmt.Sprintf("%q %q %q %v", config.Portfolio, config.Pricers, cheap, only)
 		book := e.books[key]
@@ -41,7 +41,9 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 
 	v := &valuation.Valuation{Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy}
 	if p := v.Proxy; p != nil {
-		p.Surrogate = e.Surrogates[string(p.Address)]
+		if p.Surrogate = e.Surrogates[string(p.Address)]; p.Load != nil {
+			e.loadProxy(p)
+		}
 		p.Check(e.diags)
 		if len(p.Control) > 0 {
 			p.ControlBook = route(p.Control, true, p.At.Of("control"))
@@ -51,14 +53,19 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 			p.Crude[i].Book = route(f.Pricers, false, f.At.Of("pricers"))
 		}
 	}
+	if whole && err == nil && v.Proxy != nil && v.Proxy.Saved != nil && e.diags.Err() == nil {
+		if err := v.CheckSaved(); err != nil {
+			e.diags.Errorf(v.Proxy.Load.At, "%s %v", v.Proxy.Load.Path, err)
+		}
+	}
 	if whole {
 		e.Valuations[in.Address] = v
 	}
 	return err
 }
 
-// instances returns the pricers at some addresses, without those that no plugin serves.
-func (e *Engine) instances(addresses []setting.Pricer) (pricers []*host.Instance) {
+// pricersAt returns the pricers at some addresses, without those that no plugin serves.
+func (e *Engine) pricersAt(addresses []setting.Pricer) (pricers []*host.Instance) {
 	for _, address := range addresses {
 		if pricer := e.pricers[string(address)]; pricer != nil {
 			pricers = append(pricers, pricer)

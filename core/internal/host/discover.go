@@ -6,12 +6,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-const (
-	prefix       = "krigo-plugin-"
-	pathVariable = "KRIGO_PLUGIN_PATH"
-)
+const pathVariable = "KRIGO_PLUGIN_PATH"
 
 // SearchPath returns the folders in which plugins are looked for: that of the running
 // program, the given ones, which must exist, and those on KRIGO_PLUGIN_PATH.
@@ -31,25 +30,38 @@ func SearchPath(given []string) (dirs []string, err error) {
 	return slices.Concat(dirs, given, listed), nil
 }
 
-// discover returns the plugin programs in some folders, each once, and the files that are
-// named as plugins but cannot be run.
-func discover(dirs []string) (programs, skipped []string) {
+// Skipped is a file that is named as a plugin, and why it is not run.
+type Skipped struct{ Path, Reason string }
+
+// Discover returns the plugins in some folders, each once, and those that the environment attaches.
+// It runs none of them.
+func Discover(dirs []string) (plugins []*Plugin, skipped []Skipped) {
+	for entry := range strings.SplitSeq(os.Getenv(wire.AttachVariable), ",") {
+		if name, socket, ok := strings.Cut(entry, "="); ok {
+			plugins = append(plugins, &Plugin{Path: wire.Prefix + name, socket: socket})
+		}
+	}
+	attached := slices.Clone(plugins)
 	var seen []os.FileInfo
 	for _, dir := range dirs {
 		entries, _ := os.ReadDir(dir) // as in PATH, an entry need not exist
 		for _, entry := range entries {
-			if !strings.HasPrefix(entry.Name(), prefix) {
+			if !strings.HasPrefix(entry.Name(), wire.Prefix) {
 				continue
 			}
 			path, _ := filepath.Abs(filepath.Join(dir, entry.Name()))
 			switch info, err := os.Stat(path); {
 			case err == nil && info.IsDir():
-			case err != nil || !executable(info):
-				skipped = append(skipped, path)
+			case err != nil:
+				skipped = append(skipped, Skipped{path, "is a link to nothing"})
+			case !executable(info):
+				skipped = append(skipped, Skipped{path, "is not executable"})
+			case slices.ContainsFunc(attached, func(p *Plugin) bool { return p.Name() == wire.PluginName(path) }):
+				skipped = append(skipped, Skipped{path, "has an attached one in its place"})
 			case !slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }):
-				programs, seen = append(programs, path), append(seen, info)
+				plugins, seen = append(plugins, &Plugin{Path: path}), append(seen, info)
 			}
 		}
 	}
-	return programs, skipped
+	return plugins, skipped
 }

@@ -1,4 +1,4 @@
-// Package host finds, starts and supervises plugins, and checks what they return.
+// Package host finds, verifies, starts and supervises plugins, and checks what they return.
 package host
 
 import (
@@ -9,18 +9,15 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/krigo-risk/krigo/core/internal/diag"
-	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// Host is the running plugins.
+// Host is some plugins.
 type Host struct {
-	Plugins    []*Plugin
-	Components []*Component // in the order of the search path
-
-	dirs []string
+	Plugins  []*Plugin
+	Executor Executor
+	Dirs     []string // where they were looked for
 }
 
 // Component is a pricer, a surrogate or a measure, as its plugin describes it.
@@ -29,94 +26,87 @@ type Component struct {
 	Plugin *Plugin
 }
 
-// Start runs every plugin in the given folders. Unless it fails, the caller must Close the host.
-func Start(ctx context.Context, dirs []string, diags *diag.List) (*Host, error) {
-	programs, skipped := discover(dirs)
-	for _, path := range skipped {
-		diags.Warnf(diag.Place{}, "%s is named as a plugin but is not executable, so it is left out", path)
-	}
-	h := &Host{dirs: dirs}
-	served, failures := make([][]*wire.Component, len(programs)), make([]error, len(programs))
+// Start starts the plugins, and returns the error of each. The caller must Close the host.
+func (h *Host) Start(ctx context.Context) []error {
+	failures := make([]error, len(h.Plugins))
 	var starting sync.WaitGroup
-	for i, path := range programs {
-		p := newPlugin(path)
-		h.Plugins = append(h.Plugins, p)
-		starting.Go(func() { served[i], failures[i] = p.start(ctx) })
+	for i, p := range h.Plugins {
+		starting.Go(func() { failures[i] = p.Start(ctx) })
 	}
 	starting.Wait()
-	for i, p := range h.Plugins {
-		for _, c := range served[i] {
-			h.Components = append(h.Components, &Component{c, p})
-			if err := verify(c); err != nil {
-				failures[i] = fmt.Errorf("the plugin %s describes its %s %q wrongly: %w", p.Name(), c.GetKind(), c.GetName(), err)
-			}
-		}
-		if failures[i] != nil {
-			h.Close()
-			return nil, failures[i]
-		}
-	}
-	return h, nil
-}
-
-func verify(c *wire.Component) error {
-	err := errors.Join(schema.Verify(c.GetSettings()), schema.Verify(c.GetOutputs()))
-	for _, product := range c.GetProducts() {
-		err = errors.Join(err, schema.Verify(product.GetTerms()))
-	}
-	return err
+	return failures
 }
 
 // Close ends every plugin.
 func (h *Host) Close() {
 	var stopping sync.WaitGroup
 	for _, p := range h.Plugins {
-		stopping.Go(p.stop)
+		stopping.Go(p.Stop)
 	}
 	stopping.Wait()
 }
 
-// OfKind returns the components of one kind.
-func (h *Host) OfKind(kind string) []*Component {
-	return slices.DeleteFunc(slices.Clone(h.Components), func(c *Component) bool { return c.GetKind() != kind })
+// OfKind returns the components of one kind, in the order of the search path.
+func (h *Host) OfKind(kind string) (found []*Component) {
+	for _, p := range h.Plugins {
+		found = append(found, p.Components...)
+	}
+	return slices.DeleteFunc(found, func(c *Component) bool { return c.GetKind() != kind })
 }
 
-// Find returns the one component of a kind with the given name.
-func (h *Host) Find(kind, name string) (*Component, error) {
+// Find returns the one component of a kind with the given name. If plugin is not empty, it is the
+// name of the plugin that must serve it, or the end of its path.
+func (h *Host) Find(kind, name, plugin string) (*Component, error) {
 	var names []string
 	var found *Component
 	for _, c := range h.OfKind(kind) {
-		names = append(names, c.GetName())
-		if c.GetName() != name {
+		if plugin != "" && c.Plugin.Name() != plugin && !strings.HasSuffix(c.Plugin.Path, "/"+strings.TrimPrefix(plugin, "/")) {
+			continue
+		}
+		if names = append(names, c.GetName()); c.GetName() != name {
 			continue
 		}
 		if found != nil {
-			return nil, fmt.Errorf("both %s and %s serve a %s %q. Take one off the search path", found.Plugin.Path, c.Plugin.Path, kind, name)
+			choice := c.Plugin.Name()
+			if choice == found.Plugin.Name() {
+				choice = c.Plugin.Path
+			}
+			return nil, fmt.Errorf("both %s and %s serve a %s %q. Choose one in a %[3]s block, as in plugin = %[5]q", found.Plugin.Path, c.Plugin.Path, kind, name, choice)
 		}
 		found = c
 	}
 	switch {
 	case found != nil:
 		return found, nil
+	case plugin != "":
+		return nil, errors.New(fmt.Sprintf("no plugin named %q serves a %s %q.", plugin, kind, name) + suggest.Hint(name, names))
 	case len(names) == 0:
 		return nil, h.NoneServes(kind)
 	default:
-		return nil, errors.New("no plugin serves a " + kind + " " + fmt.Sprintf("%q.", name) + suggest.Hint(name, names))
+		return nil, errors.New(fmt.Sprintf("no plugin serves a %s %q.", kind, name) + suggest.Hint(name, names))
 	}
 }
 
 // NoneServes returns the error for a kind of which there is no component at all.
 func (h *Host) NoneServes(kind string) error {
-	return fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s", kind, prefix, strings.Join(h.dirs, ", "))
+	return fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s", kind, wire.Prefix, strings.Join(h.Dirs, ", "))
+}
+
+// Instance returns a component under a label, as yet without settings.
+func (h *Host) Instance(c *Component, label string) *Instance {
+	return &Instance{Component: c, Label: label, executor: h.Executor}
 }
 
 var squash = strings.NewReplacer(" ", "", "-", "", "_", "").Replace
 
 // Product returns a pricer's product of the given name, however that is spaced and capitalised, or nil.
 func (c *Component) Product(name string) *wire.Product {
-	for _, product := range c.GetProducts() {
-		if strings.EqualFold(squash(product.GetName()), squash(name)) {
-			return product
+	for _, same := range []func(string) bool{
+		func(own string) bool { return own == name },
+		func(own string) bool { return strings.EqualFold(squash(own), squash(name)) },
+	} {
+		if i := slices.IndexFunc(c.GetProducts(), func(p *wire.Product) bool { return same(p.GetName()) }); i >= 0 {
+			return c.GetProducts()[i]
 		}
 	}
 	return nil

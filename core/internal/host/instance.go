@@ -2,9 +2,10 @@ package host
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
+
+	"google.golang.org/protobuf/proto"
 
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -17,7 +18,10 @@ type Instance struct {
 	// Label is the block's address or, for a pricer used by default, its own name.
 	Label string
 
-	fits sync.Map // models with several outputs, by the hash of their request
+	Secret []string // the settings that hold sensitive values
+
+	executor Executor
+	fits     sync.Map // models with several outputs, by the hash of their request
 }
 
 // String names the instance for a message.
@@ -32,26 +36,53 @@ func (in *Instance) wire() *wire.Instance {
 	return &wire.Instance{Name: in.GetName(), SettingsJson: in.Settings}
 }
 
-func (in *Instance) explain(ctx context.Context, err error) error {
-	return in.Plugin.explain(ctx, in.String(), err)
+func (in *Instance) call(ctx context.Context, method string, request, response proto.Message) error {
+	return in.executor.Execute(ctx, Task{
+		Plugin: in.Plugin, Who: in.String(), Method: method, Request: request, Response: response,
+		SingleThreaded: in.GetSingleThreaded(), Secret: len(in.Secret) > 0,
+	})
+}
+
+// blame finds, by bisection, the trade that crashes a call each time it is made.
+func blame(err error, trades []*wire.Trade, call func([]*wire.Trade) error) error {
+	if !isCrash(err) || len(trades) == 0 {
+		return err
+	}
+	for len(trades) > 1 {
+		half := trades[:len(trades)/2]
+		other := call(half)
+		if !isCrash(other) {
+			half = trades[len(trades)/2:]
+			other = call(half)
+		}
+		if !isCrash(other) {
+			return fmt.Errorf("with trades %q to %q together, %w", trades[0].GetId(), trades[len(trades)-1].GetId(), err)
+		}
+		trades, err = half, other
+	}
+	return fmt.Errorf("each time it is given trade %q, %w", trades[0].GetId(), err)
 }
 
 // Misbehaved returns the error of an answer that breaks the protocol.
 func (in *Instance) Misbehaved(format string, args ...any) error {
-	return fmt.Errorf("%s, of the plugin %s, %s", in, in.Plugin.Name(), fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s, of the plugin %s, %s.%s", in, in.Plugin, fmt.Sprintf(format, args...), in.Plugin.lastOutput())
 }
 
 // Validate returns what is wrong with the settings, beyond what their schema says.
 func (in *Instance) Validate(ctx context.Context) ([]*wire.Problem, error) {
-	response, err := in.Plugin.service.Validate(ctx, &wire.ValidateRequest{Kind: in.GetKind(), Instance: in.wire()})
-	return response.GetProblems(), in.explain(ctx, err)
+	var response wire.ValidateResponse
+	err := in.call(ctx, wire.PluginService_Validate_FullMethodName, &wire.ValidateRequest{Kind: in.GetKind(), Instance: in.wire()}, &response)
+	return response.GetProblems(), err
 }
 
 // Resolve returns a pricer's word on each trade.
 func (in *Instance) Resolve(ctx context.Context, market *wire.Market, trades []*wire.Trade) ([]*wire.Resolution, error) {
-	response, err := in.Plugin.service.Resolve(ctx, &wire.ResolveRequest{Pricer: in.wire(), Market: market, Trades: trades})
-	if err != nil {
-		return nil, in.explain(ctx, err)
+	var response wire.ResolveResponse
+	resolve := func(trades []*wire.Trade) error {
+		return in.call(ctx, wire.PluginService_Resolve_FullMethodName, &wire.ResolveRequest{Pricer: in.wire(), Market: market, Trades: trades}, &response)
+	}
+	if err := blame(resolve(trades), trades, resolve); err != nil {
+		return nil, err
 	}
 	if len(response.GetResolutions()) != len(trades) {
 		return nil, in.Misbehaved("resolved %d trades of %d", len(response.GetResolutions()), len(trades))
@@ -62,10 +93,13 @@ func (in *Instance) Resolve(ctx context.Context, market *wire.Market, trades []*
 // Price returns the columns that a request asks for. A trade's standard errors are nil if it
 // has none. The numbers may not be finite: the caller can say better than we where that was.
 func (in *Instance) Price(ctx context.Context, request *wire.PriceRequest) (values, stdErrs [][]float64, err error) {
-	request.Pricer = in.wire()
-	response, err := in.Plugin.service.Price(ctx, request)
-	if err != nil {
-		return nil, nil, in.explain(ctx, err)
+	var response wire.PriceResponse
+	price := func(trades []*wire.Trade) error {
+		request.Pricer, request.Trades = in.wire(), trades
+		return in.call(ctx, wire.PluginService_Price_FullMethodName, request, &response)
+	}
+	if err := blame(price(request.GetTrades()), request.GetTrades(), price); err != nil {
+		return nil, nil, err
 	}
 	want, states := 1, int(request.GetStates().GetCount())
 	if request.GetByTrade() {
@@ -94,42 +128,4 @@ func (in *Instance) columns(data [][]byte, want, rows int) ([][]float64, error) 
 		return nil, in.Misbehaved("returned the wrong shape: %v", err)
 	}
 	return columns, nil
-}
-
-// Answerer answers a measure's question.
-type Answerer func(context.Context, *wire.MeasureResponse) (*wire.MeasureRequest, error)
-
-// Measure runs a measure to its result.
-func (in *Instance) Measure(ctx context.Context, answer Answerer) (*wire.MeasureResult, error) {
-	// If the plugin dies while the host works on its question, the work is dropped.
-	call, cancel := context.WithCancel(ctx)
-	defer cancel()
-	go func() {
-		select {
-		case <-in.Plugin.process.exited:
-			cancel()
-		case <-call.Done():
-		}
-	}()
-	stream, err := in.Plugin.service.Measure(call)
-	if err != nil {
-		return nil, in.explain(ctx, err)
-	}
-	next := &wire.MeasureRequest{Message: &wire.MeasureRequest_Start{Start: in.wire()}}
-	for {
-		_ = stream.Send(next) // Recv says why it failed
-		question, err := stream.Recv()
-		if err != nil {
-			return nil, in.explain(ctx, err)
-		}
-		if result := question.GetResult(); result != nil {
-			return result, nil
-		}
-		if next, err = answer(call, question); err != nil {
-			if ctx.Err() == nil && errors.Is(err, context.Canceled) {
-				return nil, in.Plugin.died(in.String())
-			}
-			return nil, err
-		}
-	}
 }

@@ -1,7 +1,22 @@
 package host
 
-import "syscall"
+import (
+	"os"
+	"path/filepath"
+	"syscall"
+)
 
 // dieWithParent covers a plugin that does not watch its lifeline. One that does gets the
 // chance to end its own children.
 func dieWithParent(attributes *syscall.SysProcAttr) { attributes.Pdeathsig = syscall.SIGTERM }
+
+// pin returns a path by which a child runs an open file itself, whatever has since been put at
+// its path. The child must have the file as its descriptor 3. A script is run by its own path,
+// as it may look for files beside it.
+func pin(program *os.File, dir string) string {
+	magic, link := make([]byte, 4), filepath.Join(dir, filepath.Base(program.Name()))
+	if _, err := program.ReadAt(magic, 0); err != nil || string(magic) != "\x7fELF" || os.Symlink("/proc/self/fd/3", link) != nil {
+		return ""
+	}
+	return link
+}

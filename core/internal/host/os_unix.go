@@ -20,12 +20,3 @@ func processAttributes() *syscall.SysProcAttr {
 }
 
 func killGroup(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGKILL) }
-
-// socketParent returns a temporary folder whose path leaves room for a socket's name.
-func socketParent() string {
-	const longest = 48 // of about 100 bytes in all
-	if info, err := os.Stat(os.TempDir()); err == nil && info.IsDir() && len(os.TempDir()) <= longest {
-		return os.TempDir()
-	}
-	return "/tmp"
-}

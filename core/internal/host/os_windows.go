@@ -15,5 +15,3 @@ func executable(info os.FileInfo) bool { return strings.EqualFold(filepath.Ext(i
 func processAttributes() *syscall.SysProcAttr { return nil }
 
 func killGroup(p *os.Process) { _ = p.Kill() }
-
-func socketParent() string { return os.TempDir() }

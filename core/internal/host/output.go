@@ -3,6 +3,7 @@ package host
 import (
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 )
@@ -11,15 +12,22 @@ import (
 type output struct {
 	mutex sync.Mutex
 	tail  []byte
+
+	unanswered atomic.Int64 // bytes since its last answer
+	onFlood    func()
 }
 
 const (
-	keptBytes = 256 << 10 // enough to reach back past the stacks of a Go crash
-	keptLines = 12
-	lineWidth = 200
+	keptBytes  = 256 << 10 // enough to reach back past the stacks of a Go crash
+	floodBytes = 64 << 20
+	keptLines  = 12
+	lineWidth  = 200
 )
 
 func (o *output) Write(data []byte) (int, error) {
+	if o.unanswered.Add(int64(len(data))); o.flooded() {
+		o.onFlood()
+	}
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	if o.tail = append(o.tail, data...); len(o.tail) > 2*keptBytes {
@@ -28,12 +36,24 @@ func (o *output) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
+func (o *output) flooded() bool { return o.unanswered.Load() > floodBytes }
+
+func (o *output) noteAnswer() {
+	if !o.flooded() {
+		o.unanswered.Store(0)
+	}
+}
+
+func (o *output) last() string {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return string(o.tail)
+}
+
 // quote returns the last lines, indented, as the end of a message. Of a Go crash it gives
 // the cause and the place, without the stacks.
 func (o *output) quote() string {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	text, stacks, _ := strings.Cut(string(o.tail), "\ngoroutine ")
+	text, stacks, _ := strings.Cut(o.last(), "\ngoroutine ")
 	for line := range strings.Lines(stacks) {
 		if strings.HasPrefix(line, "\t") && !strings.Contains(line, "runtime/") {
 			text += "at " + strings.TrimSpace(line)

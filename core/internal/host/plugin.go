@@ -2,155 +2,172 @@ package host
 
 import (
 	"context"
-	"errors"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
+	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strings"
+	"runtime"
+	"sync"
 	"time"
 
-	"github.com/hashicorp/go-hclog"
-	"github.com/hashicorp/go-plugin"
-	"github.com/hashicorp/go-plugin/runner"
-	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
-
-	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-const (
-	startTimeout = 30 * time.Second
-	stopTimeout  = time.Second
-)
-
-// Plugin is a running plugin program.
+// Plugin is a program, and the processes that run it. Its exported fields are set before it starts.
 type Plugin struct {
-	Path string
+	Path    string
+	Env     []string      // NAME=VALUE, besides the few variables that all plugins get
+	Timeout time.Duration // of one call; 0 for none
+	Locked  string        // the sum that its file must have whenever it is run, if any
 
-	process   *process
-	client    *plugin.Client
-	service   wire.PluginServiceClient
-	socketDir string
-}
+	Components  []*Component
+	Fingerprint string
 
-// Name returns the program's file name.
-func (p *Plugin) Name() string { return filepath.Base(p.Path) }
-
-func newPlugin(path string) *Plugin {
-	p := &Plugin{Path: path, process: newProcess(path)}
-	p.client = plugin.NewClient(&plugin.ClientConfig{
-		HandshakeConfig:  wire.Handshake,
-		Plugins:          wire.Plugins(nil),
-		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
-		AutoMTLS:         needsTLS,
-		SkipHostEnv:      true,
-		StartTimeout:     startTimeout,
-		Logger:           hclog.New(&hclog.LoggerOptions{Level: hclog.Off}),
-		SyncStdout:       &p.process.output,
-		SyncStderr:       &p.process.output,
-		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketParent()},
-		GRPCDialOptions:  []grpc.DialOption{grpc.WithInitialWindowSize(wire.Window), grpc.WithInitialConnWindowSize(wire.Window)},
-		RunnerFunc: func(_ hclog.Logger, cmd *exec.Cmd, socketDir string) (runner.Runner, error) {
-			p.socketDir = socketDir
-			p.process.prepare(cmd.Env)
-			return p.process, nil
-		},
-	})
-	return p
-}
-
-// start runs the program and asks what it serves.
-func (p *Plugin) start(ctx context.Context) ([]*wire.Component, error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, startTimeout, fmt.Errorf("the plugin %s did not start in %v", p.Name(), startTimeout))
-	defer cancel()
-	stop := context.AfterFunc(ctx, func() { // go-plugin's start takes no context
-		select {
-		case <-p.process.started:
-			_ = p.process.Kill(ctx)
-		case <-time.After(stopTimeout):
-		}
-	})
-	defer stop()
-
-	if err := p.connect(); err != nil {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		if p.process.ID() == "" {
-			return nil, fmt.Errorf("the plugin %s cannot be run: %w", p.Name(), err)
-		}
-		p.process.endsWithin(stopTimeout)
-		reason, _, _ := strings.Cut(err.Error(), "\n")
-		if strings.HasPrefix(reason, "Unrecognized remote plugin message") || strings.HasPrefix(reason, "plugin exited") {
-			reason = "the first line of its standard output is not the handshake"
-		}
-		return nil, fmt.Errorf("the plugin %s failed to start: %s.%s", p.Name(), diag.Printable(reason), p.process.output.quote())
+	socket string      // if it is attached
+	file   os.FileInfo // as it was at the start
+	sum    struct {
+		sync.Once
+		hex string
 	}
-	description, err := p.service.Describe(ctx, &wire.DescribeRequest{})
-	return description.GetComponents(), p.explain(ctx, "the plugin "+p.Name(), err)
+
+	// Calls share the first seat. Single-threaded components take turns at all of pool, and
+	// a call that has seen a crash takes turns at spare.
+	seats       []*seat
+	pool, spare chan *seat
 }
 
-func (p *Plugin) connect() (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("its handshake is malformed: %v", cause)
+// Name returns the plugin's name, as workflows and lock files give it.
+func (p *Plugin) Name() string { return wire.PluginName(p.Path) }
+
+// String returns the program's file name.
+func (p *Plugin) String() string { return filepath.Base(p.Path) }
+
+// Sum returns the SHA-256 of the program, or "" if it is attached, cannot be read, or has changed since it started.
+func (p *Plugin) Sum() string {
+	p.sum.Do(func() {
+		if p.sum.hex = p.Locked; p.Locked != "" || p.socket != "" {
+			return
 		}
-	}()
-	protocol, err := p.client.Client()
-	if err != nil {
+		if file, sum, err := openAndSum(p.Path); err == nil {
+			defer file.Close()
+			if !p.changed() {
+				p.sum.hex = sum
+			}
+		}
+	})
+	return p.sum.hex
+}
+
+// changed reports whether the program has been written to, or replaced, since it started.
+func (p *Plugin) changed() bool {
+	now, err := os.Stat(p.Path)
+	return p.file != nil && (err != nil || !os.SameFile(now, p.file) || now.Size() != p.file.Size() || !now.ModTime().Equal(p.file.ModTime()))
+}
+
+func openAndSum(path string) (file *os.File, sum string, err error) {
+	if file, err = os.Open(path); err != nil {
+		return nil, "", err
+	}
+	hash := sha256.New()
+	if _, err := io.CopyBuffer(hash, struct{ io.Reader }{file}, make([]byte, 1<<20)); err != nil {
+		file.Close()
+		return nil, "", err
+	}
+	return file, hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+// Start runs the program and asks what it serves. Even if it fails, the caller must Stop the plugin.
+func (p *Plugin) Start(ctx context.Context) error {
+	copies := runtime.GOMAXPROCS(0)
+	p.file, _ = os.Stat(p.Path) // if it is gone, starting it says so
+	if p.socket != "" {
+		copies, p.Timeout = 1, 0 // it may be at a breakpoint
+	}
+	p.pool, p.spare = make(chan *seat, copies), make(chan *seat, 1)
+	for i := range copies + 1 {
+		if p.seats = append(p.seats, &seat{plugin: p}); i < copies {
+			p.pool <- p.seats[i]
+		}
+	}
+	p.spare <- p.seats[copies]
+
+	var description wire.DescribeResponse
+	task := Task{Plugin: p, Who: "describe itself", Method: wire.PluginService_Describe_FullMethodName, Request: &wire.DescribeRequest{}, Response: &description}
+	if err := (Local{}).Execute(ctx, task); err != nil {
 		return err
 	}
-	service, err := protocol.Dispense(wire.Service)
-	p.service, _ = service.(wire.PluginServiceClient)
-	return err
+	for _, c := range description.GetComponents() {
+		if err := schema.VerifyComponent(c); err != nil {
+			return fmt.Errorf("the plugin %s describes its %s %q wrongly: %w", p, c.GetKind(), c.GetName(), err)
+		}
+		p.Components = append(p.Components, &Component{c, p})
+	}
+	p.Fingerprint = description.GetFingerprint()
+	return nil
 }
 
-// stop asks the plugin to end, and then makes sure of it.
-func (p *Plugin) stop() {
-	if p.process.running() && p.service != nil {
-		go p.client.Kill() // which has no deadline
-		p.process.endsWithin(stopTimeout)
+// Stop ends all of the plugin's processes.
+func (p *Plugin) Stop() {
+	var stopping sync.WaitGroup
+	for _, s := range p.seats {
+		stopping.Go(s.vacate)
 	}
-	if p.process.running() {
-		_ = p.process.Kill(context.Background())
-		p.process.endsWithin(5 * stopTimeout)
+	stopping.Wait()
+}
+
+// Client returns the service of one process, unsupervised, and a function that gives the end of its output.
+func (p *Plugin) Client(ctx context.Context) (wire.PluginServiceClient, func() string, error) {
+	c, err := p.seats[0].connection(ctx)
+	if err != nil {
+		return nil, nil, err
 	}
-	if p.socketDir != "" {
-		_ = os.RemoveAll(p.socketDir)
+	return wire.NewPluginServiceClient(c.conn), c.process.output.quote, nil
+}
+
+// seat is a place for one process, which is started when it is first needed and after it has died.
+type seat struct {
+	plugin  *Plugin
+	mutex   sync.Mutex
+	current *connection
+}
+
+func (s *seat) connection(ctx context.Context) (*connection, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.current != nil && !s.current.process.ended() {
+		return s.current, nil
+	}
+	if s.current != nil {
+		s.current.close()
+	}
+	var err error
+	s.current, err = connect(ctx, s.plugin)
+	return s.current, err
+}
+
+func (s *seat) vacate() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.current != nil {
+		s.current.close()
 	}
 }
 
-// InputError says that a call failed as the user's input is at fault.
-type InputError struct{ Cause error }
-
-func (e InputError) Error() string { return e.Cause.Error() }
-
-// explain turns the error of a call to who into one that a user can act on.
-func (p *Plugin) explain(ctx context.Context, who string, err error) error {
-	if err == nil {
-		return nil
+// lastOutput returns the end of what the plugin's processes have printed, for a message.
+func (p *Plugin) lastOutput() string {
+	var all output
+	for _, s := range p.seats {
+		s.mutex.Lock()
+		if s.current != nil {
+			all.tail = append(all.tail, s.current.process.output.last()...)
+		}
+		s.mutex.Unlock()
 	}
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
+	if len(all.tail) == 0 {
+		return ""
 	}
-	s := status.Convert(err)
-	switch code, message := s.Code(), diag.Printable(s.Message()); {
-	case code == codes.InvalidArgument:
-		return InputError{errors.New(who + ": " + message)}
-	case code == codes.Unimplemented:
-		return fmt.Errorf("%s: %w: %s", who, errors.ErrUnsupported, message)
-	case code == codes.Unknown:
-		return errors.New(who + " failed: " + message)
-	case p.process.endsWithin(stopTimeout):
-		return p.died(who)
-	default:
-		return fmt.Errorf("the plugin %s did not answer a call to %s: %s.%s", p.Name(), who, message, p.process.output.quote())
-	}
-}
-
-func (p *Plugin) died(who string) error {
-	return fmt.Errorf("the plugin %s died (%s) during a call to %s.%s", p.Name(), p.process.cmd.ProcessState, who, p.process.output.quote())
+	return all.quote()
 }

@@ -10,9 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
-
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 // process runs a plugin on go-plugin's behalf. Unlike go-plugin's own runner it ends the
@@ -27,18 +26,25 @@ type process struct {
 	started   chan struct{}
 	exited    chan struct{} // closed once the process is gone and its output is in
 	exitErr   error
+	first     atomic.Value // its first line
 }
 
 func newProcess(path string) *process {
-	return &process{path: path, started: make(chan struct{}), exited: make(chan struct{})}
+	p := &process{path: path, started: make(chan struct{}), exited: make(chan struct{})}
+	p.output.onFlood = func() { _ = p.Kill(context.Background()) }
+	return p
 }
 
-// prepare takes the variables that go-plugin wants the plugin to have.
-func (p *process) prepare(variables []string) {
+// prepare takes the plugin's environment and, if it was checked, its open file and a private folder.
+func (p *process) prepare(env []string, checked *os.File, dir string) {
 	p.cmd = exec.Command(p.path) //nolint:noctx // it must outlive the call that starts it
-	p.cmd.Env = append(append(os.Environ(), variables...), wire.LifelineVariable+"=stdin")
-	p.cmd.SysProcAttr = processAttributes()
-	p.cmd.WaitDelay = 200 * time.Millisecond
+	p.cmd.Env, p.cmd.SysProcAttr, p.cmd.WaitDelay = env, processAttributes(), 200*time.Millisecond
+	if checked == nil {
+		return
+	}
+	if pinned := pin(checked, dir); pinned != "" {
+		p.cmd.Path, p.cmd.ExtraFiles = pinned, []*os.File{checked}
+	}
 }
 
 func (p *process) Start(context.Context) error {
@@ -56,6 +62,9 @@ func (p *process) Start(context.Context) error {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := p.cmd.Start()
+		if p.cmd.Path != p.path {
+			_ = os.Remove(p.cmd.Path)
+		}
 		if err != nil {
 			failure <- err
 			return
@@ -76,30 +85,36 @@ func (p *process) Start(context.Context) error {
 func (p *process) readStdout(stdout io.Reader, handshake *io.PipeWriter) {
 	lines := bufio.NewReaderSize(stdout, 16<<10)
 	first, _ := lines.ReadSlice('\n')
+	p.first.Store(strings.TrimSpace(string(first)))
 	fields := strings.Split(strings.TrimSpace(string(first)), "|")
 	if len(fields) < 5 {
 		_, _ = p.output.Write(first)
 	} else if !needsTLS {
 		fields = fields[:5] // a sixth, the certificate, can make go-plugin panic
 	}
-	_, _ = io.WriteString(handshake, strings.Join(fields, "|")+"\n")
-	_ = handshake.Close()
+	go func() { // go-plugin may have given up on reading it
+		_, _ = io.WriteString(handshake, strings.Join(fields, "|")+"\n")
+		_ = handshake.Close()
+	}()
 	_, _ = io.Copy(&p.output, lines)
 }
 
-func (p *process) running() bool {
+func (p *process) firstLine() string {
+	line, _ := p.first.Load().(string)
+	return line
+}
+
+func closed(c chan struct{}) bool {
 	select {
-	case <-p.exited:
-		return false
-	default:
-	}
-	select {
-	case <-p.started:
+	case <-c:
 		return true
 	default:
 		return false
 	}
 }
+
+func (p *process) ended() bool   { return closed(p.exited) }
+func (p *process) running() bool { return closed(p.started) && !p.ended() }
 
 // endsWithin reports whether the process is gone, waiting for that as long as given.
 func (p *process) endsWithin(wait time.Duration) bool {
@@ -124,12 +139,10 @@ func (p *process) Wait(context.Context) error {
 }
 
 func (p *process) ID() string {
-	select {
-	case <-p.started:
-		return strconv.Itoa(p.cmd.Process.Pid)
-	default:
+	if !closed(p.started) {
 		return ""
 	}
+	return strconv.Itoa(p.cmd.Process.Pid)
 }
 
 func (p *process) Name() string                  { return p.path }

@@ -29,10 +29,11 @@ func (in *Instance) finite(verb string, data [][]byte, want, rows int) ([][]floa
 // They are nil only if it has none finer than the previous ones.
 func (in *Instance) Design(ctx context.Context, request *wire.DesignRequest) (points [][]float64, fixed bool, err error) {
 	request.Surrogate = in.wire()
-	response, err := in.Plugin.service.Design(ctx, request)
+	var response wire.DesignResponse
+	err = in.call(ctx, wire.PluginService_Design_FullMethodName, request, &response)
 	switch rows := wire.Rows(response.GetInputs()); {
 	case err != nil:
-		return nil, false, in.explain(ctx, err)
+		return nil, false, err
 	case rows > int(request.GetPrevious()):
 		points, err = in.finite("asked for a point at", response.GetInputs(), len(request.GetLow())/8, rows)
 	case request.GetPrevious() == 0:
@@ -54,11 +55,12 @@ func (in *Instance) Fit(ctx context.Context, request *wire.FitRequest) (*wire.Fi
 			return known.(*wire.FitResponse), nil
 		}
 	}
-	response, err := in.Plugin.service.Fit(ctx, request)
+	response := &wire.FitResponse{}
+	err := in.call(ctx, wire.PluginService_Fit_FullMethodName, request, response)
 	if several && err == nil {
 		in.fits.Store(key, response)
 	}
-	return response, in.explain(ctx, err)
+	return response, err
 }
 
 // Prediction is a model's answer, in columns. What was not wanted, or what it lacks, is nil.
@@ -70,9 +72,9 @@ type Prediction struct {
 // Predict returns what a request asks of a model with so many outputs.
 func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, outputs int) (p Prediction, err error) {
 	request.Surrogate, request.WantStdDev = in.wire(), request.GetWantStdDev() && in.Can(wire.Uncertainty)
-	response, err := in.Plugin.service.Predict(ctx, request)
-	if err != nil {
-		return p, in.explain(ctx, err)
+	response := &wire.PredictResponse{}
+	if err := in.call(ctx, wire.PluginService_Predict_FullMethodName, request, response); err != nil {
+		return p, err
 	}
 	return in.prediction(request, response, outputs)
 }
@@ -80,9 +82,10 @@ func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, o
 // Folds returns a surrogate's word on each fold.
 func (in *Instance) Folds(ctx context.Context, request *wire.FoldsRequest) ([]*wire.PredictResponse, error) {
 	request.Surrogate = in.wire()
-	response, err := in.Plugin.service.Folds(ctx, request)
+	var response wire.FoldsResponse
+	err := in.call(ctx, wire.PluginService_Folds_FullMethodName, request, &response)
 	if err != nil {
-		return nil, in.explain(ctx, err)
+		return nil, err
 	}
 	predictions := response.GetPredictions()
 	if len(predictions) != len(request.GetFolds()) {

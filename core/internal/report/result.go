@@ -1,9 +1,14 @@
-// Package report holds the result of a run, and writes it as JSON or for a terminal.
+// Package report holds the result of a run, and writes it as JSON, CSV, HTML or for a terminal.
 package report
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/valuation"
@@ -15,6 +20,8 @@ const FormatVersion = 1
 // Result is all that a run found.
 type Result struct {
 	FormatVersion int                   `json:"format_version"`
+	Partial       bool                  `json:"partial"` // some block failed, so figures are missing
+	Failures      []Failure             `json:"failures,omitempty"`
 	Measures      map[string]*Measure   `json:"measures"`
 	Valuations    map[string]*Valuation `json:"valuations"`
 	Checks        []Check               `json:"checks"`
@@ -22,22 +29,35 @@ type Result struct {
 	Provenance    Provenance            `json:"provenance"`
 }
 
+// Failure is a block that gave nothing, and why.
+type Failure struct {
+	Name  string `json:"name"`
+	Error string `json:"error"`
+}
+
 // Measure is the output of one measure.
 type Measure struct {
 	Type     string           `json:"type"`
+	Version  string           `json:"version"`
+	Plugin   string           `json:"plugin"`
 	Position int              `json:"position"` // in the order of running, from 0
 	Values   map[string]any   `json:"values"`
-	Tables   map[string][]any `json:"tables"`
+	Tables   map[string][]Row `json:"tables"`
 	Charts   []Chart          `json:"charts"`
 	Layout   []Item           `json:"layout"`
 }
 
+// Row is a table's cells by column. One that is empty is absent.
+type Row = map[string]any
+
 // Item gives the order and the unit of a value, a table or a column, which a JSON object does not.
 type Item struct {
-	Name    string `json:"name"`
-	Unit    string `json:"unit,omitempty"`
-	Detail  bool   `json:"detail,omitempty"`
-	Columns []Item `json:"columns,omitempty"`
+	Name     string `json:"name"`
+	Unit     string `json:"unit,omitempty"`
+	Detail   bool   `json:"detail,omitempty"`
+	Headline bool   `json:"headline,omitempty"`
+	Doc      string `json:"doc,omitempty"`
+	Columns  []Item `json:"columns,omitempty"`
 }
 
 // Chart plots columns of a table.
@@ -71,11 +91,11 @@ type Valuation struct {
 
 // Component identifies a pricer or a surrogate, and its settings.
 type Component struct {
-	Name     string          `json:"name"`
-	Type     string          `json:"type"`
-	Version  string          `json:"version"`
-	Plugin   string          `json:"plugin"`
-	Settings json.RawMessage `json:"settings"`
+	Name     string         `json:"name"`
+	Type     string         `json:"type"`
+	Version  string         `json:"version"`
+	Plugin   string         `json:"plugin"`
+	Settings map[string]any `json:"settings"`
 }
 
 // Routing is a pricer and the number of trades of each product that it took.
@@ -86,11 +106,12 @@ type Routing struct {
 
 // Proxy is a valuation's surrogate and its audits.
 type Proxy struct {
-	Surrogate   Component   `json:"surrogate"`
-	Control     []Routing   `json:"control,omitempty"`
-	LowFidelity [][]Routing `json:"low_fidelity,omitempty"`
-	Tolerance   float64     `json:"tolerance"`
-	Fits        []Fit       `json:"fits"`
+	Surrogate   Component          `json:"surrogate"`
+	Control     []Routing          `json:"control,omitempty"`
+	LowFidelity [][]Routing        `json:"low_fidelity,omitempty"`
+	Tolerance   float64            `json:"tolerance"`
+	Fits        []Fit              `json:"fits"`
+	Samples     []valuation.Sample `json:"samples,omitempty"`
 }
 
 // Fit is a proxy under one set of scenarios, at one time.
@@ -116,11 +137,19 @@ type Provenance struct {
 	Workflow  string               `json:"workflow"`
 	Started   time.Time            `json:"started"`
 	Seconds   float64              `json:"seconds"`
-	Variables any                  `json:"variables"`
+	Variables map[string]any       `json:"variables"`
 	Inputs    map[string]string    `json:"inputs"`  // SHA-256 by path
-	Plugins   []string             `json:"plugins"` // paths
+	Plugins   []Plugin             `json:"plugins"` // those that were used
 	Market    Market               `json:"market"`
 	Scenarios map[string]Scenarios `json:"scenarios"`
+}
+
+// Plugin is a program.
+type Plugin struct {
+	Name   string `json:"name"`
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"` // empty if it was attached
+	Locked bool   `json:"locked"`
 }
 
 // Market is the market as it was used.
@@ -152,4 +181,41 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(r)
+}
+
+// Parse reads a result that this or an earlier version wrote.
+func Parse(data []byte) (*Result, error) {
+	var r Result
+	var head struct {
+		FormatVersion int `json:"format_version"`
+	}
+	switch err := json.Unmarshal(data, &head); {
+	case err != nil || head.FormatVersion == 0:
+		return nil, errors.New("it is no result of krigo run, or is cut short")
+	case head.FormatVersion != FormatVersion:
+		return nil, fmt.Errorf("it has format %d, and this version of Krigo reads %d", head.FormatVersion, FormatVersion)
+	}
+	if err := json.Unmarshal(data, &r); err != nil {
+		return nil, fmt.Errorf("it is damaged: %w", err)
+	}
+	if slices.Contains(slices.Collect(maps.Values(r.Measures)), nil) || slices.Contains(slices.Collect(maps.Values(r.Valuations)), nil) {
+		return nil, errors.New("it is damaged: a measure or a valuation is null")
+	}
+	return &r, nil
+}
+
+// measureNames returns the measures in the order in which they ran.
+func (r *Result) measureNames() []string {
+	return slices.SortedFunc(maps.Keys(r.Measures), func(a, b string) int {
+		return cmp.Or(r.Measures[a].Position-r.Measures[b].Position, cmp.Compare(a, b))
+	})
+}
+
+// cells returns one column of a table.
+func cells(rows []Row, column string) []any {
+	values := make([]any, len(rows))
+	for i, row := range rows {
+		values[i] = row[column]
+	}
+	return values
 }

@@ -7,11 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mitchellh/go-wordwrap"
+
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 )
 
-const maxRows = 25
+// A table in the terminal is cut to so many rows, and folded at so many columns.
+const maxRows, maxWidth = 16, 120
 
 // WriteText writes a summary for a terminal.
 func (r *Result) WriteText(w io.Writer) error {
@@ -22,7 +25,7 @@ func (r *Result) WriteText(w io.Writer) error {
 	for _, name := range slices.Sorted(maps.Keys(r.Valuations)) {
 		sections = append(sections, r.Valuations[name].text(name))
 	}
-	for _, name := range slices.SortedFunc(maps.Keys(r.Measures), func(a, b string) int { return r.Measures[a].Position - r.Measures[b].Position }) {
+	for _, name := range r.measureNames() {
 		sections = append(sections, r.Measures[name].text(name))
 	}
 	var checks []string
@@ -36,6 +39,13 @@ func (r *Result) WriteText(w io.Writer) error {
 	if len(checks) > 0 {
 		sections = append(sections, strings.Join(checks, ""))
 	}
+	if r.Partial {
+		lines := []string{"PARTIAL RESULT. These gave nothing:"}
+		for _, f := range r.Failures {
+			lines = append(lines, "  "+f.Name)
+		}
+		sections = append(sections, printable(lines))
+	}
 	_, err := io.WriteString(w, strings.Join(sections, "\n"))
 	return err
 }
@@ -45,7 +55,7 @@ func (m Market) text() string {
 		return ""
 	}
 	lines := []string{fmt.Sprintf("market as of %s: %d series over %s days from %s, %d left out for lack of a price",
-		m.AsOf, len(m.History.Columns), grouped(float64(m.History.Days), 0), m.History.From, m.History.DaysLeftOut)}
+		m.AsOf, len(m.History.Columns), whole(m.History.Days), m.History.From, m.History.DaysLeftOut)}
 	readFrom := map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(m.History.Columns)) {
 		if column := m.History.Columns[name]; !strings.EqualFold(column, name) {
@@ -69,16 +79,12 @@ func (v *Valuation) text(name string) string {
 		for _, n := range p.Products {
 			trades += n
 		}
-		pricers = append(pricers, fmt.Sprintf("%s by %s", grouped(float64(trades), 0), p.Name))
+		pricers = append(pricers, fmt.Sprintf("%s by %s", whole(trades), p.Name))
 	}
 	lines := []string{fmt.Sprintf("valuation.%s: %s, %s", name, count(v.Trades, "trade"), strings.Join(pricers, ", "))}
 	if v.Proxy != nil {
-		groups := map[string][]valuation.GroupFit{} // of all dates
-		for _, fit := range v.Proxy.Fits {
-			groups[fit.Scenarios] = append(groups[fit.Scenarios], fit.Groups...)
-		}
-		for _, scenarios := range slices.Sorted(maps.Keys(groups)) {
-			lines = append(lines, fmt.Sprintf("  under %s: %s", scenarios, v.Proxy.text(groups[scenarios])))
+		for _, summary := range v.Proxy.Summaries() {
+			lines = append(lines, "  "+summary)
 		}
 	}
 	return printable(lines)
@@ -104,11 +110,13 @@ func (p *Proxy) text(groups []valuation.GroupFit) string {
 	return strings.Join(parts, "; ")
 }
 
+func whole(n int) string { return grouped(float64(n), 0) }
+
 func count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return grouped(float64(n), 0) + " " + noun
+	return whole(n) + " " + noun
 }
 
 func printable(lines []string) string {
@@ -120,15 +128,21 @@ func printable(lines []string) string {
 }
 
 func (m *Measure) text(name string) string {
-	lines := []string{fmt.Sprintf("measure.%s (%s)", name, m.Type)}
+	const long = 24
 	names, values := column{}, column{right: true}
+	var prose []string
 	for _, item := range m.Layout {
-		if value, ok := m.Values[item.Name]; ok {
-			names.cells = append(names.cells, item.Name)
-			values.cells = append(values.cells, format([]any{value}, item.Unit).cells...)
+		value, ok := m.Values[item.Name]
+		if !ok {
+			continue
+		}
+		if cell := format([]any{value}, item.Unit).cells[0]; width(cell) > long {
+			prose = append(prose, wrap("  "+item.Name+": "+cell)...)
+		} else {
+			names.cells, values.cells = append(names.cells, item.Name), append(values.cells, cell)
 		}
 	}
-	lines = append(lines, align([]column{names, values})...)
+	lines := slices.Concat([]string{fmt.Sprintf("measure.%s (%s)", name, m.Type)}, sideBySide(names, values), prose)
 	for _, item := range m.Layout {
 		if rows := m.Tables[item.Name]; len(rows) > 0 && !item.Detail {
 			lines = append(append(lines, ""), tableLines(item, rows)...)
@@ -137,28 +151,66 @@ func (m *Measure) text(name string) string {
 	return printable(lines)
 }
 
-// tableLines shows the first rows, without the columns that are empty in them. A table with
-// far more columns than rows is turned on its side, to fit a screen.
-func tableLines(table Item, rows []any) []string {
-	shown := rows[:min(len(rows), maxRows)]
-	var columns []column
+// sideBySide sets a long list of values in two halves.
+func sideBySide(names, values column) []string {
+	half := (len(names.cells) + 1) / 2
+	if half <= 5 {
+		return align([]column{names, values})
+	}
+	left := align([]column{{names.cells[:half], false}, {values.cells[:half], true}})
+	for i, line := range align([]column{{names.cells[half:], false}, {values.cells[half:], true}}) {
+		left[i] += "    " + line
+	}
+	return left
+}
+
+func wrap(text string) (lines []string) {
+	for i, line := range strings.Split(wordwrap.WrapString(text, maxWidth-4), "\n") {
+		lines = append(lines, strings.Repeat("    ", min(i, 1))+line)
+	}
+	return lines
+}
+
+// shownColumns returns a table's columns that have anything in some rows, each under its name.
+func shownColumns(table Item, rows []Row) (columns []column) {
 	for _, item := range table.Columns {
-		cells := make([]any, len(shown))
-		for i, row := range shown {
-			cells[i] = row.(map[string]any)[item.Name]
-		}
-		if slices.ContainsFunc(cells, func(cell any) bool { return cell != nil }) {
-			c := format(cells, item.Unit)
+		if values := cells(rows, item.Name); slices.ContainsFunc(values, func(cell any) bool { return cell != nil }) {
+			c := format(values, item.Unit)
 			c.cells = slices.Insert(c.cells, 0, item.Name)
 			columns = append(columns, c)
 		}
 	}
-	lines := align(columns)
-	if len(lines) > 0 && width(lines[0]) > 90 && 2*len(rows) <= len(columns) {
-		lines = align(transpose(columns))
+	return columns
+}
+
+// tableLines shows the first rows. A table that is too wide is turned on its side if it has few
+// rows, and is otherwise folded, with its first column repeated.
+func tableLines(table Item, rows []Row) (lines []string) {
+	const longestCell = 40
+	shown := rows[:min(len(rows), maxRows)]
+	columns := shownColumns(table, shown)
+	for _, c := range columns {
+		for i, cell := range c.cells {
+			if runes := []rune(cell); len(runes) > longestCell {
+				c.cells[i] = string(runes[:longestCell-1]) + "…"
+			}
+		}
+	}
+	if len(columns) > 0 && width(align(columns)[0]) > 90 && 2*len(rows) <= len(columns) {
+		columns = transpose(columns)
+	}
+	for len(columns) > 0 {
+		n := len(columns)
+		for n > 2 && width(align(columns[:n])[0]) > maxWidth {
+			n--
+		}
+		if lines = append(lines, align(columns[:n])...); n == len(columns) {
+			break
+		}
+		lines, columns = append(lines, ""), slices.Delete(columns, 1, n)
 	}
 	if len(rows) > len(shown) {
-		lines = append(lines, fmt.Sprintf("  … and %s, which --json gives", count(len(rows)-len(shown), "more row")))
+		lines = append(lines, fmt.Sprintf("  … and %s, which --out and --json give", count(len(rows)-len(shown), "more row")))
 	}
 	return lines
 }

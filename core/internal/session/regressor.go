@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"fmt"
-	"runtime"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/internal/parallel"
@@ -50,13 +49,11 @@ func (s *session) folds(ctx context.Context, q *wire.FoldsRequest) (*wire.Measur
 	if err != nil {
 		return nil, err
 	}
-	folds, rows := q.GetFolds(), int64(wire.Rows(q.GetSample().GetOutputs()))
-	for _, f := range folds {
-		if f.GetFirst() < 0 || f.GetCount() < 1 || f.GetCount() > rows-f.GetFirst() {
-			return nil, s.measure.Misbehaved("asked for a fit to %d rows from number %d of %d", f.GetCount(), f.GetFirst(), rows)
-		}
+	if err := wire.CheckFolds(q); err != nil {
+		return nil, s.measure.Misbehaved("asked for %v", err)
 	}
-	answer, chunks := &wire.FoldsResponse{}, parallel.Split(len(folds), 1+len(folds)/(8*runtime.GOMAXPROCS(0)))
+	folds := q.GetFolds()
+	answer, chunks := &wire.FoldsResponse{}, parallel.Split(len(folds), 1+len(folds)/(8*parallel.Width(ctx)))
 	err = parallel.Ordered(ctx, len(chunks), func(ctx context.Context, i int) ([]*wire.PredictResponse, error) {
 		return surrogate.Folds(ctx, &wire.FoldsRequest{Sample: q.GetSample(), Folds: folds[chunks[i].From:chunks[i].To]})
 	}, func(_ int, predictions []*wire.PredictResponse) {

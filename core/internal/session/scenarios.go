@@ -127,8 +127,8 @@ func (s *session) bump(ctx context.Context, q *wire.BumpQuestion) (*wire.Measure
 
 // keep gives a handle to a set of the measure's own.
 func (s *session) keep(set *scenario.Set) *wire.DefineAnswer {
-	s.made++
-	handle := fmt.Sprint(s.made)
+	s.made = append(s.made, set)
+	handle := fmt.Sprint(len(s.made))
 	s.sets[handle] = set
 	return &wire.DefineAnswer{Scenarios: handle}
 }

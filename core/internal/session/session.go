@@ -5,6 +5,8 @@ import (
 	"context"
 	"maps"
 
+	"github.com/krigo-risk/krigo/internal/parallel"
+
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
@@ -20,30 +22,51 @@ type World struct {
 	Surrogates map[string]*host.Instance
 }
 
-// Run runs a measure to its result.
-func (w *World) Run(ctx context.Context, measure *host.Instance) (*wire.MeasureResult, error) {
-	s := &session{World: w, measure: measure, sets: maps.Clone(w.Scenarios), valuations: maps.Clone(w.Valuations), accounts: map[*valuation.Valuation]*account{}}
-	defer func() {
-		for _, set := range s.warm {
-			set.Release()
-		}
-	}()
-	return measure.Measure(ctx, s.answer)
+// Run runs a measure to its result, telling progress the share that is done of each step: a walk
+// along paths, or else one batch of work.
+func (w *World) Run(ctx context.Context, measure *host.Instance, progress func(float64)) (*wire.MeasureResult, error) {
+	return measure.Measure(ctx, func() host.Session {
+		return &session{World: w, measure: measure, progress: progress, sets: maps.Clone(w.Scenarios), valuations: maps.Clone(w.Valuations), accounts: map[*valuation.Valuation]*account{}}
+	})
 }
 
 type session struct {
 	*World
 	measure    *host.Instance
+	progress   func(float64)
+	walking    bool                            // along one of the workflow's sets of paths
 	sets       map[string]*scenario.Set        // the workflow's, and the measure's own
 	valuations map[string]*valuation.Valuation // likewise
 	accounts   map[*valuation.Valuation]*account
 	warm       []*scenario.Set // the least lately used first
-	made       int             // sets
+	made       []*scenario.Set // by the measure
 }
 
 const warmSets = 4
 
-func (s *session) answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
+// End frees the session's paths. If the measure did not finish, what was fitted for its own
+// scenarios is forgotten, so that a second try leaves the result as one would have.
+func (s *session) End(finished bool) {
+	for _, set := range s.warm {
+		set.Release()
+	}
+	for v := range s.accounts {
+		if v != nil && !finished {
+			v.Forget(s.made)
+		}
+	}
+}
+
+func (s *session) Answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
+	if at := question.GetValues().GetSelection(); s.Scenarios[at.GetScenarios()] != nil {
+		dates := len(s.Scenarios[at.GetScenarios()].Times)
+		if s.walking = dates > 1; s.walking {
+			s.progress(float64(at.GetDate()) / float64(dates))
+		}
+	}
+	if !s.walking {
+		ctx = parallel.Watch(ctx, s.progress)
+	}
 	var reply wire.MeasureRequest
 	var err error
 	switch q := question.GetMessage().(type) {

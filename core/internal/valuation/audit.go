@@ -16,6 +16,7 @@ type audit struct {
 	gaps    []float64
 	outputs [][]float64
 
+	inputs [][]float64
 	misses []float64 // of the surrogate, when it was last scored
 }
 

@@ -75,19 +75,22 @@ func (b *Book) allLots() []*lot {
 	return b.lots
 }
 
-// lotsLike returns the lots of those of the book's trades that are among the given ones, which
-// may come from another book of the same portfolio. A nil book has none.
-func (b *Book) lotsLike(trades []*Trade) []*lot {
-	var own []*Trade
+// tradesLike returns those of the book's trades that are among the given ones, which may come
+// from another book of the same portfolio. A nil book has none.
+func (b *Book) tradesLike(trades []*Trade) (own []*Trade) {
 	for i := 0; b != nil && i < len(trades); i++ {
 		if at, found := slices.BinarySearchFunc(b.Trades, trades[i].index, func(t *Trade, index int) int { return t.index - index }); found {
 			own = append(own, b.Trades[at])
 		}
 	}
-	if own == nil {
-		return nil
+	return own
+}
+
+func (b *Book) lotsLike(trades []*Trade) []*lot {
+	if own := b.tradesLike(trades); own != nil {
+		return makeLots(own, b.market)
 	}
-	return makeLots(own, b.market)
+	return nil
 }
 
 // Factors returns the factors that the trades read, with today's levels.

@@ -27,7 +27,8 @@ type Catalogue struct {
 func NewCatalogue(h *host.Host) *Catalogue {
 	c := &Catalogue{host: h}
 	for _, component := range h.OfKind(wire.Pricer) {
-		c.pricers = append(c.pricers, &host.Instance{Component: component, Label: component.GetName(), Settings: defaults(component.GetSettings())})
+		pricer := h.Instance(component, component.GetName())
+		pricer.Settings, c.pricers = defaults(component.GetSettings()), append(c.pricers, pricer)
 		for _, product := range component.GetProducts() {
 			c.products = append(c.products, product.GetName())
 			for _, term := range product.GetTerms() {
@@ -76,7 +77,7 @@ func (c *Catalogue) candidates(product string, listed []*host.Instance) []*host.
 	lacks := func(p *host.Instance) bool { return p.Product(product) == nil }
 	able := slices.DeleteFunc(slices.Clone(c.pricers), lacks)
 	unlisted := slices.DeleteFunc(slices.Clone(able), func(p *host.Instance) bool {
-		_, ambiguous := c.host.Find(wire.Pricer, p.GetName())
+		_, ambiguous := c.host.Find(wire.Pricer, p.GetName(), "")
 		return p.Settings == nil || ambiguous != nil || len(able) > 1 && !p.Product(product).GetIsDefault()
 	})
 	return append(slices.DeleteFunc(slices.Clone(listed), lacks), unlisted...)
@@ -88,7 +89,7 @@ func (c *Catalogue) whyNoPricer(product string) string {
 		if p.Product(product) == nil {
 			continue
 		}
-		if _, err := c.host.Find(wire.Pricer, p.GetName()); err != nil {
+		if _, err := c.host.Find(wire.Pricer, p.GetName(), ""); err != nil {
 			return err.Error()
 		}
 		able = append(able, p.GetName())

@@ -70,6 +70,11 @@ func (f *Fit) WithoutValues() *Fit {
 	return &light
 }
 
+// Forget drops the fits for some sets.
+func (v *Valuation) Forget(sets []*scenario.Set) {
+	v.fits = slices.DeleteFunc(v.fits, func(f *Fit) bool { return slices.Contains(sets, f.Set) })
+}
+
 func (v *Valuation) find(key scenario.Key) *Fit {
 	if i := slices.IndexFunc(v.fits, func(f *Fit) bool { return f.Key == key }); i >= 0 {
 		return v.fits[i]
@@ -101,6 +106,11 @@ func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, e
 	fit.first = states.Pick([]int{0}, v.factors())
 	fit.first.Describe = nil // which would hold on to all of them
 	groups := split(v.Trades, movingFactors(states), v.Proxy.Split)
+	if v.Proxy.Saved != nil {
+		if saved := v.savedGroups(states); saved != nil {
+			groups = saved
+		}
+	}
 	train := func(ctx context.Context, i int) (*trainer, error) {
 		t := &trainer{learner: newLearner(v, groups[i]), states: states}
 		err := t.runOrReuse(ctx, v.store)

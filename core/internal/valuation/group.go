@@ -26,6 +26,8 @@ type GroupFit struct {
 	CrudePoints   []int    `json:"low_fidelity_points,omitempty"` // likewise, at each low fidelity
 	Audited       int      `json:"audited"`                       // states that its last audit priced
 	Reused        bool     `json:"reused,omitempty"`              // it was fitted for another quantity of the trade
+	Loaded        bool     `json:"loaded,omitempty"`              // from a saved proxy
+	Outside       int      `json:"outside,omitempty"`             // states beyond its range, which were repriced
 	Revaluations  float64  `json:"revaluations"`
 	RMSE          float64  `json:"rmse"`
 	RelativeError float64  `json:"relative_error"` // RMSE over the standard deviation of the group's value
@@ -40,6 +42,7 @@ const (
 	Constant    Method = "constant"  // none of its factors moves
 	Cheaper     Method = "full"      // there are too few scenarios for a surrogate to pay
 	FellBack    Method = "fell_back" // the audit still failed at max_points
+	NotSaved    Method = "not_saved" // the loaded proxy has no model for these states
 )
 
 func (g GroupFit) String() string {
@@ -75,6 +78,10 @@ type learner struct {
 	scale      float64 // of the gap to the outputs
 	fittedOn   int     // points, when the model was last fitted and not just updated
 	audit      audit
+
+	// A loaded model keeps the exact gaps of its outliers among the states that it was loaded for.
+	own     scenario.Key
+	ownGaps []float64
 }
 
 func newLearner(v *Valuation, g group) learner {
@@ -143,6 +150,27 @@ func (l *learner) today(name string) float64 {
 	return level
 }
 
+// levels returns a factor's level in each state, or its one level today if it does not move.
+func (l *learner) levels(states *scenario.States, name string) []float64 {
+	if column := states.Levels[name]; column != nil {
+		return column
+	}
+	return []float64{l.today(name)}
+}
+
+// outliers returns the states beyond the range that the surrogate was trained for, ascending.
+func (l *learner) outliers(states *scenario.States) (rows []int) {
+	for d, column := range l.inputsIn(states) {
+		for row, x := range column {
+			if x < l.low[d] || x > l.high[d] {
+				rows = append(rows, row)
+			}
+		}
+	}
+	slices.Sort(rows)
+	return slices.Compact(rows)
+}
+
 // inputsIn returns the group's factors in some states.
 func (l *learner) inputsIn(states *scenario.States) (columns [][]float64) {
 	for _, name := range l.inputs {
@@ -204,7 +232,7 @@ func (l *learner) ask(ctx context.Context, states *scenario.States, width int, q
 		question(request)
 		outputs := 1
 		if len(request.GetWeights()) == 0 {
-			outputs = len(l.outputs)
+			outputs = max(len(l.quantities), 1)
 		}
 		return l.Surrogate.Predict(ctx, request, outputs)
 	}, func(i int, p host.Prediction) { collect(chunks[i], p) })
@@ -214,17 +242,25 @@ func (l *learner) ask(ctx context.Context, states *scenario.States, width int, q
 func (l *learner) predict(ctx context.Context, states *scenario.States) (gap []float64, err error) {
 	gap = make([]float64, 0, states.Count)
 	err = l.ask(ctx, states, 1, func(*wire.PredictRequest) {}, func(_ parallel.Range, p host.Prediction) { gap = append(gap, p.Means[0]...) })
-	floats.Scale(l.scale, gap)
+	if floats.Scale(l.scale, gap); err == nil && l.saved != nil {
+		err = l.mendOutliers(ctx, states, gap)
+	}
 	return gap, err
 }
 
 // stdDev returns the surrogate's standard deviation in each state or, if it has none, its audited error.
 func (l *learner) stdDev(ctx context.Context, states *scenario.States) ([]float64, error) {
 	stdDev := slices.Repeat([]float64{l.RMSE}, states.Count)
-	if !l.Surrogate.Can(wire.Uncertainty) {
-		return stdDev, nil
+	var err error
+	if l.Surrogate.Can(wire.Uncertainty) {
+		err = l.ask(ctx, states, 2, func(r *wire.PredictRequest) { r.WantStdDev = true }, func(r parallel.Range, p host.Prediction) {
+			floats.ScaleTo(stdDev[r.From:r.To], math.Abs(l.scale), p.StdDevs[0])
+		})
 	}
-	return stdDev, l.ask(ctx, states, 2, func(r *wire.PredictRequest) { r.WantStdDev = true }, func(r parallel.Range, p host.Prediction) {
-		floats.ScaleTo(stdDev[r.From:r.To], math.Abs(l.scale), p.StdDevs[0])
-	})
+	if l.saved != nil {
+		for _, row := range l.outliers(states) {
+			stdDev[row] = 0
+		}
+	}
+	return stdDev, err
 }

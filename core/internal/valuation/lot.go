@@ -3,7 +3,8 @@ package valuation
 import (
 	"context"
 	"fmt"
-	"runtime"
+	"hash/crc32"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,7 +19,7 @@ import (
 
 // lotSize is small enough to give many cores work, and large enough to repay a call. It fixes
 // the order in which values are summed, so it must not depend on the machine.
-func lotSize(trades int) int { return min(max(32, trades/16), 1024) }
+func lotSize(trades int) int { return min(max(32, 1<<bits.Len(uint(trades/24))), 1024) }
 
 // lot is the trades that travel to a pricer together. It returns their sum.
 type lot struct {
@@ -32,7 +33,7 @@ func makeLots(trades []*Trade, m *market.Market) (lots []*lot) {
 	open := map[*host.Instance]*lot{}
 	for _, t := range trades {
 		l := open[t.Pricer]
-		if l == nil || len(l.trades) == lotSize(len(trades)) {
+		if l == nil || l.endsBefore(t, lotSize(len(trades))) {
 			l = &lot{pricer: t.Pricer}
 			open[t.Pricer], lots = l, append(lots, l)
 		}
@@ -43,6 +44,13 @@ func makeLots(trades []*Trade, m *market.Market) (lots []*lot) {
 		l.market = m.Extract(l.factors, l.factors)
 	}
 	return lots
+}
+
+// endsBefore cuts lots of about a size by their trades' ids, so that a trade which is added or
+// removed leaves the other lots, and their cached prices, as they were.
+func (l *lot) endsBefore(t *Trade, size int) bool {
+	n := len(l.trades)
+	return n >= 2*size || n >= 3*size/4 && int(crc32.ChecksumIEEE([]byte(t.ID))>>8)%(size/4) == 0
 }
 
 func factorsOf(trades []*Trade) (factors []string) {
@@ -104,7 +112,7 @@ func (l *lot) total(ctx context.Context, states *scenario.States, r parallel.Ran
 
 // price returns the value of some lots in each state.
 func price(ctx context.Context, lots []*lot, states *scenario.States) ([]float64, error) {
-	values, chunks := make([]float64, states.Count), parallel.Split(states.Count, chunkSize(lots, states))
+	values, chunks := make([]float64, states.Count), parallel.Split(states.Count, chunkSize(ctx, lots, states))
 	err := parallel.Ordered(ctx, len(chunks)*len(lots),
 		func(ctx context.Context, task int) ([]float64, error) {
 			return lots[task%len(lots)].total(ctx, states, chunks[task/len(lots)])
@@ -121,7 +129,7 @@ func price(ctx context.Context, lots []*lot, states *scenario.States) ([]float64
 
 // priceEach gives collect the prices of each trade, for one range of states after another.
 func priceEach(ctx context.Context, lots []*lot, states *scenario.States, collect func(*Trade, parallel.Range, []float64)) error {
-	chunks := parallel.Split(states.Count, chunkSize(lots, states))
+	chunks := parallel.Split(states.Count, chunkSize(ctx, lots, states))
 	return parallel.Ordered(ctx, len(chunks)*len(lots),
 		func(ctx context.Context, task int) ([][]float64, error) {
 			prices, _, err := lots[task%len(lots)].byTrade(ctx, states, chunks[task/len(lots)])
@@ -145,13 +153,13 @@ func addShares(ctx context.Context, shares []float64, lots []*lot, states *scena
 
 // chunkSize returns how many states to send at once: enough to repay a pricer's setting up
 // for each trade, but few enough to give every core work, and to bound a message.
-func chunkSize(lots []*lot, states *scenario.States) int {
+func chunkSize(ctx context.Context, lots []*lot, states *scenario.States) int {
 	const least, most = 16, 8192
 	widest := 1
 	for _, l := range lots {
 		widest = max(widest, min(len(l.factors), len(states.Levels)))
 	}
-	chunks := max(1, 4*runtime.GOMAXPROCS(0)/max(len(lots), 1), (states.Count+most-1)/most)
+	chunks := max(1, 4*parallel.Width(ctx)/max(len(lots), 1), (states.Count+most-1)/most)
 	return max(least, min((states.Count+chunks-1)/chunks, wire.ChunkSize/widest))
 }
 

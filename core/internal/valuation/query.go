@@ -29,15 +29,9 @@ func eachGroup[T any](ctx context.Context, f *Fit, spent *Spent, work func(conte
 // serves reports whether a group's surrogate can speak for some states: none of the factors
 // that its trades read, but that were still while it trained, may be anywhere else.
 func (f *Fit) serves(l *learner, states *scenario.States) bool {
-	levels := func(s *scenario.States, name string) []float64 {
-		if column := s.Levels[name]; column != nil {
-			return column
-		}
-		return []float64{l.today(name)}
-	}
 	for _, name := range l.factors {
-		trained := levels(f.first, name)[0]
-		if !slices.Contains(l.inputs, name) && slices.ContainsFunc(levels(states, name), func(x float64) bool { return x != trained }) {
+		trained := l.levels(f.first, name)[0]
+		if !slices.Contains(l.inputs, name) && slices.ContainsFunc(l.levels(states, name), func(x float64) bool { return x != trained }) {
 			return false
 		}
 	}
@@ -58,7 +52,7 @@ func (f *Fit) split(ctx context.Context, states *scenario.States, spent *Spent, 
 		if !f.serves(l, states) {
 			parts[0], err = l.price(ctx, l.lots, states)
 		} else if parts[0], err = l.price(ctx, l.control, states); err == nil {
-			if parts[1], err = l.predict(ctx, states); err == nil {
+			if parts[1], err = l.predict(ctx, states); err == nil && l.saved == nil {
 				err = l.priceOutliers(ctx, states, parts[0], parts[1])
 			}
 		}
@@ -72,19 +66,10 @@ func (f *Fit) split(ctx context.Context, states *scenario.States, spent *Spent, 
 
 // priceOutliers prices in full the states beyond the range that the surrogate was audited on.
 func (l *learner) priceOutliers(ctx context.Context, states *scenario.States, known, predicted []float64) error {
-	var rows []int
-	for d, column := range l.inputsIn(states) {
-		for row, x := range column {
-			if x < l.low[d] || x > l.high[d] {
-				rows = append(rows, row)
-			}
-		}
-	}
+	rows := l.outliers(states)
 	if rows == nil {
 		return nil
 	}
-	slices.Sort(rows)
-	rows = slices.Compact(rows)
 	values, err := l.price(ctx, l.lots, states.Pick(rows, l.factors))
 	for i, value := range values {
 		known[rows[i]], predicted[rows[i]] = value, 0
@@ -121,7 +106,8 @@ func (f *Fit) StdDev(ctx context.Context, states *scenario.States, spent *Spent)
 
 // KnowsTrades reports whether the proxy has a value for each single trade.
 func (f *Fit) KnowsTrades() bool {
-	return f.valuation.Proxy.ByTrade || f.valuation.Proxy.Split == "trade" && f.valuation.Proxy.ControlBook == nil
+	p := f.valuation.Proxy
+	return p.Saved == nil && (p.ByTrade || p.Split == "trade" && p.ControlBook == nil)
 }
 
 // Shares returns each trade's value by a proxy that KnowsTrades, summed over states with weights.
@@ -149,7 +135,7 @@ func (f *Fit) Slopes(ctx context.Context, states *scenario.States, by []string, 
 	for i := range f.learners {
 		l := &f.learners[i]
 		for _, name := range l.factors {
-			smooth := f.serves(l, states) && l.control == nil && l.Surrogate.Can(wire.Derivatives) && slices.Contains(l.inputs, name)
+			smooth := f.serves(l, states) && l.control == nil && l.saved == nil && l.Surrogate.Can(wire.Derivatives) && slices.Contains(l.inputs, name)
 			if !smooth && slices.Contains(by, name) {
 				return nil, nil, nil
 			}

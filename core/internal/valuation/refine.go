@@ -30,7 +30,7 @@ func (l *learner) refine(ctx context.Context, states *scenario.States, rows []in
 	}
 	const negligible = 1e-5 // a miss, as a share of the spread
 	misses := floats.SubTo(make([]float64, len(rows)), gaps, stats.Pick(predicted, rows))
-	if len(lessons) == 0 || l.Surrogate.Can(wire.Design) || stats.RMS(misses) <= negligible*stats.StdDev(predicted) {
+	if len(lessons) == 0 || l.saved != nil || l.Surrogate.Can(wire.Design) || stats.RMS(misses) <= negligible*stats.StdDev(predicted) {
 		return gaps, predicted, nil
 	}
 

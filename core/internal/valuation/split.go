@@ -9,8 +9,9 @@ import (
 // group is the trades that one surrogate stands for.
 type group struct {
 	trades  []*Trade
-	inputs  []string // their factors that move
-	cluster int      // the index of the first group with which it shares a factor, however indirectly
+	inputs  []string    // their factors that move
+	cluster int         // the index of the first group with which it shares a factor, however indirectly
+	saved   *savedGroup // if it comes from a file
 }
 
 // movingFactors returns the factors whose level is not the same in all states.
@@ -28,7 +29,7 @@ func split(trades []*Trade, moving map[string]bool, how string) (groups []group)
 		return slices.DeleteFunc(factorsOf(trades), func(name string) bool { return !moving[name] })
 	}
 	if how == "none" {
-		return []group{{trades, inputsOf(trades...), 0}}
+		return []group{{trades: trades, inputs: inputsOf(trades...)}}
 	}
 
 	// Factors that meet in a trade are joined. The empty name gathers trades that do not move.

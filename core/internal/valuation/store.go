@@ -42,7 +42,7 @@ func (l *learner) reusable(states *scenario.States) (key learnerKey, ok bool) {
 		states.Key, fmt.Sprint(p.Address, p.Points, p.Tolerance, p.MaxPoints, p.Audit),
 		fmt.Sprint(t.Pricer.Label, " ", t.wire.GetProduct(), string(t.wire.GetTermsJson())),
 	}
-	return key, p.Split == "trade" && p.ControlBook == nil && len(p.Crude) == 0 && t.Quantity != 0
+	return key, p.Split == "trade" && p.Saved == nil && p.ControlBook == nil && len(p.Crude) == 0 && t.Quantity != 0
 }
 
 // adopt takes over what was learnt of another quantity of the same trade.

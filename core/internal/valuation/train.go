@@ -1,6 +1,7 @@
 package valuation
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -25,8 +26,11 @@ type trainer struct {
 	predicted []float64 // the rest; nil if there is none
 }
 
-// runOrReuse is run, unless the store has a surrogate for another quantity of the same trade.
+// runOrReuse is run, unless the proxy was loaded or the store has a surrogate for another quantity of the same trade.
 func (t *trainer) runOrReuse(ctx context.Context, store *Store) (err error) {
+	if t.Saved != nil {
+		return t.restore(ctx)
+	}
 	key, reusable := t.reusable(t.states)
 	if other, ok := store.learners.Load(key); ok && reusable {
 		t.adopt(other.(learner))
@@ -96,18 +100,19 @@ func (t *trainer) auditSize(usual int) int {
 }
 
 func (t *trainer) firstPoints(ctx context.Context) ([][]float64, error) {
-	size, most := t.Proxy.Points, max(t.Proxy.Points, t.MaxPoints)
+	most := max(t.Proxy.Points, t.MaxPoints)
 	for _, f := range t.Crude {
 		most = max(most, f.Points)
 	}
-	t.plan, t.fixed = design.New(t.inputsIn(t.states), min(most, t.states.Count)), size > 0
+	t.plan, t.fixed = design.New(t.inputsIn(t.states), min(most, t.states.Count)), t.Proxy.Points > 0
 	if t.Surrogate.Can(wire.Design) {
 		return t.ownDesign(ctx)
 	}
-	if size == 0 {
-		size = min(max(17, 6*len(t.inputs)), t.MaxPoints)
-	}
-	return t.plan.Cover(size), nil
+	return t.plan.Cover(t.firstSize()), nil
+}
+
+func (t *trainer) firstSize() int {
+	return cmp.Or(t.Proxy.Points, min(max(17, 6*len(t.inputs)), t.MaxPoints))
 }
 
 // ownDesign returns the points that the surrogate asks for, or nil if it has no finer ones.
@@ -220,6 +225,7 @@ func (t *trainer) fitAndAudit(ctx context.Context) (passed bool, err error) {
 // judge scores the audit, and reports whether it is safely within tolerance.
 func (t *trainer) judge() bool {
 	t.audit.score(t.predicted)
+	t.audit.inputs = pickRows(t.inputsIn(t.states), t.audit.rows)
 	values := floats.AddTo(make([]float64, len(t.known)), t.known, t.predicted)
 	rmse, cautious := t.audit.rmse()
 	// A value that hardly moves is held only to what rounding allows.

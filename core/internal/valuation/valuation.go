@@ -22,7 +22,7 @@ type Config struct {
 // Proxy is a proxy block, and what its addresses stand for.
 type Proxy struct {
 	At        diag.Block        `krigo:"$at"`
-	Address   setting.Surrogate `krigo:"surrogate"`
+	Address   setting.Surrogate `krigo:"surrogate,optional"`
 	Points    int               `krigo:"points,optional" check:"min=1"`
 	Tolerance float64           `krigo:"tolerance" default:"0.005" check:"positive,max=1"`
 	MaxPoints int               `krigo:"max_points" default:"1000" check:"min=1"`
@@ -31,7 +31,10 @@ type Proxy struct {
 	ByTrade   bool              `krigo:"by_trade,optional"`
 	Control   []setting.Pricer  `krigo:"control,optional"`
 	Crude     []Fidelity        `krigo:"low_fidelity,optional"`
+	Save      *setting.File     `krigo:"save"`
+	Load      *setting.File     `krigo:"load"`
 
+	Saved       *Saved // what Load holds
 	Surrogate   *host.Instance
 	ControlBook *Book // of the trades that a control takes
 }
@@ -51,11 +54,21 @@ func (p *Proxy) Check(diags *diag.List) {
 	if at, given := p.At.Settings["max_points"]; given && p.Points > 0 {
 		diags.Errorf(at, "max_points limits a proxy that trains adaptively, but points fixes the size of this one. Remove one of them.")
 	}
+	_, named := p.At.Settings["surrogate"]
+	_, loads := p.At.Settings["load"]
+	switch {
+	case !named && !loads:
+		diags.Errorf(p.At.Place, "proxy needs surrogate")
+	case p.Load != nil && p.Save != nil:
+		diags.Errorf(p.Save.At, "a proxy that is loaded is not trained, so there is nothing to save")
+	case p.Save != nil && p.Surrogate != nil && len(p.Surrogate.Secret) > 0:
+		diags.Errorf(p.Save.At, "%s has a sensitive setting, which a saved proxy would hold", p.Surrogate)
+	}
 	if p.ByTrade && len(p.Control)+len(p.Crude) > 0 {
 		diags.Errorf(p.At.Of("by_trade"), "by_trade goes with neither control nor low_fidelity")
 	}
 	switch s := p.Surrogate; {
-	case s == nil:
+	case s == nil || p.Load != nil:
 	case p.ByTrade && !s.Can(wire.Outputs):
 		diags.Errorf(p.At.Of("by_trade"), "by_trade needs a surrogate with several outputs, and %s has one", s)
 	case len(p.Crude) > 0 && !s.Can(wire.Fidelities):

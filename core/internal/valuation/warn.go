@@ -40,12 +40,14 @@ func (v *Valuation) Warn(diags *diag.List) {
 		bySet[f.Set.Address] = append(bySet[f.Set.Address], f)
 	}
 	for _, address := range slices.Sorted(maps.Keys(bySet)) {
-		var missed, fellBack tally
+		var missed, fellBack, notSaved tally
 		groups := 0
 		for _, f := range bySet[address] {
 			for _, g := range f.Groups() {
 				if groups++; g.Method == FellBack {
 					fellBack.add(g, f)
+				} else if g.Method == NotSaved && len(g.Factors) > 0 {
+					notSaved.add(g, f)
 				} else if g.RelativeError > v.Proxy.Tolerance {
 					missed.add(g, f)
 				}
@@ -54,6 +56,13 @@ func (v *Valuation) Warn(diags *diag.List) {
 		advice := "Raise points, or remove it to train adaptively."
 		if v.Proxy.Points == 0 || v.Proxy.Surrogate.Can(wire.Design) {
 			advice = "Try other settings, or another surrogate."
+		}
+		if v.Proxy.Saved != nil {
+			advice = "Train it again."
+		}
+		if notSaved.count > 0 {
+			diags.Warnf(diag.Place{}, "%s repriced %s in full under %s: %s has no model for that time, or for today's level of a factor that did not move in training.",
+				v.Address, notSaved.describe(groups), address, v.Proxy.Load.Path)
 		}
 		if missed.count > 0 {
 			diags.Warnf(diag.Place{}, "%s misses its tolerance (error %.3g%%, allowed %.3g%%) under %s, for %s. %s",

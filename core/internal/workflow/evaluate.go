@@ -37,6 +37,29 @@ func (in Instance) Reference() cty.Value {
 	return cty.CapsuleVal(referenceType, &reference{in.Kind, in.Address})
 }
 
+// Take removes a setting that belongs to the language and not to the block's type, and returns its text.
+func (in *Instance) Take(name string) (text string) {
+	attribute := in.body.Attributes[name]
+	if attribute == nil {
+		return ""
+	}
+	in.body = without(in.body, name)
+	if value := in.workflow.eval(attribute.Expr, in.context); value.IsKnown() && !value.IsNull() {
+		var ok bool
+		if text, ok = plainText(value); !ok {
+			in.workflow.errorf(attribute.Expr.Range(), "%s must be a string", name)
+		}
+	}
+	return text
+}
+
+func without(body *hclsyntax.Body, setting string) *hclsyntax.Body {
+	rest := *body
+	rest.Attributes = maps.Clone(body.Attributes)
+	delete(rest.Attributes, setting)
+	return &rest
+}
+
 // Evaluate sets the value of a node, whose needs must have been evaluated. For a block it
 // asks build for that of each instance.
 func (w *Workflow) Evaluate(n *Node, build func(Instance) cty.Value) {
@@ -54,10 +77,7 @@ func (w *Workflow) Evaluate(n *Node, build func(Instance) cty.Value) {
 		n.value = build(in)
 		return
 	}
-	body := *n.body
-	body.Attributes = maps.Clone(body.Attributes)
-	delete(body.Attributes, "for_each")
-	in.body = &body
+	in.body = without(n.body, "for_each")
 
 	items, known := w.items(forEach.Expr, context)
 	if !known { // the block's other faults can still be found
@@ -151,8 +171,16 @@ func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty
 		}
 	}
 	value, problems := expr.Value(context)
+	secret := w.secretIn(expr)
 	if !problems.HasErrors() {
+		if secret != nil {
+			w.hideMade(expr, context)
+		}
 		return value
+	}
+	if secret != nil { // what is wrong might quote some form of it
+		w.errorf(expr.Range(), "%s. No more is said, since %s is sensitive.", problems[0].Summary, secret.Address())
+		return cty.DynamicVal
 	}
 	for _, p := range problems {
 		if !w.explain(p) {

@@ -14,6 +14,9 @@ import (
 // referable are the kinds that an expression may name.
 var referable = []string{Variable, Local, Portfolio, Pricer, Surrogate, Scenarios, Valuation, Measure}
 
+// BeforePlugins reports whether a node can be evaluated before any plugin has started.
+func (n *Node) BeforePlugins() bool { return n.Kind == Variable || n.Kind == Local || n.Kind == Plugin }
+
 // order finds what each node needs, and sorts the nodes accordingly.
 func (w *Workflow) order() {
 	for _, n := range w.Nodes {
@@ -29,16 +32,19 @@ func (w *Workflow) order() {
 	w.sort(declared) // which finds out what is Late
 
 	var first []*Node
-	for _, kind := range []string{Portfolio, Market} {
+	for _, kind := range []string{Plugin, Portfolio, Market} {
 		for _, n := range declared {
-			if n.Kind == kind && (!n.Late || kind == Market) {
+			if n.Kind == kind && (!n.Late || kind != Portfolio) {
 				first = append(first, n)
 			}
 		}
 	}
 	w.sort(first)
-	for _, n := range w.Nodes {
-		if !slices.Contains([]string{Variable, Local, Portfolio, Market}, n.Kind) {
+	for i, n := range w.Nodes {
+		if n.Kind == Plugin && slices.ContainsFunc(w.Nodes[:i], func(n *Node) bool { return !n.BeforePlugins() }) {
+			w.diags.Errorf(n.At, "a plugin block may refer only to variables and locals")
+		}
+		if !slices.Contains([]string{Variable, Local, Plugin, Portfolio, Market}, n.Kind) {
 			w.diags.Errorf(n.At, "the market, or a portfolio, refers to %s, which itself needs the market", n.Address())
 		}
 	}

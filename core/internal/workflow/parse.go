@@ -17,15 +17,15 @@ const (
 	maxNesting  = 1000
 )
 
-// paths returns the files of the workflow at path. Those named *.vars.hcl are for --var-file.
-func (w *Workflow) paths(path string) (paths []string) {
+// paths returns a file, or the wanted .hcl files of a folder.
+func (w *Workflow) paths(path string, wanted func(name string) bool) (paths []string) {
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return []string{path}
 	}
 	for _, entry := range entries {
 		name := entry.Name()
-		if !entry.IsDir() && strings.HasSuffix(name, ".hcl") && !strings.HasSuffix(name, ".vars.hcl") && name[0] != '.' {
+		if !entry.IsDir() && strings.HasSuffix(name, ".hcl") && wanted(name) && name[0] != '.' {
 			paths = append(paths, filepath.Join(path, name))
 		}
 	}

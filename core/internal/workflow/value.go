@@ -172,7 +172,7 @@ func (w *Workflow) Resolve(path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}
-	beside := filepath.Join(w.dir, path)
+	beside := filepath.Join(w.Dir, path)
 	if dir, given := w.origins[path]; given && (exists(filepath.Join(dir, path)) || !exists(beside)) {
 		return filepath.Join(dir, path)
 	}

@@ -1,6 +1,9 @@
 package workflow
 
 import (
+	"encoding/json"
+	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,8 +20,8 @@ import (
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
-// Inputs are the values given for variables. A later one overrides an earlier, and any of
-// Vars overrides the files.
+// Inputs are the values given for variables. A later one overrides an earlier, any of
+// Vars overrides the files, and those override the environment's KRIGO_VAR_NAME.
 type Inputs struct {
 	VarFiles []string
 	Vars     []string // NAME=VALUE
@@ -26,11 +29,12 @@ type Inputs struct {
 
 // variable is a declaration and the value that it has so far.
 type variable struct {
-	kind     cty.Type
-	defaults *typeexpr.Defaults // of optional attributes
-	value    cty.Value
-	given    bool
-	from     diag.Place
+	kind      cty.Type
+	defaults  *typeexpr.Defaults // of optional attributes
+	value     cty.Value
+	given     bool
+	sensitive bool
+	from      diag.Place
 }
 
 func (w *Workflow) setVariables(inputs Inputs) {
@@ -47,7 +51,22 @@ func (w *Workflow) setVariables(inputs Inputs) {
 			return
 		}
 		v.value, v.given, v.from = value(v), true, at
-		w.noteOrigin(v.value, dir)
+		if w.noteOrigin(v.value, dir); v.sensitive {
+			w.hide(v.value)
+		}
+	}
+	giveText := func(origin, name, text string) {
+		give(name, diag.Place{File: origin}, ".", func(v *variable) cty.Value {
+			if v.sensitive {
+				w.diags.Hide(text)
+			}
+			return w.parseFlag(origin, text, v)
+		})
+	}
+	for _, name := range slices.Sorted(maps.Keys(variables)) {
+		if text, ok := os.LookupEnv("KRIGO_VAR_" + name); ok {
+			giveText("KRIGO_VAR_"+name, name, text)
+		}
 	}
 	for _, path := range inputs.VarFiles {
 		for _, attribute := range w.readVarFile(path) {
@@ -57,10 +76,10 @@ func (w *Workflow) setVariables(inputs Inputs) {
 	for _, flag := range inputs.Vars {
 		name, text, ok := strings.Cut(flag, "=")
 		if !ok {
-			w.diags.Errorf(diag.Place{}, "--var %q must have the form NAME=VALUE", flag)
+			w.diags.Errorf(diag.Place{}, "--var %.20q must have the form NAME=VALUE", flag)
 			continue
 		}
-		give(name, diag.Place{File: "--var " + name}, ".", func(v *variable) cty.Value { return w.parseFlag("--var "+name, text, v) })
+		giveText("--var "+name, name, text)
 	}
 	for _, n := range w.Nodes {
 		if n.Kind == Variable {
@@ -80,10 +99,16 @@ func (w *Workflow) declareVariable(n *Node) *variable {
 			}
 		case "default":
 			v.value, v.given, v.from = w.constant(attribute.Expr), true, w.place(attribute.Expr.Range())
+		case "sensitive":
+			v.sensitive = !w.constant(attribute.Expr).RawEquals(cty.False)
+			n.sensitive = v.sensitive
 		case "description":
 		default:
-			w.unknownSetting(attribute.NameRange, n.Address(), attribute.Name, []string{"type", "default", "description", "validation"})
+			w.unknownSetting(attribute.NameRange, n.Address(), attribute.Name, []string{"type", "default", "description", "sensitive", "validation"})
 		}
+	}
+	if v.sensitive {
+		w.hide(v.value)
 	}
 	return v
 }
@@ -173,12 +198,14 @@ func (w *Workflow) settle(n *Node, v *variable) {
 	n.value = value
 }
 
-// Variables returns the value of each variable, in JSON.
-func (w *Workflow) Variables() map[string]ctyjson.SimpleJSONValue {
-	values := map[string]ctyjson.SimpleJSONValue{}
+// Variables returns the value of each variable, as JSON would give it.
+func (w *Workflow) Variables() map[string]any {
+	values := map[string]any{}
 	for _, n := range slices.DeleteFunc(slices.Clone(w.Nodes), func(n *Node) bool { return n.Kind != Variable }) {
-		value := ctyjson.SimpleJSONValue{Value: n.value}
-		if _, err := value.MarshalJSON(); err == nil { // infinity has no JSON
+		var value any
+		if n.sensitive {
+			values[n.Name] = diag.Hidden
+		} else if data, err := (ctyjson.SimpleJSONValue{Value: n.value}).MarshalJSON(); err == nil && json.Unmarshal(data, &value) == nil { // infinity has no JSON
 			values[n.Name] = value
 		}
 	}

@@ -23,6 +23,7 @@ import (
 const (
 	Variable  = "var"
 	Local     = "local"
+	Plugin    = "plugin"
 	Market    = "market"
 	Portfolio = "portfolio"
 	Pricer    = "pricer"
@@ -35,7 +36,7 @@ const (
 
 // labels gives the labels of each block.
 var labels = map[string][]string{
-	"variable": {"NAME"}, "locals": {}, Market: {}, Portfolio: {"NAME"}, Valuation: {"NAME"}, Check: {"NAME"},
+	"variable": {"NAME"}, "locals": {}, Plugin: {"NAME"}, Market: {}, Portfolio: {"NAME"}, Valuation: {"NAME"}, Check: {"NAME"},
 	Pricer: {"TYPE", "NAME"}, Surrogate: {"TYPE", "NAME"}, Scenarios: {"TYPE", "NAME"}, Measure: {"TYPE", "NAME"},
 }
 
@@ -51,6 +52,8 @@ type Node struct {
 	// TablesUsed is set on a measure if an expression may read its tables.
 	TablesUsed bool
 
+	sensitive bool // a variable or a local that holds, or is made from, a secret
+
 	header hcl.Range
 	body   *hclsyntax.Body      // of a block or a variable
 	expr   hclsyntax.Expression // of a local
@@ -61,16 +64,20 @@ type Node struct {
 // Address returns the name by which expressions refer to the node.
 func (n *Node) Address() string { return strings.TrimSuffix(n.Kind+"."+n.Name, ".") }
 
+// Needs returns the nodes that this one refers to.
+func (n *Node) Needs() []*Node { return n.needs }
+
 // Workflow is a parsed workflow and the values of its nodes so far.
 type Workflow struct {
-	// Nodes come after all that they refer to. The market comes after the portfolios that
-	// are not Late, and before every other block.
+	// Nodes come after all that they refer to. Of the blocks, the plugins are first, then the
+	// portfolios that are not Late, and then the market.
 	Nodes []*Node
 
 	// Functions are those that expressions may call. More may be added before Evaluate.
 	Functions map[string]function.Function
 
-	dir       string
+	Dir string // of its files
+
 	byAddress map[string]*Node
 	sources   map[string]string
 	origins   map[string]string // of each string given for a variable, the folder it was given in
@@ -87,8 +94,8 @@ func Load(path string, inputs Inputs, files source.Files, diags *diag.List) *Wor
 	}
 	failed := diags.Watch()
 	var bodies []*hclsyntax.Body
-	for _, path := range w.paths(path) {
-		bodies, w.dir = append(bodies, w.parse(path)), filepath.Dir(path)
+	for _, path := range w.paths(path, isWorkflowFile) {
+		bodies, w.Dir = append(bodies, w.parse(path)), filepath.Dir(path)
 	}
 	if failed() {
 		return nil
@@ -103,6 +110,7 @@ func Load(path string, inputs Inputs, files source.Files, diags *diag.List) *Wor
 	}
 	w.setVariables(inputs)
 	w.order()
+	w.confineSecrets()
 	return w
 }
 
@@ -139,7 +147,7 @@ func (w *Workflow) declare(block *hclsyntax.Block) {
 		n.Type, n.TypeAt = block.Labels[0], w.place(block.LabelRanges[0])
 	}
 	if last := len(want) - 1; last >= 0 {
-		if n.Name = block.Labels[last]; !hclsyntax.ValidIdentifier(n.Name) {
+		if n.Name = block.Labels[last]; !hclsyntax.ValidIdentifier(n.Name) && n.Kind != Plugin {
 			w.errorf(block.LabelRanges[last], "%q cannot be a name. Start with a letter, and go on with letters, digits, _ and -.", n.Name)
 		}
 	}

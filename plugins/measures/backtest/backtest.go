@@ -67,13 +67,13 @@ type outputs struct {
 	From       time.Time `krigo:"from"`
 	To         time.Time `krigo:"to"`
 	Days       int       `krigo:"days"`
-	Exceptions int       `krigo:"exceptions" doc:"Days on which the loss was above VaR, or a figure was missing."`
-	Expected   float64   `krigo:"expected"`
-	Zone       string    `krigo:"zone" doc:"Of the last 250 days."`
+	Exceptions int       `krigo:"exceptions,headline" doc:"Days on which the loss was above VaR, or a figure was missing."`
+	Expected   float64   `krigo:"expected,headline"`
+	Zone       string    `krigo:"zone,headline" doc:"Of the last 250 days."`
 	Multiplier *float64  `krigo:"multiplier" doc:"Of the same, at a confidence of 99%."`
 
 	KupiecLR       float64 `krigo:"kupiec_lr"`
-	KupiecP        float64 `krigo:"kupiec_p"`
+	KupiecP        float64 `krigo:"kupiec_p,headline"`
 	IndependenceLR float64 `krigo:"independence_lr" doc:"Christoffersen's."`
 	IndependenceP  float64 `krigo:"independence_p"`
 	CoverageLR     float64 `krigo:"conditional_coverage_lr"`
@@ -85,7 +85,7 @@ type outputs struct {
 	ESError      *float64 `krigo:"es_error" doc:"The gap between ES and the loss on exceptions, over the spread of those losses."`
 	QuantileLoss float64  `krigo:"quantile_loss" doc:"The mean pinball loss; lower is better."`
 
-	NextVaR *float64 `krigo:"next_var" doc:"For the day after the last."`
+	NextVaR *float64 `krigo:"next_var,headline" doc:"For the day after the last."`
 	NextES  *float64 `krigo:"next_es"`
 
 	Columns map[string]string `krigo:"columns,optional" doc:"That each series was read from, if not its own."`

@@ -41,8 +41,8 @@ func (m measure) Validate() error {
 
 type outputs struct {
 	Base       float64     `krigo:"base" unit:"money" doc:"The reference's value today."`
-	VaR        float64     `krigo:"var" unit:"money" doc:"The reference's."`
-	ES         float64     `krigo:"es" unit:"money" doc:"The reference's."`
+	VaR        float64     `krigo:"var,headline" unit:"money" doc:"The reference's."`
+	ES         float64     `krigo:"es,headline" unit:"money" doc:"The reference's."`
 	Seconds    float64     `krigo:"seconds" unit:"seconds" doc:"The reference's."`
 	Candidates []candidate `krigo:"candidates,table"`
 	Quantiles  []quantile  `krigo:"lower_tail,table,detail"`
@@ -54,7 +54,7 @@ type candidate struct {
 	Surrogate *string  `krigo:"surrogate"`
 	Points    *float64 `krigo:"points"`
 
-	MAPE       *float64 `krigo:"mape" unit:"share" doc:"The mean absolute error over today's value."`
+	MAPE       *float64 `krigo:"mape,headline" unit:"share" doc:"The mean absolute error over today's value."`
 	MAE        float64  `krigo:"mae" unit:"money"`
 	WorstError float64  `krigo:"worst_error" unit:"money"`
 	Coverage   *float64 `krigo:"coverage" unit:"share" doc:"Of the reference's values by the 95% band."`

@@ -9,6 +9,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/internal/rlnn"
+
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/sdk"
@@ -30,8 +34,8 @@ type measure struct {
 }
 
 type outputs struct {
-	Target       float64 `krigo:"target_value" unit:"money" doc:"Today's, of the trades that were compressed."`
-	Compressed   int     `krigo:"compressed" doc:"The number of those."`
+	Target       float64 `krigo:"target_value,headline" unit:"money" doc:"Today's, of the trades that were compressed."`
+	Compressed   int     `krigo:"compressed,headline" doc:"The number of those."`
 	Note         string  `krigo:"note"`
 	Revaluations float64 `krigo:"revaluations"`
 
@@ -42,6 +46,7 @@ type outputs struct {
 	LeftAlone   []leftAlone      `krigo:"left_alone,table,optional"`
 	Periods     []scheduledTrade `krigo:"periods,table,detail"`
 	Profiles    []sensitivities  `krigo:"greek_profiles,table,optional,detail"`
+	Payoff      []payoff         `krigo:"payoff,table,detail" doc:"Of the first target, at the end of the first period."`
 	Epochs      []epoch          `krigo:"epochs,table,optional,detail"`
 }
 
@@ -65,6 +70,12 @@ type leftAlone struct {
 	ID     string `krigo:"id"`
 	Type   string `krigo:"type"`
 	Reason string `krigo:"reason"`
+}
+
+type payoff struct {
+	Spot   float64 `krigo:"spot"`
+	Target float64 `krigo:"target" unit:"money"`
+	Hedge  float64 `krigo:"small_book" unit:"money"`
 }
 
 type epoch struct {
@@ -114,6 +125,10 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		}
 	}
 	out.Note = fmt.Sprintf("The small book expires at %.4g years and must then be rolled. It does not match the vega of longer trades.", info.Times[0])
+	report.Draw(sdk.Chart{
+		Title: "The small book's payoff and the target's value, on " + targets[0].name(), Kind: sdk.Line, Table: "payoff", X: "spot", Y: []string{"small_book"}, Dots: []string{"target"},
+		XLabel: fmt.Sprintf("Spot in %.4g years", info.Times[0]), YLabel: "Value",
+	})
 	report.Draw(sdk.Chart{
 		Title: "Exposure of both books", Kind: sdk.Line, Table: "horizons", X: "time", Y: []string{"target_ee", "ee", "target_pfe", "pfe"}, XLabel: "Years", YLabel: "Exposure",
 	})
@@ -216,9 +231,20 @@ func (m measure) replicate(ctx context.Context, tasks []task, out *outputs) erro
 		if err != nil {
 			return err
 		}
-		t.hedges = append(t.hedges, legs)
+		if t.hedges = append(t.hedges, legs); out.Payoff == nil {
+			out.Payoff = payoffs(legs, spots[f.From:f.To], values[f.From:f.To])
+		}
 	}
 	return err
+}
+
+// payoffs returns both books on the paths nearest to evenly spaced spots.
+func payoffs(legs []sdk.Leg, spots, values []float64) (rows []payoff) {
+	for _, spot := range floats.Span(make([]float64, 50), slices.Min(spots), slices.Max(spots)) {
+		i := floats.NearestIdx(spots, spot)
+		rows = append(rows, payoff{spots[i], values[i], rlnn.Payoff(legs, spots[i])})
+	}
+	return slices.Compact(rows)
 }
 
 func (t *target) name() string {

@@ -39,15 +39,15 @@ func (m measure) Validate() error {
 }
 
 type outputs struct {
-	CVA            float64  `krigo:"cva" unit:"money"`
+	CVA            float64  `krigo:"cva,headline" unit:"money"`
 	StdError       float64  `krigo:"std_error" unit:"money" doc:"From the number of paths."`
 	SurrogateError *float64 `krigo:"surrogate_error" unit:"money" doc:"Under a proxy, a 95% bound on the gap to full repricing."`
 
-	DVA               *float64 `krigo:"dva" unit:"money"`
+	DVA               *float64 `krigo:"dva,headline" unit:"money"`
 	DVAStdError       *float64 `krigo:"dva_std_error" unit:"money"`
 	DVASurrogateError *float64 `krigo:"dva_surrogate_error" unit:"money"`
 
-	Incremental               *float64 `krigo:"incremental_cva" unit:"money" doc:"CVA less what it would be without the trade."`
+	Incremental               *float64 `krigo:"incremental_cva,headline" unit:"money" doc:"CVA less what it would be without the trade."`
 	IncrementalStdError       *float64 `krigo:"incremental_std_error" unit:"money"`
 	IncrementalSurrogateError *float64 `krigo:"incremental_surrogate_error" unit:"money"`
 

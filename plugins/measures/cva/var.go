@@ -19,7 +19,7 @@ func NewVaR() sdk.Component {
 
 type varMeasure struct {
 	counterparty
-	Horizon    sdk.Time       `krigo:"horizon" default:"{\"years\": 1}" check:"positive" doc:"One of the paths' dates."`
+	Horizon    sdk.Time       `krigo:"horizon" default:"1" example:"0.5" check:"positive" doc:"One of the paths' dates."`
 	Confidence float64        `krigo:"confidence" default:"0.99" check:"above=0,below=1"`
 	Method     string         `krigo:"method" default:"auto" oneof:"auto|nested|surrogate" doc:"auto is surrogate if there is one."`
 	Surrogate  *sdk.Regressor `krigo:"surrogate" doc:"Of future CVA. By default, that of the valuation's proxy."`
@@ -28,7 +28,7 @@ type varMeasure struct {
 }
 
 type varOutputs struct {
-	VaR  float64 `krigo:"cva_var" unit:"money"`
+	VaR  float64 `krigo:"cva_var,headline" unit:"money"`
 	Low  float64 `krigo:"cva_var_low" unit:"money" doc:"The 95% sampling interval, from the number of outer paths."`
 	High float64 `krigo:"cva_var_high" unit:"money"`
 

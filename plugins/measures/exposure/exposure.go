@@ -46,9 +46,9 @@ type summary struct {
 
 type point struct {
 	Time           float64  `krigo:"time"`
-	EE             float64  `krigo:"ee" unit:"money"`
+	EE             float64  `krigo:"ee,headline" unit:"money"`
 	ENE            float64  `krigo:"ene" unit:"money" doc:"Positive."`
-	PFE            float64  `krigo:"pfe" unit:"money"`
+	PFE            float64  `krigo:"pfe,headline" unit:"money"`
 	DiscountedEE   float64  `krigo:"discounted_ee" unit:"money"`
 	DiscountedENE  float64  `krigo:"discounted_ene" unit:"money"`
 	DiscountedMean float64  `krigo:"discounted_mean" unit:"money"`

@@ -47,13 +47,13 @@ func (m measure) horizon(f sdk.Factor) int {
 }
 
 type outputs struct {
-	ES      float64  `krigo:"es" unit:"money" doc:"Of the current period, with all factors."`
+	ES      float64  `krigo:"es,headline" unit:"money" doc:"Of the current period, with all factors."`
 	ESError *float64 `krigo:"es_surrogate_error" unit:"money" doc:"Under a proxy, how far it may be from full repricing's."`
 
 	Reduced     *float64 `krigo:"reduced_es" unit:"money" doc:"Of the current period, with the reduced factors."`
 	Stressed    *float64 `krigo:"stressed_es" unit:"money" doc:"Of the period of stress, with the reduced factors."`
 	Scaling     *float64 `krigo:"scaling" doc:"es over reduced_es, and at least 1."`
-	Scaled      *float64 `krigo:"scaled_es" unit:"money" doc:"stressed_es times scaling: the figure for capital."`
+	Scaled      *float64 `krigo:"scaled_es,headline" unit:"money" doc:"stressed_es times scaling: the figure for capital."`
 	ScaledError *float64 `krigo:"scaled_es_surrogate_error" unit:"money"`
 	StressFrom  *string  `krigo:"stress_from" doc:"The first scenario of the period of stress."`
 	StressTo    *string  `krigo:"stress_to"`

@@ -35,7 +35,7 @@ type outputs struct {
 type sensitivities struct {
 	Underlying string  `krigo:"underlying"`
 	Spot       float64 `krigo:"spot"`
-	Delta      float64 `krigo:"delta"`
+	Delta      float64 `krigo:"delta,headline"`
 	Gamma      float64 `krigo:"gamma"`
 	Vega       float64 `krigo:"vega"`
 }

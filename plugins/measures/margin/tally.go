@@ -12,7 +12,7 @@ import (
 type outputs struct {
 	Today       float64  `krigo:"im" unit:"money" doc:"Received today."`
 	Posted      float64  `krigo:"posted" unit:"money" doc:"Today."`
-	MVA         *float64 `krigo:"mva" unit:"money"`
+	MVA         *float64 `krigo:"mva,headline" unit:"money"`
 	MVAStdError *float64 `krigo:"mva_std_error" unit:"money" doc:"From the number of outer paths."`
 	scores
 	Floored      *int    `krigo:"floored" doc:"Fitted variances that were negative."`
@@ -27,7 +27,7 @@ type outputs struct {
 type scores struct {
 	Exceeded       *float64 `krigo:"exceeded" unit:"share" doc:"Of simulated moves, those that rose by more than the margin received."`
 	PostedExceeded *float64 `krigo:"posted_exceeded" unit:"share"`
-	MSE            *float64 `krigo:"mse" doc:"Of the margin received, against the benchmark."`
+	MSE            *float64 `krigo:"mse,headline" doc:"Of the margin received, against the benchmark."`
 	PostedMSE      *float64 `krigo:"posted_mse"`
 	UnderMargined  *float64 `krigo:"under_margined" unit:"share"`
 	WorstShortfall *float64 `krigo:"worst_shortfall" unit:"money"`
@@ -35,7 +35,7 @@ type scores struct {
 
 type expected struct {
 	Time        float64  `krigo:"time"`
-	Received    float64  `krigo:"expected_im" unit:"money"`
+	Received    float64  `krigo:"expected_im,headline" unit:"money"`
 	Posted      float64  `krigo:"expected_posted" unit:"money"`
 	ChangeError *float64 `krigo:"change_error" unit:"money" doc:"Under a proxy, the root mean square error of a change in value."`
 }

@@ -52,7 +52,7 @@ func (m measure) Validate() error {
 }
 
 type figures struct {
-	EAD        float64 `krigo:"ead" unit:"money"`
+	EAD        float64 `krigo:"ead,headline" unit:"money"`
 	RC         float64 `krigo:"rc" unit:"money"`
 	PFE        float64 `krigo:"pfe" unit:"money"`
 	AddOn      float64 `krigo:"add_on" unit:"money"`

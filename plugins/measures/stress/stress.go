@@ -19,7 +19,7 @@ type measure struct {
 }
 
 type outputs struct {
-	Base           float64    `krigo:"base" unit:"money" doc:"Today's value."`
+	Base           float64    `krigo:"base,headline" unit:"money" doc:"Today's value."`
 	Revaluations   float64    `krigo:"revaluations"`
 	SurrogateError *float64   `krigo:"surrogate_error" unit:"money" doc:"Under a proxy, the audited root mean square error of a scenario's value."`
 	Scenarios      []scenario `krigo:"scenarios,table"`
@@ -28,7 +28,7 @@ type outputs struct {
 type scenario struct {
 	Name  string  `krigo:"name"`
 	Value float64 `krigo:"value" unit:"money"`
-	PnL   float64 `krigo:"pnl" unit:"money" doc:"The scenario's value less today's."`
+	PnL   float64 `krigo:"pnl,headline" unit:"money" doc:"The scenario's value less today's."`
 }
 
 func (m measure) Compute(ctx context.Context, _ *sdk.Report) (out outputs, err error) {

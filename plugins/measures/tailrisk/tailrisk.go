@@ -49,11 +49,11 @@ type outputs struct {
 // risk holds losses, which are positive. All its intervals and errors are at 95%.
 type risk struct {
 	Confidence        float64 `krigo:"confidence" unit:"share"`
-	VaR               float64 `krigo:"var" unit:"money"`
+	VaR               float64 `krigo:"var,headline" unit:"money"`
 	VaRLow            float64 `krigo:"var_low" unit:"money" doc:"The sampling interval of VaR."`
 	VaRHigh           float64 `krigo:"var_high" unit:"money"`
 	VaRSurrogateError float64 `krigo:"var_surrogate_error" unit:"money" doc:"How far VaR may be from full repricing's."`
-	ES                float64 `krigo:"es" unit:"money"`
+	ES                float64 `krigo:"es,headline" unit:"money"`
 	ESLow             float64 `krigo:"es_low" unit:"money" doc:"The sampling interval of ES."`
 	ESHigh            float64 `krigo:"es_high" unit:"money"`
 	ESSurrogateError  float64 `krigo:"es_surrogate_error" unit:"money" doc:"How far ES may be from full repricing's."`

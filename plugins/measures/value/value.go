@@ -18,7 +18,7 @@ type measure struct {
 }
 
 type outputs struct {
-	Total  float64 `krigo:"total" unit:"money"`
+	Total  float64 `krigo:"total,headline" unit:"money"`
 	Count  int     `krigo:"count" doc:"The number of trades."`
 	Trades []trade `krigo:"trades,table"`
 }

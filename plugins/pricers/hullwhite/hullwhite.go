@@ -32,7 +32,7 @@ type swapTerms struct {
 	Notional       float64      `krigo:"notional" check:"positive"`
 	Direction      string       `krigo:"direction" oneof:"payer|receiver" doc:"Of the fixed rate."`
 	FixedRate      float64      `krigo:"fixed_rate" check:"min=-1,max=1"`
-	Start          sdk.Time     `krigo:"start,optional" check:"min=-100,max=200" doc:"Today by default."`
+	Start          sdk.Time     `krigo:"start,optional" check:"min=-100,max=200" example:"0.5" doc:"Today by default."`
 	Maturity       sdk.Time     `krigo:"maturity" check:"min=0,max=200"`
 	Frequency      int          `krigo:"frequency" check:"min=1,max=12" doc:"Fixed coupons a year."`
 	FloatFrequency int          `krigo:"float_frequency,optional" check:"min=1,max=12" doc:"The same by default."`

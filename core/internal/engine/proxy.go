@@ -1,0 +1,61 @@
+package engine
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/store"
+	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// loadProxy reads a saved proxy, and finds the surrogate that made it.
+func (e *Engine) loadProxy(p *valuation.Proxy) {
+	data, err := e.files.Bytes(p.Load.Path, wire.MaxMessage)
+	if err != nil {
+		e.diags.Errorf(p.Load.At, "%v", err)
+		return
+	}
+	if p.Saved, err = valuation.ParseSaved(data); err != nil {
+		e.diags.Errorf(p.Load.At, "%s %v", p.Load.Path, err)
+		return
+	}
+	made, plugin := p.Saved.Surrogate, ""
+	if p.Surrogate != nil {
+		if plugin = p.Surrogate.Plugin.Path; p.Surrogate.GetName() != made.Type {
+			e.diags.Errorf(p.At.Of("surrogate"), "%s was fitted by %s, not by %s", p.Load.Path, made.Type, p.Surrogate.GetName())
+			return
+		}
+	}
+	component, err := e.host.Find(wire.Surrogate, made.Type, plugin)
+	if err != nil {
+		e.diags.Errorf(p.Load.At, "%s needs its surrogate, but %v", p.Load.Path, err)
+		return
+	}
+	p.Surrogate, e.used[component.Plugin] = e.host.Instance(component, made.Type), true
+	p.Surrogate.Settings = made.Settings
+}
+
+// saveProxies writes the proxies that ask for it, unless the run failed in part.
+func (e *Engine) saveProxies() error {
+	contents := map[string][]byte{}
+	for _, address := range slices.Sorted(maps.Keys(e.Valuations)) {
+		v := e.Valuations[address]
+		if v.Proxy == nil || v.Proxy.Save == nil {
+			continue
+		}
+		switch path := v.Proxy.Save.Path; {
+		case e.run.Partial || len(v.AllFits()) == 0:
+			e.diags.Warnf(v.Proxy.Save.At, "%s was not written, as the proxy was not used or a measure failed", path)
+		case contents[path] != nil:
+			return fmt.Errorf("two proxies would be saved as %s", path)
+		default:
+			data, err := v.Save()
+			if contents[path] = data; err != nil {
+				return err
+			}
+		}
+	}
+	return store.WriteFiles(contents)
+}

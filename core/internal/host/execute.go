@@ -1,0 +1,123 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+)
+
+// Task is one call to a plugin. It holds all that its answer depends on, so it may be repeated,
+// cached, or sent to another machine.
+type Task struct {
+	Plugin            *Plugin
+	Who               string // what is called, for messages
+	Method            string // as gRPC names it
+	Request, Response proto.Message
+
+	SingleThreaded bool
+	Secret         bool // the response may repeat a sensitive setting
+}
+
+// Executor carries out tasks.
+type Executor interface {
+	// Execute fills in the task's response. Its error may be an [InputError] or a [*Crash], or
+	// wrap [errors.ErrUnsupported].
+	Execute(ctx context.Context, task Task) error
+}
+
+// InputError says that a call failed as the user's input is at fault.
+type InputError struct{ Cause error }
+
+func (e InputError) Error() string { return e.Cause.Error() }
+
+// Crash says that a plugin's process died.
+type Crash struct{ Message string }
+
+func (c *Crash) Error() string { return c.Message }
+
+func isCrash(err error) bool {
+	_, ok := errors.AsType[*Crash](err)
+	return ok
+}
+
+// attempts is how often a call is made before a crash is put down to it.
+const attempts = 4
+
+// Local executes tasks in the plugins' own processes, and starts those again if they die.
+type Local struct{}
+
+// Execute implements Executor. A crash takes with it every call that shares the process, so each of
+// those is then repeated in a process that has no other.
+func (Local) Execute(ctx context.Context, t Task) (err error) {
+	var turns chan *seat
+	if t.SingleThreaded {
+		turns = t.Plugin.pool
+	}
+	for range attempts {
+		if err = t.attempt(ctx, turns); !isCrash(err) {
+			break
+		}
+		turns = t.Plugin.spare
+	}
+	return err
+}
+
+func (t Task) attempt(ctx context.Context, turns chan *seat) error {
+	s := t.Plugin.seats[0]
+	if turns != nil {
+		select {
+		case s = <-turns:
+			defer func() { turns <- s }()
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+	c, err := s.connection(ctx)
+	if err != nil {
+		return err
+	}
+	err = c.await(ctx, t.Who, func() error { return c.conn.Invoke(ctx, t.Method, t.Request, t.Response) })
+	if t.SingleThreaded && ctx.Err() != nil { // it may still be at work, and so cannot take another call
+		_ = c.process.Kill(ctx)
+	}
+	return err
+}
+
+// await runs a call to who, ends the process if that takes too long, and explains any failure.
+func (c *connection) await(ctx context.Context, who string, call func() error) error {
+	var timer *time.Timer
+	if c.plugin.Timeout > 0 {
+		timer = time.AfterFunc(c.plugin.Timeout, func() { _ = c.process.Kill(ctx) })
+	}
+	err := call()
+	late := timer != nil && !timer.Stop()
+	s, p, output := status.Convert(err), c.plugin, &c.process.output
+	switch code, message := s.Code(), diag.Printable(s.Message()); {
+	case err == nil:
+		output.noteAnswer()
+		return nil
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case code == codes.InvalidArgument:
+		return InputError{errors.New(who + ": " + message)}
+	case code == codes.Unimplemented:
+		return fmt.Errorf("%s: %w: %s", who, errors.ErrUnsupported, message)
+	case code == codes.Unknown:
+		return errors.New(who + " failed: " + message)
+	case !c.process.endsWithin(stopTimeout):
+		return fmt.Errorf("the plugin %s did not answer a call to %s: %s.%s", p, who, message, output.quote())
+	case late:
+		return fmt.Errorf("the plugin %s did not answer a call to %s in %v, and was ended. If it is only slow, raise its timeout.%s", p, who, p.Timeout, output.quote())
+	case output.flooded():
+		return fmt.Errorf("the plugin %s printed over %d MiB during a call to %s, and was ended.%s", p, floodBytes>>20, who, output.quote())
+	default:
+		return &Crash{fmt.Sprintf("the plugin %s died (%s) during a call to %s.%s", p, c.process.cmd.ProcessState, who, output.quote())}
+	}
+}

@@ -1,0 +1,62 @@
+// Package manual writes what plugins say of themselves.
+package manual
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+var kinds = []string{wire.Pricer, wire.Surrogate, wire.Measure}
+
+// List writes each plugin with its components, and the files that were skipped.
+func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
+	lines := []string{"Looked in " + strings.Join(h.Dirs, ", ")}
+	for _, p := range h.Plugins {
+		if len(p.Components) > 0 {
+			lines = append(lines, "", fmt.Sprintf("%s  %.12s", p.Path, cmp.Or(p.Sum(), "attached")))
+		}
+		for _, c := range p.Components {
+			line := fmt.Sprintf("  %-9s  %-14s  %-7s  %s", c.GetKind(), c.GetName(), c.GetVersion(), c.GetDoc())
+			if _, err := h.Find(c.GetKind(), c.GetName(), ""); err != nil {
+				line += " Another plugin has this name too, so a workflow must pick one."
+			}
+			lines = append(lines, strings.TrimRight(line, " "))
+		}
+	}
+	for _, s := range skipped {
+		lines = append(lines, "", "Skipped: "+s.Path+" "+s.Reason)
+	}
+	_, err := fmt.Fprintln(w, diag.PrintableLines(strings.Join(lines, "\n")))
+	return err
+}
+
+// Choose returns the components that have one of some names, or whose plugin or product has; without any, all.
+func Choose(h *host.Host, names []string) (chosen []*host.Component, err error) {
+	var known []string
+	for _, kind := range kinds {
+		for _, c := range h.OfKind(kind) {
+			own := []string{c.GetName(), c.Plugin.Name(), c.Plugin.String()}
+			for _, product := range c.GetProducts() {
+				own = append(own, product.GetName())
+			}
+			if known = append(known, own...); len(names) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(own, name) }) {
+				chosen = append(chosen, c)
+			}
+		}
+	}
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			return nil, errors.New(fmt.Sprintf("no component, product or plugin is named %q.", name) + suggest.Hint(name, known))
+		}
+	}
+	return chosen, nil
+}

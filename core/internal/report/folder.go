@@ -1,0 +1,117 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/krigo-risk/krigo/core/internal/store"
+)
+
+// WriteFolder writes result.json, report.html and a CSV for each table. If that fails, what was
+// there stays whole. The CSVs of the result that was there before are removed; other files are left.
+func (r *Result) WriteFolder(dir string) error {
+	var document, page bytes.Buffer
+	if err := cmp.Or(r.WriteJSON(&document), r.WriteHTML(&page), os.MkdirAll(dir, 0o777)); err != nil {
+		return err
+	}
+	resultPath := filepath.Join(dir, "result.json")
+	contents := map[string][]byte{resultPath: document.Bytes(), filepath.Join(dir, "report.html"): page.Bytes()}
+	for name, table := range r.tableFiles() {
+		contents[filepath.Join(dir, name)] = table.csv()
+	}
+	before, _ := os.ReadFile(resultPath) // there may be none
+	if err := store.WriteFiles(contents); err != nil {
+		return err
+	}
+	if earlier, err := Parse(before); err == nil {
+		for name := range earlier.tableFiles() {
+			if path := filepath.Join(dir, name); contents[path] == nil {
+				_ = os.Remove(path)
+			}
+		}
+	}
+	return nil
+}
+
+type tableFile struct {
+	columns []Item
+	rows    []Row
+}
+
+var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
+
+// tableFiles names a file for each table, and one for each measure's values. The names differ even
+// where letter case does not count.
+func (r *Result) tableFiles() map[string]tableFile {
+	files, taken := map[string]tableFile{}, map[string]bool{}
+	safe := func(text string) string {
+		runes := []rune(strings.Trim(unsafeInName.ReplaceAllString(text, "-"), "-"))
+		return string(runes[:min(len(runes), 30)])
+	}
+	add := func(measure, table string, file tableFile) {
+		name := safe(measure) + "." + safe(table) + ".csv"
+		for n := 2; taken[strings.ToLower(name)]; n++ {
+			name = fmt.Sprintf("%s~%d.%s.csv", safe(measure), n, safe(table))
+		}
+		files[name], taken[strings.ToLower(name)] = file, true
+	}
+	for _, name := range r.measureNames() {
+		m := r.Measures[name]
+		if len(m.Values) > 0 {
+			add(name, "values", tableFile{m.Layout, []Row{m.Values}})
+		}
+		for _, item := range m.Layout {
+			if rows, ok := m.Tables[item.Name]; ok {
+				add(name, item.Name, tableFile{item.Columns, rows})
+			}
+		}
+	}
+	return files
+}
+
+func (t tableFile) csv() []byte {
+	var names []string
+	for _, c := range t.columns {
+		if len(t.rows) == 0 || slices.ContainsFunc(t.rows, func(row Row) bool { return row[c.Name] != nil }) {
+			names = append(names, c.Name)
+		}
+	}
+	records := [][]string{names}
+	for _, row := range t.rows {
+		record := make([]string, len(names))
+		for i, name := range names {
+			record[i] = csvCell(row[name])
+		}
+		records = append(records, record)
+	}
+	var data bytes.Buffer
+	_ = csv.NewWriter(&data).WriteAll(records) // a buffer cannot fail
+	return data.Bytes()
+}
+
+// csvCell writes a number with all its digits. Text that a spreadsheet would run gets an apostrophe before it.
+func csvCell(value any) string {
+	switch v := value.(type) {
+	case nil:
+		return ""
+	case string:
+		if start := strings.TrimLeft(v, " "); start != "" && strings.ContainsRune("=+-@\t\r\n", rune(start[0])) {
+			return "'" + v
+		}
+		return v
+	case float64:
+		if v == 0 {
+			return "0"
+		}
+	}
+	text, _ := json.Marshal(value) // it came from JSON
+	return string(text)
+}

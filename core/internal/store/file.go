@@ -1,0 +1,64 @@
+package store
+
+import (
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// WriteFiles gives some files new contents. All are written in full beside their places before
+// any is moved in, so that a failure, such as a full disk, leaves the earlier files whole.
+func WriteFiles(contents map[string][]byte) error {
+	staged := map[string]string{}
+	defer func() {
+		for _, draft := range staged {
+			_ = os.Remove(draft) // it is gone if it was moved
+		}
+	}()
+	paths := slices.Sorted(maps.Keys(contents))
+	for _, path := range paths {
+		draft, err := stage(path, contents[path], true)
+		if err != nil {
+			return cannotWrite(path, err)
+		}
+		staged[path] = draft
+	}
+	for _, path := range paths {
+		if err := os.Rename(staged[path], path); err != nil {
+			return cannotWrite(path, err)
+		}
+	}
+	return nil
+}
+
+// stage writes a draft beside a path, with the mode of the file there if there is one.
+func stage(path string, data []byte, durable bool) (draft string, err error) {
+	mode, draft := fs.FileMode(0o666), filepath.Join(filepath.Dir(path), ".draft-"+rand.Text())
+	if info, err := os.Stat(path); err == nil {
+		mode = info.Mode().Perm()
+	}
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err != nil {
+		return "", err
+	}
+	if _, err = file.Write(data); err == nil && durable {
+		err = file.Sync()
+	}
+	if err = cmp.Or(err, file.Close()); err != nil {
+		_ = os.Remove(draft)
+	}
+	return draft, err
+}
+
+func cannotWrite(path string, err error) error {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		err = failure.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}

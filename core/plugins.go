@@ -1,0 +1,184 @@
+package core
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+
+	"github.com/krigo-risk/krigo/core/internal/cluster"
+	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/manual"
+	"github.com/krigo-risk/krigo/core/internal/store"
+	"github.com/krigo-risk/krigo/internal/conform"
+	"github.com/krigo-risk/krigo/internal/wire"
+)
+
+// lockPath returns where the lock of the workflow in a file or a folder is.
+func lockPath(workflow string) (string, error) {
+	info, err := os.Stat(workflow)
+	if err != nil {
+		return "", invalid("there is no workflow at %s", workflow)
+	}
+	if !info.IsDir() {
+		workflow = filepath.Dir(workflow)
+	}
+	return filepath.Join(workflow, host.LockName), nil
+}
+
+// Lock records the SHA-256 of every plugin on the search path beside a workflow, without running any.
+// If add is set, the sums that are there stay too. It returns the lock's path and the plugins'.
+func Lock(workflow string, add bool, options Options) (path string, plugins []string, err error) {
+	if path, err = lockPath(workflow); err != nil {
+		return "", nil, err
+	}
+	dirs, err := host.SearchPath(options.PluginDirs)
+	var lock *host.Lock
+	if add && err == nil {
+		lock, err = host.ReadLock(path)
+	}
+	found, _ := host.Discover(dirs)
+	if lock = cmp.Or(lock, &host.Lock{}); err == nil {
+		err = lock.Add(found)
+	}
+	if err != nil {
+		return "", nil, invalid("%v", err)
+	}
+	for _, p := range found {
+		plugins = append(plugins, p.Path)
+	}
+	data, _ := json.MarshalIndent(lock, "", "  ") // it is plain text
+	return path, plugins, store.WriteFiles(map[string][]byte{path: append(data, '\n')})
+}
+
+// survey starts the plugins that a workflow's lock, if it has one, admits. The caller must Close the host.
+func survey(ctx context.Context, workflow string, env []string, options Options) (*host.Host, []host.Skipped, error) {
+	path, err := lockPath(workflow)
+	if err != nil {
+		return nil, nil, err
+	}
+	dirs, dirsErr := host.SearchPath(options.PluginDirs)
+	lock, lockErr := host.ReadLock(path)
+	if err := cmp.Or(dirsErr, lockErr); err != nil {
+		return nil, nil, invalid("%v", err)
+	}
+	plugins, skipped := host.Discover(dirs)
+	h := &host.Host{Dirs: dirs}
+	for _, p := range plugins {
+		if p.Env, p.Timeout = host.Inherit(env), options.timeout(); lock.Admit(p) == nil {
+			h.Plugins = append(h.Plugins, p)
+		} else {
+			skipped = append(skipped, host.Skipped{Path: p.Path, Reason: "is refused: " + lock.Admit(p).Error()})
+		}
+	}
+	for i, err := range h.Start(ctx) {
+		if err != nil {
+			h.Plugins[i].Components, skipped = nil, append(skipped, host.Skipped{Path: h.Plugins[i].Path, Reason: "failed: " + err.Error()})
+		}
+	}
+	return h, skipped, nil
+}
+
+// ListPlugins writes where plugins were looked for, what each serves, and why any was skipped.
+// A lock in the given folder is obeyed.
+func ListPlugins(ctx context.Context, w io.Writer, dir string, options Options) error {
+	h, skipped, err := survey(ctx, dir, nil, options)
+	if err != nil {
+		return err
+	}
+	defer h.Close()
+	return manual.List(w, h, skipped)
+}
+
+// Describe writes, in Markdown, the reference of the components or the plugins with the given names,
+// or of all. A lock in the given folder is obeyed.
+func Describe(ctx context.Context, w io.Writer, dir string, names []string, options Options) error {
+	h, skipped, err := survey(ctx, dir, nil, options)
+	if err != nil {
+		return err
+	}
+	defer h.Close()
+	options.warnOf(skipped)
+	components, err := manual.Choose(h, names)
+	if err != nil {
+		return invalid("%v", err)
+	}
+	return manual.Describe(w, components, len(names) > 0)
+}
+
+func (o Options) warnOf(skipped []host.Skipped) {
+	for i := 0; o.Warn != nil && i < len(skipped); i++ {
+		o.Warn(newProblem(diag.Diagnostic{Message: skipped[i].Path + " " + skipped[i].Reason}))
+	}
+}
+
+// TestPlugin runs a program, holds each of its components to the protocol's promises, and writes the
+// outcome of every test. It reports whether none failed. The plugin gets the named variables too.
+func TestPlugin(ctx context.Context, w io.Writer, program string, env []string, options Options) (passed bool, err error) {
+	path, _ := filepath.Abs(program)
+	if info, err := os.Stat(path); err != nil || info.IsDir() {
+		return false, invalid("there is no program at %s. Give the path of a built plugin.", program)
+	}
+	p := &host.Plugin{Path: path, Env: host.Inherit(env), Timeout: options.timeout()}
+	defer p.Stop()
+	if err := p.Start(ctx); err != nil {
+		return false, err
+	}
+	client, output, err := p.Client(ctx)
+	if err != nil {
+		return false, err
+	}
+	passed = true
+	for outcome := range conform.Test(ctx, client) {
+		if _, err := fmt.Fprintln(w, diag.Printable(outcome.String())); err != nil {
+			return false, err
+		}
+		passed = passed && outcome.Err == nil
+	}
+	if !passed {
+		_, err = fmt.Fprintln(w, "The plugin does not conform."+output())
+	}
+	return passed, cmp.Or(err, context.Cause(ctx))
+}
+
+// Worker says how [Work] serves a cluster.
+type Worker struct {
+	Slots int      // tasks at once; one for each core if it is 0
+	Env   []string // the names of variables that its plugins get too
+
+	// Ready, if set, is given the paths of the plugins once tasks can come.
+	Ready func(plugins []string)
+}
+
+// Work prices and fits for the runs on options.Cluster, with the plugins on the search path, until
+// the context ends. A lock in the given folder is obeyed.
+func Work(ctx context.Context, dir string, worker Worker, options Options) error {
+	h, skipped, err := survey(ctx, dir, worker.Env, options)
+	if err != nil {
+		return err
+	}
+	defer h.Close()
+	options.warnOf(skipped)
+	var plugins []*host.Plugin
+	var paths []string
+	for _, p := range h.Plugins {
+		if p.Sum() != "" && slices.ContainsFunc(p.Components, func(c *host.Component) bool { return c.GetKind() != wire.Measure }) {
+			plugins, paths = append(plugins, p), append(paths, p.Path)
+		}
+	}
+	if plugins == nil {
+		return invalid("%v", h.NoneServes("pricer or surrogate"))
+	}
+	return cluster.Work(ctx, cluster.Config(options.Cluster), plugins, cmp.Or(worker.Slots, runtime.GOMAXPROCS(0)), func() {
+		if worker.Ready != nil {
+			worker.Ready(paths)
+		}
+	})
+}

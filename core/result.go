@@ -1,0 +1,65 @@
+package core
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/krigo-risk/krigo/core/internal/store"
+
+	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/report"
+	"github.com/krigo-risk/krigo/core/internal/source"
+)
+
+// Result is what a run found.
+type Result struct{ report *report.Result }
+
+// ReadResult reads a file that [Result.WriteJSON] wrote, in this version or an earlier one.
+func ReadResult(path string) (*Result, error) {
+	text, err := source.Files{}.Read(path, 4<<30)
+	if err != nil {
+		return nil, invalid("%v", err)
+	}
+	r, err := report.Parse([]byte(text))
+	if err != nil {
+		return nil, invalid("cannot read %s: %v", path, err)
+	}
+	return &Result{r}, nil
+}
+
+// WriteJSON writes the whole result as one JSON document.
+func (r *Result) WriteJSON(w io.Writer) error { return r.report.WriteJSON(w) }
+
+// WriteText writes a summary for a terminal.
+func (r *Result) WriteText(w io.Writer) error { return r.report.WriteText(w) }
+
+// WriteReport writes the report to a file, as one page of HTML. If that fails, an earlier file stays whole.
+func (r *Result) WriteReport(path string) error {
+	var page bytes.Buffer
+	if err := r.report.WriteHTML(&page); err != nil {
+		return err
+	}
+	return store.WriteFiles(map[string][]byte{path: page.Bytes()})
+}
+
+// WriteFolder writes result.json, report.html and a CSV for each table, likewise.
+func (r *Result) WriteFolder(dir string) error { return r.report.WriteFolder(dir) }
+
+// FailedChecks returns a line, safe to print, for each check that failed.
+func (r *Result) FailedChecks() (lines []string) {
+	for _, c := range r.report.Checks {
+		if !c.Passed {
+			lines = append(lines, diag.Printable("check."+c.Name+" failed: "+c.Message))
+		}
+	}
+	return lines
+}
+
+// Tolerance is how far a number may move: by the greater of an amount, and a share of its size.
+type Tolerance struct{ Relative, Absolute float64 }
+
+// WriteDiff writes what moved from this result to another, and which inputs and plugins differ. It
+// reports whether any figure moved beyond the tolerance, or any check's outcome changed.
+func (r *Result) WriteDiff(w io.Writer, other *Result, tolerance Tolerance) (moved bool, err error) {
+	return report.Diff(w, r.report, other.report, report.Tolerance(tolerance))
+}

@@ -1,0 +1,19 @@
+"""Write Krigo's pricers, surrogates and measures in Python.
+
+A component is a dataclass that derives from Pricer, Surrogate or Measure, and its fields are its settings.
+A plugin is an executable file named krigo-plugin-NAME that passes its components to serve().
+"""
+
+from ._market import DISCOUNT, RATE, Currency, Equity, Market, States, Time
+from ._measure import Measure, Position, Report, ScenarioInfo, Scenarios, Valuation, Values, measure
+from ._pricer import Pricer, pricer
+from ._schema import Component, Field, Invalid
+from ._serve import serve
+from ._surrogate import Model, Surrogate, UncertainModel, from_bytes, surrogate, to_bytes
+from ._wire import Array
+
+__all__ = [
+    "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Market", "Measure", "Model",
+    "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time", "UncertainModel",
+    "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",
+]

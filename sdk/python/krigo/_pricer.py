@@ -1,0 +1,105 @@
+"""Pricers."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any, ClassVar, Generic, TypeVar, get_type_hints
+
+import numpy as np
+
+from ._market import RATE, Equity, Market, States, market_of
+from ._schema import Component, component, decode, describe, problems
+from ._wire import Array, Message, message, pack, unpack
+
+T = TypeVar("T")
+
+
+class Pricer(ABC, Generic[T]):
+    """Prices one product, whose terms are the dataclass T."""
+
+    product: ClassVar[str]
+    """As trades name it in their type column."""
+
+    @abstractmethod
+    def price(self, terms: T, states: States) -> Array:
+        """Return the value of one unit in each state. A state's price must not depend on the others."""
+
+    def factors(self, terms: T) -> Iterable[str]:
+        """Return those that a trade reads. By default: the rate, and the spot, volatility and dividend of each Equity."""
+        yield RATE
+        for value in vars(terms).values():
+            for e in value if isinstance(value, list) else [value]:
+                if isinstance(e, Equity):
+                    yield from (e.spot, e.vol, e.dividend)
+
+    def payments(self, terms: T) -> Sequence[float]:
+        """Return when a trade pays, in years. By default, it is at each Time in the terms."""
+        return ()
+
+    def decline(self, terms: T, market: Market) -> str:
+        """Say why a trade should go to the next pricer, or return "" to take it."""
+        return ""
+
+
+@cache
+def _terms_of(price: Callable[..., Array]) -> Any:
+    terms = get_type_hints(price).get("terms")
+    if not dataclasses.is_dataclass(terms):
+        raise TypeError(f"{price.__qualname__} needs an argument named terms, annotated with a dataclass")
+    return terms
+
+
+def pricer(name: str, *products: type[Pricer[Any]], version: str, default: bool = False, single_threaded: bool = True) -> Component:
+    """Return a pricer of some products.
+
+    If it is a default, it is offered the trades that no listed pricer takes, even of a product that has other pricers.
+    If it is single-threaded, the host runs a copy for each core, which is also how Python code gets to use them all.
+    """
+    c = component("pricer", name, version, products, single_threaded)
+    for cls in products:
+        c.description.products.add(name=cls.product, terms=describe(_terms_of(cls.price)), is_default=default)
+    return c
+
+
+def _configure(c: Component, request: Message) -> dict[str, Any]:
+    classes: Any = c.classes
+    return {cls.product: decode(cls, request.pricer.settings_json) for cls in classes}
+
+
+def resolve(c: Component, request: Message, wanted: Callable[[], bool]) -> Message:
+    engines, market, response = _configure(c, request), market_of(request.market), message("ResolveResponse")()
+    for trade in request.trades:
+        engine = engines[trade.product]
+        resolution = response.resolutions.add(problems=problems(lambda: decode(_terms_of(type(engine).price), trade.terms_json)))
+        if not resolution.problems:
+            terms = decode(_terms_of(type(engine).price), trade.terms_json)
+            resolution.declined = engine.decline(terms, market)
+            resolution.factors.extend(sorted(set(engine.factors(terms))))
+            resolution.payments.extend(engine.payments(terms))
+    return response
+
+
+class InTrade(Exception):
+    """Says which trade its cause came from."""
+
+
+def price(c: Component, request: Message, wanted: Callable[[], bool]) -> Message:
+    engines, given, response = _configure(c, request), request.states, message("PriceResponse")()
+    states = States(market_of(request.market), given.count, given.time, dict(zip(given.factors, map(unpack, given.levels))))
+    total = np.zeros(len(states))
+    for trade in request.trades:
+        if not wanted():
+            break
+        engine = engines[trade.product]
+        try:
+            prices = pack(engine.price(decode(_terms_of(type(engine).price), trade.terms_json), states) if len(states) else [], len(states))
+        except Exception as cause:
+            raise InTrade(f'trade "{trade.id}"') from cause
+        if request.by_trade:
+            response.values.append(prices)
+        else:
+            total += trade.quantity * unpack(prices)
+    if not request.by_trade:
+        response.values.append(pack(total, len(states)))
+    return response

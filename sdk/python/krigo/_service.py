@@ -1,0 +1,97 @@
+"""The gRPC service of some components."""
+
+import hashlib
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any
+
+import grpc
+
+from . import _measure, _pricer, _surrogate
+from ._schema import Component, Invalid, decode, problems
+from ._wire import PACKAGE, Message, message
+
+Work = Callable[[Component, Message, Callable[[], bool]], Message]
+
+
+def _fingerprint() -> str:
+    """Sum up the modules that are loaded, so that the host's cache notices when one changes."""
+    files: list[str] = sorted(filter(None, (getattr(module, "__file__", None) for module in list(sys.modules.values()))))
+    stamps = [(file, os.stat(file).st_size, os.stat(file).st_mtime_ns) for file in files if os.path.isfile(file)]
+    return hashlib.sha256(repr((sys.version, stamps)).encode()).hexdigest()
+
+
+def _abort(context: Any, fault: BaseException) -> None:
+    """End a call with an error that says what was raised, and where in the plugin's own code."""
+    where = ""
+    if isinstance(fault, _pricer.InTrade) and fault.__cause__:
+        where, fault = f"{fault}: ", fault.__cause__
+    if isinstance(fault, Invalid):
+        context.abort(grpc.StatusCode.INVALID_ARGUMENT, f"{where}{fault}"[:2000])
+    own = [frame for frame in traceback.extract_tb(fault.__traceback__) if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
+    if own:
+        where += f"{type(fault).__name__} at {own[0].filename}:{own[0].lineno}: "
+    context.abort(grpc.StatusCode.UNKNOWN, f"{where}{fault}"[:2000])
+
+
+class Service:
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.components = {(c.description.kind, c.description.name): c for c in components}
+
+    def handler(self) -> Any:
+        methods: dict[str, Callable[[Message, Any], Message]] = {
+            "Describe": self.describe, "Validate": self.validate,
+            "Resolve": partial(self.call, "pricer", _pricer.resolve), "Price": partial(self.call, "pricer", _pricer.price),
+            "Fit": partial(self.call, "surrogate", _surrogate.fit), "Predict": partial(self.call, "surrogate", _surrogate.predict),
+            "Folds": partial(self.call, "surrogate", _surrogate.folds),
+        }
+
+        def codecs(name: str) -> tuple[Any, Any]:
+            return message(f"{name}Request").FromString, message(f"{name}Response").SerializeToString
+
+        handlers = {name: grpc.unary_unary_rpc_method_handler(method, *codecs(name)) for name, method in methods.items()}
+        handlers["Measure"] = grpc.stream_stream_rpc_method_handler(self.measure, *codecs("Measure"))
+        return grpc.method_handlers_generic_handler(f"{PACKAGE}.PluginService", handlers)
+
+    def describe(self, request: Message, context: Any) -> Message:
+        return message("DescribeResponse")(components=[c.description for c in self.components.values()], fingerprint=_fingerprint())
+
+    def validate(self, request: Message, context: Any) -> Message:
+        try:
+            classes = self.components[request.kind, request.instance.name].classes
+            return message("ValidateResponse")(problems=problems(lambda: [decode(cls, request.instance.settings_json) for cls in classes]))
+        except Exception as fault:
+            _abort(context, fault)
+
+    def call(self, kind: str, work: Work, request: Message, context: Any) -> Message:
+        try:
+            return work(self.components[kind, getattr(request, kind).name], request, context.is_active)
+        except (Exception, SystemExit) as fault:
+            _abort(context, fault)
+
+    def measure(self, requests: Iterator[Message], context: Any) -> Iterator[Message]:
+        """Run a measure in a thread of its own, since only this generator can send its questions."""
+        start = next(requests).start
+        outbox: SimpleQueue[Message] = SimpleQueue()
+
+        def ask(question: str, **fields: Any) -> Message:
+            outbox.put(message("MeasureResponse")(**{question: fields}))
+            return getattr(next(requests), question)
+
+        def run() -> None:
+            try:
+                outbox.put(message("MeasureResponse")(result=_measure.run(self.components["measure", start.name], start, ask)))
+            except (Exception, SystemExit) as fault:
+                outbox.put(fault)
+
+        Thread(target=run, daemon=True).start()
+        while not isinstance(sent := outbox.get(), BaseException):
+            yield sent
+            if sent.HasField("result"):
+                return
+        _abort(context, sent)
