@@ -2,11 +2,12 @@ package main
 
 import (
 	"fmt"
-	"github.com/krigo-risk/krigo/internal/plugintest"
 	"os"
 	"os/exec"
 	"strings"
 	"time"
+
+	"github.com/krigo-risk/krigo/internal/plugintest"
 )
 
 func memory(w *workshop) ([]line, error) {

@@ -54,9 +54,10 @@ func TestEveryExampleHasASoundReport(t *testing.T) {
 var smaller = map[string][]string{
 	"paper-market-risk-tables5-8":  {"--var=scenarios=1000", "--var=paths=512"},
 	"paper-market-risk-tables9-12": {"--var=scenarios=1000", "--var=paths=256", "--var=points=[40,100]"},
+	"paper-compression-main":       {"--var=hundreds=10"},
 	"paper-cva-options":            {"--var=paths=5000", "--var=steps=20"},
 	"paper-cva-swaps":              {"--var=paths=3000", "--var=steps=20"},
-	"paper-margin-tables5.2-5.4":   {"--var=paths=1000"},
+	"paper-margin-tables5.2-5.4":   {"--var=paths=1000", "--var=close_outs=[0.01]"},
 }
 
 func look(ctx context.Context, t *testing.T, dir string) {
@@ -73,7 +74,9 @@ func look(ctx context.Context, t *testing.T, dir string) {
 		if faults, err := chromedp.Run(ctx, chromedp.Evaluate[[]string](faultsOfPage)); err != nil || len(faults) > 0 {
 			t.Errorf("on a %s: %v %q", name, err, faults)
 		}
-		keep(name+".png", chromedp.FullScreenshot(100))
+		if height, _ := chromedp.Run(ctx, chromedp.Evaluate[int]("document.body.scrollHeight")); height < 20_000 {
+			keep(name+".png", chromedp.FullScreenshot(100))
+		}
 	}
-	keep("report.pdf", chromedp.PrintToPDF(chromedp.PDFPaper(chromedp.PaperA4)))
+	keep("report.pdf", chromedp.PrintToPDF(chromedp.PDFPaper(chromedp.PaperA4), chromedp.PDFPageRanges("1-5")))
 }

@@ -91,16 +91,3 @@ func within(f *schema.Field, x float64) float64 {
 	}
 	return x
 }
-
-// withDefaults fills in and checks some values, as the host would.
-func withDefaults(fields []*schema.Field, given string) ([]byte, error) {
-	object := map[string]any{}
-	for _, f := range fields {
-		object[f.GetName()] = schema.Default(f)
-	}
-	if err := json.Unmarshal([]byte(given), &object); err != nil {
-		return nil, err
-	}
-	data, _ := json.Marshal(object) // it came from JSON
-	return data, schema.AdmitJSON(fields, data)
-}

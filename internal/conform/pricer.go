@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/schema"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/factor"
@@ -184,8 +186,8 @@ func Price(ctx context.Context, client wire.PluginServiceClient, settings, produ
 	}
 	p := &pricer{subject: subject{client, c, &wire.Instance{Name: c.GetName()}}, trade: &wire.Trade{Id: "test", Product: product, Quantity: 1}, market: &wire.Market{Levels: map[string]float64{}}}
 	var settingsErr, termsErr error
-	p.instance.SettingsJson, settingsErr = withDefaults(c.GetSettings(), settings)
-	p.trade.TermsJson, termsErr = withDefaults(c.GetProducts()[i].GetTerms(), terms)
+	p.instance.SettingsJson, settingsErr = schema.WithDefaults(c.GetSettings(), []byte(settings))
+	p.trade.TermsJson, termsErr = schema.WithDefaults(c.GetProducts()[i].GetTerms(), []byte(terms))
 	resolved, err := client.Resolve(ctx, &wire.ResolveRequest{Pricer: p.instance, Market: p.market, Trades: []*wire.Trade{p.trade}})
 	if err := cmp.Or(settingsErr, termsErr, err); err != nil {
 		return 0, err

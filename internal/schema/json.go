@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 )
 
@@ -61,4 +62,30 @@ func admitElement(f *Field, value any) error {
 		return errors.New("is not one of the choices")
 	}
 	return nil
+}
+
+// Essence returns encoded values without those that are absent or at their default, in a fixed order.
+// It stays the same when a later version of a component adds an optional field.
+func Essence(fields []*Field, data []byte) []byte {
+	var object map[string]any
+	_ = json.Unmarshal(data, &object) // the host encoded it
+	maps.DeleteFunc(object, func(name string, value any) bool {
+		f := Find(fields, name)
+		return f == nil || value == nil || reflect.DeepEqual(value, Default(f))
+	})
+	essence, _ := json.Marshal(object)
+	return essence
+}
+
+// WithDefaults fills in what some encoded values leave out, as the host does, and checks them.
+func WithDefaults(fields []*Field, given []byte) ([]byte, error) {
+	object := map[string]any{}
+	for _, f := range fields {
+		object[f.GetName()] = Default(f)
+	}
+	if err := json.Unmarshal(given, &object); err != nil {
+		return nil, err
+	}
+	data, _ := json.Marshal(object) // it came from JSON
+	return data, AdmitJSON(fields, data)
 }

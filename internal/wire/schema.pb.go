@@ -53,8 +53,8 @@ type Field struct {
 	Unit        string   `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`                                  // of an output: money, share or seconds
 	KeyType     string   `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"`             // of a map: equity, currency or factor; empty for any text
 	ExampleJson []byte   `protobuf:"bytes,17,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // a value for conformance tests, where a guess would not do
-	// An output value or column that a report opens with. Its errors are its siblings NAME_low, NAME_high,
-	// NAME_surrogate_error, std_error and surrogate_error, where it has them.
+	// An output value or column that a report opens with. It is shown with its siblings NAME_low and NAME_high,
+	// and those whose names end in error and that start with NAME or come straight after it.
 	Headline      bool `protobuf:"varint,18,opt,name=headline,proto3" json:"headline,omitempty"`
 	Detail        bool `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"` // an output table that summaries leave out
 	unknownFields protoimpl.UnknownFields

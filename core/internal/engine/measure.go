@@ -18,8 +18,8 @@ import (
 )
 
 // measure checks a measure in the first pass, and runs it in the second.
-func (e *Engine) measure(ctx context.Context, in workflow.Instance) (cty.Value, error) {
-	measure, err := e.measures[in.Address], error(nil)
+func (e *Engine) measure(ctx context.Context, in workflow.Instance) (_ cty.Value, err error) {
+	measure := e.measures[in.Address]
 	if measure == nil || in.Late {
 		if measure, err = e.configure(ctx, in); measure == nil || err != nil {
 			return cty.DynamicVal, err

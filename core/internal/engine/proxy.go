@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/schema"
+
 	"github.com/krigo-risk/krigo/core/internal/store"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -34,7 +36,9 @@ func (e *Engine) loadProxy(p *valuation.Proxy) {
 		return
 	}
 	p.Surrogate, e.used[component.Plugin] = e.host.Instance(component, made.Type), true
-	p.Surrogate.Settings = made.Settings
+	if p.Surrogate.Settings, err = schema.WithDefaults(component.GetSettings(), made.Settings); err != nil {
+		e.diags.Errorf(p.Load.At, "%s has settings that version %s of %s does not take: %v", p.Load.Path, component.GetVersion(), made.Type, err)
+	}
 }
 
 // saveProxies writes the proxies that ask for it, unless the run failed in part.

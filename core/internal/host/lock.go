@@ -50,9 +50,9 @@ func (l *Lock) Add(plugins []*Plugin) error {
 		if p.Sum() == "" {
 			return fmt.Errorf("the plugin %s is attached or cannot be read, so it cannot be locked", p)
 		}
-		sums := append(l.Plugins[p.Name()], p.Sum())
-		slices.Sort(sums)
-		l.Plugins[p.Name()] = slices.Compact(sums)
+		if sums := l.Plugins[p.Name()]; !slices.Contains(sums, p.Sum()) {
+			l.Plugins[p.Name()] = append(sums, p.Sum())
+		}
 	}
 	return nil
 }

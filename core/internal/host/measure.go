@@ -16,12 +16,10 @@ type Session interface {
 
 // Measure runs a measure to its result. If its process dies, it starts again in a new session.
 func (in *Instance) Measure(ctx context.Context, begin func() Session) (result *wire.MeasureResult, err error) {
-	for range attempts {
-		session, again := begin(), false
-		result, again, err = in.converse(ctx, session)
-		if session.End(err == nil); !again {
-			break
-		}
+	for try, crashed := 0, true; crashed && try < attempts; try++ {
+		session := begin()
+		result, crashed, err = in.converse(ctx, session)
+		session.End(err == nil)
 	}
 	return result, err
 }

@@ -66,19 +66,20 @@ func outputRows(prefix string, fields []*schema.Field) (rows [][]string) {
 }
 
 func typeOf(f *schema.Field) string {
-	text := strings.TrimPrefix(f.GetCollection()+" of "+f.GetType(), " of ")
+	var text strings.Builder
+	text.WriteString(strings.TrimPrefix(f.GetCollection()+" of "+f.GetType(), " of "))
 	if len(f.GetChoices()) > 0 {
-		text += ": " + strings.Join(f.GetChoices(), ", ")
+		text.WriteString(": " + strings.Join(f.GetChoices(), ", "))
 	}
 	for _, bound := range []struct {
 		sign  string
 		value *float64
 	}{{">", f.Above}, {"≥", f.Min}, {"<", f.Below}, {"≤", f.Max}} {
 		if bound.value != nil {
-			text += fmt.Sprintf(" %s %.12g", bound.sign, *bound.value)
+			text.WriteString(fmt.Sprintf(" %s %.12g", bound.sign, *bound.value))
 		}
 	}
-	return text
+	return text.String()
 }
 
 // writeTable pads all columns but the last, so that it reads in a terminal too.

@@ -68,7 +68,8 @@ func (c Chart) draw(rows []Row, columns []Item) (f *figure) {
 	d.plot.Draw(draw.Crop(draw.New(canvas), 0, -12, 0, -4))
 	var svg bytes.Buffer
 	_, _ = canvas.WriteTo(&svg) // a buffer cannot fail
-	_, body, _ := strings.Cut(svg.String()[strings.Index(svg.String(), "<svg"):], ">")
+	_, opening, _ := strings.Cut(svg.String(), "<svg")
+	_, body, _ := strings.Cut(opening, ">")
 	d.figure.Title = c.Title
 	d.SVG = template.HTML(`<svg viewBox="0 0 400 250" role="img">` + body) // vgsvg escapes its text
 	return &d.figure
@@ -97,8 +98,10 @@ func (d *drawing) points(rows []Row, column string) (points plotter.XYs) {
 	const most = 3000
 	for _, row := range rows {
 		x, hasX := d.x(row)
-		if y, hasY := row[column].(float64); hasX && hasY && (y > 0 || !d.LogY) {
+		if y, hasY := row[column].(float64); hasX && hasY && !d.LogY {
 			points = append(points, plotter.XY{X: x, Y: y})
+		} else if hasX && y > 0 { // the library's own log scale misplaces the axis
+			points = append(points, plotter.XY{X: x, Y: math.Log10(y)})
 		}
 	}
 	byX, byY := func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) }, func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) }
@@ -120,7 +123,7 @@ func (d *drawing) addBand() {
 	low, high := d.points(d.rows, d.Band[0]), d.points(d.rows, d.Band[1])
 	slices.Reverse(high)
 	if shape, err := plotter.NewPolygon(append(low, high...)); err == nil && len(low) > 1 {
-		shape.Color, shape.LineStyle.Width = color.NRGBA{0, 114, 178, 45}, 0
+		shape.Color, shape.Width = color.NRGBA{0, 114, 178, 45}, 0
 		d.plot.Add(shape)
 		d.Legend = append(d.Legend, legendEntry{d.Band[0] + " to " + d.Band[1], "░", 0})
 	}
@@ -224,8 +227,8 @@ func (d *drawing) setAxes(columns []Item) {
 	set(&d.plot.X, d.XLabel, d.X)
 	set(&d.plot.Y, d.YLabel, slices.Concat(d.Y, d.Dots)[0])
 	if d.LogY {
-		d.plot.Y.Min, d.plot.Y.Max = math.Pow(10, math.Floor(math.Log10(d.plot.Y.Min))), math.Pow(10, math.Ceil(math.Log10(d.plot.Y.Max)))
-		d.plot.Y.Scale, d.plot.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(powerTicks)
+		d.plot.Y.Min, d.plot.Y.Max = math.Floor(d.plot.Y.Min), math.Ceil(d.plot.Y.Max)
+		d.plot.Y.Tick.Marker = plot.TickerFunc(powerTicks)
 	}
 	if d.dated {
 		d.plot.X.Tick.Marker = plot.TickerFunc(dateTicks)

@@ -17,11 +17,11 @@ type headline struct {
 func (m *Measure) headlines() (found []headline) {
 	for _, item := range m.Layout {
 		if item.Headline && m.Values[item.Name] != nil {
-			found = append(found, newHeadline(item, m.Values, "", len(found) == 0))
+			found = append(found, newHeadline(item, m.Layout, m.Values, ""))
 		}
 		for _, column := range item.Columns {
 			if column.Headline && !m.repeats(item, column) {
-				found = append(found, columnHeadlines(column, item.Columns[0], m.Tables[item.Name])...)
+				found = append(found, columnHeadlines(column, item.Columns, m.Tables[item.Name])...)
 			}
 		}
 	}
@@ -30,7 +30,7 @@ func (m *Measure) headlines() (found []headline) {
 	}
 	for _, item := range m.Layout {
 		if _, number := m.Values[item.Name].(float64); number && len(found) < 3 {
-			found = append(found, newHeadline(item, m.Values, "", len(found) == 0))
+			found = append(found, newHeadline(item, m.Layout, m.Values, ""))
 		}
 	}
 	return found
@@ -46,34 +46,40 @@ func (m *Measure) repeats(table, column Item) bool {
 }
 
 // columnHeadlines gives each of a few rows, told apart by the first column. Of more it gives the one farthest from 0.
-func columnHeadlines(column, first Item, rows []Row) (found []headline) {
+func columnHeadlines(column Item, columns []Item, rows []Row) (found []headline) {
 	const few = 3
 	rows = slices.DeleteFunc(slices.Clone(rows), func(row Row) bool { return row[column.Name] == nil })
-	where := "at "
+	where, first := "", columns[0]
 	if len(rows) > few {
 		size := func(row Row) float64 { x, _ := row[column.Name].(float64); return math.Abs(x) }
-		rows, where = []Row{slices.MaxFunc(rows, func(a, b Row) int { return cmp.Compare(size(a), size(b)) })}, "largest, at "
+		rows, where = []Row{slices.MaxFunc(rows, func(a, b Row) int { return cmp.Compare(size(a), size(b)) })}, "largest, "
 	}
 	for _, row := range rows {
-		found = append(found, newHeadline(column, row, where+first.Name+" "+cell(row[first.Name], first.Unit), true))
+		place := "at " + first.Name + " "
+		if _, named := row[first.Name].(string); named {
+			place = "for "
+		}
+		found = append(found, newHeadline(column, columns, row, where+place+cell(row[first.Name], first.Unit)))
 	}
 	return found
 }
 
 func cell(value any, unit string) string { return format([]any{value}, unit).cells[0] }
 
-// newHeadline finds a figure's errors among its siblings. Those without its name belong to the main figure.
-func newHeadline(item Item, siblings Row, where string, main bool) headline {
+// newHeadline finds a figure's errors among its siblings: those that are named after it, and those
+// that come straight after it. An interval beside a standard error is a surrogate's band.
+func newHeadline(item Item, layout []Item, siblings Row, where string) headline {
 	h := headline{Name: item.Name, Where: where, Value: cell(siblings[item.Name], item.Unit)}
 	if low, high := siblings[item.Name+"_low"], siblings[item.Name+"_high"]; low != nil && high != nil {
-		h.Errors = append(h.Errors, "95% interval "+cell(low, item.Unit)+" to "+cell(high, item.Unit))
+		kind := map[bool]string{false: "95% interval ", true: "surrogate's band "}[siblings[item.Name+"_std_error"] != nil]
+		h.Errors = append(h.Errors, kind+cell(low, item.Unit)+" to "+cell(high, item.Unit))
 	}
-	for _, kind := range []string{"std_error", "surrogate_error", "error"} {
-		size := siblings[item.Name+"_"+kind]
-		if size == nil && main {
-			size = siblings[kind]
-		}
-		if x, ok := size.(float64); ok && x != 0 {
+	adjacent := false
+	for _, other := range layout {
+		kind, named := strings.CutPrefix(other.Name, item.Name+"_")
+		isError := strings.HasSuffix(kind, "error")
+		adjacent = other.Name == item.Name || adjacent && (named || isError)
+		if x, _ := siblings[other.Name].(float64); x != 0 && isError && (adjacent || named && strings.Count(kind, "_") < 2) {
 			h.Errors = append(h.Errors, strings.NewReplacer("std", "standard", "_", " ").Replace(kind)+" "+cell(x, item.Unit))
 		}
 	}

@@ -149,7 +149,7 @@ func (p *Proxy) Figures() (figures []any) {
 		var rows []Row
 		for i := range min(len(s.Exact), len(s.Proxy), len(s.StdDev)) {
 			band := tail.Z95 * s.StdDev[i]
-			row := Row{"true value": s.Exact[i], "proxy": s.Proxy[i], "error": s.Proxy[i] - s.Exact[i], "−95%": -band, "+95%": band, "low": s.Proxy[i] - band, "high": s.Proxy[i] + band}
+			row := Row{"true value": s.Exact[i], "proxy": s.Proxy[i], "error": s.Proxy[i] - s.Exact[i], "−95%": -band, "+95%": band, "its 95% band, low": s.Proxy[i] - band, "high": s.Proxy[i] + band}
 			if rows = append(rows, row); i < len(s.Levels) {
 				row["level"] = s.Levels[i]
 			}
@@ -158,7 +158,7 @@ func (p *Proxy) Figures() (figures []any) {
 		if s.Time > 0 {
 			subject += fmt.Sprintf(" at time %.4g", s.Time)
 		}
-		values := Chart{Title: "Proxy and true values, for " + subject, Kind: "line", X: "level", XLabel: "Level of " + s.Factor, Y: []string{"proxy"}, Dots: []string{"true value"}, YLabel: "Value", Band: []string{"low", "high"}}
+		values := Chart{Title: "Proxy and true values, for " + subject, Kind: "line", X: "level", XLabel: "Level of " + s.Factor, Y: []string{"proxy"}, Dots: []string{"true value"}, YLabel: "Value", Band: []string{"its 95% band, low", "high"}}
 		if s.Levels == nil {
 			values.Kind, values.X, values.XLabel, values.Dots, values.YLabel = "scatter", "true value", "True value", nil, "Proxy's value"
 		}

@@ -36,10 +36,10 @@ func numberTicks(unit string) plot.TickerFunc {
 	}
 }
 
-func powerTicks(low, high float64) (ticks []plot.Tick) {
-	from, to := math.Round(math.Log10(low)), math.Round(math.Log10(high))
+// powerTicks labels an axis of exponents with their powers of ten.
+func powerTicks(from, to float64) (ticks []plot.Tick) {
 	for power := from; power <= to; power += math.Ceil((to - from + 1) / 7) {
-		ticks = append(ticks, plot.Tick{Value: min(max(math.Pow(10, power), low), high), Label: strconv.FormatFloat(math.Pow(10, power), 'g', 4, 64)})
+		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'g', 4, 64)})
 	}
 	return ticks
 }

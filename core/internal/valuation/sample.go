@@ -40,7 +40,7 @@ func (v *Valuation) Samples(ctx context.Context) (samples []Sample, err error) {
 	}
 	for i := 0; err == nil && i < len(samples); i++ {
 		s, l := &samples[i], &worst[i]
-		s.Group, s.Exact = l.GroupFit.String(), l.audit.gaps
+		s.Group, s.Exact = l.String(), l.audit.gaps
 		s.Proxy = floats.SubTo(make([]float64, len(s.Exact)), s.Exact, l.audit.misses)
 		states := &scenario.States{Count: len(s.Exact), Levels: map[string][]float64{}}
 		for d, name := range l.inputs {

@@ -9,6 +9,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/schema"
+
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -58,13 +60,14 @@ type savedGroup struct {
 }
 
 // fingerprint sums up a trade, its pricer and its control, and the curves and correlations that it reads.
+// It leaves out the pricer's version, so that a file outlives it: the audit shows if prices have changed.
 func (v *Valuation) fingerprint(t *Trade) string {
 	hash := sha256.New()
 	for _, t := range append([]*Trade{t}, v.Proxy.ControlBook.tradesLike([]*Trade{t})...) {
 		m := v.market.Extract(t.factors, t.factors)
 		curves, _ := json.Marshal(m.GetCurves()) // they are finite
-		_, _ = fmt.Fprintf(hash, "%q %s %v %q %q %s %s %x\n", t.Product(), t.wire.GetTermsJson(), t.Quantity,
-			t.Pricer.GetName(), t.Pricer.GetVersion(), t.Pricer.Settings, curves, correlations(m))
+		terms, settings := schema.Essence(t.Pricer.Product(t.Product()).GetTerms(), t.wire.GetTermsJson()), schema.Essence(t.Pricer.GetSettings(), t.Pricer.Settings)
+		_, _ = fmt.Fprintf(hash, "%q %s %v %q %s %s %x\n", t.Product(), terms, t.Quantity, t.Pricer.GetName(), settings, curves, correlations(m))
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil))
 }

@@ -15,7 +15,7 @@ import (
 func (out *outputs) testES(days []day, chance float64, report *sdk.Report) {
 	usable := slices.DeleteFunc(slices.Clone(days), func(d day) bool { return d.ES == nil || *d.ES <= 0 })
 	if len(usable) < len(days) && slices.ContainsFunc(days, func(d day) bool { return d.ES != nil }) {
-		report.Warn("%d days have no positive ES, and the tests of ES leave them out", len(days)-len(usable))
+		report.Warn("the tests of ES leave out the days without a positive ES: %d", len(days)-len(usable))
 	}
 	if len(usable) == 0 {
 		return

@@ -35,7 +35,7 @@ type measure struct {
 
 type outputs struct {
 	Target       float64 `krigo:"target_value,headline" unit:"money" doc:"Today's, of the trades that were compressed."`
-	Compressed   int     `krigo:"compressed,headline" doc:"The number of those."`
+	Compressed   int     `krigo:"compressed" doc:"The number of those."`
 	Note         string  `krigo:"note"`
 	Revaluations float64 `krigo:"revaluations"`
 

@@ -19,7 +19,7 @@ import (
 // horizon compares both books at the end of a period. The target is repriced in full.
 type horizon struct {
 	Time      float64 `krigo:"time"`
-	RMSE      float64 `krigo:"rmse" unit:"money"`
+	RMSE      float64 `krigo:"rmse,headline" unit:"money"`
 	TargetEE  float64 `krigo:"target_ee" unit:"money"`
 	EE        float64 `krigo:"ee" unit:"money"`
 	TargetPFE float64 `krigo:"target_pfe" unit:"money"`
