@@ -58,7 +58,7 @@ generate:
 	cd tools/proto && go tool buf build ../../sdk/proto --as-file-descriptor-set --exclude-source-info -o ../../sdk/python/krigo/protocol.binpb
 	$(MAKE) build && KRIGO_PLUGIN_PATH= bin/krigo plugin describe > docs/reference.md
 
-# Needs gcc, quantlib-python, python3-sklearn, python3-statsmodels and libopenblas0-pthread. ONLY=tree runs one.
+# Needs Linux, gcc, quantlib-python, python3-sklearn, python3-statsmodels and libopenblas0-pthread. ONLY=tree runs one.
 bench: build
 	go run ./bench -python $(PYTHON) $(ONLY)
 

@@ -40,7 +40,7 @@ func backtest(w *workshop) ([]line, error) {
 		return mean
 	}
 	return w.race(race{
-		work: "1,260 daily forecasts by a GP on 50 neighbours", peerName: "scikit-learn", agreement: 0.05, target: 20,
+		work: "1,260 daily forecasts by a GP on 50 neighbours", peerName: "scikit-learn", agree: within(0.05), target: 20,
 		ours: w.krigo(w.write("backtest.hcl", fmt.Sprintf(backtestWorkflow, day(days-forecasts))), meanVaR),
 		peer: w.peer(w.python, "bench/peers/patterns.py", w.write("prices", wire.Pack(prices)), fmt.Sprint(forecasts)),
 	})

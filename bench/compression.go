@@ -53,8 +53,8 @@ func compression(w *workshop) ([]line, error) {
 	plain, _, _ := book(10_000, "", "")
 	numpy := w.peer(w.python, "bench/peers/options.py", w.write("strikes", wire.Pack(strikes)), w.write("maturities", wire.Pack(maturities)))
 	lines, err := w.race(
-		race{work: "compressing 10,000 calls over four horizons", peerName: "NumPy", agreement: 1e-9, target: 5, ours: small, peer: numpy},
-		race{work: "the same without a proxy, tested on 5,000 paths", peerName: "NumPy", agreement: 1e-9, target: 1, ours: plain, peer: numpy})
+		race{work: "compressing 10,000 calls over four horizons", peerName: "NumPy", agree: within(1e-9), target: 5, ours: small, peer: numpy},
+		race{work: "the same without a proxy, tested on 5,000 paths", peerName: "NumPy", agree: within(1e-9), target: 1, ours: plain, peer: numpy})
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"math"
 	"time"
 
@@ -26,15 +25,15 @@ func kernelCV(w *workshop) ([]line, error) {
 	}
 	fit := func(x, y []float64) (timing, error) {
 		start, next := time.Now(), -1
-		fitted, err := plugintest.Fit(fatal{log.Default()}, kernel.New(), nil, [][]float64{x}, func([]float64) float64 { next++; return y[next] })
+		fitted, err := plugintest.Fit(fatal{}, kernel.New(), nil, [][]float64{x}, func([]float64) float64 { next++; return y[next] })
 		if err != nil {
 			return timing{}, err
 		}
-		return timing{time.Since(start).Seconds(), stats.StdDev(fitted.Predict(fatal{log.Default()}, [][]float64{at}))}, nil
+		return timing{Seconds: time.Since(start).Seconds(), Answer: stats.StdDev(fitted.Predict(fatal{}, [][]float64{at}))}, nil
 	}
 	x, y := sample(8000)
 	lines, err := w.race(race{
-		work: "kernel regression: cross-validation on 8,000 points", peerName: "statsmodels", agreement: 5e-3, target: 200,
+		work: "kernel regression: cross-validation on 8,000 points", peerName: "statsmodels", agree: within(5e-3), target: 200,
 		ours: func() (timing, error) { return fit(x, y) },
 		peer: w.peer(w.python, "bench/peers/kernel.py", w.write("x", wire.Pack(x)), w.write("y", wire.Pack(y)), w.write("at", wire.Pack(at))),
 	})

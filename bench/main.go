@@ -4,14 +4,14 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"runtime"
 	"slices"
+
+	"github.com/krigo-risk/krigo/internal/heap"
 )
 
 // A benchmark returns its lines of the report.
@@ -21,8 +21,10 @@ type benchmark struct {
 }
 
 var benchmarks = []benchmark{
-	{"montecarlo", monteCarlo}, {"tree", tree}, {"gp", gpPredict}, {"inducing", inducing}, {"kernel", kernelCV}, {"memory", memory}, {"paths", paths}, {"compression", compression},
-	{"backtest", backtest}, {"reading", reading}, {"bound", bound},
+	{"montecarlo", monteCarlo}, {"tree", tree}, {"american", american}, {"closed", closedForms}, {"heston", heston},
+	{"fit", gpFit}, {"gp", gpPredict}, {"cholesky", cholesky}, {"peak", peak}, {"kernel", kernelCV}, {"compression", compression}, {"backtest", backtest},
+	{"proxy", proxyRun}, {"start", startUp}, {"cache", cached}, {"boundary", boundary}, {"cores", cores}, {"cluster", cluster},
+	{"scale", scale}, {"reading", reading}, {"inducing", inducing}, {"memory", memory}, {"paths", paths}, {"bound", bound},
 }
 
 // line is one measurement, with its target.
@@ -36,6 +38,7 @@ func main() {
 	python := flag.String("python", "/usr/bin/python3", "the interpreter that has the peers")
 	rounds := flag.Int("rounds", 3, "how often each side runs")
 	flag.Parse()
+	heap.Prepare() // as a plugin does
 	if err := run(*python, *rounds, flag.Args()); err != nil {
 		log.Fatal(err)
 	}
@@ -64,49 +67,3 @@ func run(python string, rounds int, only []string) error {
 	}
 	return nil
 }
-
-// timing is how long one side took, and a figure that both sides should agree on.
-type timing struct {
-	Seconds, Answer float64
-}
-
-// race is the same work done by Krigo and by a peer.
-type race struct {
-	work, peerName string
-	ours, peer     func() (timing, error)
-	agreement      float64 // relative
-	target         float64 // how many times faster Krigo should be
-}
-
-func (w *workshop) race(races ...race) (lines []line, err error) {
-	for _, r := range races {
-		l, err := w.run(r)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", r.work, err)
-		}
-		lines = append(lines, l)
-	}
-	return lines, nil
-}
-
-func (w *workshop) run(r race) (line, error) {
-	var ours, peers []float64
-	for range w.rounds {
-		a, ourErr := r.ours()
-		b, peerErr := r.peer()
-		if err := errors.Join(ourErr, peerErr); err != nil {
-			return line{}, err
-		}
-		if !(math.Abs(a.Answer/b.Answer-1) <= r.agreement) {
-			return line{}, fmt.Errorf("the answers differ: ours is %.12g, and the peer's %.12g", a.Answer, b.Answer)
-		}
-		ours, peers = append(ours, a.Seconds), append(peers, b.Seconds)
-	}
-	ratio := median(peers) / median(ours)
-	return line{
-		r.work, fmt.Sprintf("%.3g s", median(ours)), fmt.Sprintf("%s: %.3g s", r.peerName, median(peers)),
-		fmt.Sprintf("%.3g×", ratio), fmt.Sprintf("%g×", r.target), ratio >= r.target,
-	}, nil
-}
-
-func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }

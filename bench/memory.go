@@ -12,24 +12,7 @@ import (
 
 func memory(w *workshop) ([]line, error) {
 	const limit = 500
-	megabytes, seconds, err := w.peakMemory("run", "--no-cache", w.write("memory.hcl", book()+`
-surrogate "gp" "gp" {}
-scenarios "simulated" "shocks" {
-  count        = 100000
-  horizon_days = 1
-}
-valuation "fast" {
-  portfolio = portfolio.book
-  pricers   = [pricer.chosen]
-  proxy {
-    surrogate = surrogate.gp
-    points    = 500
-  }
-}
-measure "var" "tail" {
-  valuation = valuation.fast
-  scenarios = scenarios.shocks
-}`))
+	megabytes, seconds, err := w.peakMemory("run", "--no-cache", w.write("memory.hcl", book()+shocks(100_000, proxyOf(500))))
 	return []line{{
 		"memory: 500 options × 100,000 scenarios by a 500-point proxy", fmt.Sprintf("%.3g s", seconds), "",
 		fmt.Sprintf("%.0f MB", megabytes), fmt.Sprintf("under %d MB", limit), megabytes < limit,

@@ -39,37 +39,47 @@ pricer "montecarlo" "chosen" { paths = %d }
 `, bookAsOf, bookRate, dir, bookPaths)
 }
 
-type fatal struct{ *log.Logger }
+type fatal struct{}
 
-func (fatal) Helper() {}
+func (fatal) Helper()           {}
+func (fatal) Fatal(args ...any) { log.Fatal(args...) }
 
 func readBook(name string) []plugintest.Row {
-	return plugintest.ReadTable(fatal{log.Default()}, filepath.Join(bookDir, name))
+	return plugintest.ReadTable(fatal{}, filepath.Join(bookDir, name))
 }
 
-func monteCarlo(w *workshop) ([]line, error) {
-	const scenarios = 10_000
-	equities := readBook("equities.csv")
-	var names []string
-	var spots [][]float64
+func yearsTo(date string) float64 {
+	today, _ := time.Parse(time.DateOnly, bookAsOf)
+	then, _ := time.Parse(time.DateOnly, date)
+	return then.Sub(today).Hours() / 24 / 365
+}
+
+// bookScenarios returns 10,000 moves of about a day's size for each equity.
+func bookScenarios(equities []plugintest.Row) (names []string, spots [][]float64) {
 	for i, e := range equities {
-		column := make([]float64, scenarios)
+		column := make([]float64, 10_000)
 		for s := range column {
 			column[s] = e.Number("spot") * math.Exp(0.01+0.02*random.New(i).Normal(s))
 		}
 		names, spots = append(names, e["name"]), append(spots, column)
 	}
+	return names, spots
+}
+
+func monteCarlo(w *workshop) ([]line, error) {
+	equities := readBook("equities.csv")
+	names, spots := bookScenarios(equities)
 	w.write("scenarios.csv", table(names, spots))
 	job, err := monteCarloJob(equities, names, spots)
 	if err != nil {
 		return nil, err
 	}
-	program := filepath.Join(w.dir, "montecarlo")
-	if _, err := w.output("gcc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "-o", program, "bench/peers/montecarlo.c", "-lm"); err != nil {
+	program, err := w.compile("montecarlo")
+	if err != nil {
 		return nil, err
 	}
 	return w.race(race{
-		work: "500 multi-asset options × 2,048 paths × 10,000 states", peerName: "C", agreement: 1e-8, target: 1,
+		work: "500 multi-asset options × 2,048 paths × 10,000 states", peerName: "C", agree: within(1e-8), target: 2.5,
 		ours: w.krigo(w.write("montecarlo.hcl", book()+meanLoss), tailES), peer: w.peer(program, w.write("job", wire.Pack(job))),
 	})
 }
@@ -84,13 +94,11 @@ func monteCarloJob(equities []plugintest.Row, names []string, spots [][]float64)
 		random.NewSobol(i, random.New(1)).Normals(normals, 0)
 		job = slices.Concat(job, []float64{e.Number("vol"), e.Number("spot")}, spots[i], normals)
 	}
-	today, _ := time.Parse(time.DateOnly, bookAsOf)
 	for _, t := range trades {
 		underlyings := strings.Split(t["underlying"], "|")
-		maturity, _ := time.Parse(time.DateOnly, t["maturity"])
 		job = append(job,
 			float64(slices.Index([]string{"basket", "best_of", "worst_of", "geometric"}, t["type"])), map[string]float64{"call": 1, "put": -1}[t["option"]],
-			t.Number("strike"), maturity.Sub(today).Hours()/24/365, t.Number("quantity"), float64(len(underlyings)))
+			t.Number("strike"), yearsTo(t["maturity"]), t.Number("quantity"), float64(len(underlyings)))
 		correlation := mat.NewSymDense(len(underlyings), nil)
 		for i, a := range underlyings {
 			job = append(job, float64(slices.Index(names, a)))

@@ -46,3 +46,58 @@ portfolio "book" { file = "many.csv" }
 valuation "full" { portfolio = portfolio.book }`)}
 	})
 }
+
+// scale grows each dimension of a job in turn: by a proxy for trades and scenarios, and in full for dates.
+func scale(w *workshop) (lines []line, err error) {
+	job := func(trades, scenarios, dates int) []string {
+		var book strings.Builder
+		book.WriteString("id,type,underlying,option,strike,maturity\n")
+		for i := range trades {
+			fmt.Fprintf(&book, "t%d,american,S,put,%d,%g\n", i, 80+i%41, 1+float64(i%97)/50)
+		}
+		w.write("scale.csv", book.String())
+		rest := shocks(scenarios, proxyOf(40))
+		if dates > 0 {
+			rest = fmt.Sprintf(alongPaths, scenarios, dates)
+		}
+		return []string{"run", "--no-cache", w.write("scale.hcl", scaleBook+rest)}
+	}
+	for _, dimension := range []struct {
+		work string
+		size int
+		args func(int) []string
+	}{
+		{"American puts in a VaR by proxy", 5000, func(n int) []string { return job(n, 10_000, 0) }},
+		{"scenarios in a VaR by proxy", 1_000_000, func(n int) []string { return job(100, n, 0) }},
+		{"dates in an exposure on 100,000 paths", 20, func(n int) []string { return job(4, 100_000, n) }},
+	} {
+		more, err := w.tenfold(dimension.work, dimension.size, dimension.args)
+		if lines = append(lines, more...); err != nil {
+			return nil, err
+		}
+	}
+	return lines, nil
+}
+
+const scaleBook = `
+market {
+  rate = 0.03
+  equity "S" {
+    spot = 100
+    vol  = 0.2
+  }
+}
+portfolio "book" { file = "scale.csv" }
+pricer "american" "chosen" {}`
+
+const alongPaths = `
+scenarios "simulated" "paths" {
+  count = %d
+  until = 1
+  steps = %d
+}
+valuation "book" { portfolio = portfolio.book }
+measure "exposure" "profile" {
+  valuation = valuation.book
+  scenarios = scenarios.paths
+}`

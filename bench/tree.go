@@ -40,7 +40,7 @@ pricer "binomial" "chosen" { steps = %d }
 
 	// QuantLib's tree takes its probabilities from a first-order expansion, so it differs a little.
 	return w.race(race{
-		work: "20 American puts × 10,000 states, 100 steps, one core", peerName: "QuantLib", agreement: 1e-3, target: 30,
+		work: "20 American puts × 10,000 states, 100 steps, one core", peerName: "QuantLib", agree: within(1e-3), target: 100,
 		ours: w.krigo(workflow, tailES, "taskset", "-c", "0"), peer: w.peer("taskset", "-c", "0", w.python, "bench/peers/tree.py", w.write("tree.json", job)),
 	})
 }

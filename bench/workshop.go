@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"golang.org/x/sys/cpu"
 )
 
 // workshop is a scratch folder, and the ways to run each side in it.
@@ -42,12 +44,21 @@ func (w *workshop) write(name string, content any) string {
 func (w *workshop) output(args ...string) ([]byte, error) {
 	var stderr bytes.Buffer
 	command := exec.CommandContext(w.ctx, args[0], args[1:]...)
-	command.Stderr = &stderr
+	if command.Stderr = &stderr; cpu.X86.HasAVX512F { // an OpenBLAS that is older than the processor would not use it
+		command.Env = append(os.Environ(), "OPENBLAS_CORETYPE=SkylakeX")
+	}
 	output, err := command.Output()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w\n%s", strings.Join(args, " "), err, stderr.Bytes())
 	}
 	return output, nil
+}
+
+// compile builds a peer that is written in C.
+func (w *workshop) compile(name string) (program string, err error) {
+	program = filepath.Join(w.dir, name)
+	_, err = w.output("gcc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "-o", program, "bench/peers/"+name+".c", "-lm")
+	return program, err
 }
 
 // peer runs a program that times only its own calculation, and prints that as JSON.
@@ -81,16 +92,20 @@ func targetValue(m measures) float64 { return m.Hedge.Values.Target }
 
 // krigo times a whole run, from start to exit.
 func (w *workshop) krigo(workflow string, answer func(measures) float64, prefix ...string) func() (timing, error) {
+	return w.timed(answer, append(prefix, "bin/krigo", "run", "--no-cache", "--json", workflow)...)
+}
+
+func (w *workshop) timed(answer func(measures) float64, args ...string) func() (timing, error) {
 	return func() (timing, error) {
 		start := time.Now()
-		output, err := w.output(append(prefix, "bin/krigo", "run", "--no-cache", "--json", workflow)...)
+		output, err := w.output(args...)
 		seconds := time.Since(start).Seconds()
 		if err != nil {
 			return timing{}, err
 		}
 		var result struct{ Measures measures }
 		err = json.Unmarshal(output, &result)
-		return timing{seconds, answer(result.Measures)}, err
+		return timing{Seconds: seconds, Answer: answer(result.Measures)}, err
 	}
 }
 

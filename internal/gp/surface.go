@@ -53,8 +53,8 @@ func (s surface) add(dst []float64, at [][]float64) {
 			for d, column := range queries.scaled[t][0] {
 				copy(block[d][:], column[from:])
 			}
-			radial.Sum(sums, block, s.centres.packed[t], s.weights)
 			n := min(simd.QueryBlock, len(dst)-from)
+			radial.Sum(sums, n, block, s.centres.packed[t], s.weights)
 			floats.AddScaled(dst[from:from+n], term.Weight, sums[:n])
 		}
 	}

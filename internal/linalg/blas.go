@@ -53,7 +53,7 @@ func (t tuned) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a
 
 // half splits n on a multiple of both sides of a tile, or else of one.
 func half(n int) int {
-	if both := 3 * simd.TileCols; n >= 2*both {
+	if both := simd.TileCols; n >= 2*both {
 		return n / 2 / both * both
 	}
 	return max(n/2/simd.TileRows, 1) * simd.TileRows

@@ -49,7 +49,7 @@ func (v view) scaleRow(i int, x float64) {
 }
 
 const (
-	panelDepth = 256 // so that a packed panel stays in L1
+	panelDepth = 128 // so that a packed panel stays in L1
 	blockRows  = 32 * simd.TileRows
 )
 
@@ -87,6 +87,7 @@ func (w *workspace) addBlock(c view, scale float64, a, b view) {
 	}
 	for j := 0; j < c.cols; j += simd.TileCols {
 		cols := min(simd.TileCols, c.cols-j)
+		width := (cols + simd.TileStep - 1) / simd.TileStep * simd.TileStep
 		pack(panel, b.part(0, j, b.rows, cols))
 		for i := 0; i < c.rows; i += simd.TileRows {
 			left, rows := view{w.edge[:], simd.TileRows, a.cols, 1, simd.TileRows}, min(simd.TileRows, c.rows-i)
@@ -94,14 +95,14 @@ func (w *workspace) addBlock(c view, scale float64, a, b view) {
 				left = a.part(i, 0, rows, a.cols)
 			}
 			target := c.data[i*c.rowStep+j:]
-			if rows == simd.TileRows && cols == simd.TileCols {
-				simd.AddProduct(target, c.rowStep, scale, left.data, left.rowStep, left.colStep, panel)
+			if rows == simd.TileRows && cols == width {
+				simd.AddProduct(target, width, c.rowStep, scale, left.data, left.rowStep, left.colStep, panel)
 				continue
 			}
 			for r := range rows {
 				copy(w.tile[r*simd.TileCols:][:cols], target[r*c.rowStep:])
 			}
-			simd.AddProduct(w.tile[:], simd.TileCols, scale, left.data, left.rowStep, left.colStep, panel)
+			simd.AddProduct(w.tile[:], width, simd.TileCols, scale, left.data, left.rowStep, left.colStep, panel)
 			for r := range rows {
 				copy(target[r*c.rowStep:], w.tile[r*simd.TileCols:][:cols])
 			}
@@ -110,10 +111,9 @@ func (w *workspace) addBlock(c view, scale float64, a, b view) {
 }
 
 func pack(panel [][simd.TileCols]float64, b view) {
-	if b.colStep == 1 && b.cols == simd.TileCols {
+	if b.colStep == 1 {
 		for k := range panel {
-			row := (*[simd.TileCols]float64)(b.data[k*b.rowStep:])
-			panel[k] = [...]float64{row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]}
+			copy(panel[k][:], b.row(k))
 		}
 		return
 	}

@@ -82,6 +82,21 @@ func (p Pricing) Price(t T, c sdk.Component) []float64 {
 // Estimate returns the prices, and their standard errors if there are any.
 func (p Pricing) Estimate(t T, c sdk.Component) (prices, stdErrs []float64, err error) {
 	t.Helper()
+	service, request, err := p.Request(t, c)
+	if err != nil {
+		return nil, nil, err
+	}
+	response, err := service.Price(context.Background(), request)
+	if err != nil {
+		return nil, nil, err
+	}
+	stdErrs = must(wire.Unpack(response.GetStdErrors()[0], wire.Rows(response.GetStdErrors())))(t)
+	return must(wire.Unpack(response.GetValues()[0], int(request.GetStates().GetCount())))(t), stdErrs, nil
+}
+
+// Request resolves the trade, and returns the service and the call that would price it.
+func (p Pricing) Request(t T, c sdk.Component) (wire.PluginServiceServer, *wire.PriceRequest, error) {
+	t.Helper()
 	ctx := context.Background()
 	service, description, instance := Open(t, c, p.Settings)
 	trade := &wire.Trade{Id: "test", Product: p.Product, Quantity: 1}
@@ -102,12 +117,7 @@ func (p Pricing) Estimate(t T, c sdk.Component) (prices, stdErrs []float64, err 
 	for _, name := range resolution.GetFactors() {
 		request.Market.Levels[name] = p.Today[name]
 	}
-	response, err := service.Price(ctx, request)
-	if err != nil {
-		return nil, nil, err
-	}
-	stdErrs = must(wire.Unpack(response.GetStdErrors()[0], wire.Rows(response.GetStdErrors())))(t)
-	return must(wire.Unpack(response.GetValues()[0], int(request.GetStates().GetCount())))(t), stdErrs, nil
+	return service, request, nil
 }
 
 // OneByOne returns the prices as they are when each state is a batch of its own.

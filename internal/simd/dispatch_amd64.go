@@ -2,21 +2,17 @@
 
 package simd
 
-import "golang.org/x/sys/cpu"
+import (
+	"sync"
+
+	"golang.org/x/sys/cpu"
+)
 
 func init() {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
 		return
 	}
-	Kernels = "avx2"
-	exp = elementwise(expAVX2)
-	log = elementwise(logAVX2)
-	normalCDF = elementwise(normalCDFAVX2)
-	black = paddedBlack
-	payoffTotal = payoffTotalAVX2
-	addProduct = func(c []float64, cRow int, scale float64, a []float64, aRow, aCol int, b [][TileCols]float64) {
-		productAVX2(scale, &c[0], &a[0], &b[0], cRow, aRow, aCol, len(b))
-	}
+	Kernels = "avx"
 	addRows = func(dst []float64, scale float64, weights []float64, weightStep int, rows []float64, rowStep, count int) {
 		addRowsAVX2(scale, &dst[0], &weights[0], &rows[0], len(dst), weightStep, rowStep, count)
 	}
@@ -27,62 +23,110 @@ func init() {
 	rollBack = func(l *Lattice, value, spot [][4]float64) {
 		rollBackAVX2(&value[0], &spot[0], &[4][4]float64{l.Up, l.Down, l.Strike, l.Rise}, len(value)-1)
 	}
-	radialSum = func(k Radial, dst *[QueryBlock]float64, queries [][QueryBlock]float64, centres, weights []float64) {
-		radialKernels[k](dst, &queries[0], &centres[0], &weights[0], len(queries), len(weights))
+	widest().use()
+}
+
+func widest() *width {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
+		return &avx512
 	}
+	return &avx2
 }
 
-var radialKernels = [...]func(sums, queries *[QueryBlock]float64, centres, weights *float64, dims, count int){
-	Matern12: matern12AVX2,
-	Matern32: matern32AVX2,
-	Matern52: matern52AVX2,
-	Gaussian: gaussianAVX2,
+type (
+	elementKernel func(dst, x *float64, vectors int)
+	payoffKernel  func(totals, weights, terms *float64, strike float64, count int)
+	radialKernel  func(sums, queries, centres, weights *float64, dims, count int)
+	productKernel func(scale float64, c, a, b *float64, cRow, aRow, aCol, depth int)
+)
+
+// width is the kernels for vectors of one size.
+type width struct {
+	lanes                          int
+	exp, log, sqrt, cos, normalCDF elementKernel
+	black                          func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
+	payoffs                        [3]payoffKernel // of 6 vectors, by Combine
+	radials                        [4]radialKernel // of 4 vectors, by Radial
+	products                       []productKernel // of 1, 2… times TileStep
 }
 
-// elementwise extends a kernel to any length. The odd elements at the end go through the
-// kernel too, padded, so that they round as the others do.
-func elementwise(kernel func(dst, x *float64, vectors int)) func(dst, x []float64) {
+var avx2, avx512 = width{
+	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, blackAVX2,
+	[...]payoffKernel{sumPayoffs24AVX2, maxPayoffs24AVX2, minPayoffs24AVX2},
+	[...]radialKernel{matern12AVX2, matern32AVX2, matern52AVX2, gaussianAVX2},
+	[]productKernel{product8AVX2},
+}, width{
+	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, blackAVX512,
+	[...]payoffKernel{sumPayoffs48AVX512, maxPayoffs48AVX512, minPayoffs48AVX512},
+	[...]radialKernel{matern12AVX512, matern32AVX512, matern52AVX512, gaussianAVX512},
+	[]productKernel{product8AVX512, product16AVX512, product24AVX512},
+}
+
+func (w *width) use() {
+	exp, log, sqrt, cos, normalCDF = w.padded(w.exp), w.padded(w.log), w.padded(w.sqrt), w.padded(w.cos), w.padded(w.normalCDF)
+	black, payoffTotal, radialSum, addProduct = w.paddedBlack, w.payoffTotal, w.radialSum, w.addProduct
+}
+
+// padding holds the odd elements at the end of some columns. They go through the kernel too, so that
+// they round as the others do. It is pooled, as whatever is passed to a function value escapes.
+type padding [6][8]float64
+
+var paddings = sync.Pool{New: func() any { return new(padding) }}
+
+// padded extends a kernel to any length.
+func (w *width) padded(kernel elementKernel) func(dst, x []float64) {
 	return func(dst, x []float64) {
-		whole := len(x) &^ 3
+		whole := len(x) &^ (w.lanes - 1)
 		if whole > 0 {
-			kernel(&dst[0], &x[0], whole/4)
+			kernel(&dst[0], &x[0], whole/w.lanes)
 		}
 		if whole < len(x) {
-			var padded [4]float64
-			copy(padded[:], x[whole:])
-			kernel(&padded[0], &padded[0], 1)
-			copy(dst[whole:], padded[:])
+			p := paddings.Get().(*padding)
+			copy(p[0][:], x[whole:])
+			kernel(&p[1][0], &p[0][0], 1)
+			copy(dst[whole:], p[1][:])
+			paddings.Put(p)
 		}
 	}
 }
 
-func paddedBlack(dst []float64, c [6][]float64, sign, strike, logStrike float64) {
-	whole := len(dst) &^ 3
+func (w *width) paddedBlack(dst []float64, c [6][]float64, sign, strike, logStrike float64) {
+	whole := len(dst) &^ (w.lanes - 1)
 	if whole > 0 {
-		blackAVX2(sign, strike, logStrike, &dst[0], &c[0][0], &c[1][0], &c[2][0], &c[3][0], &c[4][0], &c[5][0], whole/4)
+		w.black(sign, strike, logStrike, &dst[0], &c[0][0], &c[1][0], &c[2][0], &c[3][0], &c[4][0], &c[5][0], whole/w.lanes)
 	}
 	if whole < len(dst) {
-		var p [6][4]float64
+		p := paddings.Get().(*padding)
 		for i, column := range c {
 			copy(p[i][:], column[whole:])
 		}
-		blackAVX2(sign, strike, logStrike, &p[0][0], &p[0][0], &p[1][0], &p[2][0], &p[3][0], &p[4][0], &p[5][0], 1)
+		w.black(sign, strike, logStrike, &p[0][0], &p[0][0], &p[1][0], &p[2][0], &p[3][0], &p[4][0], &p[5][0], 1)
 		copy(dst[whole:], p[0][:])
+		paddings.Put(p)
 	}
 }
 
-var payoffKernels = [...]struct {
-	narrow, wide func(totals, weights, terms *float64, slope, intercept float64, count int)
-}{
-	Sum: {sumPayoffs4AVX2, sumPayoffs24AVX2},
-	Max: {maxPayoffs4AVX2, maxPayoffs24AVX2},
-	Min: {minPayoffs4AVX2, minPayoffs24AVX2},
+var narrowPayoffs = [...]payoffKernel{sumPayoffs4AVX2, maxPayoffs4AVX2, minPayoffs4AVX2}
+
+func (w *width) payoffTotal(p Payoff, dst *[StateBlock]float64, from, to int, weights [][StateBlock]float64, paths []Term) {
+	kernel, states := w.payoffs[p.Combine], 6*w.lanes
+	if to <= from&^3+4 {
+		kernel, states = narrowPayoffs[p.Combine], 4
+	}
+	for first := from - from%states; first < to; first += states {
+		kernel(&dst[first], &weights[0][first], &paths[0].Growth, p.Strike, len(paths))
+	}
 }
 
-func payoffTotalAVX2(p Payoff, dst *[StateBlock]float64, from, to int, weights [][StateBlock]float64, paths []Term) {
-	kernel, first := payoffKernels[p.Combine].narrow, from&^3
-	if to > first+4 {
-		kernel, first = payoffKernels[p.Combine].wide, 0
+func (w *width) radialSum(k Radial, dst *[QueryBlock]float64, n int, queries [][QueryBlock]float64, centres, weights []float64) {
+	for first := 0; first < n; first += 4 * w.lanes {
+		w.radials[k](&dst[first], &queries[0][first], &centres[0], &weights[0], len(queries), len(weights))
 	}
-	kernel(&dst[first], &weights[0][first], &paths[0].Growth, p.Sign, -p.Sign*p.Strike, len(paths))
+}
+
+func (w *width) addProduct(c []float64, cols, cRow int, scale float64, a []float64, aRow, aCol int, b [][TileCols]float64) {
+	steps := min(cols/TileStep, len(w.products))
+	for first := 0; first < cols; first += steps * TileStep {
+		w.products[steps-1](scale, &c[first], &a[0], &b[0][first], cRow, aRow, aCol, len(b))
+	}
 }

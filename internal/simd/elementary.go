@@ -1,7 +1,7 @@
-// Package simd holds Krigo's hot loops. Each has an AVX2+FMA kernel, chosen at run time,
-// and a twin in pure Go, which other processors and the build tag noasm use.
+// Package simd holds Krigo's hot loops. Each has an AVX2+FMA kernel, most have one for AVX-512 too,
+// and each has a twin in pure Go, which other processors and the build tag noasm use.
 //
-// The twins agree to rounding, not to the bit. Within either, an element's result never
+// The two kernels give the same bits, and their twin agrees with them to rounding. Within either, an element's result never
 // depends on its position or on its neighbours, so batch sizes do not show in results.
 // Slices of the wrong length are a programming error, and panic.
 package simd
@@ -16,6 +16,12 @@ func Exp(dst, x []float64) { exp(dst[:len(x)], x) }
 // Log sets dst[i] = ln x[i], within 2 ULP. The slices may be the same.
 func Log(dst, x []float64) { log(dst[:len(x)], x) }
 
+// Sqrt sets dst[i] = √x[i], exactly rounded. The slices may be the same.
+func Sqrt(dst, x []float64) { sqrt(dst[:len(x)], x) }
+
+// Cos sets dst[i] = cos x[i], within 4e-16 if |x[i]| is below 1e9. The slices may be the same.
+func Cos(dst, x []float64) { cos(dst[:len(x)], x) }
+
 // NormalCDF sets dst[i] = Φ(x[i]), within 10 ULP even far into the lower tail. The slices
 // may be the same.
 func NormalCDF(dst, x []float64) { normalCDF(dst[:len(x)], x) }
@@ -25,14 +31,18 @@ var Kernels = "go"
 
 // The implementations in use. An init function swaps in the kernels where they can run.
 var (
-	exp       = expGo
 	log       = logGo
 	normalCDF = normalCDFGo
+	exp       = each(math.Exp)
+	sqrt      = each(math.Sqrt)
+	cos       = each(math.Cos)
 )
 
-func expGo(dst, x []float64) {
-	for i, v := range x {
-		dst[i] = math.Exp(v)
+func each(f func(float64) float64) func(dst, x []float64) {
+	return func(dst, x []float64) {
+		for i, v := range x {
+			dst[i] = f(v)
+		}
 	}
 }
 

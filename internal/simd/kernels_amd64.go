@@ -11,34 +11,52 @@ func expAVX2(dst *float64, x *float64, vectors int)
 func logAVX2(dst *float64, x *float64, vectors int)
 
 //go:noescape
+func sqrtAVX2(dst *float64, x *float64, vectors int)
+
+//go:noescape
+func cosAVX2(dst *float64, x *float64, vectors int)
+
+//go:noescape
 func normalCDFAVX2(dst *float64, x *float64, vectors int)
-
-//go:noescape
-func sumPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
-
-//go:noescape
-func maxPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
-
-//go:noescape
-func minPayoffs4AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
-
-//go:noescape
-func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
-
-//go:noescape
-func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
-
-//go:noescape
-func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, slope float64, intercept float64, count int)
 
 //go:noescape
 func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
-func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, steps int)
+func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
 
 //go:noescape
-func productAVX2(scale float64, c *float64, a *float64, b *[8]float64, cRow int, aRow int, aCol int, depth int)
+func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func matern12AVX2(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func matern32AVX2(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func matern52AVX2(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func gaussianAVX2(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func sumPayoffs4AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func maxPayoffs4AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func minPayoffs4AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func product8AVX2(scale float64, c *float64, a *float64, b *float64, cRow int, aRow int, aCol int, depth int)
+
+//go:noescape
+func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, steps int)
 
 //go:noescape
 func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
@@ -50,13 +68,49 @@ func addSquaredGapsAVX2(x float64, dst *float64, column *float64, n int)
 func sumSquaredGapsAVX2(x float64, weights *float64, column *float64, n int) float64
 
 //go:noescape
-func matern12AVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
+func expAVX512(dst *float64, x *float64, vectors int)
 
 //go:noescape
-func matern32AVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
+func logAVX512(dst *float64, x *float64, vectors int)
 
 //go:noescape
-func matern52AVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
+func sqrtAVX512(dst *float64, x *float64, vectors int)
 
 //go:noescape
-func gaussianAVX2(sums *[16]float64, queries *[16]float64, centres *float64, weights *float64, dims int, count int)
+func cosAVX512(dst *float64, x *float64, vectors int)
+
+//go:noescape
+func normalCDFAVX512(dst *float64, x *float64, vectors int)
+
+//go:noescape
+func blackAVX512(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
+
+//go:noescape
+func sumPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func maxPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func minPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func matern12AVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func matern32AVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func matern52AVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func gaussianAVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func product8AVX512(scale float64, c *float64, a *float64, b *float64, cRow int, aRow int, aCol int, depth int)
+
+//go:noescape
+func product16AVX512(scale float64, c *float64, a *float64, b *float64, cRow int, aRow int, aCol int, depth int)
+
+//go:noescape
+func product24AVX512(scale float64, c *float64, a *float64, b *float64, cRow int, aRow int, aCol int, depth int)

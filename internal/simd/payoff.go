@@ -19,13 +19,13 @@ type Term struct {
 }
 
 // StateBlock is how many states Payoff.Total takes at a time.
-const StateBlock = 24
+const StateBlock = 48
 
-// Payoff is max(Sign·(level − Strike), 0), where level combines weight × growth over the
-// terms of a path. Sign is 1 for a call and −1 for a put.
+// Payoff is max(level − Strike, 0), where level combines weight × growth over the
+// terms of a path. A put is a call on the negatives.
 type Payoff struct {
-	Combine      Combine
-	Sign, Strike float64
+	Combine Combine
+	Strike  float64
 }
 
 // Total sets dst[from:to] to the payoff summed over the paths, in their order, in those
@@ -58,7 +58,7 @@ func payoffTotalGo(p Payoff, dst *[StateBlock]float64, from, to int, weights [][
 		}
 		if first = term.Last; term.Last {
 			for i, level := range levels {
-				dst[from+i] += max(p.Sign*(level-p.Strike), 0)
+				dst[from+i] += max(level-p.Strike, 0)
 			}
 		}
 	}

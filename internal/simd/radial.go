@@ -15,27 +15,28 @@ const (
 )
 
 // QueryBlock is how many queries Radial.Sum takes at a time.
-const QueryBlock = 16
+const QueryBlock = 32
 
 // Sum sets dst[i] to the sum over centres of weight × k(distance from query i), without
 // storing the kernel matrix. Queries are indexed by dimension and then by query; centres
 // follow one another, each with len(queries) coordinates. Neither may be empty.
-func (k Radial) Sum(dst *[QueryBlock]float64, queries [][QueryBlock]float64, centres, weights []float64) {
+// Only the first n queries count, though the rest of dst may change.
+func (k Radial) Sum(dst *[QueryBlock]float64, n int, queries [][QueryBlock]float64, centres, weights []float64) {
 	clear(dst[:])
-	radialSum(k, dst, queries, centres[:len(weights)*len(queries)], weights)
+	radialSum(k, dst, n, queries, centres[:len(weights)*len(queries)], weights)
 }
 
 var radialSum = radialSumGo
 
-func radialSumGo(k Radial, dst *[QueryBlock]float64, queries [][QueryBlock]float64, centres, weights []float64) {
+func radialSumGo(k Radial, dst *[QueryBlock]float64, n int, queries [][QueryBlock]float64, centres, weights []float64) {
 	for j, weight := range weights {
 		var squares [QueryBlock]float64
 		for d, c := range centres[j*len(queries):][:len(queries)] {
-			for i, q := range &queries[d] {
+			for i, q := range queries[d][:n] {
 				squares[i] += (q - c) * (q - c)
 			}
 		}
-		for i, square := range &squares {
+		for i, square := range squares[:n] {
 			dst[i] += weight * k.at(square)
 		}
 	}

@@ -23,10 +23,11 @@ var elementary = map[string]struct {
 	draw        func(*rand.Rand) float64
 	ulps        float64
 }{
-	"exp":          {Exp, expGo, func(r *rand.Rand) float64 { return 1460*r.Float64() - 751 }, 2},
-	"exp near 0":   {Exp, expGo, (*rand.Rand).NormFloat64, 2},
+	"exp":          {Exp, each(math.Exp), func(r *rand.Rand) float64 { return 1460*r.Float64() - 751 }, 2},
+	"exp near 0":   {Exp, each(math.Exp), (*rand.Rand).NormFloat64, 2},
 	"log":          {Log, logGo, func(r *rand.Rand) float64 { return math.Float64frombits(r.Uint64() >> 1) }, 2},
 	"log near 1":   {Log, logGo, func(r *rand.Rand) float64 { return 0.5 + r.Float64() }, 2},
+	"sqrt":         {Sqrt, each(math.Sqrt), (*rand.Rand).ExpFloat64, 0},
 	"normal":       {NormalCDF, normalCDFGo, func(r *rand.Rand) float64 { return 3 * r.NormFloat64() }, 10},
 	"normal tails": {NormalCDF, normalCDFGo, func(r *rand.Rand) float64 { return 80*r.Float64() - 40 }, 10},
 }
@@ -57,6 +58,20 @@ func TestNormalCDFMatchesHighPrecisionValues(t *testing.T) {
 	for i := range x {
 		if off := ulps(x[i], want[i]); off > 10 {
 			t.Errorf("got %g, want %g: %g ULP off", x[i], want[i], off)
+		}
+	}
+}
+
+func TestCosMatchesTheStandardLibrary(t *testing.T) {
+	r, x := rand.New(rand.NewPCG(1, 2)), []float64{0, 5e-324, math.Pi / 2, -math.Pi, math.Inf(1), math.NaN()}
+	for range 100_001 {
+		x = append(x, r.NormFloat64()*math.Pow(10, 8*r.Float64()))
+	}
+	got := make([]float64, len(x))
+	Cos(got, x)
+	for i := range x {
+		if want := math.Cos(x[i]); math.Abs(got[i]-want) > 4e-16 || math.IsNaN(got[i]) != math.IsNaN(want) {
+			t.Fatalf("cos %g = %g, want %g", x[i], got[i], want)
 		}
 	}
 }
@@ -110,7 +125,7 @@ func TestPayoffMatchesItsTwinAndItselfInAnyWidth(t *testing.T) {
 		for i := range paths {
 			paths[i] = Term{0.5 + r.Float64(), r.Uint32N(uint32(len(weights))), r.IntN(3) == 0 || i == len(paths)-1}
 		}
-		p := Payoff{Combine(r.IntN(3)), float64(2*r.IntN(2) - 1), 2 * r.Float64()}
+		p := Payoff{Combine(r.IntN(3)), 2 * r.Float64()}
 		var got, want, part [StateBlock]float64
 		p.Total(&got, 0, StateBlock, weights, paths)
 		payoffTotalGo(p, &want, 0, StateBlock, weights, paths)
@@ -160,8 +175,8 @@ func TestRadialSumMatchesItsTwin(t *testing.T) {
 			queries[d][0], queries[d][1] = centres[d], 1e6 // on a centre, and far from all
 		}
 		var got, want [QueryBlock]float64
-		k.Sum(&got, queries, centres, weights)
-		radialSumGo(k, &want, queries, centres, weights)
+		k.Sum(&got, QueryBlock, queries, centres, weights)
+		radialSumGo(k, &want, QueryBlock, queries, centres, weights)
 		requireClose(t, got[:], want[:])
 	}
 }

@@ -73,10 +73,28 @@ func exp(x vector) vector {
 	return y
 }
 
-func compare(x vector, predicate uint8, to float64) vector {
-	mask := YMM()
-	VCMPPD(U8(predicate), constant(to), x, mask)
-	return mask
+func sqrt(x vector) vector {
+	VSQRTPD(x, x)
+	return x
+}
+
+// cos writes x as (k − ½)·π + r, and then cos x = ±sin r.
+func cos(x vector) vector {
+	const high = 0x1.921fb54442d18p+1 // the double nearest to π
+	rounded := load(constant(0.5))
+	VFMADD231PD(constant(1/math.Pi), x, rounded)
+	VADDPD(constant(0x1.8p52), rounded, rounded) // whose last bit is then k's
+	turns := apply(VSUBPD, constant(0.5), apply(VSUBPD, constant(0x1.8p52), rounded))
+	VFNMADD231PD(constant(high), turns, x)
+	VFNMADD231PD(constant(math.Pi-high), turns, x)
+
+	series := []float64{-1.0 / 6}
+	for n := 5.0; n <= 21; n += 2 {
+		series = append(series, -series[len(series)-1]/(n*(n-1)))
+	}
+	square := apply(VMULPD, x, x)
+	VFMADD231PD(polynomial(series, square)[0], apply(VMULPD, square, x), x)
+	return apply(VXORPD, apply(VPSLLQ, U8(63), rounded), x)
 }
 
 // log writes x as 2^e·(1+f) with 1+f within a factor √2 of 1. With s = f/(2+f),
@@ -84,15 +102,13 @@ func compare(x vector, predicate uint8, to float64) vector {
 func log(x vector) vector {
 	rootHalf := math.Float64bits(math.Sqrt2 / 2)
 
-	subnormal := compare(x, less, 0x1p-1022)
-	m := YMM()
-	VBLENDVPD(subnormal, apply(VMULPD, constant(0x1p54), x), x, m)
+	m := where(x, less, 0x1p-1022, apply(VMULPD, constant(0x1p54), x), x) // a subnormal is scaled up
 	VPADDQ(bits(math.Float64bits(1)-rootHalf), m, m)
 	e := apply(VPSRLQ, U8(52), m)
-	VPOR(constant(0x1p52), e, e)
+	VORPD(constant(0x1p52), e, e)
 	VSUBPD(constant(0x1p52+1023), e, e)
-	VSUBPD(apply(VANDPD, constant(54), subnormal), e, e)
-	VPAND(bits(1<<52-1), m, m)
+	VSUBPD(where(x, less, 0x1p-1022, constant(54), zero()), e, e)
+	VANDPD(bits(1<<52-1), m, m)
 	VPADDQ(bits(rootHalf), m, m)
 
 	series := make([]float64, 10)
@@ -108,10 +124,9 @@ func log(x vector) vector {
 	VFMADD231PD(constant(ln2Low), e, y)
 	VFMADD231PD(constant(ln2High), e, y)
 
-	VBLENDVPD(compare(x, equal, 0), constant(math.Inf(-1)), y, y)
-	VBLENDVPD(compare(x, less, 0), constant(math.NaN()), y, y)
-	VBLENDVPD(compare(x, notLessOrIsNaN, math.Inf(1)), x, y, y)
-	return y
+	y = where(x, equal, 0, constant(math.Inf(-1)), y)
+	y = where(x, less, 0, constant(math.NaN()), y)
+	return where(x, notLessOrIsNaN, math.Inf(1), x, y)
 }
 
 // The ratio of these polynomials is exp(a²/2)·Φ(−a) to 6e-17 on [0, 39]. See mills.py.
@@ -150,7 +165,5 @@ func normalCDF(x vector) vector {
 	VFMADD231PD(half, tail, tail)
 	VMULPD(exp(exponent), tail, tail)
 
-	y := apply(VSUBPD, tail, load(constant(1)))
-	VBLENDVPD(x, tail, y, y)
-	return y
+	return bySign(x, tail, apply(VSUBPD, tail, load(constant(1))))
 }

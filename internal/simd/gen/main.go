@@ -1,4 +1,4 @@
-// Command gen writes the AVX2+FMA kernels of package simd.
+// Command gen writes the AVX2 and AVX-512 kernels of package simd.
 //
 // Operands follow Go's assembler: the destination comes last, and
 //
@@ -17,34 +17,54 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const (
-	lanes      = 4
-	vectorSize = 8 * lanes // bytes
+// The kernels are written once for each width, from the same instructions, so that they give the same bits.
+var (
+	lanes, vectorSize int // the second in bytes
+	suffix            string
 )
+
+const mostLanes = 8
 
 func main() {
 	ConstraintExpr("!noasm")
-	elementwise("expAVX2", exp)
-	elementwise("logAVX2", log)
-	elementwise("normalCDFAVX2", normalCDF)
-	for _, vectors := range []int{1, 6} {
-		payoff(fmt.Sprintf("sumPayoffs%dAVX2", lanes*vectors), vectors, nil)
-		payoff(fmt.Sprintf("maxPayoffs%dAVX2", lanes*vectors), vectors, VMAXPD)
-		payoff(fmt.Sprintf("minPayoffs%dAVX2", lanes*vectors), vectors, VMINPD)
-	}
-	black()
+	lanes, vectorSize, suffix = 4, 32, "AVX2"
+	inEachWidth()
+	payoffs(1)
+	product(2)
 	rollBack()
-	product()
 	addRows()
 	addSquaredGaps()
 	sumSquaredGaps()
-	for _, k := range kernels {
-		kernelSum(k)
+
+	lanes, vectorSize, suffix = 8, 64, "AVX512"
+	inEachWidth()
+	for vectors := range 3 {
+		product(vectors + 1)
 	}
 	Generate()
 }
 
+func inEachWidth() {
+	elementwise("exp", exp)
+	elementwise("log", log)
+	elementwise("sqrt", sqrt)
+	elementwise("cos", cos)
+	elementwise("normalCDF", normalCDF)
+	black()
+	payoffs(6)
+	for _, k := range kernels {
+		kernelSum(k)
+	}
+}
+
 type vector = reg.VecVirtual
+
+func newVector() vector {
+	if lanes == 8 {
+		return ZMM()
+	}
+	return YMM()
+}
 
 var constants = map[uint64]Mem{}
 
@@ -52,7 +72,7 @@ var constants = map[uint64]Mem{}
 func bits(pattern uint64) Mem {
 	if _, ok := constants[pattern]; !ok {
 		constants[pattern] = GLOBL(fmt.Sprintf("x%016x", pattern), RODATA|NOPTR)
-		for lane := range lanes {
+		for lane := range mostLanes {
 			DATA(8*lane, U64(pattern))
 		}
 	}
@@ -62,27 +82,54 @@ func bits(pattern uint64) Mem {
 func constant(x float64) Mem { return bits(math.Float64bits(x)) }
 
 func load(from Mem) vector {
-	v := YMM()
+	v := newVector()
 	VMOVUPD(from, v)
 	return v
 }
 
 func zero() vector {
-	v := YMM()
+	v := newVector()
 	VXORPD(v, v, v)
 	return v
 }
 
 func broadcast(from Mem) vector {
-	v := YMM()
+	v := newVector()
 	VBROADCASTSD(from, v)
 	return v
 }
 
 // apply emits a three-operand instruction into a new register.
 func apply(instruction func(...Op), b, a Op) vector {
-	v := YMM()
+	v := newVector()
 	instruction(b, a, v)
+	return v
+}
+
+// where returns then in the lanes in which x compares so with a constant, and otherwise elsewhere.
+func where(x vector, predicate uint8, to float64, then Op, otherwise vector) vector {
+	v := newVector()
+	if lanes == 8 {
+		mask := K()
+		VCMPPD(U8(predicate), constant(to), x, mask)
+		VBLENDMPD(then, otherwise, mask, v)
+	} else {
+		VCMPPD(U8(predicate), constant(to), x, v)
+		VBLENDVPD(v, then, otherwise, v)
+	}
+	return v
+}
+
+// bySign returns negative in the lanes in which x has its sign bit, and positive elsewhere.
+func bySign(x, negative, positive vector) vector {
+	v := newVector()
+	if lanes == 8 {
+		mask := K()
+		VPMOVQ2M(x, mask)
+		VBLENDMPD(negative, positive, mask, v)
+	} else {
+		VBLENDVPD(x, negative, positive, v)
+	}
 	return v
 }
 
@@ -119,7 +166,7 @@ func copyOf(r reg.Register) reg.Register {
 func argument(name string) reg.Register { return Load(Param(name), GP64()) }
 
 func begin(name, signature string) {
-	TEXT(name, NOSPLIT, signature)
+	TEXT(name+suffix, NOSPLIT, signature)
 	Pragma("noescape")
 }
 

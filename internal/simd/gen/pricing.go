@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 )
@@ -8,7 +10,7 @@ import (
 // black emits Black's formula. The share's leg and the strike's have the same density at their
 // own d, so one exponential serves both tails.
 func black() {
-	begin("blackAVX2", "func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)")
+	begin("black", "func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)")
 	at := GP64()
 	XORQ(at, at)
 	column := func(name string) Mem { return Mem{Base: argument(name), Index: at, Scale: 1} }
@@ -21,7 +23,7 @@ func black() {
 		density := apply(VMULPD, legs[1], exp(apply(VMULPD, d, apply(VMULPD, constant(-0.5), d))))
 		for i, d := range ds {
 			tail := apply(VMULPD, density, mills(distance(d)))
-			VBLENDVPD(d, tail, apply(VSUBPD, tail, legs[i]), legs[i])
+			legs[i] = bySign(d, tail, apply(VSUBPD, tail, legs[i]))
 		}
 		price := apply(VMULPD, sign, apply(VSUBPD, legs[1], legs[0]))
 		VMAXPD(price, zero(), price)
@@ -31,15 +33,21 @@ func black() {
 	end()
 }
 
+func payoffs(vectors int) {
+	payoff(fmt.Sprint("sumPayoffs", lanes*vectors), vectors, nil)
+	payoff(fmt.Sprint("maxPayoffs", lanes*vectors), vectors, VMAXPD)
+	payoff(fmt.Sprint("minPayoffs", lanes*vectors), vectors, VMINPD)
+}
+
 // payoff emits the Monte Carlo loop for some vectors of states, one state in each lane. A
 // path's terms are combined by extreme, or summed if it is nil.
 func payoff(name string, vectors int, extreme func(...Op)) {
-	const termSize, assetField, lastField, rowSize = 16, 8, 12, 24 * 8 // as in simd.Term and StateBlock
-	begin(name, "func(totals, weights, terms *float64, slope, intercept float64, count int)")
+	const termSize, assetField, lastField, rowSize = 16, 8, 12, 48 * 8 // as in simd.Term and StateBlock
+	begin(name, "func(totals, weights, terms *float64, strike float64, count int)")
 	weights, term, stop := argument("weights"), argument("terms"), argument("count")
 	IMUL3Q(U8(termSize), stop, stop)
 	ADDQ(term, stop)
-	slope := broadcast(NewParamAddr("slope", 24))
+	strike := broadcast(NewParamAddr("strike", 24))
 
 	totals, levels := make([]vector, vectors), make([]vector, vectors)
 	for i := range totals {
@@ -72,9 +80,9 @@ func payoff(name string, vectors int, extreme func(...Op)) {
 	JE(LabelRef("term"))
 
 	Label("pay")
-	shift, floor := broadcast(NewParamAddr("intercept", 32)), zero()
+	floor := zero()
 	for i, level := range levels {
-		VFMADD213PD(shift, slope, level)
+		VSUBPD(strike, level, level)
 		VMAXPD(level, floor, level)
 		VADDPD(level, totals[i], totals[i])
 	}
@@ -91,7 +99,7 @@ func payoff(name string, vectors int, extreme func(...Op)) {
 // rollBack emits the backward pass of four binomial trees, one in each lane. It takes two
 // steps for each pass over the nodes, which halves the loads and stores.
 func rollBack() {
-	begin("rollBackAVX2", "func(value, spot *[4]float64, lattice *[4][4]float64, steps int)")
+	begin("rollBack", "func(value, spot *[4]float64, lattice *[4][4]float64, steps int)")
 	value, spot, lattice, steps := argument("value"), argument("spot"), argument("lattice"), argument("steps")
 	field := func(i int) vector { return load(Mem{Base: lattice, Disp: i * vectorSize}) }
 	up, down, strike, rise := field(0), field(1), field(2), field(3)

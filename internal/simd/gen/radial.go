@@ -13,17 +13,17 @@ type kernel struct {
 }
 
 var kernels = []kernel{
-	{"matern12AVX2", []float64{1}, false},
-	{"matern32AVX2", []float64{1, 1}, false},
-	{"matern52AVX2", []float64{1, 1, 1.0 / 3}, false},
-	{"gaussianAVX2", []float64{1}, true},
+	{"matern12", []float64{1}, false},
+	{"matern32", []float64{1, 1}, false},
+	{"matern52", []float64{1, 1, 1.0 / 3}, false},
+	{"gaussian", []float64{1}, true},
 }
 
-// kernelSum emits the sum over centres of weight × kernel for sixteen queries. Distances
+// kernelSum emits the sum over centres of weight × kernel for four vectors of queries. Distances
 // are summed from differences: expanding the square would cancel near a centre.
 func kernelSum(k kernel) {
-	const vectors = 4
-	begin(k.name, "func(sums, queries *[16]float64, centres, weights *float64, dims, count int)")
+	const vectors, queryRow = 4, 32 * 8 // bytes, as in simd.QueryBlock
+	begin(k.name, "func(sums, queries, centres, weights *float64, dims, count int)")
 	sums, queries, dims := argument("sums"), argument("queries"), argument("dims")
 	centre, weight := argument("centres"), argument("weights")
 	factors := AllocLocal(vectors * vectorSize)
@@ -41,7 +41,7 @@ func kernelSum(k kernel) {
 				VFMADD231PD(gap, gap, r[i])
 			}
 			ADDQ(U8(8), centre)
-			ADDQ(U32(vectors*vectorSize), query)
+			ADDQ(U32(queryRow), query)
 		})
 
 		// Beyond the cap the kernel is as good as zero, and 2^k is still a normal number.

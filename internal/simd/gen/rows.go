@@ -71,7 +71,7 @@ func positions() Mem {
 }
 
 func addRows() {
-	begin("addRowsAVX2", "func(scale float64, dst, weights, rows *float64, n, weightStep, rowStep, count int)")
+	begin("addRows", "func(scale float64, dst, weights, rows *float64, n, weightStep, rowStep, count int)")
 	dst, weights, rows := argument("dst"), argument("weights"), argument("rows")
 	weightStep, rowStep, scale := argument("weightStep"), argument("rowStep"), broadcast(NewParamAddr("scale", 0))
 	SHLQ(U8(3), weightStep)
@@ -95,7 +95,7 @@ func addRows() {
 }
 
 func addSquaredGaps() {
-	begin("addSquaredGapsAVX2", "func(x float64, dst, column *float64, n int)")
+	begin("addSquaredGaps", "func(x float64, dst, column *float64, n int)")
 	x, dst, column := broadcast(NewParamAddr("x", 0)), argument("dst"), argument("column")
 	sweep(argument("n"), 1, []reg.Register{dst, column}, func(s stretch) {
 		gap, sum := apply(VSUBPD, x, s.load(column, 0)), s.load(dst, 0)
@@ -106,7 +106,7 @@ func addSquaredGaps() {
 }
 
 func sumSquaredGaps() {
-	begin("sumSquaredGapsAVX2", "func(x float64, weights, column *float64, n int) float64")
+	begin("sumSquaredGaps", "func(x float64, weights, column *float64, n int) float64")
 	x, weights, column := broadcast(NewParamAddr("x", 0)), argument("weights"), argument("column")
 	sums := []vector{zero(), zero(), zero(), zero()}
 	sweep(argument("n"), len(sums), []reg.Register{weights, column}, func(s stretch) {

@@ -34,7 +34,7 @@ func (pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 	asset := lognormal.Read(states, t.Underlying)
 	asset.European(dst, t.Contract, years)
 
-	var early *premium
+	early := sdk.Shared(states, model{}, func() *premium { return new(premium) }) // its scratch, and its last boundary
 	for i := range dst {
 		if err := states.Context().Err(); err != nil {
 			return err
@@ -51,9 +51,7 @@ func (pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error {
 			}
 			dst[i] = max(dst[i], price)
 		default:
-			if m := (model{p.Vol, p.Rate, p.Dividend, years}); early == nil || early.model != m {
-				early = newPremium(m)
-			}
+			early.set(model{p.Vol, p.Rate, p.Dividend, years})
 			dst[i] = max(dst[i], early.price(p, dst[i]))
 		}
 		dst[i] = max(dst[i], p.Strike-p.Spot)

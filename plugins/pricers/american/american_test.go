@@ -14,7 +14,11 @@ func american(option string, strike, years float64, today map[string]float64) pl
 func TestPricesMatchQuantLib(t *testing.T) {
 	for _, r := range plugintest.ReadTable(t, "testdata/quantlib.csv") {
 		p := american(r["option"], r.Number("strike"), r.Number("days")/365, plugintest.Market(100, r.Number("vol"), r.Number("rate"), r.Number("dividend")))
-		if got := p.Price(t, New())[0]; !(math.Abs(got-r.Number("value")) <= 5e-4) {
+		tolerance := 1e-5
+		if r.Number("rate") < 0 && r.Number("dividend") < 0 { // it may have two boundaries
+			tolerance = 5e-4
+		}
+		if got := p.Price(t, New())[0]; !(math.Abs(got-r.Number("value")) <= tolerance) {
 			t.Errorf("%v: got %.7f", r, got)
 		}
 	}

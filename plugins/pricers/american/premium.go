@@ -10,18 +10,20 @@ import (
 // on the share, for as long as the spot is below the boundary.
 type premium struct {
 	model
-	integral *integral
-	depth    []float64 // of the boundary below its ceiling, at each node
-	top, now float64   // the log of the ceiling, and of the boundary today
+	boundary, accrual *integrals
+	top, now          float64 // the log of the ceiling, and of the boundary today
 }
 
-func newPremium(m model) *premium {
-	squares, rule := m.solve(), premiumRule()
-	p := &premium{m, newIntegral(m, rule, 0), make([]float64, len(rule)), m.ceiling(), m.ceiling() - math.Sqrt(squares[knots-1])}
-	for j := range rule {
-		p.depth[j] = rule[j].depth(squares)
+func (p *premium) set(m model) {
+	if p.boundary == nil {
+		p.boundary, p.accrual = newIntegrals(boundaryRule()), newIntegrals(premiumRule())
+	} else if p.model == m {
+		return
 	}
-	return p
+	squares := m.solve(p.boundary)
+	p.model, p.top, p.now = m, m.ceiling(), m.ceiling()-math.Sqrt(squares[knots-1])
+	p.accrual.set(m)
+	p.accrual.interpolate(p.accrual.depth, &squares)
 }
 
 // price returns the American price of a put, given its European price.
@@ -30,6 +32,8 @@ func (p *premium) price(put lognormal.Put, european float64) float64 {
 	if moneyness <= p.now {
 		return put.Strike - put.Spot
 	}
-	cash, shares := p.integral.sum(-1, moneyness-p.top, p.depth)
+	p.accrual.pose(0, premiumNodes, -1, moneyness-p.top)
+	p.accrual.evaluate()
+	cash, shares := p.accrual.sum(0, premiumNodes)
 	return european + put.Strike*cash - put.Spot*shares
 }

@@ -3,6 +3,10 @@ package heston
 import (
 	"math"
 	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/krigo-risk/krigo/internal/simd"
 )
 
 // model is the law of X = ln(final spot / forward), but for the starting variance.
@@ -68,10 +72,18 @@ func (m model) edge(side, variance float64) float64 {
 	return side * min(best, 700)
 }
 
-// expansion is the density of X on [low, high] as a series of cosines.
+// expansion is the density of X on [low, high] as a series of cosines, from its second term on.
 type expansion struct {
 	low, high float64
-	c, d      []complex128 // of each term; c includes the shift of the origin to low
+
+	// A term is exp(size)·cos(phase), each of which is the first of these plus the variance times the second.
+	size, phase [2][]float64
+
+	// Its payoff is damping·e^(low − x) − amplitude·cos(frequency·(x − low) + lag).
+	damping, amplitude, frequency, lag []float64
+
+	terms, scratch   []float64 // the terms at the variance of the last state
+	variance, damped float64
 }
 
 const (
@@ -81,16 +93,28 @@ const (
 
 // expand returns an expansion that serves for variances between two.
 func (m model) expand(least, most float64) *expansion {
-	e := &expansion{low: m.edge(-1, most), high: m.edge(1, most)}
-	for k := range maxTerms {
+	e := &expansion{low: m.edge(-1, most), high: m.edge(1, most), variance: math.NaN()}
+	for k := 1; k < maxTerms; k++ {
 		u := float64(k) * math.Pi / (e.high - e.low)
 		c, d := m.exponents(complex(u, 0))
 		if real(c)+real(d)*least-math.Log1p(u*u) < negligible {
 			break
 		}
-		e.c, e.d = append(e.c, c-complex(0, u*e.low)), append(e.d, d)
+		e.size[0], e.size[1] = append(e.size[0], real(c)), append(e.size[1], real(d))
+		e.phase[0], e.phase[1] = append(e.phase[0], imag(c)-u*e.low), append(e.phase[1], imag(d))
+		e.damping, e.amplitude = append(e.damping, 1/(1+u*u)), append(e.amplitude, 1/(u*math.Sqrt(1+u*u)))
+		e.frequency, e.lag = append(e.frequency, u), append(e.lag, math.Atan(1/u))
 	}
+	e.terms, e.scratch = make([]float64, len(e.lag)), make([]float64, len(e.lag))
 	return e
+}
+
+func (e *expansion) setVariance(v float64) {
+	simd.Exp(e.terms, floats.AddScaledTo(e.terms, e.size[0], v, e.size[1]))
+	simd.Cos(e.scratch, floats.AddScaledTo(e.scratch, e.phase[0], v, e.phase[1]))
+	floats.Mul(e.terms, e.scratch)
+	e.variance, e.damped = v, floats.Dot(e.terms, e.damping)
+	floats.Mul(e.terms, e.amplitude)
 }
 
 // put returns E[max(1 − e^(X − x), 0)], for x the log of the strike over the forward.
@@ -101,16 +125,10 @@ func (e *expansion) put(x, variance float64) float64 {
 	if x >= e.high {
 		return -math.Expm1(-x)
 	}
-	step, floor := math.Pi/(e.high-e.low), math.Exp(e.low-x)
-	sum := (x - e.low + math.Expm1(e.low-x)) / 2
-	turn, angle := cmplx.Rect(1, step*(x-e.low)), complex(1, 0)
-	for k := 1; k < len(e.c); k++ {
-		u, exponent := float64(k)*step, e.c[k]+e.d[k]*complex(variance, 0)
-		if real(exponent) < negligible {
-			break
-		}
-		angle *= turn
-		sum += math.Exp(real(exponent)) * math.Cos(imag(exponent)) * (imag(angle)/u - real(angle) + floor) / (1 + u*u)
+	if variance != e.variance {
+		e.setVariance(variance)
 	}
-	return 2 * sum / (e.high - e.low)
+	simd.Cos(e.scratch, floats.AddScaledTo(e.scratch, e.lag, x-e.low, e.frequency))
+	fall := math.Expm1(e.low - x)
+	return (x - e.low + fall + 2*((1+fall)*e.damped-floats.Dot(e.terms, e.scratch))) / (e.high - e.low)
 }

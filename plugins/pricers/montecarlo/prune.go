@@ -55,16 +55,12 @@ func (b *bounds) terms(dst []simd.Term, p simd.Payoff, growth [][]float64, paths
 
 // canPay reports whether a basket may end in the money. The margin is for rounding.
 func (b *bounds) canPay(p simd.Payoff, growth [][]float64, path int) bool {
-	favourable := b.high
-	if p.Sign < 0 {
-		favourable = b.low
-	}
 	var level, size float64
 	for asset, row := range growth {
-		x := favourable[asset] * row[path]
+		x := b.high[asset] * row[path]
 		level, size = level+x, size+math.Abs(x)
 	}
-	return p.Sign*(level-p.Strike) > -1e-9*size
+	return level-p.Strike > -1e-9*size
 }
 
 // contenders appends the assets that may be the best, or the worst, while the option pays.
@@ -79,7 +75,7 @@ func (b *bounds) contenders(dst []simd.Term, p simd.Payoff, growth [][]float64, 
 		reached = max(reached, side*sure[asset]*row[path])
 	}
 	switch strike := side * p.Strike; {
-	case p.Sign == side:
+	case p.Combine == simd.Max:
 		reached = max(reached, strike)
 	case reached >= strike:
 		return dst

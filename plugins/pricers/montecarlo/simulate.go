@@ -21,7 +21,7 @@ const (
 	parts = 8
 
 	// A tile of paths stays in cache while every state is priced on it.
-	tilePaths = 128
+	tilePaths = 256
 
 	block = simd.StateBlock
 )
@@ -34,6 +34,14 @@ type claim struct {
 	geometric bool // the underlyings are first made into one, their geometric mean
 }
 
+// asCall returns the payoff, in which a put is a call on the negatives of its assets.
+func (c claim) asCall() simd.Payoff {
+	if c.Sign() < 0 {
+		c.combine = [...]simd.Combine{simd.Sum: simd.Sum, simd.Max: simd.Min, simd.Min: simd.Max}[c.combine]
+	}
+	return simd.Payoff{Combine: c.combine, Strike: c.Sign() * c.Strike}
+}
+
 // simulation prices one claim. An underlying's final price is its forward, which depends on
 // the state, times a growth factor, which depends on the path and the volatility.
 type simulation struct {
@@ -44,7 +52,7 @@ type simulation struct {
 	columns  []column
 
 	rows     int              // the assets, or 1 for their geometric mean
-	forwards [][block]float64 // weighted: for each block of states, each row
+	forwards [][block]float64 // weighted, and negative for a put: for each block of states, each row
 	runs     []run
 
 	shocks, growth [][]float64 // of each asset on the tile
@@ -117,6 +125,7 @@ func (s *simulation) setForwards(states int) {
 	}
 	s.forwards = make([][block]float64, (states+block-1)/block*s.rows)
 	store := func(row int, forward []float64) {
+		floats.Scale(s.Sign(), forward)
 		for from := 0; from < states; from += block {
 			copy(s.forwards[from/block*s.rows+row][:], forward[from:])
 		}
@@ -156,7 +165,7 @@ func (s *simulation) divide(states int) {
 	for from, to := 0, 1; to <= states; to++ {
 		if changes[to] {
 			r := run{Range: parallel.Range{From: from, To: to}}
-			if r.Len() >= 4*block {
+			if r.Len() >= 2*block {
 				r.bounds = newBounds(s.forwards, s.rows, r.Range)
 			}
 			s.runs, from = append(s.runs, r), to
@@ -175,7 +184,7 @@ func (s *simulation) addTile(sums []float64, first, paths int) {
 			floats.AddScaled(row[:paths], s.loadings.At(j, component), normals)
 		}
 	}
-	payoff := simd.Payoff{Combine: s.combine, Sign: s.Sign(), Strike: s.Strike}
+	payoff := s.asCall()
 	for _, r := range s.runs {
 		s.grow(r.From)
 		s.terms = r.bounds.terms(s.terms[:0], payoff, s.growth[:s.rows], paths)
