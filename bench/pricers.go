@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"slices"
 	"time"
@@ -12,7 +13,6 @@ import (
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/plugintest"
 	"github.com/krigo-risk/krigo/internal/random"
-	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/wire"
 	pricer "github.com/krigo-risk/krigo/plugins/pricers/american"
 	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
@@ -21,7 +21,7 @@ import (
 )
 
 // A contest is one option in many states, priced on one core. Both sides are held to the reference
-// prices that the peer's program writes, and give their root mean square error as their answer.
+// prices that the peer's program writes, and give their largest error as their answer.
 type contest struct {
 	work, peerName, peer string
 	pricer               sdk.Component
@@ -107,6 +107,6 @@ func (w *workshop) price(c contest, reference string) (t timing, err error) {
 	if err != nil {
 		return t, fmt.Errorf("the reference: %w", err)
 	}
-	t.Answer = stats.RMS(floats.SubTo(both[0], both[0], both[1]))
+	t.Answer = floats.Distance(both[0], both[1], math.Inf(1))
 	return t, nil
 }

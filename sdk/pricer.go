@@ -86,13 +86,26 @@ func NewProduct[T any](name string, pricer Pricer[T]) Product {
 	decoder := newTermsDecoder[T]()
 	return Product{
 		name: name, settings: settings, terms: terms,
-		fault:    errors.Join(settingsErr, termsErr),
+		fault:    errors.Join(settingsErr, termsErr, untagged(reflect.TypeFor[T]())),
 		validate: validator(pricer),
 		configure: func(settings []byte) (engine, error) {
 			configured, err := configure(offline, pricer, settings)
 			return typedEngine[T]{configured, decoder}, err
 		},
 	}
+}
+
+// untagged reports a field of some terms that looks like one of them, and would stay zero.
+func untagged(terms reflect.Type) error {
+	if terms.Kind() != reflect.Struct {
+		return nil
+	}
+	for _, f := range reflect.VisibleFields(terms) {
+		if _, tagged := f.Tag.Lookup("krigo"); !tagged && f.IsExported() && !f.Anonymous {
+			return fmt.Errorf("%s.%s has no krigo tag. Give it one, or unexport it", terms, f.Name)
+		}
+	}
+	return nil
 }
 
 // AsDefault offers the pricer those trades of the product that no pricer listed in a

@@ -1,4 +1,4 @@
-"""One option in many states, by QuantLib or by NumPy and SciPy. It prints the time, and the root mean square error.
+"""One option in many states, by QuantLib or by NumPy and SciPy. It prints the time, and the largest error.
 
 With "prepare" it writes the reference prices instead, and chooses the fastest engine that is accurate enough.
 """
@@ -41,7 +41,7 @@ def american(today: dict[str, float], moves: dict[str, list[float]]) -> Engines:
             prices.append(option.NPV())
         return np.array(prices)
 
-    schemes = [(81, 20, 32, 201)] + [(nodes, rounds, knots, 61) for nodes in (15, 19, 25) for rounds in (4, 5, 6, 8) for knots in (7, 9, 12)]
+    schemes = [(101, 20, 32, 201)] + [(nodes, rounds, knots, 101) for nodes in (25, 35, 45, 55) for rounds in (5, 7, 9) for knots in (7, 9, 12)]
     return {str(scheme): partial(price, scheme) for scheme in schemes}
 
 
@@ -101,7 +101,7 @@ def main() -> None:
     def run(name: str) -> tuple[float, float, str]:
         start = time.perf_counter()
         prices = engines[name]()
-        return time.perf_counter() - start, float(np.sqrt(np.mean((prices - np.fromfile(reference)) ** 2))), name
+        return time.perf_counter() - start, float(np.abs(prices - np.fromfile(reference)).max()), name
 
     if sys.argv[4:] == ["prepare"]:
         engines.pop(next(iter(engines)))().tofile(reference)

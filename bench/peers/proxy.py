@@ -40,7 +40,8 @@ class Stock:
             option = ql.VanillaOption(payoff, ql.AmericanExercise(TODAY, maturity))
             option.setPricingEngine(ql.BinomialVanillaEngine(process, "crr", 100))
         elif t["type"] == "barrier":
-            option = ql.BarrierOption(BARRIERS[t["barrier_type"]], float(t["barrier"]), float(t["rebate"] or 0), payoff, ql.EuropeanExercise(maturity))
+            barrier = BARRIERS[t["barrier_type"]], float(t["barrier"]), float(t["rebate"] or 0)
+            option = ql.BarrierOption(*barrier, payoff, ql.EuropeanExercise(maturity))
             option.setPricingEngine(ql.AnalyticBarrierEngine(process))
         return option, european
 

@@ -101,6 +101,24 @@ func TestCluster(t *testing.T) {
 		f.wantEmpty()
 	})
 
+	test("no worker has the environment", "", func(_ *testing.T, f *farm) {
+		f.worker()
+		f.run(slow, "--var", `env={SCALE="2"}`).failsWith("no worker has this krigo-plugin-desk")
+		f.worker("--inherit-env", "HOME")
+		f.run(slow, "--var", fmt.Sprintf("env={HOME=%q}", os.Getenv("HOME"))).gives(wantSlow)
+	})
+	test("workers keep leaving", "", func(_ *testing.T, f *farm) {
+		worker, run := f.worker(), f.run(slow)
+		for range 8 {
+			time.Sleep(250 * time.Millisecond)
+			_ = worker.Process.Signal(os.Interrupt)
+			_ = worker.Wait()
+			worker = f.worker()
+		}
+		run.gives(wantSlow)
+		f.wantEmpty()
+	})
+
 	authority, key := certificate(t)
 	test("a password over TLS", fmt.Sprintf("tls { cert_file: %q, key_file: %q }\nauthorization { user: ann, password: hunter2 }", authority, key), func(t *testing.T, f *farm) {
 		as := func(password string) []string {

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"io"
 
 	"github.com/krigo-risk/krigo/internal/scaffold"
 
@@ -25,6 +26,9 @@ func pluginNewCommand() *cobra.Command {
 	python := command.Flags().Bool("python", false, "write it in Python, and not in Go")
 	dir := command.Flags().String("dir", "", "the `FOLDER` to write (default NAME)")
 	command.RunE = func(command *cobra.Command, args []string) error {
+		if core.Describe(command.Context(), io.Discard, ".", args[1:], core.Options{}) == nil {
+			return misuse("a component, a product or a plugin is named %q already. Choose another name.", args[1])
+		}
 		next, err := scaffold.Plugin(command.Context(), cmp.Or(*dir, args[1]), args[0], args[1], *python)
 		if err != nil {
 			return misuse("%v", err)

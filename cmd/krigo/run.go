@@ -30,6 +30,9 @@ Exit codes: 0 done, 1 the run failed, 2 the workflow or an input is invalid, 3 a
 	_ = command.MarkFlagDirname("out")
 
 	command.RunE = func(command *cobra.Command, args []string) error {
+		if options.Cluster.URL == "" && options.Cluster != (core.Cluster{}) {
+			return misuse("the flags for a cluster's credentials need --cluster")
+		}
 		if err := checkWritable(*out); err != nil {
 			return err
 		}

@@ -13,8 +13,8 @@ func workerCommand() *cobra.Command {
 		Use:   "worker --cluster URL",
 		Short: "Price and fit for the runs on a cluster, until interrupted",
 		Long: `Price and fit for the runs on a cluster, until interrupted. A worker uses its own plugins, and is
-given only tasks for the very same files. It obeys a krigo.lock in the current folder.`,
-		Args: cobra.NoArgs,
+given only tasks for the very same files and variables. It obeys a krigo.lock in the current folder.`,
+		Args: cobra.ExactArgs(0), // which, unlike NoArgs, repeats no password
 	}
 	options := pluginFlags(command)
 	worker := core.Worker{Ready: func(plugins []string) { command.PrintErrln("Ready with", strings.Join(plugins, ", ")) }}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"iter"
 	"math"
-	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -119,15 +118,6 @@ func (s subject) schema(ctx context.Context) error {
 	err := schema.VerifyComponent(s.Component)
 	if s.GetVersion() == "" {
 		err = errors.Join(err, errors.New("it has no version"))
-	}
-	fields := slices.Clone(s.GetSettings())
-	for _, product := range s.GetProducts() {
-		fields = append(fields, product.GetTerms()...)
-	}
-	for _, f := range fields {
-		if len(f.GetDefaultJson()) > 0 {
-			err = errors.Join(err, schema.AdmitJSON([]*schema.Field{f}, fmt.Appendf(nil, "{%q: %s}", f.GetName(), f.GetDefaultJson())))
-		}
 	}
 	if err != nil {
 		return err

@@ -68,14 +68,7 @@ func (m *measure) check(result *wire.MeasureResult) error {
 	if err := json.Unmarshal(result.GetOutputsJson(), &outputs); err != nil {
 		return fmt.Errorf("its outputs are no JSON object of finite numbers: %w", err)
 	}
-	for _, chart := range result.GetCharts() {
-		for _, column := range append(chart.GetY(), chart.GetX()) {
-			if schema.Find(schema.Find(m.GetOutputs(), chart.GetTable()).GetFields(), column) == nil {
-				return fmt.Errorf("the chart %q draws %s.%s, which it does not declare", chart.GetTitle(), chart.GetTable(), column)
-			}
-		}
-	}
-	return schema.Conform(m.GetOutputs(), outputs)
+	return errors.Join(schema.VerifyCharts(m.GetOutputs(), result.GetCharts()), schema.Conform(m.GetOutputs(), outputs))
 }
 
 func answer(question *wire.MeasureResponse) (*wire.MeasureRequest, error) {

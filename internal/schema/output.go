@@ -100,7 +100,9 @@ func conform(f *Field, value any) error {
 	var types []string
 	switch v := value.(type) {
 	case float64:
-		types = []string{Number, Integer}
+		if types = []string{Number}; v == math.Trunc(v) {
+			types = append(types, Integer)
+		}
 	case bool:
 		types = []string{Bool}
 	case string:

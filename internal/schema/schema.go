@@ -88,6 +88,10 @@ func Verify(fields []*Field) error {
 			fault = fmt.Sprintf("has the unknown collection %q", f.GetCollection())
 		case len(f.GetDefaultJson()) > 0 && !json.Valid(f.GetDefaultJson()):
 			fault = "has a default that is not JSON"
+		case len(f.GetDefaultJson()) > 0:
+			if err := admitObject([]*Field{f}, map[string]any{f.GetName(): Default(f)}); err != nil {
+				fault = "has a default that it would refuse: " + err.Error()
+			}
 		}
 		if fault != "" {
 			return fmt.Errorf("field %q %s", f.GetName(), fault)
@@ -99,11 +103,24 @@ func Verify(fields []*Field) error {
 	return nil
 }
 
+// verifyTerms refuses what cannot be a column of a trade.
+func verifyTerms(terms []*Field) error {
+	for _, f := range terms {
+		if slices.Contains([]string{"id", "type", "quantity", "netting_set"}, f.GetName()) {
+			return fmt.Errorf("no term may be named %s, which is the host's own column. A price is that of one unit", f.GetName())
+		}
+		if f.GetCollection() == Map || slices.Contains([]string{Block, Table, History, Valuation, Scenarios, Surrogate}, f.GetType()) {
+			return fmt.Errorf("the term %s must be one plain value or a list of them, as a trade table holds no more", f.GetName())
+		}
+	}
+	return nil
+}
+
 // VerifyComponent checks all the schemas of a component.
 func VerifyComponent(c *wire.Component) error {
 	err := errors.Join(Verify(c.GetSettings()), Verify(c.GetOutputs()))
 	for _, product := range c.GetProducts() {
-		err = errors.Join(err, Verify(product.GetTerms()))
+		err = errors.Join(err, Verify(product.GetTerms()), verifyTerms(product.GetTerms()))
 	}
 	for _, reserved := range []string{"plugin", "for_each", "dynamic"} {
 		if Find(c.GetSettings(), reserved) != nil {
@@ -114,4 +131,16 @@ func VerifyComponent(c *wire.Component) error {
 		err = errors.Join(err, errors.New("it must be a pricer, a surrogate or a measure, and have a name"))
 	}
 	return err
+}
+
+// VerifyCharts checks that charts draw only columns that are among a measure's outputs.
+func VerifyCharts(outputs []*Field, charts []*wire.Chart) error {
+	for _, chart := range charts {
+		for _, column := range slices.Concat([]string{chart.GetX()}, chart.GetY(), chart.GetDots(), chart.GetBand()) {
+			if Find(Find(outputs, chart.GetTable()).GetFields(), column) == nil {
+				return fmt.Errorf("the chart %q draws %s.%s, which it does not declare", chart.GetTitle(), chart.GetTable(), column)
+			}
+		}
+	}
+	return nil
 }

@@ -1,5 +1,8 @@
 # Tasks that take long enough to be disturbed. Each worker logs its own in its folder.
 variable "fault" { default = null }
+variable "env" { default = {} }
+
+plugin "desk" { env = var.env }
 
 market {
   equity "A" {

@@ -13,7 +13,7 @@ import (
 type presence struct {
 	ID      string   `json:"id"`
 	Slots   int      `json:"slots"`
-	Plugins []string `json:"plugins"` // their sums
+	Plugins []string `json:"plugins"` // their identities
 }
 
 // roll is who has lately answered. It assigns nothing: it only tells a run how many tasks to queue
@@ -46,12 +46,8 @@ func callRoll(ctx context.Context, conn *nats.Conn) (*roll, error) {
 		}
 	})
 	go func() {
-		for ctx.Err() == nil {
+		for live := true; live; live = pause(ctx, heartbeat) {
 			_ = conn.PublishRequest(rollCall, inbox, nil) // silence is an answer too
-			select {
-			case <-ctx.Done():
-			case <-time.After(heartbeat):
-			}
 		}
 	}()
 	return r, err

@@ -25,6 +25,7 @@ type Run struct {
 	roll    *roll
 	results jetstream.ConsumeContext
 	sent    atomic.Int64
+	lost    atomic.Bool
 	waiting sync.Map      // channels, by the subject of the result
 	room    chan struct{} // bounds the tasks on the server
 	stop    context.CancelFunc
@@ -67,6 +68,7 @@ func (r *Run) open(ctx context.Context) (err error) {
 		}
 		_ = m.Ack() // if this is lost, the result comes again
 	}, jetstream.PullHeartbeat(heartbeat), jetstream.PullMaxMessages(32))
+	go r.watch(ctx)
 	r.roll.settle()
 	return err
 }
@@ -128,7 +130,7 @@ func (r *Run) exchange(ctx context.Context, t host.Task) (jetstream.Msg, error) 
 	r.waiting.Store(awaited, result)
 	defer r.waiting.Delete(awaited)
 
-	task := nats.NewMsg(fmt.Sprintf("krigo.task.%s.%s.%d", t.Plugin.Sum(), r.id, number))
+	task := nats.NewMsg(fmt.Sprintf("krigo.task.%s.%s.%d", t.Plugin.Identity(), r.id, number))
 	task.Header.Set(methodHeader, t.Method)
 	task.Header.Set(whoHeader, url.QueryEscape(t.Who))
 	var err error
@@ -143,30 +145,35 @@ func (r *Run) exchange(ctx context.Context, t host.Task) (jetstream.Msg, error) 
 		case <-ctx.Done():
 			err = context.Cause(ctx)
 		case <-time.After(heartbeat):
-			err = r.stillServed(ctx, t.Plugin)
+			err = r.stillServed(t.Plugin)
 		}
 	}
 	return nil, err
 }
 
 // stillServed returns an error if waiting for a plugin's tasks is of no use.
-func (r *Run) stillServed(ctx context.Context, p *host.Plugin) error {
-	if !r.roll.misses(p.Sum()) {
-		return r.stillThere(ctx)
+func (r *Run) stillServed(p *host.Plugin) error {
+	if r.lost.Load() {
+		return errors.New("the server has lost the run's stream, or has given the run up for dead")
+	}
+	if !r.roll.misses(p.Identity()) {
+		return nil
 	}
 	if !r.conn.IsConnected() {
 		return errors.New("the server has gone")
 	}
 	workers, _ := r.roll.count()
-	return fmt.Errorf("no worker has this %s, whose SHA-256 is %s (workers that answer: %d). Start one with the very same file", p, p.Sum(), workers)
+	return fmt.Errorf("no worker has this %s, whose SHA-256 is %s (workers that answer: %d). "+
+		"Start one with the very same file. It needs the same imports too, if it is a script, and by --inherit-env just the variables that its block gives it", p, p.Sum(), workers)
 }
 
-// stillThere notices a server that has come back without its store, and so without our tasks.
-func (r *Run) stillThere(ctx context.Context) error {
-	if r.conn.Stats().Reconnects > 0 && r.conn.IsConnected() && r.ended(ctx, r.id) {
-		return errors.New("the server has lost the run's stream")
+// watch notices that results can no longer come: the server is back without its store, or the run
+// was suspended for so long that its consumer lapsed.
+func (r *Run) watch(ctx context.Context) {
+	for pause(ctx, heartbeat) {
+		_, err := r.js.Consumer(ctx, runPrefix+r.id, "run")
+		r.lost.Store(errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrConsumerNotFound))
 	}
-	return nil
 }
 
 // faultOf names the kind of an error, so that it means the same to the run as a local one would.

@@ -1,8 +1,8 @@
 // Package cluster sends tasks to workers through a NATS JetStream work queue. The server does the
 // distribution and the redelivery.
 //
-// A task is a message on krigo.task.PLUGIN.RUN.NUMBER, where PLUGIN is the SHA-256 of a program.
-// All workers that have the program pull from one consumer. Each run has a stream for its results,
+// A task is a message on krigo.task.PLUGIN.RUN.NUMBER, where PLUGIN is a hash of a program and its environment.
+// All workers that have those pull from one consumer. Each run has a stream for its results,
 // on krigo.result.RUN.NUMBER, and a bucket for bodies that are too large for a message.
 package cluster
 
@@ -99,11 +99,15 @@ func dial(ctx context.Context, c Config, name string) (s *server, err error) {
 		s.conn.Close()
 		return nil, fmt.Errorf("the server at %s gives no work queue: %w. It needs JetStream, as by nats-server -js", c, err)
 	}
+	if config := s.tasks.CachedInfo().Config; config.MaxAge > 0 || config.Discard != jetstream.DiscardNew {
+		s.conn.Close()
+		return nil, fmt.Errorf("the stream %s at %s could drop tasks. It must have no maximum age, and discard new messages rather than old", taskStream, c)
+	}
 	s.sweep(ctx)
 	return s, nil
 }
 
-var queue = jetstream.StreamConfig{Name: taskStream, Subjects: []string{"krigo.task.>"}, Retention: jetstream.WorkQueuePolicy}
+var queue = jetstream.StreamConfig{Name: taskStream, Subjects: []string{"krigo.task.>"}, Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew}
 
 // ensureQueue leaves a queue that exists as it is, since an operator may have given it replicas or limits.
 func (s *server) ensureQueue(ctx context.Context) (err error) {
@@ -145,11 +149,19 @@ func persist(ctx context.Context, try func(context.Context) error) error {
 		if refusal, ok := errors.AsType[*jetstream.APIError](err); err == nil || errors.Is(err, errGone) || ok && refusal.Code < 500 || time.Now().After(deadline) {
 			return err
 		}
-		select {
-		case <-ctx.Done():
+		if !pause(ctx, heartbeat/4) {
 			return context.Cause(ctx)
-		case <-time.After(heartbeat / 4):
 		}
+	}
+}
+
+// pause waits, and reports whether the context is still live.
+func pause(ctx context.Context, length time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(length):
+		return true
 	}
 }
 

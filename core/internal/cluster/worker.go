@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -45,7 +46,7 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 		if err != nil {
 			return fmt.Errorf("the cluster at %s gives no tasks: %w", c, err)
 		}
-		self.Plugins = append(self.Plugins, p.Sum())
+		self.Plugins = append(self.Plugins, p.Identity())
 		for range slots {
 			pulling.Go(func() { w.pull(ctx, p, consumer) })
 		}
@@ -55,26 +56,27 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 		return err
 	}
 	ready()
-	for !s.conn.IsClosed() { // as it is when the server has withdrawn its credentials
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-time.After(heartbeat):
+	for pause(ctx, heartbeat) {
+		if s.conn.IsClosed() { // as it is when the server has withdrawn its credentials
+			return fmt.Errorf("the cluster at %s has closed the connection: %w", c, s.conn.LastError())
+		}
+		if i := slices.IndexFunc(plugins, (*host.Plugin).Changed); i >= 0 {
+			return fmt.Errorf("%s has changed, so this worker must be started again", plugins[i].Path)
 		}
 	}
-	return fmt.Errorf("the cluster at %s has closed the connection: %w", c, s.conn.LastError())
+	return nil
 }
 
 func (w worker) consumer(ctx context.Context, p *host.Plugin) (jetstream.Consumer, error) {
 	return w.js.CreateOrUpdateConsumer(ctx, taskStream, jetstream.ConsumerConfig{
-		Durable: p.Sum(), FilterSubject: "krigo.task." + p.Sum() + ".>",
+		Durable: p.Identity(), FilterSubject: "krigo.task." + p.Identity() + ".>",
 		AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16, InactiveThreshold: time.Hour,
 	})
 }
 
 // pull takes one task at a time, so that none waits here while another worker is idle.
 func (w worker) pull(ctx context.Context, p *host.Plugin, consumer jetstream.Consumer) {
-	for ctx.Err() == nil {
+	for ctx.Err() == nil && !p.Changed() {
 		waiting, cancel := context.WithTimeout(ctx, ackWait)
 		m, err := consumer.Next(jetstream.FetchContext(waiting))
 		cancel()
@@ -101,7 +103,7 @@ func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg) {
 	go w.beat(working, cancel, run, m)
 
 	var err error
-	if result.Data, err = w.execute(working, p, run, m); err != nil && working.Err() == nil && !errors.Is(err, errGone) {
+	if result.Data, err = w.execute(working, p, run, m); err != nil && working.Err() == nil && !errors.Is(err, errGone) && !p.Changed() {
 		machine, _ := os.Hostname()
 		result.Header.Set(faultHeader, faultOf(err))
 		result.Data, err = fmt.Appendf(nil, "on the worker %s, %v", machine, err), nil
@@ -109,21 +111,27 @@ func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg) {
 	if err == nil {
 		err = w.send(working, run, result)
 	}
-	if err == nil || errors.Is(err, errGone) || errors.Is(context.Cause(working), errGone) {
+	if err == nil || errors.Is(err, errGone) || errors.Is(context.Cause(working), errGone) || ctx.Err() != nil && w.handBack(run, m) {
 		_ = m.Ack() // if this is lost the task is done again, to no harm
 	} else {
 		_ = m.Nak()
 	}
 }
 
+// handBack queues a task afresh, since a worker that leaves must not count against it as one that died.
+func (w worker) handBack(run string, m jetstream.Msg) bool {
+	ctx, cancel := context.WithTimeout(context.Background(), heartbeat)
+	defer cancel()
+	if w.ended(ctx, run) {
+		return true
+	}
+	_, err := w.js.PublishMsg(ctx, &nats.Msg{Subject: m.Subject(), Header: m.Headers(), Data: m.Data()}, jetstream.WithMsgID(rand.Text()))
+	return err == nil
+}
+
 // beat tells the server that a task is in hand, and cancels it once its run has ended.
 func (w worker) beat(ctx context.Context, cancel context.CancelCauseFunc, run string, m jetstream.Msg) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(heartbeat):
-		}
+	for pause(ctx, heartbeat) {
 		_ = m.InProgress() // if these are lost, another worker gets the task too
 		asking, done := context.WithTimeout(ctx, heartbeat)
 		if w.ended(asking, run) {

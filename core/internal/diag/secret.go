@@ -13,7 +13,7 @@ const Hidden = "(sensitive)"
 // cannot be told from ordinary text, and is not hidden.
 func (l *List) Hide(secret string) {
 	quoted := strconv.Quote(secret)
-	for _, form := range append(strings.Split(secret, "\n"), secret, quoted[1:len(quoted)-1], Printable(secret)) {
+	for _, form := range append(strings.Split(secret, "\n"), secret, quoted[1:len(quoted)-1], strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(secret), Printable(secret)) {
 		if form = strings.TrimSpace(form); len(form) >= 3 && !slices.Contains(l.secrets, form) {
 			l.secrets = append(l.secrets, form)
 		}
@@ -24,10 +24,13 @@ func (l *List) Hide(secret string) {
 // HasSecrets reports whether anything is hidden.
 func (l *List) HasSecrets() bool { return len(l.secrets) > 0 }
 
-// Scrub returns some text without what is hidden.
+// Scrub returns some text without what is hidden, even if an ellipsis has cut that short.
 func (l *List) Scrub(text string) string {
 	for _, secret := range l.secrets {
 		text = strings.ReplaceAll(text, secret, Hidden)
+		for n := len(secret) - 1; n >= 3 && strings.Contains(text, "…"); n-- {
+			text = strings.ReplaceAll(text, secret[:n]+"…", Hidden)
+		}
 	}
 	return text
 }

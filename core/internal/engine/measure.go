@@ -57,6 +57,9 @@ func (e *Engine) runMeasure(ctx context.Context, in workflow.Instance, measure *
 		return nil, measure.Misbehaved("returned outputs that are not those it declared: %v", err)
 	}
 	e.diags.ScrubValue(outputs)
+	if err := schema.VerifyCharts(fields, result.GetCharts()); err != nil {
+		e.diags.Warnf(diag.Place{}, "%s: %v", in.Address, err)
+	}
 	for _, warning := range result.GetWarnings() {
 		e.diags.Warnf(diag.Place{}, "%s: %s", in.Address, warning)
 	}

@@ -27,6 +27,8 @@ type requirement struct {
 	Env     map[string]string `krigo:"env,optional"`
 	Inherit []string          `krigo:"inherit_env,optional"`
 	Timeout *float64          `krigo:"timeout" check:"min=0,max=1e9"` // in seconds
+
+	secret bool
 }
 
 func (e *Engine) require(in workflow.Instance) {
@@ -34,6 +36,7 @@ func (e *Engine) require(in workflow.Instance) {
 	if _, err := version.NewConstraint(r.Version); err != nil && r.Version != "" {
 		e.diags.Errorf(r.At.Of("version"), `version must be such as "1.2.0", "~> 1.2" or ">= 1.2, < 2"`)
 	}
+	r.secret = len(in.Secrets()) > 0
 	e.required[strings.TrimPrefix(in.Name, wire.Prefix)] = r
 }
 
@@ -77,7 +80,7 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 }
 
 func (r requirement) apply(p *host.Plugin, timeout time.Duration) {
-	if p.Env, p.Timeout = host.Inherit(r.Inherit), timeout; r.Timeout != nil {
+	if p.Env, p.Secret, p.Timeout = host.Inherit(r.Inherit), r.secret, timeout; r.Timeout != nil {
 		p.Timeout = time.Duration(*r.Timeout * float64(time.Second))
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Env)) {

@@ -3,7 +3,12 @@ package engine
 import (
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
+
+	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/source"
 
 	"github.com/krigo-risk/krigo/internal/schema"
 
@@ -41,7 +46,19 @@ func (e *Engine) loadProxy(p *valuation.Proxy) {
 	}
 }
 
-// saveProxies writes the proxies that ask for it, unless the run failed in part.
+// checkSave finds out before any training that a proxy could not be saved, or would replace something else.
+func (e *Engine) checkSave(file *setting.File) {
+	if info, err := os.Stat(filepath.Dir(file.Path)); err != nil || !info.IsDir() {
+		e.diags.Errorf(file.At, "there is no folder %s to save the proxy in", filepath.Dir(file.Path))
+	} else if info, err := os.Stat(file.Path); err == nil && info.Size() > 0 {
+		data, _ := source.Files{}.Bytes(file.Path, wire.MaxMessage) // if it cannot be read, it is not ours
+		if _, err := valuation.ParseSaved(data); err != nil {
+			e.diags.Errorf(file.At, "%s %v, so it is not replaced. Remove it, or choose another name.", file.Path, err)
+		}
+	}
+}
+
+// saveProxies writes the proxies that ask for it, unless only a part of the workflow ran.
 func (e *Engine) saveProxies() error {
 	contents := map[string][]byte{}
 	for _, address := range slices.Sorted(maps.Keys(e.Valuations)) {
@@ -50,8 +67,8 @@ func (e *Engine) saveProxies() error {
 			continue
 		}
 		switch path := v.Proxy.Save.Path; {
-		case e.run.Partial || len(v.AllFits()) == 0:
-			e.diags.Warnf(v.Proxy.Save.At, "%s was not written, as the proxy was not used or a measure failed", path)
+		case e.run.Partial || e.run.wanted != nil || len(v.AllFits()) == 0:
+			e.diags.Warnf(v.Proxy.Save.At, "%s was not written, as the proxy was not used or not every measure ran", path)
 		case contents[path] != nil:
 			return fmt.Errorf("two proxies would be saved as %s", path)
 		default:

@@ -44,6 +44,9 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 		if p.Surrogate = e.Surrogates[string(p.Address)]; p.Load != nil {
 			e.loadProxy(p)
 		}
+		if p.Save != nil {
+			e.checkSave(p.Save)
+		}
 		p.Check(e.diags)
 		if len(p.Control) > 0 {
 			p.ControlBook = route(p.Control, true, p.At.Of("control"))
@@ -53,7 +56,7 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 			p.Crude[i].Book = route(f.Pricers, false, f.At.Of("pricers"))
 		}
 	}
-	if whole && err == nil && v.Proxy != nil && v.Proxy.Saved != nil && e.diags.Err() == nil {
+	if whole && err == nil && v.Proxy != nil && v.Proxy.Saved != nil && (e.run != nil || e.diags.Err() == nil) {
 		if err := v.CheckSaved(); err != nil {
 			e.diags.Errorf(v.Proxy.Load.At, "%s %v", v.Proxy.Load.Path, err)
 		}

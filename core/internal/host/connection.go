@@ -54,7 +54,7 @@ func connect(ctx context.Context, p *Plugin) (c *connection, err error) {
 
 func (c *connection) start(ctx context.Context) error {
 	p := c.plugin
-	if p.changed() {
+	if p.Changed() {
 		return fmt.Errorf("the plugin %s has changed during the run, so it is not started again", p)
 	}
 	var program *os.File

@@ -25,6 +25,9 @@ type Task struct {
 	Secret         bool // the response may repeat a sensitive setting
 }
 
+// SmallBatch is the most states that a proxy's training or its audit is taken to price at once.
+const SmallBatch = 2048
+
 // Executor carries out tasks.
 type Executor interface {
 	// Execute fills in the task's response. Its error may be an [InputError] or a [*Crash], or

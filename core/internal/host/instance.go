@@ -32,6 +32,9 @@ func (in *Instance) String() string {
 	return fmt.Sprintf("%s (%s)", in.Label, in.GetName())
 }
 
+// KnowsSecrets reports whether its settings or its plugin's environment hold a sensitive value.
+func (in *Instance) KnowsSecrets() bool { return len(in.Secret) > 0 || in.Plugin.Secret }
+
 func (in *Instance) wire() *wire.Instance {
 	return &wire.Instance{Name: in.GetName(), SettingsJson: in.Settings}
 }
@@ -39,7 +42,7 @@ func (in *Instance) wire() *wire.Instance {
 func (in *Instance) call(ctx context.Context, method string, request, response proto.Message) error {
 	return in.executor.Execute(ctx, Task{
 		Plugin: in.Plugin, Who: in.String(), Method: method, Request: request, Response: response,
-		SingleThreaded: in.GetSingleThreaded(), Secret: len(in.Secret) > 0,
+		SingleThreaded: in.GetSingleThreaded(), Secret: in.KnowsSecrets(),
 	})
 }
 

@@ -68,7 +68,10 @@ func (o *output) quote() string {
 	quote.WriteString(" Its last output:")
 	for _, line := range lines[max(0, len(lines)-keptLines):] {
 		runes := []rune(diag.Printable(strings.TrimRight(line, "\r")))
-		quote.WriteString("\n    " + string(runes[:min(len(runes), lineWidth)]))
+		if len(runes) > lineWidth {
+			runes = append(runes[:lineWidth], '…')
+		}
+		quote.WriteString("\n    " + string(runes))
 	}
 	return quote.String()
 }

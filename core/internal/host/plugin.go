@@ -9,8 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
+
+	"github.com/krigo-risk/krigo/internal/simd"
 
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -20,6 +23,7 @@ import (
 type Plugin struct {
 	Path    string
 	Env     []string      // NAME=VALUE, besides the few variables that all plugins get
+	Secret  bool          // whether Env holds a sensitive value
 	Timeout time.Duration // of one call; 0 for none
 	Locked  string        // the sum that its file must have whenever it is run, if any
 
@@ -53,7 +57,7 @@ func (p *Plugin) Sum() string {
 		}
 		if file, sum, err := openAndSum(p.Path); err == nil {
 			defer file.Close()
-			if !p.changed() {
+			if !p.Changed() {
 				p.sum.hex = sum
 			}
 		}
@@ -61,8 +65,21 @@ func (p *Plugin) Sum() string {
 	return p.sum.hex
 }
 
-// changed reports whether the program has been written to, or replaced, since it started.
-func (p *Plugin) changed() bool {
+// Identity sums up all that a started plugin's answers depend on besides the question, or is "" if its Sum is.
+func (p *Plugin) Identity() string {
+	if p.Sum() == "" {
+		return ""
+	}
+	env := map[string]string{} // a later value overrides an earlier
+	for _, entry := range p.Env {
+		name, value, _ := strings.Cut(entry, "=")
+		env[name] = value
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", p.Sum(), p.Fingerprint, env, simd.Kernels)))
+}
+
+// Changed reports whether the program has been written to, or replaced, since it started.
+func (p *Plugin) Changed() bool {
 	now, err := os.Stat(p.Path)
 	return p.file != nil && (err != nil || !os.SameFile(now, p.file) || now.Size() != p.file.Size() || !now.ModTime().Equal(p.file.ModTime()))
 }

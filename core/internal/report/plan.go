@@ -59,7 +59,7 @@ func (p *Plan) WriteText(w io.Writer) error {
 			}
 		}
 	}
-	lines = append(lines, "", "A pricing is one trade in one state. Today's prices, and what a measure adds for refinement or nested paths, are not counted.")
+	lines = append(lines, "", "A pricing is one trade in one state. Not counted: today's prices, what a measure adds for refinement,", "nested paths or netting sets, and the states that a loaded proxy does not cover.")
 	_, err := io.WriteString(w, printable(lines))
 	return err
 }

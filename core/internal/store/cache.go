@@ -139,10 +139,9 @@ func (c *Cache) note(size int64) {
 
 // Close brings the cache back under its limit, with some room to spare, if it has outgrown it.
 func (c *Cache) Close() {
-	if c.written.Load() == 0 {
-		return
+	if written := c.written.Load(); written > 0 {
+		c.note(min(written, c.Limit))
 	}
-	c.note(min(c.written.Load(), c.Limit))
 	var total int64
 	lines, _ := os.ReadFile(c.tally())
 	for line := range bytes.FieldsSeq(lines) {

@@ -10,7 +10,6 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -21,16 +20,13 @@ type Executor struct {
 	Next  host.Executor
 }
 
-// trainingStates is the most that a batch of a proxy's training or of its audit is taken to have.
-const trainingStates = 2048
-
 // Execute implements host.Executor. Fits and training prices are always kept. A larger batch of
 // prices or predictions is kept if it took longer than reading it back would, many times over.
 func (e Executor) Execute(ctx context.Context, t host.Task) error {
 	var always bool
 	switch request := t.Request.(type) {
 	case *wire.PriceRequest:
-		always = request.GetStates().GetCount() <= trainingStates
+		always = request.GetStates().GetCount() <= host.SmallBatch
 	case *wire.FitRequest, *wire.FoldsRequest:
 		if always = true; t.Secret { // a model may hold its settings
 			return e.Next.Execute(ctx, t)
@@ -64,7 +60,7 @@ func (e Executor) Execute(ctx context.Context, t host.Task) error {
 func keyOf(t host.Task) (key Key, ok bool) {
 	request, err := proto.MarshalOptions{Deterministic: true}.Marshal(t.Request)
 	hash := sha256.New()
-	_, _ = fmt.Fprintf(hash, "%q %q %q %q %q\n", t.Plugin.Sum(), t.Plugin.Fingerprint, t.Plugin.Env, simd.Kernels, t.Method)
+	_, _ = fmt.Fprintln(hash, t.Plugin.Identity(), t.Method)
 	hash.Write(request)
 	return Key(hash.Sum(nil)), err == nil && t.Plugin.Sum() != ""
 }

@@ -159,7 +159,11 @@ func chunkSize(ctx context.Context, lots []*lot, states *scenario.States) int {
 	for _, l := range lots {
 		widest = max(widest, min(len(l.factors), len(states.Levels)))
 	}
-	chunks := max(1, 4*parallel.Width(ctx)/max(len(lots), 1), (states.Count+most-1)/most)
+	tasks := 16 // so that what is cached does not depend on the number of cores
+	if states.Count > host.SmallBatch {
+		tasks = 4 * parallel.Width(ctx)
+	}
+	chunks := max(1, tasks/max(len(lots), 1), (states.Count+most-1)/most)
 	return max(least, min((states.Count+chunks-1)/chunks, wire.ChunkSize/widest))
 }
 

@@ -61,8 +61,8 @@ func (p *Proxy) Check(diags *diag.List) {
 		diags.Errorf(p.At.Place, "proxy needs surrogate")
 	case p.Load != nil && p.Save != nil:
 		diags.Errorf(p.Save.At, "a proxy that is loaded is not trained, so there is nothing to save")
-	case p.Save != nil && p.Surrogate != nil && len(p.Surrogate.Secret) > 0:
-		diags.Errorf(p.Save.At, "%s has a sensitive setting, which a saved proxy would hold", p.Surrogate)
+	case p.Save != nil && p.Surrogate != nil && p.Surrogate.KnowsSecrets():
+		diags.Errorf(p.Save.At, "%s is given a sensitive value, which a saved proxy might hold", p.Surrogate)
 	}
 	if p.ByTrade && len(p.Control)+len(p.Crude) > 0 {
 		diags.Errorf(p.At.Of("by_trade"), "by_trade goes with neither control nor low_fidelity")

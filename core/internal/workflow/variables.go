@@ -143,7 +143,11 @@ func (w *Workflow) parseFlag(name, text string, v *variable) cty.Value {
 		if value, err := convert.Convert(cty.StringVal(text), kind); err == nil {
 			return value
 		}
-		return cty.StringVal(text)
+		if v.kind == cty.DynamicPseudoType {
+			w.diags.Errorf(diag.Place{}, "%s must be a %s, as the variable's default is", name, kind.FriendlyName())
+			return cty.DynamicVal
+		}
+		return cty.StringVal(text) // which is refused where its type is declared
 	}
 	if !w.register(name, text) {
 		return cty.DynamicVal

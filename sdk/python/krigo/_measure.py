@@ -1,12 +1,14 @@
 """Measures, and the questions that they put to the host."""
 
 import json
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar, get_type_hints
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._schema import Component, Handle, component, decode, describe, encode
 from ._wire import CHUNK, Array, Message, message, unpack
@@ -35,9 +37,10 @@ class Scenarios(Handle):
         """Select the date with the given index among the set's times."""
         return replace(self, _date=date)
 
-    def only(self, rows: Sequence[int]) -> "Scenarios":
-        """Select the scenarios with the given indices in the whole set, in that order."""
-        return replace(self, _rows=[int(row) for row in rows])
+    def only(self, rows: ArrayLike) -> "Scenarios":
+        """Select the scenarios with the given indices in the whole set, in that order, or by a mask over the whole set."""
+        chosen = np.asarray(rows)
+        return replace(self, _rows=[operator.index(row) for row in (np.flatnonzero(chosen) if chosen.dtype == bool else chosen)])
 
     def info(self) -> ScenarioInfo:
         answer = self._ask("scenarios", scenarios=self._handle)

@@ -47,6 +47,8 @@ def _terms_of(price: Callable[..., Array]) -> Any:
     terms = get_type_hints(price).get("terms")
     if not dataclasses.is_dataclass(terms):
         raise TypeError(f"{price.__qualname__} needs an argument named terms, annotated with a dataclass")
+    if untyped := [n for n, x in vars(terms).items() if n[0] != "_" and not hasattr(x, "__get__") and n not in get_type_hints(terms)]:
+        raise TypeError(f"{untyped[0]} needs a type annotation to be one of the terms, or a leading _ if it is not one")
     return terms
 
 
@@ -94,7 +96,7 @@ def price(c: Component, request: Message, wanted: Callable[[], bool]) -> Message
         engine = engines[trade.product]
         try:
             prices = pack(engine.price(decode(_terms_of(type(engine).price), trade.terms_json), states) if len(states) else [], len(states))
-        except Exception as cause:
+        except BaseException as cause:
             raise InTrade(f'trade "{trade.id}"') from cause
         if request.by_trade:
             response.values.append(prices)

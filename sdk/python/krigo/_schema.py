@@ -27,8 +27,9 @@ class Invalid(Exception):
 class Field:
     """What a type cannot say of a field, as in strike: Annotated[float, Field(above=0)].
 
-    A field may be a float, an int, a bool, a str, a Literal of those, a date, a Time, an Equity or a Currency, a list or
-    a dict of those, or a dataclass, which is a block. One with a default, or that may be None, is optional.
+    A field may be a float, an int, a bool, a str, a Literal of strings, a date, a Time, an Equity or a Currency, a list or
+    a dict of those, or a dataclass, which is a block. Terms can be neither dicts nor blocks.
+    A field with a default, or that may be None, is optional.
     Among a measure's outputs, a list of dataclasses is a table.
     """
 
@@ -90,7 +91,7 @@ def _members(cls: type) -> tuple[_Member, ...]:
                 m.kind, m.field = args[0], next((a for a in args[1:] if isinstance(a, Field)), m.field)
             elif origin in (Union, UnionType) and len(args) == 2 and NoneType in args:
                 m.kind, m.optional = args[args[0] is NoneType], True
-            elif origin is Literal:
+            elif origin is Literal and all(isinstance(a, str) for a in args):
                 m.kind, m.choices = str, args
             elif origin in (list, dict) and not m.collection:
                 m.kind, m.collection = args[-1], "list" if origin is list else "map"

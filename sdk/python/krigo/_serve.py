@@ -1,6 +1,7 @@
 """The process: its handshake with go-plugin, and its end."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,7 @@ def serve(*components: Component) -> NoReturn:
     Started by hand with --debug, as under a debugger, it prints how to attach the host to it.
     """
     if "--debug" in sys.argv[1:]:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         with tempfile.TemporaryDirectory(prefix="krigo", dir="/tmp") as folder:
             name = os.path.basename(sys.argv[0]).removeprefix("krigo-plugin-")
             _listen(components, f"{folder}/socket", f"KRIGO_PLUGIN_ATTACH={name}={folder}/socket")

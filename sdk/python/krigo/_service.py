@@ -6,8 +6,9 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 from queue import SimpleQueue
-from threading import Thread
+from threading import Lock, Thread
 from typing import Any
 
 import grpc
@@ -20,10 +21,17 @@ Work = Callable[[Component, Message, Callable[[], bool]], Message]
 
 
 def _fingerprint() -> str:
-    """Sum up the modules that are loaded, so that the host's cache notices when one changes."""
-    files: list[str] = sorted(filter(None, (getattr(module, "__file__", None) for module in list(sys.modules.values()))))
-    stamps = [(file, os.stat(file).st_size, os.stat(file).st_mtime_ns) for file in files if os.path.isfile(file)]
-    return hashlib.sha256(repr((sys.version, stamps)).encode()).hexdigest()
+    """Sum up the modules that are loaded, alike on every machine. Those that are installed count by their size alone."""
+    digest, installed = hashlib.sha256(sys.version.encode()), tuple(os.path.join(p, "lib") for p in (sys.prefix, sys.base_prefix))
+    for name, module in sorted(sys.modules.items()):
+        if isinstance(file := getattr(module, "__file__", None), str) and os.path.isfile(file):
+            digest.update(name.encode() + (b" %d " % os.path.getsize(file) if file.startswith(installed) else Path(file).read_bytes()))
+    return digest.hexdigest()
+
+
+def _brief(text: str) -> str:
+    """Cut a message to what gRPC carries. The host hides a secret that ends at the ellipsis."""
+    return text if len(text) <= 2000 else text[:2000] + "…"
 
 
 def _abort(context: Any, fault: BaseException) -> None:
@@ -32,11 +40,11 @@ def _abort(context: Any, fault: BaseException) -> None:
     if isinstance(fault, _pricer.InTrade) and fault.__cause__:
         where, fault = f"{fault}: ", fault.__cause__
     if isinstance(fault, Invalid):
-        context.abort(grpc.StatusCode.INVALID_ARGUMENT, f"{where}{fault}"[:2000])
+        context.abort(grpc.StatusCode.INVALID_ARGUMENT, _brief(f"{where}{fault}"))
     own = [frame for frame in traceback.extract_tb(fault.__traceback__) if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
     if own:
         where += f"{type(fault).__name__} at {own[0].filename}:{own[0].lineno}: "
-    context.abort(grpc.StatusCode.UNKNOWN, f"{where}{fault}"[:2000])
+    context.abort(grpc.StatusCode.UNKNOWN, _brief(f"{where}{fault}"))
 
 
 class Service:
@@ -65,28 +73,29 @@ class Service:
         try:
             classes = self.components[request.kind, request.instance.name].classes
             return message("ValidateResponse")(problems=problems(lambda: [decode(cls, request.instance.settings_json) for cls in classes]))
-        except Exception as fault:
+        except BaseException as fault:
             _abort(context, fault)
 
     def call(self, kind: str, work: Work, request: Message, context: Any) -> Message:
         try:
             return work(self.components[kind, getattr(request, kind).name], request, context.is_active)
-        except (Exception, SystemExit) as fault:
+        except BaseException as fault:
             _abort(context, fault)
 
     def measure(self, requests: Iterator[Message], context: Any) -> Iterator[Message]:
         """Run a measure in a thread of its own, since only this generator can send its questions."""
-        start = next(requests).start
+        start, turn = next(requests).start, Lock()
         outbox: SimpleQueue[Message] = SimpleQueue()
 
         def ask(question: str, **fields: Any) -> Message:
-            outbox.put(message("MeasureResponse")(**{question: fields}))
-            return getattr(next(requests), question)
+            with turn:
+                outbox.put(message("MeasureResponse")(**{question: fields}))
+                return getattr(next(requests), question)
 
         def run() -> None:
             try:
                 outbox.put(message("MeasureResponse")(result=_measure.run(self.components["measure", start.name], start, ask)))
-            except (Exception, SystemExit) as fault:
+            except BaseException as fault:
                 outbox.put(fault)
 
         Thread(target=run, daemon=True).start()

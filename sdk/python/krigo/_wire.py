@@ -33,7 +33,9 @@ def message(name: str) -> Any:
 
 
 def pack(column: ArrayLike, rows: int) -> bytes:
-    numbers = np.asarray(column, dtype="<f8")
+    if np.iscomplexobj(column):
+        raise TypeError("it returned complex numbers")
+    numbers = np.asarray(np.where(column.mask, np.nan, column) if isinstance(column, np.ma.MaskedArray) else column, dtype="<f8")
     if numbers.shape != (rows,):
         raise ValueError(f"it returned an array of shape {numbers.shape} where {rows} numbers are expected")
     return numbers.tobytes()
