@@ -11,7 +11,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/krigo-risk/krigo/internal/heap"
+	_ "github.com/krigo-risk/krigo/internal/heap" // for its effect
 )
 
 // A benchmark returns its lines of the report.
@@ -38,7 +38,6 @@ func main() {
 	python := flag.String("python", "/usr/bin/python3", "the interpreter that has the peers")
 	rounds := flag.Int("rounds", 3, "how often each side runs")
 	flag.Parse()
-	heap.Prepare() // as a plugin does
 	if err := run(*python, *rounds, flag.Args()); err != nil {
 		log.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"math"
@@ -20,12 +21,13 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// A contest is one option in many states, priced on one core. Both sides are held to the reference
+// A contest is an option, or a book of them with other strikes, in many states, priced on one core. Both sides are held to the reference
 // prices that the peer's program writes, and give their largest error as their answer.
 type contest struct {
 	work, peerName, peer string
 	pricer               sdk.Component
 	plugintest.Pricing
+	options           int
 	tolerance, target float64
 }
 
@@ -47,7 +49,7 @@ func option(product, option string, today map[string]float64, moves map[string][
 func american(w *workshop) ([]line, error) {
 	moves := between(1000, map[string][2]float64{"S": {75, 125}, "vol:S": {0.1, 0.6}, "rate": {0.02, 0.1}, "dividend:S": {0, 0.1}})
 	return w.hold(contest{
-		"an American put to 1e-5 in 1,000 states, each with its own boundary", "QuantLib", "american", pricer.New(), option("american", "put", nil, moves), 1e-5, 5,
+		"an American put to 1e-5 in 1,000 states, each with its own boundary", "QuantLib", "american", pricer.New(), option("american", "put", nil, moves), 1, 1e-5, 5,
 	})
 }
 
@@ -56,21 +58,29 @@ func closedForms(w *workshop) ([]line, error) {
 	today := plugintest.Market(100, 0.2, 0.03, 0.01)
 	barrier := option("barrier", "call", today, moves)
 	barrier.Terms["barrier_type"], barrier.Terms["barrier"] = "down_out", 80
-	return w.hold(
-		contest{"a European call in 1,000,000 states", "NumPy", "european", blackscholes.New(), option("european", "call", today, moves), 1e-12, 5},
-		contest{"a down-and-out call in 1,000,000 states", "NumPy", "barrier", blackscholes.New(), barrier, 1e-12, 5})
+	var lines []line
+	for _, options := range []int{32, 1} {
+		work := fmt.Sprintf(" in 1,000,000 states of spot and volatility, %d to a batch", options)
+		more, err := w.hold(
+			contest{"European calls" + work, "NumPy", "european", blackscholes.New(), option("european", "call", today, moves), options, 1e-11, 5},
+			contest{"down-and-out calls" + work, "NumPy", "barrier", blackscholes.New(), barrier, options, 1e-11, 5})
+		if lines = append(lines, more...); err != nil {
+			return nil, err
+		}
+	}
+	return lines, nil
 }
 
 func heston(w *workshop) ([]line, error) {
 	moves := between(20_000, map[string][2]float64{"S": {75, 125}, "variance:S": {0.01, 0.09}})
 	today := map[string]float64{"rate": 0.03, "dividend:S": 0.01, "variance:S": 0.04, "kappa:S": 1.5, "theta:S": 0.04, "xi:S": 0.5, "rho:S": -0.7}
-	return w.hold(contest{"a Heston call to 1e-6 in 20,000 states of spot and variance", "QuantLib", "heston", cos.New(), option("european", "call", today, moves), 1e-6, 10})
+	return w.hold(contest{"a Heston call to 1e-6 in 20,000 states of spot and variance", "QuantLib", "heston", cos.New(), option("european", "call", today, moves), 1, 1e-6, 10})
 }
 
 func (w *workshop) hold(contests ...contest) ([]line, error) {
 	var races []race
 	for _, c := range contests {
-		job, reference := w.write(c.peer+".json", map[string]any{"today": c.Today, "moves": c.Moves, "tolerance": c.tolerance}), w.write(c.peer, "")
+		job, reference := w.write(c.peer+".json", map[string]any{"today": c.Today, "moves": c.Moves, "options": c.options, "tolerance": c.tolerance}), w.write(c.peer, "")
 		if _, err := w.output(w.python, "bench/peers/pricers.py", c.peer, job, reference, "prepare"); err != nil {
 			return nil, err
 		}
@@ -87,6 +97,10 @@ func (w *workshop) price(c contest, reference string) (t timing, err error) {
 	service, request, err := c.Request(fatal{}, c.pricer)
 	if err != nil {
 		return t, err
+	}
+	for first := request.GetTrades()[0]; len(request.GetTrades()) < c.options; {
+		terms := bytes.Replace(first.GetTermsJson(), []byte(`"strike":100`), fmt.Append(nil, `"strike":`, 100+len(request.GetTrades())), 1)
+		request.Trades = append(request.Trades, &wire.Trade{Product: first.GetProduct(), TermsJson: terms, Quantity: 1})
 	}
 	all, prices := request.GetStates(), make([]byte, 0, 8*request.GetStates().GetCount())
 	start := time.Now()

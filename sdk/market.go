@@ -75,6 +75,7 @@ type batch struct {
 	time    float64
 	columns map[Factor][]float64
 	shared  map[any]any
+	still   map[float64][]float64 // the column of each level at which some factor stays
 
 	undeclared Factor // one that a pricer read, although no trade has it
 }
@@ -84,13 +85,11 @@ func newBatch(ctx context.Context, m *wire.Market, s *wire.States) (*batch, erro
 	if err != nil {
 		return nil, err
 	}
-	columns, err := wire.UnpackAll(s.GetLevels(), int(s.GetCount()))
-	if err != nil {
-		return nil, err
-	}
-	b := &batch{ctx: ctx, market: market, count: int(s.GetCount()), time: s.GetTime(), columns: map[Factor][]float64{}, shared: map[any]any{}}
+	b := &batch{ctx: ctx, market: market, count: int(s.GetCount()), time: s.GetTime(), columns: map[Factor][]float64{}, shared: map[any]any{}, still: map[float64][]float64{}}
 	for i, name := range s.GetFactors() {
-		b.columns[Factor(name)] = columns[i]
+		if b.columns[Factor(name)], err = wire.View(s.GetLevels()[i], b.count); err != nil {
+			return nil, err
+		}
 	}
 	return b, nil
 }
@@ -121,7 +120,10 @@ func (s States) Context() context.Context { return s.ctx }
 func (s States) Levels(f Factor) []float64 {
 	if _, ok := s.columns[f]; !ok {
 		today, declared := s.market.levels[string(f)]
-		if s.columns[f] = slices.Repeat([]float64{today}, s.count); !declared {
+		if s.still[today] == nil {
+			s.still[today] = slices.Repeat([]float64{today}, s.count)
+		}
+		if s.columns[f] = s.still[today]; !declared {
 			s.undeclared = f
 		}
 	}

@@ -93,7 +93,7 @@ func (s *server) Price(ctx context.Context, request *wire.PriceRequest) (*wire.P
 		}
 	}
 	if !request.GetByTrade() {
-		response.Values = [][]byte{wire.Pack(total)}
+		response.Values = [][]byte{wire.Give(total)}
 	}
 	return response, nil
 }

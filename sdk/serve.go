@@ -18,7 +18,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/krigo-risk/krigo/internal/heap"
+	_ "github.com/krigo-risk/krigo/internal/heap" // for its effect
 	"github.com/krigo-risk/krigo/internal/loopback"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -39,7 +39,6 @@ func Serve(components ...Component) {
 		return
 	}
 	watchHost()
-	heap.Prepare()
 
 	// go-plugin reroutes output through gRPC, where a dying plugin's last words are lost.
 	stdout, stderr := os.Stdout, os.Stderr

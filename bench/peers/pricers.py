@@ -1,4 +1,4 @@
-"""One option in many states, by QuantLib or by NumPy and SciPy. It prints the time, and the largest error.
+"""Options in many states, by QuantLib or by NumPy and SciPy. It prints the time, and the largest error.
 
 With "prepare" it writes the reference prices instead, and chooses the fastest engine that is accurate enough.
 """
@@ -68,23 +68,28 @@ def heston(today: dict[str, float], moves: dict[str, list[float]]) -> Engines:
     return {name: partial(price, engine) for name, engine in engines.items()}
 
 
-def closed_form(knock_out: bool, today: dict[str, float], moves: dict[str, list[float]]) -> Engines:
+def closed_form(knock_out: bool, options: int, today: dict[str, float], moves: dict[str, list[float]]) -> Engines:
     spots, vols, rate, dividend = np.array(moves["S"]), np.array(moves["vol:S"]), today["rate"], today["dividend:S"]
 
-    def call(spot: Array, moneyness: Array, vol: Array) -> Array:
-        d = (moneyness + (rate - dividend)) / vol + vol / 2
-        return np.asarray(np.exp(-dividend) * spot * ndtr(d) - STRIKE * np.exp(-rate) * ndtr(d - vol))
+    def calls(spot: Array, log_spot: Array, vol: Array) -> Array:
+        shares, cash, inverse = np.zeros_like(spot), np.zeros_like(spot), 1 / vol
+        common = (log_spot + (rate - dividend)) * inverse + vol / 2
+        for strike in STRIKE + np.arange(options):
+            d = common - np.log(strike) * inverse
+            shares += ndtr(d)
+            cash += strike * ndtr(d - vol)
+        return np.asarray(np.exp(-dividend) * spot * shares - np.exp(-rate) * cash)
 
     def price(block: int) -> Array:
         prices = np.empty_like(spots)
         for first in range(0, len(spots), block):
             spot, vol = spots[first:first + block], vols[first:first + block]
-            moneyness = np.log(spot / STRIKE)
-            prices[first:first + block] = call(spot, moneyness, vol)
-            if knock_out:  # less its image in the barrier
-                distance = np.log(BARRIER / STRIKE) - moneyness
-                image = call(BARRIER**2 / spot, moneyness + 2 * distance, vol)
-                prices[first:first + block] -= np.exp((2 * (rate - dividend) / vol**2 - 1) * distance) * image
+            log_spot = np.log(spot)
+            prices[first:first + block] = calls(spot, log_spot, vol)
+            if knock_out:  # less their images in the barrier
+                distance = np.log(BARRIER) - log_spot
+                images = calls(BARRIER**2 / spot, log_spot + 2 * distance, vol)
+                prices[first:first + block] -= np.exp((2 * (rate - dividend) / vol**2 - 1) * distance) * images
         return prices
 
     return {f"blocks of {block}": partial(price, block) for block in (len(spots), 32768, 8192, 2048)}
@@ -92,10 +97,11 @@ def closed_form(knock_out: bool, today: dict[str, float], moves: dict[str, list[
 
 def main() -> None:
     ql.Settings.instance().evaluationDate = TODAY
-    products: dict[str, Callable[..., Engines]] = {
-        "american": american, "heston": heston, "european": partial(closed_form, False), "barrier": partial(closed_form, True),
-    }
     job, reference, choice = json.loads(Path(sys.argv[2]).read_text()), sys.argv[3], Path(sys.argv[3] + ".engine")
+    products: dict[str, Callable[..., Engines]] = {
+        "american": american, "heston": heston,
+        "european": partial(closed_form, False, job["options"]), "barrier": partial(closed_form, True, job["options"]),
+    }
     engines = products[sys.argv[1]](job["today"], job["moves"])
 
     def run(name: str) -> tuple[float, float, str]:

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/krigo-risk/krigo/core"
-	"github.com/krigo-risk/krigo/internal/heap"
+	_ "github.com/krigo-risk/krigo/internal/heap" // for its effect
 	"github.com/krigo-risk/krigo/internal/release"
 )
 
@@ -38,7 +38,6 @@ func misuse(format string, args ...any) error {
 func main() { os.Exit(execute()) }
 
 func execute() int {
-	heap.Prepare()
 	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		endings = append(endings, syscall.SIGHUP)

@@ -111,32 +111,23 @@ func exponent(radial simd.Radial, square float64) float64 {
 // its coordinates. A stationary one writes its slopes to scratch.
 func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64, first int) {
 	scratch = scratch[:len(dst)]
-	clear(scratch)
-	for d, column := range b {
-		x, column := a[d][i], column[first:][:len(scratch)]
-		if k == LinearKernel {
-			for j, y := range column {
-				scratch[j] += x * y
-			}
-			continue
-		}
-		simd.AddSquaredGaps(scratch, x, column)
-	}
 	if k == LinearKernel {
-		for j, dot := range scratch {
-			dst[j] = 1 + dot
+		for j := range dst {
+			dst[j] = 1
+		}
+		for d, column := range b {
+			floats.AddScaled(dst, a[d][i], column[first:][:len(dst)])
 		}
 		return
 	}
+	simd.SquaredDistances(scratch, a, i, b, first)
 	radial := shapes[k].radial
 	if radial == simd.Gaussian {
 		simd.Exp(dst, floats.ScaleTo(dst, -1, scratch))
 		floats.ScaleTo(scratch, 2, dst)
 		return
 	}
-	for j, square := range scratch {
-		scratch[j] = math.Sqrt(square)
-	}
+	simd.Sqrt(scratch, scratch)
 	simd.Exp(dst, floats.ScaleTo(dst, -1, scratch))
 	for j, r := range scratch {
 		value, slope := matern(radial, r)

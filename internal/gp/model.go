@@ -103,7 +103,7 @@ func (m *Model) inBlocks(dst []float64, at [][]float64, visit func(dst []float64
 	if dims := len(m.top().Points); len(at) != dims {
 		return fmt.Errorf("the model has %d inputs, but was given %d", dims, len(at))
 	}
-	for _, r := range parallel.Split(len(dst), 128) {
+	for _, r := range parallel.Split(len(dst), 96) {
 		visit(dst[r.From:r.To], slice(at, r))
 	}
 	return nil

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/krigo-risk/krigo/internal/simd"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -40,11 +42,11 @@ func upper(m matrix) blas64.Symmetric {
 
 // addColumnSquares adds scale times the sum of squares of each column of m.
 func addColumnSquares(dst []float64, scale float64, m matrix) {
+	squares := make([]float64, len(dst))
 	for i := range m.Rows {
-		for j, v := range row(m, i) {
-			dst[j] += scale * v * v
-		}
+		simd.AddSquaredGaps(squares, 0, row(m, i))
 	}
+	floats.AddScaled(dst, scale, squares)
 }
 
 func logDet(root blas64.Triangular) (sum float64) {

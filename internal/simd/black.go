@@ -11,8 +11,11 @@ type Lognormal struct {
 
 // Black writes the price of a call (sign 1) or a put (sign −1) in each state.
 func (l *Lognormal) Black(dst []float64, sign, strike, logStrike float64) {
-	n := len(dst)
-	black(dst, [...][]float64{l.Spot[:n], l.LogSpot[:n], l.Drift[:n], l.Spread[:n], l.Carry[:n], l.Discount[:n]}, sign, strike, logStrike)
+	black(dst, l.columns(len(dst)), sign, strike, logStrike)
+}
+
+func (l *Lognormal) columns(n int) [6][]float64 {
+	return [...][]float64{l.Spot[:n], l.LogSpot[:n], l.Drift[:n], l.Spread[:n], l.Carry[:n], l.Discount[:n]}
 }
 
 var black = blackGo

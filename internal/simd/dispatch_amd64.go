@@ -17,6 +17,9 @@ func init() {
 		addRowsAVX2(scale, &dst[0], &weights[0], &rows[0], len(dst), weightStep, rowStep, count)
 	}
 	addSquaredGaps = func(dst []float64, x float64, column []float64) { addSquaredGapsAVX2(x, &dst[0], &column[0], len(dst)) }
+	squaredDistances = func(dst []float64, a [][]float64, i int, b [][]float64, first int) {
+		squaredDistancesAVX2(&dst[0], a, b, i, first, len(dst))
+	}
 	sumSquaredGaps = func(weights []float64, x float64, column []float64) float64 {
 		return sumSquaredGapsAVX2(x, &weights[0], &column[0], len(weights))
 	}
@@ -45,18 +48,19 @@ type width struct {
 	lanes                          int
 	exp, log, sqrt, cos, normalCDF elementKernel
 	black                          func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
+	surviving                      func(side, logBarrier, level, logLevel, shares, cash float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
 	payoffs                        [3]payoffKernel // of 6 vectors, by Combine
 	radials                        [4]radialKernel // of 4 vectors, by Radial
 	products                       []productKernel // of 1, 2… times TileStep
 }
 
 var avx2, avx512 = width{
-	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, blackAVX2,
+	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, blackAVX2, survivingAVX2,
 	[...]payoffKernel{sumPayoffs24AVX2, maxPayoffs24AVX2, minPayoffs24AVX2},
 	[...]radialKernel{matern12AVX2, matern32AVX2, matern52AVX2, gaussianAVX2},
 	[]productKernel{product8AVX2},
 }, width{
-	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, blackAVX512,
+	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, blackAVX512, survivingAVX512,
 	[...]payoffKernel{sumPayoffs48AVX512, maxPayoffs48AVX512, minPayoffs48AVX512},
 	[...]radialKernel{matern12AVX512, matern32AVX512, matern52AVX512, gaussianAVX512},
 	[]productKernel{product8AVX512, product16AVX512, product24AVX512},
@@ -64,12 +68,12 @@ var avx2, avx512 = width{
 
 func (w *width) use() {
 	exp, log, sqrt, cos, normalCDF = w.padded(w.exp), w.padded(w.log), w.padded(w.sqrt), w.padded(w.cos), w.padded(w.normalCDF)
-	black, payoffTotal, radialSum, addProduct = w.paddedBlack, w.payoffTotal, w.radialSum, w.addProduct
+	black, surviving, payoffTotal, radialSum, addProduct = w.paddedBlack, w.paddedSurviving, w.payoffTotal, w.radialSum, w.addProduct
 }
 
 // padding holds the odd elements at the end of some columns. They go through the kernel too, so that
 // they round as the others do. It is pooled, as whatever is passed to a function value escapes.
-type padding [6][8]float64
+type padding [7][8]float64
 
 var paddings = sync.Pool{New: func() any { return new(padding) }}
 
@@ -90,20 +94,34 @@ func (w *width) padded(kernel elementKernel) func(dst, x []float64) {
 	}
 }
 
-func (w *width) paddedBlack(dst []float64, c [6][]float64, sign, strike, logStrike float64) {
+// overStates extends a kernel of a Lognormal's columns to any length.
+func (w *width) overStates(dst []float64, c [6][]float64, kernel func(dst *float64, c [6]*float64, vectors int)) {
 	whole := len(dst) &^ (w.lanes - 1)
 	if whole > 0 {
-		w.black(sign, strike, logStrike, &dst[0], &c[0][0], &c[1][0], &c[2][0], &c[3][0], &c[4][0], &c[5][0], whole/w.lanes)
+		kernel(&dst[0], [...]*float64{&c[0][0], &c[1][0], &c[2][0], &c[3][0], &c[4][0], &c[5][0]}, whole/w.lanes)
 	}
 	if whole < len(dst) {
 		p := paddings.Get().(*padding)
 		for i, column := range c {
 			copy(p[i][:], column[whole:])
 		}
-		w.black(sign, strike, logStrike, &p[0][0], &p[0][0], &p[1][0], &p[2][0], &p[3][0], &p[4][0], &p[5][0], 1)
-		copy(dst[whole:], p[0][:])
+		copy(p[6][:], dst[whole:])
+		kernel(&p[6][0], [...]*float64{&p[0][0], &p[1][0], &p[2][0], &p[3][0], &p[4][0], &p[5][0]}, 1)
+		copy(dst[whole:], p[6][:])
 		paddings.Put(p)
 	}
+}
+
+func (w *width) paddedBlack(dst []float64, columns [6][]float64, sign, strike, logStrike float64) {
+	w.overStates(dst, columns, func(dst *float64, c [6]*float64, vectors int) {
+		w.black(sign, strike, logStrike, dst, c[0], c[1], c[2], c[3], c[4], c[5], vectors)
+	})
+}
+
+func (w *width) paddedSurviving(dst []float64, columns [6][]float64, s Surviving) {
+	w.overStates(dst, columns, func(dst *float64, c [6]*float64, vectors int) {
+		w.surviving(s.Side, s.LogBarrier, s.Level, s.LogLevel, s.Shares, s.Cash, dst, c[0], c[1], c[2], c[3], c[4], c[5], vectors)
+	})
 }
 
 var narrowPayoffs = [...]payoffKernel{sumPayoffs4AVX2, maxPayoffs4AVX2, minPayoffs4AVX2}

@@ -23,6 +23,9 @@ func normalCDFAVX2(dst *float64, x *float64, vectors int)
 func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
+func survivingAVX2(side float64, logBarrier float64, level float64, logLevel float64, shares float64, cash float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
+
+//go:noescape
 func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
 
 //go:noescape
@@ -68,6 +71,9 @@ func addSquaredGapsAVX2(x float64, dst *float64, column *float64, n int)
 func sumSquaredGapsAVX2(x float64, weights *float64, column *float64, n int) float64
 
 //go:noescape
+func squaredDistancesAVX2(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
+
+//go:noescape
 func expAVX512(dst *float64, x *float64, vectors int)
 
 //go:noescape
@@ -84,6 +90,9 @@ func normalCDFAVX512(dst *float64, x *float64, vectors int)
 
 //go:noescape
 func blackAVX512(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
+
+//go:noescape
+func survivingAVX512(side float64, logBarrier float64, level float64, logLevel float64, shares float64, cash float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
 func sumPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)

@@ -15,6 +15,18 @@ func AddSquaredGaps(dst []float64, x float64, column []float64) {
 	}
 }
 
+// SquaredDistances writes those from point i of a to the points of b from first on. Both have a column for each dimension.
+func SquaredDistances(dst []float64, a [][]float64, i int, b [][]float64, first int) {
+	if len(dst) == 0 || len(b) == 0 {
+		clear(dst)
+		return
+	}
+	for d, column := range b {
+		_, _ = a[d][i], column[first:][len(dst)-1]
+	}
+	squaredDistances(dst, a, i, b, first)
+}
+
 // SumSquaredGaps returns the sum of weights[i]·(x − column[i])².
 func SumSquaredGaps(weights []float64, x float64, column []float64) float64 {
 	if len(weights) == 0 {
@@ -24,9 +36,10 @@ func SumSquaredGaps(weights []float64, x float64, column []float64) float64 {
 }
 
 var (
-	addRows        = addRowsGo
-	addSquaredGaps = addSquaredGapsGo
-	sumSquaredGaps = sumSquaredGapsGo
+	addRows          = addRowsGo
+	addSquaredGaps   = addSquaredGapsGo
+	sumSquaredGaps   = sumSquaredGapsGo
+	squaredDistances = squaredDistancesGo
 )
 
 func addRowsGo(dst []float64, scale float64, weights []float64, weightStep int, rows []float64, rowStep, count int) {
@@ -41,6 +54,13 @@ func addRowsGo(dst []float64, scale float64, weights []float64, weightStep int, 
 func addSquaredGapsGo(dst []float64, x float64, column []float64) {
 	for i, y := range column {
 		dst[i] += (x - y) * (x - y)
+	}
+}
+
+func squaredDistancesGo(dst []float64, a [][]float64, i int, b [][]float64, first int) {
+	clear(dst)
+	for d, column := range b {
+		addSquaredGapsGo(dst, a[d][i], column[first:][:len(dst)])
 	}
 }
 

@@ -204,17 +204,34 @@ func TestBlackMatchesItsTwinWhereverAStateStands(t *testing.T) {
 	}
 }
 
+func TestSurvivingMatchesItsTwinDownToLowVolatility(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for range 20_000 {
+		side, spread, interest, dividend := float64(2*r.IntN(2)-1), math.Exp(9*r.Float64()-8), r.NormFloat64()/10, r.Float64()/10
+		spot, level := math.Exp(side*r.Float64()/5), math.Exp(side*float64(r.IntN(2))*r.Float64()/5)
+		l := Lognormal{[]float64{spot}, []float64{math.Log(spot)}, []float64{interest - dividend - spread*spread/2}, []float64{spread}, []float64{math.Exp(-dividend)}, []float64{math.Exp(-interest)}}
+		claim, got, want := Surviving{side, 0, level, math.Log(level), r.NormFloat64(), r.NormFloat64()}, []float64{7}, []float64{7}
+		l.AddSurviving(got, claim)
+		if survivingGo(want, l.columns(1), claim); !(math.Abs(got[0]-want[0]) < 1e-10) {
+			t.Fatalf("%+v, %+v: got %v, want %v", l, claim, got, want)
+		}
+	}
+}
+
 func TestRowKernelsMatchTheirTwinsAndStayInBounds(t *testing.T) {
 	r, data := rand.New(rand.NewPCG(7, 8)), make([]float64, 400)
 	for i := range data {
 		data[i] = r.NormFloat64()
 	}
 	for n := range 40 {
-		got, want := slices.Clone(data[:50]), slices.Clone(data[:50])
+		got, want := slices.Clone(data[:100]), slices.Clone(data[:100])
 		AddRows(got[1:][:n], -0.5, data[3:], 2, data[7:], 41, n%9)
 		addRowsGo(want[1:][:n], -0.5, data[3:], 2, data[7:], 41, n%9)
 		AddSquaredGaps(got[3:][:n], 0.3, data[101:])
 		addSquaredGapsGo(want[3:][:n], 0.3, data[101:][:n])
+		columns := [][]float64{data[9:], data[111:], data[200:]}
+		SquaredDistances(got[50:][:n], columns, 4, columns, 3)
+		squaredDistancesGo(want[50:][:n], columns, 4, columns, 3)
 		got[0], want[0] = SumSquaredGaps(data[5:][:n], 0.3, data[201:]), sumSquaredGapsGo(data[5:][:n], 0.3, data[201:][:n])
 		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-13 }) {
 			t.Fatalf("%d elements: got %v, want %v", n, got, want)

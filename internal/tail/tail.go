@@ -3,7 +3,6 @@ package tail
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -13,13 +12,6 @@ const Z95 = 1.959963984540054
 
 // Losses is a sample in ascending order. It must not be empty.
 type Losses []float64
-
-// Sort returns a sorted copy of a sample.
-func Sort(losses []float64) Losses {
-	sorted := slices.Clone(losses)
-	slices.Sort(sorted)
-	return sorted
-}
 
 // Size returns how many of n losses lie beyond a confidence level: (1−level)·n, which is
 // made whole if only rounding keeps it from being so.

@@ -2,6 +2,7 @@ package tail
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -66,5 +67,20 @@ func TestOverlappingScenariosCountForFewer(t *testing.T) {
 	_, wide := l.ESInterval(0.99, 10)
 	if !alone || overlapping || wide <= narrow {
 		t.Errorf("bounded: %v and %v; ES up to %g and %g", alone, overlapping, narrow, wide)
+	}
+}
+
+func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
+	for name, draw := range map[string]func(z float64) float64{
+		"normal": func(z float64) float64 { return z }, "heavy": func(z float64) float64 { return math.Exp(9 * z) },
+		"tied": math.Round, "constant": func(float64) float64 { return 1 }, "vast": func(z float64) float64 { return math.Copysign(1e308, z) },
+	} {
+		losses := make([]float64, 5001)
+		for i := range losses {
+			losses[i] = draw(random.New(1).Normal(i))
+		}
+		if !slices.Equal(Sort(losses), slices.Sorted(slices.Values(losses))) {
+			t.Errorf("%s losses are not sorted", name)
+		}
 	}
 }

@@ -4,10 +4,15 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
+	"unsafe"
 )
 
 // Pack encodes a column of numbers.
 func Pack(x []float64) []byte {
+	if littleEndian {
+		return Give(slices.Clone(x))
+	}
 	data := make([]byte, 8*len(x))
 	for i, v := range x {
 		binary.LittleEndian.PutUint64(data[8*i:], math.Float64bits(v))
@@ -21,6 +26,10 @@ func Unpack(data []byte, n int) ([]float64, error) {
 		return nil, fmt.Errorf("a column has %g numbers where %d are expected", float64(len(data))/8, n)
 	}
 	x := make([]float64, n)
+	if littleEndian {
+		copy(Give(x), data)
+		return x, nil
+	}
 	for i := range x {
 		x[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
 	}
@@ -64,4 +73,23 @@ func CheckFolds(r *FoldsRequest) error {
 		}
 	}
 	return nil
+}
+
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
+// View is Unpack without a copy where that is possible, so the numbers must not be changed.
+func View(data []byte, n int) ([]float64, error) {
+	start := unsafe.Pointer(unsafe.SliceData(data))
+	if !littleEndian || n == 0 || len(data) != 8*n || uintptr(start)%8 != 0 {
+		return Unpack(data, n)
+	}
+	return unsafe.Slice((*float64)(start), n), nil
+}
+
+// Give is Pack without a copy where that is possible, so the numbers must not be changed after it.
+func Give(x []float64) []byte {
+	if !littleEndian {
+		return Pack(x)
+	}
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x))
 }

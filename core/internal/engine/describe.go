@@ -65,7 +65,6 @@ func (e *Engine) describeComponent(in *host.Instance) report.Component {
 			c.Settings[name] = diag.Hidden
 		}
 	}
-	e.used[in.Plugin] = true
 	return c
 }
 

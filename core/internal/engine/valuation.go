@@ -32,6 +32,9 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 			return nil
 		}
 		e.books[key] = book
+		for _, t := range book.Trades {
+			e.used[t.Pricer.Plugin] = true
+		}
 		if cheap == nil {
 			router.Cheap = router.Listed
 		}

@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/krigo-risk/krigo/core/internal/store"
 )
@@ -46,14 +46,16 @@ type tableFile struct {
 	rows    []Row
 }
 
-var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
+func unsafeInName(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsNumber(r) && r != '_' && r != '-'
+}
 
 // tableFiles names a file for each table, and one for each measure's values. The names differ even
 // where letter case does not count.
 func (r *Result) tableFiles() map[string]tableFile {
 	files, taken := map[string]tableFile{}, map[string]bool{}
 	safe := func(text string) string {
-		runes := []rune(strings.Trim(unsafeInName.ReplaceAllString(text, "-"), "-"))
+		runes := []rune(strings.Trim(strings.Join(strings.FieldsFunc(text, unsafeInName), "-"), "-"))
 		return string(runes[:min(len(runes), 30)])
 	}
 	add := func(measure, table string, file tableFile) {

@@ -26,12 +26,7 @@ const (
 
 func elementwise(name string, f func(vector) vector) {
 	begin(name, "func(dst, x *float64, vectors int)")
-	dst, x := argument("dst"), argument("x")
-	repeat("next", argument("vectors"), func() {
-		VMOVUPD(f(load(Mem{Base: x})), Mem{Base: dst})
-		ADDQ(U8(vectorSize), x)
-		ADDQ(U8(vectorSize), dst)
-	})
+	overVectors(4, []string{"dst", "x"}, func(column func(string) Mem) { VMOVUPD(f(load(column("x"))), column("dst")) })
 	end()
 }
 

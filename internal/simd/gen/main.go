@@ -23,8 +23,6 @@ var (
 	suffix            string
 )
 
-const mostLanes = 8
-
 func main() {
 	ConstraintExpr("!noasm")
 	lanes, vectorSize, suffix = 4, 32, "AVX2"
@@ -35,6 +33,7 @@ func main() {
 	addRows()
 	addSquaredGaps()
 	sumSquaredGaps()
+	squaredDistances()
 
 	lanes, vectorSize, suffix = 8, 64, "AVX512"
 	inEachWidth()
@@ -51,6 +50,7 @@ func inEachWidth() {
 	elementwise("cos", cos)
 	elementwise("normalCDF", normalCDF)
 	black()
+	surviving()
 	payoffs(6)
 	for _, k := range kernels {
 		kernelSum(k)
@@ -69,19 +69,23 @@ func newVector() vector {
 var constants = map[uint64]Mem{}
 
 // bits returns a read-only vector with the given pattern in every lane.
-func bits(pattern uint64) Mem {
+func bits(pattern uint64) Op {
+	takeTurns()
 	if _, ok := constants[pattern]; !ok {
 		constants[pattern] = GLOBL(fmt.Sprintf("x%016x", pattern), RODATA|NOPTR)
-		for lane := range mostLanes {
+		for lane := range 4 {
 			DATA(8*lane, U64(pattern))
 		}
+	}
+	if lanes == 8 { // the linker would not align it to a cache line
+		return broadcast(constants[pattern])
 	}
 	return constants[pattern]
 }
 
-func constant(x float64) Mem { return bits(math.Float64bits(x)) }
+func constant(x float64) Op { return bits(math.Float64bits(x)) }
 
-func load(from Mem) vector {
+func load(from Op) vector {
 	v := newVector()
 	VMOVUPD(from, v)
 	return v
@@ -112,7 +116,8 @@ func where(x vector, predicate uint8, to float64, then Op, otherwise vector) vec
 	if lanes == 8 {
 		mask := K()
 		VCMPPD(U8(predicate), constant(to), x, mask)
-		VBLENDMPD(then, otherwise, mask, v)
+		VMOVAPD(otherwise, v)
+		VMOVUPD(then, mask, v)
 	} else {
 		VCMPPD(U8(predicate), constant(to), x, v)
 		VBLENDVPD(v, then, otherwise, v)
@@ -126,7 +131,8 @@ func bySign(x, negative, positive vector) vector {
 	if lanes == 8 {
 		mask := K()
 		VPMOVQ2M(x, mask)
-		VBLENDMPD(negative, positive, mask, v)
+		VMOVAPD(positive, v)
+		VMOVAPD(negative, mask, v)
 	} else {
 		VBLENDVPD(x, negative, positive, v)
 	}

@@ -2,21 +2,25 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 )
 
+// overStates is overVectors for the columns of a simd.Lognormal.
+func overStates(together int, body func(dst, spot, logSpot, drift, spread, carry, discount Mem)) {
+	overVectors(together, []string{"dst", "spot", "logSpot", "drift", "spread", "carry", "discount"}, func(column func(string) Mem) {
+		body(column("dst"), column("spot"), column("logSpot"), column("drift"), column("spread"), column("carry"), column("discount"))
+	})
+}
+
 // black emits Black's formula. The share's leg and the strike's have the same density at their
 // own d, so one exponential serves both tails.
 func black() {
 	begin("black", "func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)")
-	at := GP64()
-	XORQ(at, at)
-	column := func(name string) Mem { return Mem{Base: argument(name), Index: at, Scale: 1} }
-	dst, spot, logSpot, drift, spread, carry, discount := column("dst"), column("spot"), column("logSpot"), column("drift"), column("spread"), column("carry"), column("discount")
 	sign, strike, logStrike := broadcast(NewParamAddr("sign", 0)), broadcast(NewParamAddr("strike", 8)), broadcast(NewParamAddr("logStrike", 16))
-	repeat("next", argument("vectors"), func() {
+	overStates(3, func(dst, spot, logSpot, drift, spread, carry, discount Mem) {
 		d := apply(VDIVPD, spread, apply(VADDPD, drift, apply(VSUBPD, logStrike, load(logSpot))))
 		ds := []vector{apply(VMULPD, sign, apply(VADDPD, spread, d)), apply(VMULPD, sign, d)}
 		legs := []vector{apply(VMULPD, carry, load(spot)), apply(VMULPD, discount, strike)}
@@ -28,7 +32,44 @@ func black() {
 		price := apply(VMULPD, sign, apply(VSUBPD, legs[1], legs[0]))
 		VMAXPD(price, zero(), price)
 		VMOVUPD(apply(VADDPD, zero(), price), dst) // −0 becomes 0
-		ADDQ(U8(vectorSize), at)
+	})
+	end()
+}
+
+// surviving emits the value of a claim less that of its image in a barrier. As in black, a share's
+// tail and cash's have the same density.
+func surviving() {
+	begin("surviving", "func(side, logBarrier, level, logLevel, shares, cash float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)")
+	field := func(name string) vector {
+		return broadcast(NewParamAddr(name, 8*slices.Index([]string{"side", "logBarrier", "level", "logLevel", "shares", "cash"}, name)))
+	}
+
+	overStates(2, func(dst, spot, logSpot, drift, spread, carry, discount Mem) {
+		// both returns what the cash and the shares are worth beyond x, given what they are worth in all. It overwrites its vectors.
+		both := func(x, logDensity vector, wholeCash, wholeShares func() vector) vector {
+			density := apply(VMULPD, discount, exp(logDensity))
+			leg := func(x, density, whole vector) vector {
+				tail := apply(VMULPD, density, mills(apply(VMINPD, apply(VANDPD, bits(signBit-1), x), load(constant(1e25)))))
+				return bySign(x, tail, apply(VSUBPD, tail, whole))
+			}
+			value := apply(VMULPD, leg(x, density, wholeCash()), field("cash"))
+			VFMADD231PD(spread, field("side"), x)
+			VFMADD231PD(leg(x, apply(VMULPD, field("level"), density), wholeShares()), field("shares"), value)
+			return value
+		}
+		inverse, twice := apply(VDIVPD, spread, field("side")), apply(VMULPD, constant(2), apply(VSUBPD, logSpot, field("logBarrier")))
+		x := apply(VMULPD, inverse, apply(VADDPD, drift, apply(VSUBPD, field("logLevel"), load(logSpot))))
+		tilt := apply(VMULPD, twice, inverse)
+		y, logDensity := apply(VADDPD, tilt, x), apply(VMULPD, x, apply(VMULPD, constant(-0.5), x))
+		VMULPD(inverse, tilt, tilt)
+		imageDensity := apply(VSUBPD, apply(VMULPD, tilt, apply(VSUBPD, field("logLevel"), field("logBarrier"))), logDensity)
+		forward := func() vector { return apply(VMULPD, carry, load(spot)) }
+
+		plain := both(x, logDensity, func() vector { return load(discount) }, forward)
+		image := both(y, imageDensity,
+			func() vector { return apply(VMULPD, discount, exp(apply(VMULPD, drift, tilt))) },
+			func() vector { return apply(VMULPD, exp(apply(VADDPD, twice, apply(VMULPD, drift, tilt))), forward()) })
+		VMOVUPD(apply(VADDPD, dst, apply(VSUBPD, image, plain)), dst)
 	})
 	end()
 }

@@ -122,3 +122,29 @@ func sumSquaredGaps() {
 	Store(high, ReturnIndex(0))
 	end()
 }
+
+func squaredDistances() {
+	const header = 24 // the size of a slice
+	begin("squaredDistances", "func(dst *float64, a, b [][]float64, i, first, n int)")
+	dst, i, at := argument("dst"), argument("i"), argument("first")
+	SHLQ(U8(3), at)
+	sweep(argument("n"), 4, []reg.Register{dst, at}, func(s stretch) {
+		sums, a, b := []vector{zero(), zero(), zero(), zero()}, Load(Param("a").Base(), GP64()), Load(Param("b").Base(), GP64())
+		repeat(s.name+"Dimension", Load(Param("b").Len(), GP64()), func() {
+			point, column := GP64(), copyOf(at)
+			MOVQ(Mem{Base: a}, point)
+			ADDQ(Mem{Base: b}, column)
+			x := broadcast(Mem{Base: point, Index: i, Scale: 8})
+			for j, sum := range sums {
+				gap := apply(VSUBPD, x, s.load(column, j))
+				VFMADD231PD(gap, gap, sum)
+			}
+			ADDQ(U8(header), a)
+			ADDQ(U8(header), b)
+		})
+		for j, sum := range sums {
+			s.store(sum, dst, j)
+		}
+	})
+	end()
+}

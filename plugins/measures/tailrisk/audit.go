@@ -27,7 +27,7 @@ func auditTail(risks []risk, losses []float64, rmse float64, reprice func(rows [
 		sizes = append(sizes, tail.Size(r.Confidence, len(losses)))
 	}
 	ranks := auditRanks(sizes, len(losses))
-	rows := stats.Pick(worstFirst(losses), ranks)
+	rows := stats.Pick(worstFirst(losses, slices.Max(ranks)+1), ranks)
 	misses, err := reprice(rows)
 	if err != nil {
 		return err
@@ -85,6 +85,5 @@ func blur(losses []float64, rmse float64) tail.Losses {
 	for i, loss := range losses {
 		blurred[i] = loss + rmse*noise.Normal(i)
 	}
-	slices.Sort(blurred)
-	return blurred
+	return tail.Sort(blurred)
 }

@@ -46,7 +46,7 @@ func (s *sample) contributions(ctx context.Context) (all []contribution, err err
 			parts[groups[i]] += p.Quantity*p.Price - inTail[i]
 		}
 		rounding, gross := es-stats.Sum(parts), floats.Norm(parts, 1)+1e-300
-		for _, i := range worstFirst(parts) {
+		for _, i := range worstFirst(parts, len(parts)) {
 			c := contribution{Confidence: level, Name: names[i], ES: parts[i] + rounding*math.Abs(parts[i])/gross}
 			if es != 0 {
 				c.Share = new(c.ES / es)
@@ -83,7 +83,7 @@ func group(positions []sdk.Position, by string) (names []string, groups []int, e
 // tailAt returns the scenarios that make up ES, with their weights.
 func (s *sample) tailAt(level float64) (rows []int, weights []float64) {
 	size := tail.Size(level, len(s.losses))
-	rows = worstFirst(s.losses)[:min(int(math.Ceil(size)), len(s.losses))]
+	rows = worstFirst(s.losses, int(size)+1)[:min(int(math.Ceil(size)), len(s.losses))]
 	for rank := range rows {
 		weights = append(weights, min(size-float64(rank), 1)/size)
 	}

@@ -124,7 +124,8 @@ func (e envelope) settled(levels []float64) bool {
 func (s *sample) doubtful(e envelope, most, least int) []int {
 	edge := e.low.VaR(slices.Min(s.Confidence))
 	var rows, spare []int
-	for _, row := range worstFirst(s.losses) {
+	within, _ := slices.BinarySearch(e.middle, edge-reach*e.scale*slices.Max(s.bands))
+	for _, row := range worstFirst(s.losses, len(s.losses)-within+len(s.exact)+least+1) {
 		if band := e.scale * s.bands[row]; band > 0 && s.losses[row]+reach*band >= edge {
 			rows = append(rows, row)
 		} else if band > 0 && len(spare) < least {
@@ -141,6 +142,6 @@ func (s *sample) doubtful(e envelope, most, least int) []int {
 			floats.AddScaled(scores, 1/(stats.Sum(shares)+1e-300), shares)
 		}
 	}
-	rows = append(stats.Pick(rows, worstFirst(scores)), spare[:min(max(least-len(rows), 0), len(spare))]...)
+	rows = append(stats.Pick(rows, worstFirst(scores, len(scores))), spare[:min(max(least-len(rows), 0), len(spare))]...)
 	return rows[:min(most, len(rows))]
 }

@@ -3,6 +3,7 @@ package tailrisk
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/krigo-risk/krigo/internal/tail"
@@ -78,11 +79,16 @@ func (s *sample) setErrors(ctx context.Context, risks []risk) error {
 	return nil
 }
 
-// worstFirst returns the rows of some scores from the highest down.
-func worstFirst(scores []float64) []int {
-	rows := make([]int, len(scores))
-	for i := range rows {
-		rows[i] = i
+// worstFirst returns the rows of at least so many of the highest scores, from the highest down.
+func worstFirst(scores []float64, least int) (rows []int) {
+	edge := math.Inf(-1)
+	if 0 < least && least < len(scores) {
+		edge = tail.Sort(scores)[len(scores)-least]
+	}
+	for row, score := range scores {
+		if score >= edge {
+			rows = append(rows, row)
+		}
 	}
 	slices.SortFunc(rows, func(a, b int) int { return cmp.Or(cmp.Compare(scores[b], scores[a]), a-b) })
 	return rows

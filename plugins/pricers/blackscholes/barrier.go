@@ -4,7 +4,6 @@ import (
 	"math"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/krigo-risk/krigo/internal/simd"
@@ -13,8 +12,7 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// barrier prices continuously monitored barrier options by reflection: a claim that dies
-// at the barrier is worth the plain claim less its image, seen from the far side.
+// barrier prices continuously monitored barrier options, as sums of claims that die at the barrier.
 type barrier struct{}
 
 type barrierTerms struct {
@@ -94,11 +92,22 @@ func (k *knock) price(dst []float64, years float64, touched []float64) {
 		k.addSurviving(dst, k.Barrier, 0, -k.Rebate)
 	}
 
-	vanilla := k.Scratch[2]
-	k.European(vanilla, sign, k.Strike)
-	for i, spot := range k.Spot {
+	vanilla, plain := k.Scratch[2], 0
+	if k.out { // most states of most knock-outs are done, and need no vanilla price
+		for ; plain < len(dst) && k.Spread[plain] > 1e-6 && touched[plain] == 0; plain++ {
+			if !k.alive(k.Spot[plain]) {
+				dst[plain] = k.Rebate
+			} else if dst[plain] < 0 {
+				dst[plain] = 0
+			}
+		}
+	}
+	if plain < len(dst) {
+		k.European(vanilla, sign, k.Strike)
+	}
+	for i := plain; i < len(dst); i++ {
 		switch distance := k.logBarrier - k.LogSpot[i]; {
-		case !k.alive(spot):
+		case !k.alive(k.Spot[i]):
 			dst[i] = k.pick(k.Rebate, vanilla[i])
 		case k.Spread[i] > 1e-6:
 			dst[i] = max(k.pick(dst[i], vanilla[i]-dst[i]), 0)
@@ -122,26 +131,7 @@ func (k *knock) pick(ifOut, ifIn float64) float64 {
 // addSurviving adds the value of receiving some shares and cash at maturity, provided that
 // the barrier was never hit and the spot ends on the living side of level.
 func (k *knock) addSurviving(dst []float64, level, shares, cash float64) {
-	logLevel := math.Log(level + lognormal.Tiny)
-	plain, image, logScale := k.Scratch[0], k.Scratch[1], k.Scratch[2]
-	// Shares are valued in their own measure, in which the drift is higher by the variance.
-	add := func(amount, tilt float64, unit []float64) {
-		for i, spread := range k.Spread {
-			drift, distance := k.Drift[i]+tilt*spread*spread, k.logBarrier-k.LogSpot[i]
-			plain[i] = k.side * (k.LogSpot[i] - logLevel + drift) / spread
-			image[i] = plain[i] + k.side*2*distance/spread
-			logScale[i] = 2 * drift * distance / (spread * spread)
-		}
-		simd.NormalCDF(plain, plain)
-		scaledCDF(image, logScale)
-		for i := range dst {
-			dst[i] += amount * unit[i] * (plain[i] - image[i])
-		}
-	}
-	add(cash, 0, k.Discount)
-	if shares != 0 {
-		add(shares, 1, floats.MulTo(k.Scratch[3], k.Spot, k.Carry))
-	}
+	k.AddSurviving(dst, simd.Surviving{Side: k.side, LogBarrier: k.logBarrier, Level: level, LogLevel: math.Log(level + lognormal.Tiny), Shares: shares, Cash: cash})
 }
 
 // addRebateAtHit adds the rebate times E[e^(−rτ); τ ≤ T], where τ is the time of the hit.
@@ -159,7 +149,7 @@ func (k *knock) addRebateAtHit(dst []float64, years float64) {
 			x[i] = k.side * (distance + sign*root[i]) / spread
 			logScale[i] = (k.Drift[i] + sign*root[i]) * distance / (spread * spread)
 		}
-		scaledCDF(x, logScale)
+		simd.ScaledCDF(x, logScale)
 		for i := range dst {
 			if !math.IsNaN(root[i]) {
 				dst[i] += k.Rebate * x[i]
@@ -174,27 +164,9 @@ func (k *knock) integrateHit(i int, years float64) float64 {
 	hitBy := func(share float64) float64 { // discounted; share is of the option's life
 		drift, spread := k.Drift[i]*share, k.Spread[i]*math.Sqrt(share)
 		x := []float64{k.side * (distance - drift) / spread, k.side * (distance + drift) / spread}
-		scaledCDF(x, []float64{0, 2 * drift * distance / (spread * spread)})
+		simd.ScaledCDF(x, []float64{0, 2 * drift * distance / (spread * spread)})
 		return math.Exp(-interest*share) * (x[0] + x[1])
 	}
 	integrand := func(u float64) float64 { return 2 * u * hitBy(u*u) }
 	return hitBy(1) + interest*quad.Fixed(integrand, 0, 1, 48, nil, 0)
-}
-
-// scaledCDF sets x to e^logScale · Φ(x), overwriting logScale. At low volatility the first
-// factor overflows and the second underflows while their product is modest, so there it
-// uses the asymptotic series of Φ.
-func scaledCDF(x, logScale []float64) {
-	for i, c := range logScale {
-		if c > 300 {
-			z := 1 / (x[i] * x[i])
-			logScale[i] = c - x[i]*x[i]/2 + math.Log((1-z*(1-z*(3-15*z)))*math.Sqrt(z/(2*math.Pi)))
-			x[i] = math.Inf(1)
-		}
-	}
-	simd.NormalCDF(x, x)
-	simd.Exp(logScale, logScale)
-	for i, scale := range logScale {
-		x[i] *= scale
-	}
 }

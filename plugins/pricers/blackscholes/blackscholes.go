@@ -4,6 +4,8 @@ package blackscholes
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
@@ -69,9 +71,8 @@ func (geometric) Price(dst []float64, t option.Rainbow, states sdk.States) error
 	weight := 1 / float64(len(t.Underlyings))
 	for j, e := range t.Underlyings {
 		a := lognormal.Read(states, e)
-		simd.Log(scratch, a.Spot)
+		floats.AddScaled(logSpot, weight, a.LogSpot())
 		for i, vol := range a.Vol {
-			logSpot[i] += weight * scratch[i]
 			lag[i] += weight * (a.Dividend[i] + vol*vol/2) // how far the log's drift is behind the rate
 			variance[i] += weight * weight * vol * vol
 		}

@@ -2,6 +2,7 @@ package montecarlo
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -51,14 +52,13 @@ type simulation struct {
 	loadings *mat.Dense // of each underlying on the principal components, which get the best dimensions
 	columns  []column
 
-	rows     int              // the assets, or 1 for their geometric mean
-	forwards [][block]float64 // weighted, and negative for a put: for each block of states, each row
-	runs     []run
+	rows int // the assets, or 1 for their geometric mean
+	runs []run
 
 	shocks, growth [][]float64 // of each asset on the tile
-	scratch        []float64
-	terms          []simd.Term
-	totals         [block]float64
+	normals        []float64   // a row for each component
+	*scratch
+	totals [block]float64
 }
 
 // run is consecutive states with the same volatilities, which share their growth factors.
@@ -75,7 +75,7 @@ func (s settings) simulate(dst, stdErr []float64, c claim, states sdk.States) er
 	if err != nil {
 		return err
 	}
-	sums, means := make([]float64, len(dst)), make([][parts]float64, len(stdErr))
+	sums, means := sim.sums, make([][parts]float64, len(stdErr))
 	for part := range parts {
 		from, to := part*s.Paths/parts, (part+1)*s.Paths/parts
 		clear(sums)
@@ -103,7 +103,10 @@ func (s settings) simulate(dst, stdErr []float64, c claim, states sdk.States) er
 
 func (s settings) prepare(c claim, states sdk.States) (sim *simulation, err error) {
 	n := len(c.Underlyings)
-	sim = &simulation{claim: c, years: states.Until(c.Maturity), scratch: make([]float64, tilePaths)}
+	sim = &simulation{claim: c, years: states.Until(c.Maturity), normals: make([]float64, n*tilePaths)}
+	sim.scratch = sdk.Shared(states, s.points, func() *scratch {
+		return &scratch{forward: make([]float64, states.Len()), sums: make([]float64, states.Len())}
+	})
 	correlation := mat.NewSymDense(n, nil)
 	for i, e := range c.Underlyings {
 		sim.assets = append(sim.assets, lognormal.Read(states, e))
@@ -119,35 +122,45 @@ func (s settings) prepare(c claim, states sdk.States) (sim *simulation, err erro
 	return sim, err
 }
 
+// scratch is the memory that the trades of a batch use in turn.
+type scratch struct {
+	forwards      [][block]float64 // weighted, and negative for a put: for each block of states, each row
+	forward, sums []float64
+	terms         []simd.Term
+}
+
 func (s *simulation) setForwards(states int) {
 	if s.rows = len(s.assets); s.geometric {
 		s.rows = 1
 	}
-	s.forwards = make([][block]float64, (states+block-1)/block*s.rows)
-	store := func(row int, forward []float64) {
-		floats.Scale(s.Sign(), forward)
+	size := (states + block - 1) / block * s.rows
+	s.forwards = slices.Grow(s.forwards[:0], size)[:size]
+	store := func(row int, weight float64, forward []float64) {
 		for from := 0; from < states; from += block {
-			copy(s.forwards[from/block*s.rows+row][:], forward[from:])
+			part := forward[from:min(from+block, states)]
+			floats.ScaleTo(s.forwards[from/block*s.rows+row][:len(part)], s.Sign()*weight, part)
 		}
 	}
-	forward, logMean := make([]float64, states), make([]float64, states)
+	clear(s.sums)
 	for j, a := range s.assets {
-		floats.Scale(s.years, floats.SubTo(forward, a.Rate, a.Dividend))
-		if s.geometric {
-			floats.AddScaled(logMean, 1/float64(len(s.assets)), forward)
-			simd.Log(forward, a.Spot)
-			floats.AddScaled(logMean, 1/float64(len(s.assets)), forward)
-			continue
+		switch share := 1 / float64(len(s.assets)); {
+		case s.geometric:
+			floats.AddScaled(s.sums, share*s.years, floats.SubTo(s.forward, a.Rate, a.Dividend))
+			floats.AddScaled(s.sums, share, a.LogSpot())
+		case a.SameRates:
+			growth := []float64{s.years * (a.Rate[0] - a.Dividend[0])}
+			simd.Exp(growth, growth)
+			store(j, s.weights[j], floats.ScaleTo(s.forward, growth[0], a.Spot))
+		default:
+			floats.Scale(s.years, floats.SubTo(s.forward, a.Rate, a.Dividend))
+			simd.Exp(s.forward, s.forward)
+			floats.Mul(s.forward, a.Spot)
+			store(j, s.weights[j], s.forward)
 		}
-		simd.Exp(forward, forward)
-		for i, spot := range a.Spot {
-			forward[i] *= spot * s.weights[j]
-		}
-		store(j, forward)
 	}
 	if s.geometric {
-		simd.Exp(logMean, logMean)
-		store(0, logMean)
+		simd.Exp(s.sums, s.sums)
+		store(0, 1, s.sums)
 	}
 }
 
@@ -155,7 +168,7 @@ func (s *simulation) setForwards(states int) {
 func (s *simulation) divide(states int) {
 	changes := make([]bool, states+1)
 	for _, a := range s.assets {
-		for i := 1; i < states; i++ {
+		for i := 1; i < states && !a.SameVol; i++ {
 			if a.Vol[i] != a.Vol[i-1] {
 				changes[i] = true
 			}
@@ -175,14 +188,13 @@ func (s *simulation) divide(states int) {
 
 // addTile adds the payoffs on some paths to each state's sum.
 func (s *simulation) addTile(sums []float64, first, paths int) {
-	for _, row := range s.shocks {
-		clear(row)
-	}
 	for component, column := range s.columns {
-		normals := column(s.scratch[:paths], first)
-		for j, row := range s.shocks {
-			floats.AddScaled(row[:paths], s.loadings.At(j, component), normals)
-		}
+		row := s.normals[component*tilePaths:][:paths]
+		copy(row, column(row, first))
+	}
+	for j, row := range s.shocks {
+		clear(row)
+		simd.AddRows(row[:paths], 1, s.loadings.RawRowView(j), 1, s.normals, tilePaths, len(s.columns))
 	}
 	payoff := s.asCall()
 	for _, r := range s.runs {
@@ -198,7 +210,7 @@ func (s *simulation) addTile(sums []float64, first, paths int) {
 
 // grow turns the shocks into growth factors under a state's volatilities.
 func (s *simulation) grow(state int) {
-	root, logMean := math.Sqrt(s.years), s.scratch
+	root, logMean := math.Sqrt(s.years), s.normals[:tilePaths] // which have served
 	clear(logMean)
 	for j, row := range s.growth {
 		spread := s.assets[j].Vol[state] * root

@@ -21,7 +21,8 @@ const Tiny = 1e-100
 type Asset struct {
 	Spot, Vol, Rate, Dividend []float64
 
-	still   bool // only the spot differs from state to state
+	SameVol, SameRates bool // in every state; the second is of the rate and the dividend
+
 	logSpot []float64
 	law     *Law
 }
@@ -31,12 +32,22 @@ func Read(states sdk.States, e sdk.Equity) *Asset {
 	type key sdk.Equity
 	return sdk.Shared(states, key(e), func() *Asset {
 		a := &Asset{Spot: states.Levels(e.Spot()), Vol: states.Levels(e.Vol()), Rate: states.Levels(sdk.Rate), Dividend: states.Levels(e.Dividend())}
-		a.still = constant(a.Vol) && constant(a.Rate) && constant(a.Dividend)
+		a.SameVol, a.SameRates = constant(a.Vol), constant(a.Rate) && constant(a.Dividend)
 		return a
 	})
 }
 
 func constant(x []float64) bool { return len(x) == 0 || slices.Equal(x[1:], x[:len(x)-1]) }
+
+// LogSpot returns the log of each spot.
+func (a *Asset) LogSpot() []float64 {
+	if a.logSpot == nil {
+		a.logSpot = slices.Clone(a.Spot)
+		floats.AddConst(Tiny, a.logSpot)
+		simd.Log(a.logSpot, a.logSpot)
+	}
+	return a.logSpot
+}
 
 // Decline says why some equities are not lognormal, or returns "".
 func Decline(m *sdk.Market, equities ...sdk.Equity) string {
@@ -74,7 +85,7 @@ func (a *Asset) AsPut(c option.Contract, i int) Put {
 type Law struct {
 	simd.Lognormal
 	Rate    []float64
-	Scratch [4][]float64
+	Scratch [3][]float64
 
 	memory []float64
 	years  float64 // that it was last filled for
@@ -86,23 +97,23 @@ func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Law] {
 	const most = 256
 	size := min(most, len(dst))
 	if a.law == nil {
-		a.logSpot, a.law = slices.Clone(a.Spot), &Law{memory: make([]float64, 8*size), years: math.NaN()}
-		floats.AddConst(Tiny, a.logSpot)
-		simd.Log(a.logSpot, a.logSpot)
+		a.law = &Law{memory: make([]float64, 7*size), years: math.NaN()}
 	}
 	return func(yield func([]float64, *Law) bool) {
 		l := a.law
 		for from := 0; from < len(dst); from += most {
 			n := min(most, len(dst)-from)
 			column := func(i int) []float64 { return l.memory[i*size:][:n] }
-			l.Spot, l.LogSpot, l.Rate = a.Spot[from:][:n], a.logSpot[from:][:n], a.Rate[from:][:n]
+			l.Spot, l.LogSpot, l.Rate = a.Spot[from:][:n], a.LogSpot()[from:][:n], a.Rate[from:][:n]
 			l.Drift, l.Spread, l.Carry, l.Discount = column(0), column(1), column(2), column(3)
-			l.Scratch = [4][]float64{column(4), column(5), column(6), column(7)}
-			if !a.still {
-				l.fill(a.Vol[from:][:n], a.Dividend[from:], years)
-			} else if l.years != years {
-				l.fill(a.Vol[:1], a.Dividend, years)
+			l.Scratch = [3][]float64{column(4), column(5), column(6)}
+			if !a.SameRates || l.years != years {
+				l.discount(a.Dividend[from:][:n], years, a.SameRates)
 			}
+			if !a.SameRates || !a.SameVol || l.years != years {
+				l.spread(a.Vol[from:][:n], a.Dividend[from:], years)
+			}
+			l.years = years
 			if !yield(dst[from:from+n], l) {
 				return
 			}
@@ -110,22 +121,26 @@ func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Law] {
 	}
 }
 
-// fill works out a state for each vol, and repeats those if the law has more.
-func (l *Law) fill(vol, dividend []float64, years float64) {
+func (l *Law) discount(dividend []float64, years float64, same bool) {
+	n := len(dividend)
+	if same {
+		n = 1
+	}
+	simd.Exp(l.Carry, floats.ScaleTo(l.Carry[:n], -years, dividend[:n]))
+	simd.Exp(l.Discount, floats.ScaleTo(l.Discount[:n], -years, l.Rate[:n]))
+	for ; n < len(dividend); n *= 2 {
+		copy(l.Carry[n:], l.Carry[:n])
+		copy(l.Discount[n:], l.Discount[:n])
+	}
+}
+
+func (l *Law) spread(vol, dividend []float64, years float64) {
 	root, n := math.Sqrt(years), len(vol)
-	for i, rate := range l.Rate[:n] {
-		spread := vol[i]*root + Tiny
-		l.Spread[i], l.Drift[i] = spread, (rate-dividend[i])*years-spread*spread/2
-		l.Carry[i], l.Discount[i] = -dividend[i]*years, -rate*years
+	spreads, drifts, rate, dividend := l.Spread[:n], l.Drift[:n], l.Rate[:n], dividend[:n]
+	for i, v := range vol {
+		spread := v*root + Tiny
+		spreads[i], drifts[i] = spread, (rate[i]-dividend[i])*years-spread*spread*0.5
 	}
-	simd.Exp(l.Carry, l.Carry[:n])
-	simd.Exp(l.Discount, l.Discount[:n])
-	for ; n < len(l.Rate); n *= 2 {
-		for _, column := range [][]float64{l.Spread, l.Drift, l.Carry, l.Discount} {
-			copy(column[n:], column[:n])
-		}
-	}
-	l.years = years
 }
 
 // European writes the price of a call (sign 1) or a put (sign −1).

@@ -1,0 +1,47 @@
+package tail
+
+import (
+	"math"
+	"slices"
+)
+
+// Sort returns a sorted copy of a sample, which must be finite. A large one is first dealt into
+// buckets of equal width, which is several times faster unless nearly all fall into one.
+func Sort(losses []float64) Losses {
+	const perBucket, fewest = 2, 2000
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, x := range losses {
+		if x < low {
+			low = x
+		}
+		if x > high {
+			high = x
+		}
+	}
+	buckets := len(losses) / perBucket
+	scale := float64(buckets-1) / (high - low)
+	if len(losses) < fewest || !(scale > 0 && scale < math.Inf(1)) {
+		return slices.Sorted(slices.Values(losses))
+	}
+	bucket := func(x float64) int { return max(0, min(int((x-low)*scale), buckets-1)) }
+	sorted, next := make([]float64, len(losses)), make([]int32, buckets+1)
+	for _, x := range losses {
+		next[bucket(x)+1]++
+	}
+	for b := range buckets {
+		next[b+1] += next[b]
+	}
+	for _, x := range losses {
+		b := bucket(x)
+		sorted[next[b]] = x
+		next[b]++
+	}
+	from := int32(0)
+	for _, to := range next[:buckets] {
+		if to-from > 1 {
+			slices.Sort(sorted[from:to])
+		}
+		from = to
+	}
+	return sorted
+}
