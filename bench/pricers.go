@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"runtime"
 	"slices"
 	"time"
 
@@ -103,6 +104,7 @@ func (w *workshop) price(c contest, reference string) (t timing, err error) {
 		request.Trades = append(request.Trades, &wire.Trade{Product: first.GetProduct(), TermsJson: terms, Quantity: 1})
 	}
 	all, prices := request.GetStates(), make([]byte, 0, 8*request.GetStates().GetCount())
+	runtime.GC() // of what preparing left
 	start := time.Now()
 	for _, r := range parallel.Split(int(all.GetCount()), 8192) {
 		request.ByTrade, request.States = false, &wire.States{Count: int64(r.Len()), Factors: all.GetFactors()}

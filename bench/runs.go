@@ -57,15 +57,15 @@ market {
     vol  = 0.2
   }
 }
-portfolio "book" { table = [{ id = "t", type = "european", underlying = "S", option = "call", strike = 100, maturity = 1 }] }
+portfolio "book" { table = [{ id = "t", type = "european", underlying = "S", option = "call", strike = %d, maturity = 1 }] }
 valuation "book" { portfolio = portfolio.book }
 measure "value" "today" { valuation = valuation.book }`
 
-// startUp has the cache on, as a user does, and so counts the hashing of plugins.
+// startUp has the cache on, as a user does, but a new trade each time.
 func startUp(w *workshop) ([]line, error) {
 	var seconds []float64
-	for range 7 * w.rounds {
-		t, err := w.withCache(w.write("one.hcl", oneTrade))()
+	for i := range 7 * w.rounds {
+		t, err := w.withCache(w.write("one.hcl", fmt.Sprintf(oneTrade, 100+i)))()
 		if seconds = append(seconds, t.Seconds); err != nil {
 			return nil, err
 		}

@@ -9,6 +9,8 @@ import (
 	"io"
 	"time"
 
+	"github.com/krigo-risk/krigo/core/internal/report"
+
 	"github.com/krigo-risk/krigo/core/internal/cluster"
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/engine"
@@ -82,16 +84,20 @@ func Run(ctx context.Context, path string, options Options) (result *Result, err
 			}()
 			ctx, executor.Executor = parallel.Widen(ctx, workers.Width), workers
 		}
-		if cache := openCache(options, diags); cache != nil {
-			defer cache.Close()
-			executor.Executor = store.Executor{Cache: cache, Next: executor.Executor}
-		}
 		if options.Progress == nil {
 			options.Progress = func(string, float64) {}
 		}
-		report, err := e.Run(ctx, options.Progress)
-		if report != nil {
-			result = &Result{report}
+		run := e.Run
+		if cache := openCache(options, diags); cache != nil {
+			defer cache.Close()
+			executor.Executor = store.Executor{Cache: cache, Next: executor.Executor}
+			run = func(ctx context.Context, p engine.Progress) (*report.Result, error) {
+				return e.RunOrRecall(ctx, cache, p)
+			}
+		}
+		found, err := run(ctx, options.Progress)
+		if found != nil {
+			result = &Result{found}
 		}
 		return err
 	})

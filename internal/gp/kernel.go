@@ -129,6 +129,13 @@ func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64,
 	}
 	simd.Sqrt(scratch, scratch)
 	simd.Exp(dst, floats.ScaleTo(dst, -1, scratch))
+	if radial == simd.Matern52 { // the usual one has a loop without a choice in it
+		for j, r := range scratch {
+			value, slope := matern(simd.Matern52, r)
+			dst[j], scratch[j] = value*dst[j], slope*dst[j]
+		}
+		return
+	}
 	for j, r := range scratch {
 		value, slope := matern(radial, r)
 		dst[j], scratch[j] = value*dst[j], slope*dst[j]

@@ -13,13 +13,7 @@ func init() {
 		return
 	}
 	Kernels = "avx"
-	addRows = func(dst []float64, scale float64, weights []float64, weightStep int, rows []float64, rowStep, count int) {
-		addRowsAVX2(scale, &dst[0], &weights[0], &rows[0], len(dst), weightStep, rowStep, count)
-	}
 	addSquaredGaps = func(dst []float64, x float64, column []float64) { addSquaredGapsAVX2(x, &dst[0], &column[0], len(dst)) }
-	squaredDistances = func(dst []float64, a [][]float64, i int, b [][]float64, first int) {
-		squaredDistancesAVX2(&dst[0], a, b, i, first, len(dst))
-	}
 	sumSquaredGaps = func(weights []float64, x float64, column []float64) float64 {
 		return sumSquaredGapsAVX2(x, &weights[0], &column[0], len(weights))
 	}
@@ -47,6 +41,8 @@ type (
 type width struct {
 	lanes                          int
 	exp, log, sqrt, cos, normalCDF elementKernel
+	addRows                        func(scale float64, dst, weights, rows *float64, n, weightStep, rowStep, count int)
+	squaredDistances               func(dst *float64, a, b [][]float64, i, first, n int)
 	black                          func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
 	surviving                      func(side, logBarrier, level, logLevel, shares, cash float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
 	payoffs                        [3]payoffKernel // of 6 vectors, by Combine
@@ -55,12 +51,12 @@ type width struct {
 }
 
 var avx2, avx512 = width{
-	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, blackAVX2, survivingAVX2,
+	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, addRowsAVX2, squaredDistancesAVX2, blackAVX2, survivingAVX2,
 	[...]payoffKernel{sumPayoffs24AVX2, maxPayoffs24AVX2, minPayoffs24AVX2},
 	[...]radialKernel{matern12AVX2, matern32AVX2, matern52AVX2, gaussianAVX2},
 	[]productKernel{product8AVX2},
 }, width{
-	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, blackAVX512, survivingAVX512,
+	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, addRowsAVX512, squaredDistancesAVX512, blackAVX512, survivingAVX512,
 	[...]payoffKernel{sumPayoffs48AVX512, maxPayoffs48AVX512, minPayoffs48AVX512},
 	[...]radialKernel{matern12AVX512, matern32AVX512, matern52AVX512, gaussianAVX512},
 	[]productKernel{product8AVX512, product16AVX512, product24AVX512},
@@ -69,6 +65,12 @@ var avx2, avx512 = width{
 func (w *width) use() {
 	exp, log, sqrt, cos, normalCDF = w.padded(w.exp), w.padded(w.log), w.padded(w.sqrt), w.padded(w.cos), w.padded(w.normalCDF)
 	black, surviving, payoffTotal, radialSum, addProduct = w.paddedBlack, w.paddedSurviving, w.payoffTotal, w.radialSum, w.addProduct
+	addRows = func(dst []float64, scale float64, weights []float64, weightStep int, rows []float64, rowStep, count int) {
+		w.addRows(scale, &dst[0], &weights[0], &rows[0], len(dst), weightStep, rowStep, count)
+	}
+	squaredDistances = func(dst []float64, a [][]float64, i int, b [][]float64, first int) {
+		w.squaredDistances(&dst[0], a, b, i, first, len(dst))
+	}
 }
 
 // padding holds the odd elements at the end of some columns. They go through the kernel too, so that

@@ -26,6 +26,8 @@ func TestBothWidthsGiveTheSameBits(t *testing.T) {
 		uniform(r, x, 0.1, 2)
 		(&Lognormal{x, x[1:], x[2:], x[3:], x[4:], x[5:]}).Black(y[:99], 1, 1, 0.5)
 		(&Lognormal{x, x[1:], x[2:], x[3:], x[4:], x[5:]}).AddSurviving(y[700:799], Surviving{1, 0, 1.1, 0.1, 1, -1})
+		AddRows(y[800:845], 0.3, x, 2, x[9:], 50, 7)
+		SquaredDistances(y[850:895], [][]float64{x, x[7:]}, 3, [][]float64{x[1:], x[2:]}, 1)
 		panel := [][TileCols]float64{[TileCols]float64(x), [TileCols]float64(x[30:])}
 		for cols := TileStep; cols <= TileCols; cols += TileStep {
 			AddProduct(y[100:], cols, 30, -0.3, x, 5, 1, panel)

@@ -20,6 +20,12 @@ func cosAVX2(dst *float64, x *float64, vectors int)
 func normalCDFAVX2(dst *float64, x *float64, vectors int)
 
 //go:noescape
+func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
+
+//go:noescape
+func squaredDistancesAVX2(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
+
+//go:noescape
 func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
@@ -62,16 +68,10 @@ func product8AVX2(scale float64, c *float64, a *float64, b *float64, cRow int, a
 func rollBackAVX2(value *[4]float64, spot *[4]float64, lattice *[4][4]float64, steps int)
 
 //go:noescape
-func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
-
-//go:noescape
 func addSquaredGapsAVX2(x float64, dst *float64, column *float64, n int)
 
 //go:noescape
 func sumSquaredGapsAVX2(x float64, weights *float64, column *float64, n int) float64
-
-//go:noescape
-func squaredDistancesAVX2(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
 
 //go:noescape
 func expAVX512(dst *float64, x *float64, vectors int)
@@ -87,6 +87,12 @@ func cosAVX512(dst *float64, x *float64, vectors int)
 
 //go:noescape
 func normalCDFAVX512(dst *float64, x *float64, vectors int)
+
+//go:noescape
+func addRowsAVX512(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
+
+//go:noescape
+func squaredDistancesAVX512(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
 
 //go:noescape
 func blackAVX512(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)

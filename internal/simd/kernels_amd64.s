@@ -724,6 +724,251 @@ DATA xbfe0000000000000<>+16(SB)/8, $0xbfe0000000000000
 DATA xbfe0000000000000<>+24(SB)/8, $0xbfe0000000000000
 GLOBL xbfe0000000000000<>(SB), RODATA|NOPTR, $32
 
+// func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addRowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+8(FP), AX
+	MOVQ         weights+16(FP), CX
+	MOVQ         rows+24(FP), DX
+	MOVQ         weightStep+40(FP), BX
+	MOVQ         rowStep+48(FP), SI
+	VBROADCASTSD scale+0(FP), Y0
+	SHLQ         $0x03, BX
+	SHLQ         $0x03, SI
+	MOVQ         n+32(FP), DI
+
+whole:
+	CMPQ   DI, $0x10
+	JL     rest
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	MOVQ   CX, R8
+	MOVQ   DX, R9
+	MOVQ   count+56(FP), R10
+
+wholeRow:
+	VBROADCASTSD (R8), Y5
+	VMOVUPD      (R9), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VMOVUPD      32(R9), Y6
+	VFMADD231PD  Y6, Y5, Y2
+	VMOVUPD      64(R9), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VMOVUPD      96(R9), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	DECQ         R10
+	JNZ          wholeRow
+	VMOVUPD      (AX), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      32(AX), Y1
+	VFMADD213PD  Y1, Y0, Y2
+	VMOVUPD      Y2, 32(AX)
+	VMOVUPD      64(AX), Y1
+	VFMADD213PD  Y1, Y0, Y3
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPD      96(AX), Y1
+	VFMADD213PD  Y1, Y0, Y4
+	VMOVUPD      Y4, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x10, DI
+	JMP          whole
+
+rest:
+	TESTQ        DI, DI
+	JZ           done
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Y1
+	VPCMPGTQ     positions<>+0(SB), Y1, Y2
+	VPCMPGTQ     positions<>+32(SB), Y1, Y3
+	VPCMPGTQ     positions<>+64(SB), Y1, Y4
+	VPCMPGTQ     positions<>+96(SB), Y1, Y1
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	MOVQ         DX, DX
+	MOVQ         count+56(FP), DI
+
+restRow:
+	VBROADCASTSD (CX), Y9
+	VXORPD       Y10, Y10, Y10
+	VMASKMOVPD   (DX), Y2, Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VXORPD       Y10, Y10, Y10
+	VMASKMOVPD   32(DX), Y3, Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VXORPD       Y10, Y10, Y10
+	VMASKMOVPD   64(DX), Y4, Y10
+	VFMADD231PD  Y10, Y9, Y7
+	VXORPD       Y10, Y10, Y10
+	VMASKMOVPD   96(DX), Y1, Y10
+	VFMADD231PD  Y10, Y9, Y8
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          restRow
+	VXORPD       Y9, Y9, Y9
+	VMASKMOVPD   (AX), Y2, Y9
+	VFMADD213PD  Y9, Y0, Y5
+	VMASKMOVPD   Y5, Y2, (AX)
+	VXORPD       Y2, Y2, Y2
+	VMASKMOVPD   32(AX), Y3, Y2
+	VFMADD213PD  Y2, Y0, Y6
+	VMASKMOVPD   Y6, Y3, 32(AX)
+	VXORPD       Y2, Y2, Y2
+	VMASKMOVPD   64(AX), Y4, Y2
+	VFMADD213PD  Y2, Y0, Y7
+	VMASKMOVPD   Y7, Y4, 64(AX)
+	VXORPD       Y2, Y2, Y2
+	VMASKMOVPD   96(AX), Y1, Y2
+	VFMADD213PD  Y2, Y0, Y8
+	VMASKMOVPD   Y8, Y1, 96(AX)
+
+done:
+	VZEROUPPER
+	RET
+
+DATA positions<>+0(SB)/8, $0x0000000000000000
+DATA positions<>+8(SB)/8, $0x0000000000000001
+DATA positions<>+16(SB)/8, $0x0000000000000002
+DATA positions<>+24(SB)/8, $0x0000000000000003
+DATA positions<>+32(SB)/8, $0x0000000000000004
+DATA positions<>+40(SB)/8, $0x0000000000000005
+DATA positions<>+48(SB)/8, $0x0000000000000006
+DATA positions<>+56(SB)/8, $0x0000000000000007
+DATA positions<>+64(SB)/8, $0x0000000000000008
+DATA positions<>+72(SB)/8, $0x0000000000000009
+DATA positions<>+80(SB)/8, $0x000000000000000a
+DATA positions<>+88(SB)/8, $0x000000000000000b
+DATA positions<>+96(SB)/8, $0x000000000000000c
+DATA positions<>+104(SB)/8, $0x000000000000000d
+DATA positions<>+112(SB)/8, $0x000000000000000e
+DATA positions<>+120(SB)/8, $0x000000000000000f
+DATA positions<>+128(SB)/8, $0x0000000000000010
+DATA positions<>+136(SB)/8, $0x0000000000000011
+DATA positions<>+144(SB)/8, $0x0000000000000012
+DATA positions<>+152(SB)/8, $0x0000000000000013
+DATA positions<>+160(SB)/8, $0x0000000000000014
+DATA positions<>+168(SB)/8, $0x0000000000000015
+DATA positions<>+176(SB)/8, $0x0000000000000016
+DATA positions<>+184(SB)/8, $0x0000000000000017
+DATA positions<>+192(SB)/8, $0x0000000000000018
+DATA positions<>+200(SB)/8, $0x0000000000000019
+DATA positions<>+208(SB)/8, $0x000000000000001a
+DATA positions<>+216(SB)/8, $0x000000000000001b
+DATA positions<>+224(SB)/8, $0x000000000000001c
+DATA positions<>+232(SB)/8, $0x000000000000001d
+DATA positions<>+240(SB)/8, $0x000000000000001e
+DATA positions<>+248(SB)/8, $0x000000000000001f
+GLOBL positions<>(SB), RODATA|NOPTR, $256
+
+// func squaredDistancesAVX2(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·squaredDistancesAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ i+56(FP), CX
+	MOVQ first+64(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+72(FP), BX
+
+whole:
+	CMPQ   BX, $0x10
+	JL     rest
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   a_base+8(FP), SI
+	MOVQ   b_base+32(FP), DI
+	MOVQ   b_len+40(FP), R8
+
+wholeDimension:
+	MOVQ         DX, R10
+	MOVQ         (SI), R9
+	ADDQ         (DI), R10
+	VBROADCASTSD (R9)(CX*8), Y4
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y4, Y5, Y5
+	VFMADD231PD  Y5, Y5, Y0
+	VMOVUPD      32(R10), Y5
+	VSUBPD       Y4, Y5, Y5
+	VFMADD231PD  Y5, Y5, Y1
+	VMOVUPD      64(R10), Y5
+	VSUBPD       Y4, Y5, Y5
+	VFMADD231PD  Y5, Y5, Y2
+	VMOVUPD      96(R10), Y5
+	VSUBPD       Y4, Y5, Y4
+	VFMADD231PD  Y4, Y4, Y3
+	ADDQ         $0x18, SI
+	ADDQ         $0x18, DI
+	DECQ         R8
+	JNZ          wholeDimension
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000080, DX
+	SUBQ         $0x10, BX
+	JMP          whole
+
+rest:
+	TESTQ        BX, BX
+	JZ           done
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     positions<>+0(SB), Y0, Y1
+	VPCMPGTQ     positions<>+32(SB), Y0, Y2
+	VPCMPGTQ     positions<>+64(SB), Y0, Y3
+	VPCMPGTQ     positions<>+96(SB), Y0, Y0
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	MOVQ         a_base+8(FP), BX
+	MOVQ         b_base+32(FP), SI
+	MOVQ         b_len+40(FP), DI
+
+restDimension:
+	MOVQ         DX, R9
+	MOVQ         (BX), R8
+	ADDQ         (SI), R9
+	VBROADCASTSD (R8)(CX*8), Y8
+	VXORPD       Y9, Y9, Y9
+	VMASKMOVPD   (R9), Y1, Y9
+	VSUBPD       Y8, Y9, Y9
+	VFMADD231PD  Y9, Y9, Y4
+	VXORPD       Y9, Y9, Y9
+	VMASKMOVPD   32(R9), Y2, Y9
+	VSUBPD       Y8, Y9, Y9
+	VFMADD231PD  Y9, Y9, Y5
+	VXORPD       Y9, Y9, Y9
+	VMASKMOVPD   64(R9), Y3, Y9
+	VSUBPD       Y8, Y9, Y9
+	VFMADD231PD  Y9, Y9, Y6
+	VXORPD       Y9, Y9, Y9
+	VMASKMOVPD   96(R9), Y0, Y9
+	VSUBPD       Y8, Y9, Y8
+	VFMADD231PD  Y8, Y8, Y7
+	ADDQ         $0x18, BX
+	ADDQ         $0x18, SI
+	DECQ         DI
+	JNZ          restDimension
+	VMASKMOVPD   Y4, Y1, (AX)
+	VMASKMOVPD   Y5, Y2, 32(AX)
+	VMASKMOVPD   Y6, Y3, 64(AX)
+	VMASKMOVPD   Y7, Y0, 96(AX)
+
+done:
+	VZEROUPPER
+	RET
+
 // func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·blackAVX2(SB), NOSPLIT, $0-88
@@ -2409,126 +2654,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·addRowsAVX2(SB), NOSPLIT, $0-64
-	MOVQ         dst+8(FP), AX
-	MOVQ         weights+16(FP), CX
-	MOVQ         rows+24(FP), DX
-	MOVQ         weightStep+40(FP), BX
-	MOVQ         rowStep+48(FP), SI
-	VBROADCASTSD scale+0(FP), Y0
-	SHLQ         $0x03, BX
-	SHLQ         $0x03, SI
-	MOVQ         n+32(FP), DI
-
-whole:
-	CMPQ   DI, $0x10
-	JL     rest
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	MOVQ   CX, R8
-	MOVQ   DX, R9
-	MOVQ   count+56(FP), R10
-
-wholeRow:
-	VBROADCASTSD (R8), Y5
-	VMOVUPD      (R9), Y6
-	VFMADD231PD  Y6, Y5, Y1
-	VMOVUPD      32(R9), Y6
-	VFMADD231PD  Y6, Y5, Y2
-	VMOVUPD      64(R9), Y6
-	VFMADD231PD  Y6, Y5, Y3
-	VMOVUPD      96(R9), Y6
-	VFMADD231PD  Y6, Y5, Y4
-	ADDQ         BX, R8
-	ADDQ         SI, R9
-	DECQ         R10
-	JNZ          wholeRow
-	VMOVUPD      (AX), Y5
-	VFMADD213PD  Y5, Y0, Y1
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      32(AX), Y1
-	VFMADD213PD  Y1, Y0, Y2
-	VMOVUPD      Y2, 32(AX)
-	VMOVUPD      64(AX), Y1
-	VFMADD213PD  Y1, Y0, Y3
-	VMOVUPD      Y3, 64(AX)
-	VMOVUPD      96(AX), Y1
-	VFMADD213PD  Y1, Y0, Y4
-	VMOVUPD      Y4, 96(AX)
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
-	SUBQ         $0x10, DI
-	JMP          whole
-
-rest:
-	TESTQ        DI, DI
-	JZ           done
-	VMOVQ        DI, X1
-	VPBROADCASTQ X1, Y1
-	VPCMPGTQ     positions<>+0(SB), Y1, Y2
-	VPCMPGTQ     positions<>+32(SB), Y1, Y3
-	VPCMPGTQ     positions<>+64(SB), Y1, Y4
-	VPCMPGTQ     positions<>+96(SB), Y1, Y1
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-	VXORPD       Y7, Y7, Y7
-	VXORPD       Y8, Y8, Y8
-	MOVQ         DX, DX
-	MOVQ         count+56(FP), DI
-
-restRow:
-	VBROADCASTSD (CX), Y9
-	VMASKMOVPD   (DX), Y2, Y10
-	VFMADD231PD  Y10, Y9, Y5
-	VMASKMOVPD   32(DX), Y3, Y10
-	VFMADD231PD  Y10, Y9, Y6
-	VMASKMOVPD   64(DX), Y4, Y10
-	VFMADD231PD  Y10, Y9, Y7
-	VMASKMOVPD   96(DX), Y1, Y10
-	VFMADD231PD  Y10, Y9, Y8
-	ADDQ         BX, CX
-	ADDQ         SI, DX
-	DECQ         DI
-	JNZ          restRow
-	VMASKMOVPD   (AX), Y2, Y9
-	VFMADD213PD  Y9, Y0, Y5
-	VMASKMOVPD   Y5, Y2, (AX)
-	VMASKMOVPD   32(AX), Y3, Y2
-	VFMADD213PD  Y2, Y0, Y6
-	VMASKMOVPD   Y6, Y3, 32(AX)
-	VMASKMOVPD   64(AX), Y4, Y2
-	VFMADD213PD  Y2, Y0, Y7
-	VMASKMOVPD   Y7, Y4, 64(AX)
-	VMASKMOVPD   96(AX), Y1, Y2
-	VFMADD213PD  Y2, Y0, Y8
-	VMASKMOVPD   Y8, Y1, 96(AX)
-
-done:
-	VZEROUPPER
-	RET
-
-DATA positions<>+0(SB)/8, $0x0000000000000000
-DATA positions<>+8(SB)/8, $0x0000000000000001
-DATA positions<>+16(SB)/8, $0x0000000000000002
-DATA positions<>+24(SB)/8, $0x0000000000000003
-DATA positions<>+32(SB)/8, $0x0000000000000004
-DATA positions<>+40(SB)/8, $0x0000000000000005
-DATA positions<>+48(SB)/8, $0x0000000000000006
-DATA positions<>+56(SB)/8, $0x0000000000000007
-DATA positions<>+64(SB)/8, $0x0000000000000008
-DATA positions<>+72(SB)/8, $0x0000000000000009
-DATA positions<>+80(SB)/8, $0x000000000000000a
-DATA positions<>+88(SB)/8, $0x000000000000000b
-DATA positions<>+96(SB)/8, $0x000000000000000c
-DATA positions<>+104(SB)/8, $0x000000000000000d
-DATA positions<>+112(SB)/8, $0x000000000000000e
-DATA positions<>+120(SB)/8, $0x000000000000000f
-GLOBL positions<>(SB), RODATA|NOPTR, $128
-
 // func addSquaredGapsAVX2(x float64, dst *float64, column *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·addSquaredGapsAVX2(SB), NOSPLIT, $0-32
@@ -2556,8 +2681,10 @@ rest:
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPCMPGTQ     positions<>+0(SB), Y1, Y1
+	VXORPD       Y2, Y2, Y2
 	VMASKMOVPD   (CX), Y1, Y2
 	VSUBPD       Y0, Y2, Y0
+	VXORPD       Y2, Y2, Y2
 	VMASKMOVPD   (AX), Y1, Y2
 	VFMADD231PD  Y0, Y0, Y2
 	VMASKMOVPD   Y2, Y1, (AX)
@@ -2615,25 +2742,33 @@ rest:
 	VPCMPGTQ     positions<>+32(SB), Y5, Y7
 	VPCMPGTQ     positions<>+64(SB), Y5, Y8
 	VPCMPGTQ     positions<>+96(SB), Y5, Y5
+	VXORPD       Y9, Y9, Y9
 	VMASKMOVPD   (CX), Y6, Y9
 	VSUBPD       Y0, Y9, Y9
-	VMASKMOVPD   (AX), Y6, Y6
-	VMULPD       Y6, Y9, Y6
+	VXORPD       Y10, Y10, Y10
+	VMASKMOVPD   (AX), Y6, Y10
+	VMULPD       Y10, Y9, Y6
 	VFMADD231PD  Y6, Y9, Y1
+	VXORPD       Y6, Y6, Y6
 	VMASKMOVPD   32(CX), Y7, Y6
 	VSUBPD       Y0, Y6, Y6
-	VMASKMOVPD   32(AX), Y7, Y7
-	VMULPD       Y7, Y6, Y7
+	VXORPD       Y9, Y9, Y9
+	VMASKMOVPD   32(AX), Y7, Y9
+	VMULPD       Y9, Y6, Y7
 	VFMADD231PD  Y7, Y6, Y2
+	VXORPD       Y6, Y6, Y6
 	VMASKMOVPD   64(CX), Y8, Y6
 	VSUBPD       Y0, Y6, Y6
+	VXORPD       Y7, Y7, Y7
 	VMASKMOVPD   64(AX), Y8, Y7
 	VMULPD       Y7, Y6, Y7
 	VFMADD231PD  Y7, Y6, Y3
+	VXORPD       Y6, Y6, Y6
 	VMASKMOVPD   96(CX), Y5, Y6
 	VSUBPD       Y0, Y6, Y0
-	VMASKMOVPD   96(AX), Y5, Y5
-	VMULPD       Y5, Y0, Y5
+	VXORPD       Y6, Y6, Y6
+	VMASKMOVPD   96(AX), Y5, Y6
+	VMULPD       Y6, Y0, Y5
 	VFMADD231PD  Y5, Y0, Y4
 
 done:
@@ -2644,103 +2779,6 @@ done:
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
 	MOVSD        X1, ret+32(FP)
-	VZEROUPPER
-	RET
-
-// func squaredDistancesAVX2(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·squaredDistancesAVX2(SB), NOSPLIT, $0-80
-	MOVQ dst+0(FP), AX
-	MOVQ i+56(FP), CX
-	MOVQ first+64(FP), DX
-	SHLQ $0x03, DX
-	MOVQ n+72(FP), BX
-
-whole:
-	CMPQ   BX, $0x10
-	JL     rest
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   a_base+8(FP), SI
-	MOVQ   b_base+32(FP), DI
-	MOVQ   b_len+40(FP), R8
-
-wholeDimension:
-	MOVQ         DX, R10
-	MOVQ         (SI), R9
-	ADDQ         (DI), R10
-	VBROADCASTSD (R9)(CX*8), Y4
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y4, Y5, Y5
-	VFMADD231PD  Y5, Y5, Y0
-	VMOVUPD      32(R10), Y5
-	VSUBPD       Y4, Y5, Y5
-	VFMADD231PD  Y5, Y5, Y1
-	VMOVUPD      64(R10), Y5
-	VSUBPD       Y4, Y5, Y5
-	VFMADD231PD  Y5, Y5, Y2
-	VMOVUPD      96(R10), Y5
-	VSUBPD       Y4, Y5, Y4
-	VFMADD231PD  Y4, Y4, Y3
-	ADDQ         $0x18, SI
-	ADDQ         $0x18, DI
-	DECQ         R8
-	JNZ          wholeDimension
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000080, DX
-	SUBQ         $0x10, BX
-	JMP          whole
-
-rest:
-	TESTQ        BX, BX
-	JZ           done
-	VMOVQ        BX, X0
-	VPBROADCASTQ X0, Y0
-	VPCMPGTQ     positions<>+0(SB), Y0, Y1
-	VPCMPGTQ     positions<>+32(SB), Y0, Y2
-	VPCMPGTQ     positions<>+64(SB), Y0, Y3
-	VPCMPGTQ     positions<>+96(SB), Y0, Y0
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-	VXORPD       Y7, Y7, Y7
-	MOVQ         a_base+8(FP), BX
-	MOVQ         b_base+32(FP), SI
-	MOVQ         b_len+40(FP), DI
-
-restDimension:
-	MOVQ         DX, R9
-	MOVQ         (BX), R8
-	ADDQ         (SI), R9
-	VBROADCASTSD (R8)(CX*8), Y8
-	VMASKMOVPD   (R9), Y1, Y9
-	VSUBPD       Y8, Y9, Y9
-	VFMADD231PD  Y9, Y9, Y4
-	VMASKMOVPD   32(R9), Y2, Y9
-	VSUBPD       Y8, Y9, Y9
-	VFMADD231PD  Y9, Y9, Y5
-	VMASKMOVPD   64(R9), Y3, Y9
-	VSUBPD       Y8, Y9, Y9
-	VFMADD231PD  Y9, Y9, Y6
-	VMASKMOVPD   96(R9), Y0, Y9
-	VSUBPD       Y8, Y9, Y8
-	VFMADD231PD  Y8, Y8, Y7
-	ADDQ         $0x18, BX
-	ADDQ         $0x18, SI
-	DECQ         DI
-	JNZ          restDimension
-	VMASKMOVPD   Y4, Y1, (AX)
-	VMASKMOVPD   Y5, Y2, 32(AX)
-	VMASKMOVPD   Y6, Y3, 64(AX)
-	VMASKMOVPD   Y7, Y0, 96(AX)
-
-done:
 	VZEROUPPER
 	RET
 
@@ -4366,6 +4404,217 @@ single:
 	JMP          single
 
 singleDone:
+	VZEROUPPER
+	RET
+
+// func addRowsAVX512(scale float64, dst *float64, weights *float64, rows *float64, n int, weightStep int, rowStep int, count int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addRowsAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+8(FP), AX
+	MOVQ         weights+16(FP), CX
+	MOVQ         rows+24(FP), DX
+	MOVQ         weightStep+40(FP), BX
+	MOVQ         rowStep+48(FP), SI
+	VBROADCASTSD scale+0(FP), Z0
+	SHLQ         $0x03, BX
+	SHLQ         $0x03, SI
+	MOVQ         n+32(FP), DI
+
+whole:
+	CMPQ   DI, $0x20
+	JL     rest
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ   CX, R8
+	MOVQ   DX, R9
+	MOVQ   count+56(FP), R10
+
+wholeRow:
+	VBROADCASTSD (R8), Z5
+	VMOVUPD      (R9), Z6
+	VFMADD231PD  Z6, Z5, Z1
+	VMOVUPD      64(R9), Z6
+	VFMADD231PD  Z6, Z5, Z2
+	VMOVUPD      128(R9), Z6
+	VFMADD231PD  Z6, Z5, Z3
+	VMOVUPD      192(R9), Z6
+	VFMADD231PD  Z6, Z5, Z4
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	DECQ         R10
+	JNZ          wholeRow
+	VMOVUPD      (AX), Z5
+	VFMADD213PD  Z5, Z0, Z1
+	VMOVUPD      Z1, (AX)
+	VMOVUPD      64(AX), Z1
+	VFMADD213PD  Z1, Z0, Z2
+	VMOVUPD      Z2, 64(AX)
+	VMOVUPD      128(AX), Z1
+	VFMADD213PD  Z1, Z0, Z3
+	VMOVUPD      Z3, 128(AX)
+	VMOVUPD      192(AX), Z1
+	VFMADD213PD  Z1, Z0, Z4
+	VMOVUPD      Z4, 192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000100, DX
+	SUBQ         $0x20, DI
+	JMP          whole
+
+rest:
+	TESTQ        DI, DI
+	JZ           done
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Z1
+	VPCMPGTQ     positions<>+0(SB), Z1, K1
+	VPCMPGTQ     positions<>+64(SB), Z1, K2
+	VPCMPGTQ     positions<>+128(SB), Z1, K3
+	VPCMPGTQ     positions<>+192(SB), Z1, K4
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	MOVQ         DX, DX
+	MOVQ         count+56(FP), DI
+
+restRow:
+	VBROADCASTSD (CX), Z5
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      (DX), K1, Z6
+	VFMADD231PD  Z6, Z5, Z1
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      64(DX), K2, Z6
+	VFMADD231PD  Z6, Z5, Z2
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      128(DX), K3, Z6
+	VFMADD231PD  Z6, Z5, Z3
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      192(DX), K4, Z6
+	VFMADD231PD  Z6, Z5, Z4
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          restRow
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (AX), K1, Z5
+	VFMADD213PD  Z5, Z0, Z1
+	VMOVUPD      Z1, K1, (AX)
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      64(AX), K2, Z1
+	VFMADD213PD  Z1, Z0, Z2
+	VMOVUPD      Z2, K2, 64(AX)
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      128(AX), K3, Z1
+	VFMADD213PD  Z1, Z0, Z3
+	VMOVUPD      Z3, K3, 128(AX)
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      192(AX), K4, Z1
+	VFMADD213PD  Z1, Z0, Z4
+	VMOVUPD      Z4, K4, 192(AX)
+
+done:
+	VZEROUPPER
+	RET
+
+// func squaredDistancesAVX512(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·squaredDistancesAVX512(SB), NOSPLIT, $0-80
+	MOVQ dst+0(FP), AX
+	MOVQ i+56(FP), CX
+	MOVQ first+64(FP), DX
+	SHLQ $0x03, DX
+	MOVQ n+72(FP), BX
+
+whole:
+	CMPQ   BX, $0x20
+	JL     rest
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   a_base+8(FP), SI
+	MOVQ   b_base+32(FP), DI
+	MOVQ   b_len+40(FP), R8
+
+wholeDimension:
+	MOVQ         DX, R10
+	MOVQ         (SI), R9
+	ADDQ         (DI), R10
+	VBROADCASTSD (R9)(CX*8), Z4
+	VMOVUPD      (R10), Z5
+	VSUBPD       Z4, Z5, Z5
+	VFMADD231PD  Z5, Z5, Z0
+	VMOVUPD      64(R10), Z5
+	VSUBPD       Z4, Z5, Z5
+	VFMADD231PD  Z5, Z5, Z1
+	VMOVUPD      128(R10), Z5
+	VSUBPD       Z4, Z5, Z5
+	VFMADD231PD  Z5, Z5, Z2
+	VMOVUPD      192(R10), Z5
+	VSUBPD       Z4, Z5, Z4
+	VFMADD231PD  Z4, Z4, Z3
+	ADDQ         $0x18, SI
+	ADDQ         $0x18, DI
+	DECQ         R8
+	JNZ          wholeDimension
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000100, DX
+	SUBQ         $0x20, BX
+	JMP          whole
+
+rest:
+	TESTQ        BX, BX
+	JZ           done
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Z0
+	VPCMPGTQ     positions<>+0(SB), Z0, K1
+	VPCMPGTQ     positions<>+64(SB), Z0, K2
+	VPCMPGTQ     positions<>+128(SB), Z0, K3
+	VPCMPGTQ     positions<>+192(SB), Z0, K4
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         a_base+8(FP), BX
+	MOVQ         b_base+32(FP), SI
+	MOVQ         b_len+40(FP), DI
+
+restDimension:
+	MOVQ         DX, R9
+	MOVQ         (BX), R8
+	ADDQ         (SI), R9
+	VBROADCASTSD (R8)(CX*8), Z4
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R9), K1, Z5
+	VSUBPD       Z4, Z5, Z5
+	VFMADD231PD  Z5, Z5, Z0
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      64(R9), K2, Z5
+	VSUBPD       Z4, Z5, Z5
+	VFMADD231PD  Z5, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      128(R9), K3, Z5
+	VSUBPD       Z4, Z5, Z5
+	VFMADD231PD  Z5, Z5, Z2
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      192(R9), K4, Z5
+	VSUBPD       Z4, Z5, Z4
+	VFMADD231PD  Z4, Z4, Z3
+	ADDQ         $0x18, BX
+	ADDQ         $0x18, SI
+	DECQ         DI
+	JNZ          restDimension
+	VMOVUPD      Z0, K1, (AX)
+	VMOVUPD      Z1, K2, 64(AX)
+	VMOVUPD      Z2, K3, 128(AX)
+	VMOVUPD      Z3, K4, 192(AX)
+
+done:
 	VZEROUPPER
 	RET
 

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/simd"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/random"
@@ -250,10 +252,7 @@ func (p *Plan) columns(rows []int) [][]float64 {
 func (p *Plan) distances(dst, point []float64) {
 	clear(dst)
 	for d, column := range p.scaled {
-		x := (point[d] - p.mean[d]) / p.spread[d]
-		for i, y := range column[:len(dst)] {
-			dst[i] += (x - y) * (x - y)
-		}
+		simd.AddSquaredGaps(dst, (point[d]-p.mean[d])/p.spread[d], column)
 	}
 }
 

@@ -46,6 +46,7 @@ type Engine struct {
 	store      valuation.Store
 	required   map[string]requirement // plugins, by name
 	used       map[*host.Plugin]bool
+	saves      bool            // some proxy
 	inUse      map[string]bool // equities
 	portfolios map[string][]*portfolio.Trade
 	pricers    map[string]*host.Instance

@@ -48,6 +48,7 @@ func (e *Engine) loadProxy(p *valuation.Proxy) {
 
 // checkSave finds out before any training that a proxy could not be saved, or would replace something else.
 func (e *Engine) checkSave(file *setting.File) {
+	e.saves = true
 	if info, err := os.Stat(filepath.Dir(file.Path)); err != nil || !info.IsDir() {
 		e.diags.Errorf(file.At, "there is no folder %s to save the proxy in", filepath.Dir(file.Path))
 	} else if info, err := os.Stat(file.Path); err == nil && info.Size() > 0 {

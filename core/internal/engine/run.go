@@ -31,7 +31,7 @@ func (e *Engine) Run(ctx context.Context, progress Progress) (*report.Result, er
 	r := &run{progress: progress, wanted: e.wanted(), lacking: map[*workflow.Node]bool{}}
 	r.Result = &report.Result{FormatVersion: report.FormatVersion, Measures: map[string]*report.Measure{}, Checks: []report.Check{}}
 	e.run = r
-	for p := range e.used { // the result and the cache will want these
+	for p := range e.used { // the result will want these
 		go p.Sum()
 	}
 	for _, n := range e.workflow.Nodes {

@@ -1,9 +1,11 @@
 package host
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"syscall"
+	"time"
 )
 
 // dieWithParent covers a plugin that does not watch its lifeline. One that does gets the
@@ -19,4 +21,14 @@ func pin(program *os.File, dir string) string {
 		return ""
 	}
 	return link
+}
+
+// stamp uses the time of a file's last change, which no program can set. A file that has only just
+// changed may do so again within one tick of that clock.
+func stamp(info os.FileInfo) string {
+	s, ok := info.Sys().(*syscall.Stat_t)
+	if !ok || time.Since(time.Unix(s.Ctim.Unix())) < 2*time.Second {
+		return ""
+	}
+	return fmt.Sprint(s.Dev, s.Ino, s.Size, s.Mtim, s.Ctim)
 }

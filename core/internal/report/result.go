@@ -136,6 +136,7 @@ type Provenance struct {
 	Platform  string               `json:"platform"`
 	Workflow  string               `json:"workflow"`
 	Started   time.Time            `json:"started"`
+	Recalled  *time.Time           `json:"recalled,omitempty"` // when it was taken whole from the cache, if it was
 	Seconds   float64              `json:"seconds"`
 	Variables map[string]any       `json:"variables"`
 	Inputs    map[string]string    `json:"inputs"`  // SHA-256 by path
@@ -202,6 +203,16 @@ func Parse(data []byte) (*Result, error) {
 		return nil, errors.New("it is damaged: a measure or a valuation is null")
 	}
 	return &r, nil
+}
+
+// Rows returns the number of rows in all the measures' tables.
+func (r *Result) Rows() (n int) {
+	for _, m := range r.Measures {
+		for _, rows := range m.Tables {
+			n += len(rows)
+		}
+	}
+	return n
 }
 
 // measureNames returns the measures in the order in which they ran.

@@ -74,3 +74,14 @@ func sound(t host.Task) bool {
 	columns, err := wire.UnpackAll(t.Response.(*wire.PriceResponse).GetValues(), int(request.GetStates().GetCount()))
 	return err == nil && len(columns) > 0 && !slices.ContainsFunc(columns, func(x []float64) bool { return stats.FirstNonFinite(x) >= 0 })
 }
+
+// LearnSum gives a plugin the sum that its file had when it was last seen, if it cannot have changed since.
+func (c *Cache) LearnSum(p *host.Plugin) {
+	stamp := p.Stamp()
+	key := Key(sha256.Sum256(fmt.Appendf(nil, "sum %q %q", p.Path, stamp)))
+	if sum, ok := c.Get(key); ok {
+		p.AssumeSum(string(sum))
+	} else if p.Sum() != "" && stamp != "" {
+		_ = c.Put(key, []byte(p.Sum())) // if there is no room, the next entry says so
+	}
+}

@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -214,4 +215,18 @@ func (w *Workflow) Variables() map[string]any {
 		}
 	}
 	return values
+}
+
+// Digest spells out the variables exactly, and where they were given. There is none if any is sensitive.
+func (w *Workflow) Digest() (digest string, ok bool) {
+	values := map[string]string{}
+	for _, n := range w.Nodes {
+		if n.sensitive {
+			return "", false
+		}
+		if n.Kind == Variable {
+			values[n.Name] = n.value.GoString()
+		}
+	}
+	return fmt.Sprintf("%q %q", values, w.origins), true
 }

@@ -30,10 +30,8 @@ func main() {
 	payoffs(1)
 	product(2)
 	rollBack()
-	addRows()
 	addSquaredGaps()
 	sumSquaredGaps()
-	squaredDistances()
 
 	lanes, vectorSize, suffix = 8, 64, "AVX512"
 	inEachWidth()
@@ -49,6 +47,8 @@ func inEachWidth() {
 	elementwise("sqrt", sqrt)
 	elementwise("cos", cos)
 	elementwise("normalCDF", normalCDF)
+	addRows()
+	squaredDistances()
 	black()
 	surviving()
 	payoffs(6)

@@ -10,7 +10,7 @@ import (
 // writes beyond it.
 type stretch struct {
 	name  string
-	masks []vector // nil for one that is whole
+	masks []reg.Register // nil for one that is whole
 }
 
 func (s stretch) load(base reg.Register, i int) vector {
@@ -18,14 +18,20 @@ func (s stretch) load(base reg.Register, i int) vector {
 	if s.masks[i] == nil {
 		return load(at)
 	}
-	v := YMM()
-	VMASKMOVPD(at, s.masks[i], v)
+	v := zero()
+	if lanes == 8 {
+		VMOVUPD(at, s.masks[i], v)
+	} else {
+		VMASKMOVPD(at, s.masks[i], v)
+	}
 	return v
 }
 
 func (s stretch) store(v vector, base reg.Register, i int) {
 	if at := (Mem{Base: base, Disp: i * vectorSize}); s.masks[i] == nil {
 		VMOVUPD(v, at)
+	} else if lanes == 8 {
+		VMOVUPD(v, s.masks[i], at)
 	} else {
 		VMASKMOVPD(v, s.masks[i], at)
 	}
@@ -36,7 +42,7 @@ func sweep(n reg.Register, vectors int, pointers []reg.Register, body func(stret
 	Label("whole")
 	CMPQ(n, U8(vectors*lanes))
 	JL(LabelRef("rest"))
-	body(stretch{"whole", make([]vector, vectors)})
+	body(stretch{"whole", make([]reg.Register, vectors)})
 	for _, p := range pointers {
 		ADDQ(U32(vectors*vectorSize), p)
 	}
@@ -46,11 +52,16 @@ func sweep(n reg.Register, vectors int, pointers []reg.Register, body func(stret
 	Label("rest")
 	TESTQ(n, n)
 	JZ(LabelRef("done"))
-	rest, left := stretch{name: "rest"}, YMM()
+	rest, left := stretch{name: "rest"}, newVector()
 	VMOVQ(n, left.AsX())
 	VPBROADCASTQ(left.AsX(), left)
 	for i := range vectors {
-		rest.masks = append(rest.masks, apply(VPCMPGTQ, positions().Offset(i*vectorSize), left))
+		var mask reg.Register = YMM()
+		if lanes == 8 {
+			mask = K()
+		}
+		VPCMPGTQ(positions().Offset(i*vectorSize), left, mask)
+		rest.masks = append(rest.masks, mask)
 	}
 	body(rest)
 	Label("done")
@@ -58,11 +69,11 @@ func sweep(n reg.Register, vectors int, pointers []reg.Register, body func(stret
 
 var counting *Mem
 
-// positions returns the whole numbers from 0 to 15.
+// positions returns the whole numbers from 0 to 31.
 func positions() Mem {
 	if counting == nil {
 		table := GLOBL("positions", RODATA|NOPTR)
-		for i := range 4 * lanes {
+		for i := range 32 {
 			DATA(8*i, U64(i))
 		}
 		counting = &table
