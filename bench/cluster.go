@@ -86,13 +86,15 @@ func twoWorkers(f *farm) ([]line, error) {
 	if err := errors.Join(f.worker([]string{"taskset", "-c", "0"}), f.worker([]string{"taskset", "-c", "1"})); err != nil {
 		return nil, err
 	}
-	workflow := f.write("cluster.hcl", strings.Replace(book(), fmt.Sprint("paths = ", bookPaths), "", 1)+shocks(10_000, ""))
-	small := f.write("small.hcl", book()+shocks(10_000, ""))
-	return f.race(
-		race{work: "500 options × 16,384 paths × 10,000 states by two one-core workers", peerName: "two local cores", agree: within(0), target: 0.9,
-			ours: f.run(workflow), peer: f.krigo(workflow, tailES, "taskset", "-c", "0,1")},
-		race{work: "the same with 2,048 paths", peerName: "two local cores", agree: within(0), target: 0.9,
-			ours: f.run(small), peer: f.krigo(small, tailES, "taskset", "-c", "0,1")})
+	var races []race
+	for _, states := range []int{100_000, 10_000} {
+		workflow := f.write(fmt.Sprint("cluster", states, ".hcl"), book()+shocks(states, ""))
+		races = append(races, race{
+			work: fmt.Sprintf("500 multi-asset options × %d states by two one-core workers", states), peerName: "two local cores", agree: within(0), target: 0.9,
+			ours: f.run(workflow), peer: f.krigo(workflow, tailES, "taskset", "-c", "0,1"),
+		})
+	}
+	return f.race(races...)
 }
 
 const sleepingBook = `
@@ -103,14 +105,11 @@ market {
   }
 }
 portfolio "book" { table = [for i in range(%d) : { id = "t${i}", type = "power", underlying = "A" }] }
-pricer "desk" "chosen" {
-  sleep = %g
-  log   = %q
-}`
+pricer "desk" "chosen" { pace = %g }`
 
 // sleepingWorkers compares a whole run with the time that its pricer sleeps, shared out evenly.
 func sleepingWorkers(f *farm) ([]line, error) {
-	const workers, trades, sleep = 32, 1000, 0.02
+	const workers, trades, states, pace = 32, 1000, 200_000, 4e-6
 	plugins := filepath.Join(f.dir, "desk")
 	_, err := f.output("go", "build", "-o", plugins+"/", "./internal/plugintest/krigo-plugin-desk")
 	for i := 0; err == nil && i < workers; i++ {
@@ -119,10 +118,8 @@ func sleepingWorkers(f *farm) ([]line, error) {
 	if err != nil {
 		return nil, err
 	}
-	log := f.write("sleeps", "")
-	t, err := f.run("--plugin-dir", plugins, f.write("sleeping.hcl", fmt.Sprintf(sleepingBook, trades, sleep, log)+shocks(160_000, "")))()
-	sleeps, _ := os.ReadFile(log)
-	linear := float64(strings.Count(string(sleeps), "\n")) * sleep / workers
+	t, err := f.run("--plugin-dir", plugins, f.write("sleeping.hcl", fmt.Sprintf(sleepingBook, trades, pace)+shocks(states, "")))()
+	const linear = trades * states * pace / workers
 	return []line{{
 		"32 workers whose pricer only sleeps", fmt.Sprintf("%.3g s", t.Seconds), fmt.Sprintf("linear: %.3g s", linear),
 		fmt.Sprintf("%.0f%%", 100*linear/t.Seconds), "85%", linear >= 0.85*t.Seconds,

@@ -1,13 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"maps"
 	"math"
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -22,7 +22,7 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// A contest is an option, or a book of them with other strikes, in many states, priced on one core. Both sides are held to the reference
+// A contest is an option, or a book of them with other strikes and maturities, in many states, priced on one core. Both sides are held to the reference
 // prices that the peer's program writes, and give their largest error as their answer.
 type contest struct {
 	work, peerName, peer string
@@ -100,7 +100,8 @@ func (w *workshop) price(c contest, reference string) (t timing, err error) {
 		return t, err
 	}
 	for first := request.GetTrades()[0]; len(request.GetTrades()) < c.options; {
-		terms := bytes.Replace(first.GetTermsJson(), []byte(`"strike":100`), fmt.Append(nil, `"strike":`, 100+len(request.GetTrades())), 1)
+		n := len(request.GetTrades())
+		terms := []byte(strings.NewReplacer(`"strike":100`, fmt.Sprint(`"strike":`, 100+n), `"years":1`, fmt.Sprint(`"years":`, 1+float64(n)/32)).Replace(string(first.GetTermsJson())))
 		request.Trades = append(request.Trades, &wire.Trade{Product: first.GetProduct(), TermsJson: terms, Quantity: 1})
 	}
 	all, prices := request.GetStates(), make([]byte, 0, 8*request.GetStates().GetCount())

@@ -18,7 +18,7 @@ from scipy.special import ndtr
 
 Array = NDArray[np.float64]
 Engines = dict[str, Callable[[], Array]]  # the first is the reference
-STRIKE, BARRIER = 100.0, 80.0  # and the maturity is one year
+STRIKE, BARRIER = 100.0, 80.0  # the first option's maturity is one year
 TODAY = ql.Date(15, 1, 2026)
 
 
@@ -72,13 +72,12 @@ def closed_form(knock_out: bool, options: int, today: dict[str, float], moves: d
     spots, vols, rate, dividend = np.array(moves["S"]), np.array(moves["vol:S"]), today["rate"], today["dividend:S"]
 
     def calls(spot: Array, log_spot: Array, vol: Array) -> Array:
-        shares, cash, inverse = np.zeros_like(spot), np.zeros_like(spot), 1 / vol
-        common = (log_spot + (rate - dividend)) * inverse + vol / 2
-        for strike in STRIKE + np.arange(options):
-            d = common - np.log(strike) * inverse
-            shares += ndtr(d)
-            cash += strike * ndtr(d - vol)
-        return np.asarray(np.exp(-dividend) * spot * shares - np.exp(-rate) * cash)
+        total, inverse, half = np.zeros_like(spot), 1 / vol, vol / 2
+        for n in range(options):
+            strike, years = STRIKE + n, 1 + n / 32
+            centre, shift = (log_spot + ((rate - dividend) * years - np.log(strike))) * (inverse / years**0.5), half * years**0.5
+            total += np.exp(-dividend * years) * spot * ndtr(centre + shift) - strike * np.exp(-rate * years) * ndtr(centre - shift)
+        return total
 
     def price(block: int) -> Array:
         prices = np.empty_like(spots)

@@ -45,19 +45,19 @@ type width struct {
 	squaredDistances               func(dst *float64, a, b [][]float64, i, first, n int)
 	black                          func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
 	surviving                      func(side, logBarrier, level, logLevel, shares, cash float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
-	payoffs                        [3]payoffKernel // of 6 vectors, by Combine
+	payoffs                        []payoffKernels // from the narrowest
 	radials                        [4]radialKernel // of 4 vectors, by Radial
 	products                       []productKernel // of 1, 2… times TileStep
 }
 
 var avx2, avx512 = width{
 	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, addRowsAVX2, squaredDistancesAVX2, blackAVX2, survivingAVX2,
-	[...]payoffKernel{sumPayoffs24AVX2, maxPayoffs24AVX2, minPayoffs24AVX2},
+	payoffs[:2],
 	[...]radialKernel{matern12AVX2, matern32AVX2, matern52AVX2, gaussianAVX2},
 	[]productKernel{product8AVX2},
 }, width{
 	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, addRowsAVX512, squaredDistancesAVX512, blackAVX512, survivingAVX512,
-	[...]payoffKernel{sumPayoffs48AVX512, maxPayoffs48AVX512, minPayoffs48AVX512},
+	payoffs,
 	[...]radialKernel{matern12AVX512, matern32AVX512, matern52AVX512, gaussianAVX512},
 	[]productKernel{product8AVX512, product16AVX512, product24AVX512},
 }
@@ -126,15 +126,24 @@ func (w *width) paddedSurviving(dst []float64, columns [6][]float64, s Surviving
 	})
 }
 
-var narrowPayoffs = [...]payoffKernel{sumPayoffs4AVX2, maxPayoffs4AVX2, minPayoffs4AVX2}
+type payoffKernels struct {
+	states    int
+	byCombine [3]payoffKernel
+}
+
+var payoffs = []payoffKernels{
+	{4, [...]payoffKernel{sumPayoffs4AVX2, maxPayoffs4AVX2, minPayoffs4AVX2}},
+	{24, [...]payoffKernel{sumPayoffs24AVX2, maxPayoffs24AVX2, minPayoffs24AVX2}},
+	{96, [...]payoffKernel{sumPayoffs96AVX512, maxPayoffs96AVX512, minPayoffs96AVX512}},
+}
 
 func (w *width) payoffTotal(p Payoff, dst *[StateBlock]float64, from, to int, weights [][StateBlock]float64, paths []Term) {
-	kernel, states := w.payoffs[p.Combine], 6*w.lanes
-	if to <= from&^3+4 {
-		kernel, states = narrowPayoffs[p.Combine], 4
+	k := w.payoffs[0] // the narrowest that takes them in one call, or else the widest
+	for i := 1; i < len(w.payoffs) && from/k.states != (to-1)/k.states; i++ {
+		k = w.payoffs[i]
 	}
-	for first := from - from%states; first < to; first += states {
-		kernel(&dst[first], &weights[0][first], &paths[0].Growth, p.Strike, len(paths))
+	for first := from - from%k.states; first < to; first += k.states {
+		k.byCombine[p.Combine](&dst[first], &weights[0][first], &paths[0].Growth, p.Strike, len(paths))
 	}
 }
 

@@ -37,7 +37,7 @@ func TestBothWidthsGiveTheSameBits(t *testing.T) {
 		}
 		for c := range Combine(3) {
 			weights := [][StateBlock]float64{[StateBlock]float64(x), [StateBlock]float64(x[50:])}
-			Payoff{c, 1}.Total((*[StateBlock]float64)(y[500+50*c:]), 0, StateBlock, weights, []Term{{1.1, 0, false}, {0.9, 1, true}, {1.3, 1, true}})
+			Payoff{c, 1}.Total((*[StateBlock]float64)(y[400+100*c:]), 0, StateBlock, weights, []Term{{1.1, 0, false}, {0.9, 1, true}, {1.3, 1, true}})
 		}
 		return append(all, y...)
 	}

@@ -32,15 +32,6 @@ func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, sp
 func survivingAVX2(side float64, logBarrier float64, level float64, logLevel float64, shares float64, cash float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
-func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
-
-//go:noescape
-func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
-
-//go:noescape
-func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
-
-//go:noescape
 func matern12AVX2(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
 
 //go:noescape
@@ -60,6 +51,15 @@ func maxPayoffs4AVX2(totals *float64, weights *float64, terms *float64, strike f
 
 //go:noescape
 func minPayoffs4AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
 
 //go:noescape
 func product8AVX2(scale float64, c *float64, a *float64, b *float64, cRow int, aRow int, aCol int, depth int)
@@ -101,15 +101,6 @@ func blackAVX512(sign float64, strike float64, logStrike float64, dst *float64, 
 func survivingAVX512(side float64, logBarrier float64, level float64, logLevel float64, shares float64, cash float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
-func sumPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
-
-//go:noescape
-func maxPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
-
-//go:noescape
-func minPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
-
-//go:noescape
 func matern12AVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
 
 //go:noescape
@@ -120,6 +111,15 @@ func matern52AVX512(sums *float64, queries *float64, centres *float64, weights *
 
 //go:noescape
 func gaussianAVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
+
+//go:noescape
+func sumPayoffs96AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func maxPayoffs96AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+
+//go:noescape
+func minPayoffs96AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
 
 //go:noescape
 func product8AVX512(scale float64, c *float64, a *float64, b *float64, cRow int, aRow int, aCol int, depth int)

@@ -1430,252 +1430,6 @@ DATA x45208b2a2c280291<>+16(SB)/8, $0x45208b2a2c280291
 DATA x45208b2a2c280291<>+24(SB)/8, $0x45208b2a2c280291
 GLOBL x45208b2a2c280291<>(SB), RODATA|NOPTR, $32
 
-// func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
-// Requires: AVX, FMA3
-TEXT ·sumPayoffs24AVX2(SB), NOSPLIT, $0-40
-	MOVQ         weights+8(FP), AX
-	MOVQ         terms+16(FP), CX
-	MOVQ         count+32(FP), DX
-	IMUL3Q       $0x10, DX, DX
-	ADDQ         CX, DX
-	VBROADCASTSD strike+24(FP), Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-
-path:
-	VBROADCASTSD (CX), Y7
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Y7, Y8
-	VMULPD       32(BX), Y7, Y9
-	VMULPD       64(BX), Y7, Y10
-	VMULPD       96(BX), Y7, Y11
-	VMULPD       128(BX), Y7, Y12
-	VMULPD       160(BX), Y7, Y7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JNE          pay
-
-term:
-	VBROADCASTSD (CX), Y13
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VFMADD231PD  (BX), Y13, Y8
-	VFMADD231PD  32(BX), Y13, Y9
-	VFMADD231PD  64(BX), Y13, Y10
-	VFMADD231PD  96(BX), Y13, Y11
-	VFMADD231PD  128(BX), Y13, Y12
-	VFMADD231PD  160(BX), Y13, Y7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JE           term
-
-pay:
-	VXORPD  Y13, Y13, Y13
-	VSUBPD  Y0, Y8, Y8
-	VMAXPD  Y8, Y13, Y8
-	VADDPD  Y8, Y1, Y1
-	VSUBPD  Y0, Y9, Y9
-	VMAXPD  Y9, Y13, Y9
-	VADDPD  Y9, Y2, Y2
-	VSUBPD  Y0, Y10, Y10
-	VMAXPD  Y10, Y13, Y10
-	VADDPD  Y10, Y3, Y3
-	VSUBPD  Y0, Y11, Y11
-	VMAXPD  Y11, Y13, Y11
-	VADDPD  Y11, Y4, Y4
-	VSUBPD  Y0, Y12, Y12
-	VMAXPD  Y12, Y13, Y12
-	VADDPD  Y12, Y5, Y5
-	VSUBPD  Y0, Y7, Y7
-	VMAXPD  Y7, Y13, Y7
-	VADDPD  Y7, Y6, Y6
-	CMPQ    CX, DX
-	JB      path
-	MOVQ    totals+0(FP), AX
-	VMOVUPD Y1, (AX)
-	VMOVUPD Y2, 32(AX)
-	VMOVUPD Y3, 64(AX)
-	VMOVUPD Y4, 96(AX)
-	VMOVUPD Y5, 128(AX)
-	VMOVUPD Y6, 160(AX)
-	VZEROUPPER
-	RET
-
-// func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
-// Requires: AVX
-TEXT ·maxPayoffs24AVX2(SB), NOSPLIT, $0-40
-	MOVQ         weights+8(FP), AX
-	MOVQ         terms+16(FP), CX
-	MOVQ         count+32(FP), DX
-	IMUL3Q       $0x10, DX, DX
-	ADDQ         CX, DX
-	VBROADCASTSD strike+24(FP), Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-
-path:
-	VBROADCASTSD (CX), Y7
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Y7, Y8
-	VMULPD       32(BX), Y7, Y9
-	VMULPD       64(BX), Y7, Y10
-	VMULPD       96(BX), Y7, Y11
-	VMULPD       128(BX), Y7, Y12
-	VMULPD       160(BX), Y7, Y7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JNE          pay
-
-term:
-	VBROADCASTSD (CX), Y13
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Y13, Y14
-	VMAXPD       Y14, Y8, Y8
-	VMULPD       32(BX), Y13, Y14
-	VMAXPD       Y14, Y9, Y9
-	VMULPD       64(BX), Y13, Y14
-	VMAXPD       Y14, Y10, Y10
-	VMULPD       96(BX), Y13, Y14
-	VMAXPD       Y14, Y11, Y11
-	VMULPD       128(BX), Y13, Y14
-	VMAXPD       Y14, Y12, Y12
-	VMULPD       160(BX), Y13, Y13
-	VMAXPD       Y13, Y7, Y7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JE           term
-
-pay:
-	VXORPD  Y13, Y13, Y13
-	VSUBPD  Y0, Y8, Y8
-	VMAXPD  Y8, Y13, Y8
-	VADDPD  Y8, Y1, Y1
-	VSUBPD  Y0, Y9, Y9
-	VMAXPD  Y9, Y13, Y9
-	VADDPD  Y9, Y2, Y2
-	VSUBPD  Y0, Y10, Y10
-	VMAXPD  Y10, Y13, Y10
-	VADDPD  Y10, Y3, Y3
-	VSUBPD  Y0, Y11, Y11
-	VMAXPD  Y11, Y13, Y11
-	VADDPD  Y11, Y4, Y4
-	VSUBPD  Y0, Y12, Y12
-	VMAXPD  Y12, Y13, Y12
-	VADDPD  Y12, Y5, Y5
-	VSUBPD  Y0, Y7, Y7
-	VMAXPD  Y7, Y13, Y7
-	VADDPD  Y7, Y6, Y6
-	CMPQ    CX, DX
-	JB      path
-	MOVQ    totals+0(FP), AX
-	VMOVUPD Y1, (AX)
-	VMOVUPD Y2, 32(AX)
-	VMOVUPD Y3, 64(AX)
-	VMOVUPD Y4, 96(AX)
-	VMOVUPD Y5, 128(AX)
-	VMOVUPD Y6, 160(AX)
-	VZEROUPPER
-	RET
-
-// func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
-// Requires: AVX
-TEXT ·minPayoffs24AVX2(SB), NOSPLIT, $0-40
-	MOVQ         weights+8(FP), AX
-	MOVQ         terms+16(FP), CX
-	MOVQ         count+32(FP), DX
-	IMUL3Q       $0x10, DX, DX
-	ADDQ         CX, DX
-	VBROADCASTSD strike+24(FP), Y0
-	VXORPD       Y1, Y1, Y1
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	VXORPD       Y5, Y5, Y5
-	VXORPD       Y6, Y6, Y6
-
-path:
-	VBROADCASTSD (CX), Y7
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Y7, Y8
-	VMULPD       32(BX), Y7, Y9
-	VMULPD       64(BX), Y7, Y10
-	VMULPD       96(BX), Y7, Y11
-	VMULPD       128(BX), Y7, Y12
-	VMULPD       160(BX), Y7, Y7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JNE          pay
-
-term:
-	VBROADCASTSD (CX), Y13
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Y13, Y14
-	VMINPD       Y14, Y8, Y8
-	VMULPD       32(BX), Y13, Y14
-	VMINPD       Y14, Y9, Y9
-	VMULPD       64(BX), Y13, Y14
-	VMINPD       Y14, Y10, Y10
-	VMULPD       96(BX), Y13, Y14
-	VMINPD       Y14, Y11, Y11
-	VMULPD       128(BX), Y13, Y14
-	VMINPD       Y14, Y12, Y12
-	VMULPD       160(BX), Y13, Y13
-	VMINPD       Y13, Y7, Y7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JE           term
-
-pay:
-	VXORPD  Y13, Y13, Y13
-	VSUBPD  Y0, Y8, Y8
-	VMAXPD  Y8, Y13, Y8
-	VADDPD  Y8, Y1, Y1
-	VSUBPD  Y0, Y9, Y9
-	VMAXPD  Y9, Y13, Y9
-	VADDPD  Y9, Y2, Y2
-	VSUBPD  Y0, Y10, Y10
-	VMAXPD  Y10, Y13, Y10
-	VADDPD  Y10, Y3, Y3
-	VSUBPD  Y0, Y11, Y11
-	VMAXPD  Y11, Y13, Y11
-	VADDPD  Y11, Y4, Y4
-	VSUBPD  Y0, Y12, Y12
-	VMAXPD  Y12, Y13, Y12
-	VADDPD  Y12, Y5, Y5
-	VSUBPD  Y0, Y7, Y7
-	VMAXPD  Y7, Y13, Y7
-	VADDPD  Y7, Y6, Y6
-	CMPQ    CX, DX
-	JB      path
-	MOVQ    totals+0(FP), AX
-	VMOVUPD Y1, (AX)
-	VMOVUPD Y2, 32(AX)
-	VMOVUPD Y3, 64(AX)
-	VMOVUPD Y4, 96(AX)
-	VMOVUPD Y5, 128(AX)
-	VMOVUPD Y6, 160(AX)
-	VZEROUPPER
-	RET
-
 // func matern12AVX2(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·matern12AVX2(SB), NOSPLIT, $128-48
@@ -2380,7 +2134,7 @@ TEXT ·sumPayoffs4AVX2(SB), NOSPLIT, $0-40
 path:
 	VBROADCASTSD (CX), Y2
 	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
+	IMUL3Q       $0x00000300, BX, BX
 	ADDQ         AX, BX
 	VMULPD       (BX), Y2, Y2
 	ADDQ         $0x10, CX
@@ -2390,7 +2144,7 @@ path:
 term:
 	VBROADCASTSD (CX), Y3
 	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
+	IMUL3Q       $0x00000300, BX, BX
 	ADDQ         AX, BX
 	VFMADD231PD  (BX), Y3, Y2
 	ADDQ         $0x10, CX
@@ -2423,7 +2177,7 @@ TEXT ·maxPayoffs4AVX2(SB), NOSPLIT, $0-40
 path:
 	VBROADCASTSD (CX), Y2
 	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
+	IMUL3Q       $0x00000300, BX, BX
 	ADDQ         AX, BX
 	VMULPD       (BX), Y2, Y2
 	ADDQ         $0x10, CX
@@ -2433,7 +2187,7 @@ path:
 term:
 	VBROADCASTSD (CX), Y3
 	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
+	IMUL3Q       $0x00000300, BX, BX
 	ADDQ         AX, BX
 	VMULPD       (BX), Y3, Y3
 	VMAXPD       Y3, Y2, Y2
@@ -2467,7 +2221,7 @@ TEXT ·minPayoffs4AVX2(SB), NOSPLIT, $0-40
 path:
 	VBROADCASTSD (CX), Y2
 	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
+	IMUL3Q       $0x00000300, BX, BX
 	ADDQ         AX, BX
 	VMULPD       (BX), Y2, Y2
 	ADDQ         $0x10, CX
@@ -2477,7 +2231,7 @@ path:
 term:
 	VBROADCASTSD (CX), Y3
 	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
+	IMUL3Q       $0x00000300, BX, BX
 	ADDQ         AX, BX
 	VMULPD       (BX), Y3, Y3
 	VMINPD       Y3, Y2, Y2
@@ -2494,6 +2248,252 @@ pay:
 	JB      path
 	MOVQ    totals+0(FP), AX
 	VMOVUPD Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func sumPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+// Requires: AVX, FMA3
+TEXT ·sumPayoffs24AVX2(SB), NOSPLIT, $0-40
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+32(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD strike+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+
+path:
+	VBROADCASTSD (CX), Y7
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y7, Y8
+	VMULPD       32(BX), Y7, Y9
+	VMULPD       64(BX), Y7, Y10
+	VMULPD       96(BX), Y7, Y11
+	VMULPD       128(BX), Y7, Y12
+	VMULPD       160(BX), Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Y13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VFMADD231PD  (BX), Y13, Y8
+	VFMADD231PD  32(BX), Y13, Y9
+	VFMADD231PD  64(BX), Y13, Y10
+	VFMADD231PD  96(BX), Y13, Y11
+	VFMADD231PD  128(BX), Y13, Y12
+	VFMADD231PD  160(BX), Y13, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VXORPD  Y13, Y13, Y13
+	VSUBPD  Y0, Y8, Y8
+	VMAXPD  Y8, Y13, Y8
+	VADDPD  Y8, Y1, Y1
+	VSUBPD  Y0, Y9, Y9
+	VMAXPD  Y9, Y13, Y9
+	VADDPD  Y9, Y2, Y2
+	VSUBPD  Y0, Y10, Y10
+	VMAXPD  Y10, Y13, Y10
+	VADDPD  Y10, Y3, Y3
+	VSUBPD  Y0, Y11, Y11
+	VMAXPD  Y11, Y13, Y11
+	VADDPD  Y11, Y4, Y4
+	VSUBPD  Y0, Y12, Y12
+	VMAXPD  Y12, Y13, Y12
+	VADDPD  Y12, Y5, Y5
+	VSUBPD  Y0, Y7, Y7
+	VMAXPD  Y7, Y13, Y7
+	VADDPD  Y7, Y6, Y6
+	CMPQ    CX, DX
+	JB      path
+	MOVQ    totals+0(FP), AX
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD Y3, 64(AX)
+	VMOVUPD Y4, 96(AX)
+	VMOVUPD Y5, 128(AX)
+	VMOVUPD Y6, 160(AX)
+	VZEROUPPER
+	RET
+
+// func maxPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+// Requires: AVX
+TEXT ·maxPayoffs24AVX2(SB), NOSPLIT, $0-40
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+32(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD strike+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+
+path:
+	VBROADCASTSD (CX), Y7
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y7, Y8
+	VMULPD       32(BX), Y7, Y9
+	VMULPD       64(BX), Y7, Y10
+	VMULPD       96(BX), Y7, Y11
+	VMULPD       128(BX), Y7, Y12
+	VMULPD       160(BX), Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Y13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y13, Y14
+	VMAXPD       Y14, Y8, Y8
+	VMULPD       32(BX), Y13, Y14
+	VMAXPD       Y14, Y9, Y9
+	VMULPD       64(BX), Y13, Y14
+	VMAXPD       Y14, Y10, Y10
+	VMULPD       96(BX), Y13, Y14
+	VMAXPD       Y14, Y11, Y11
+	VMULPD       128(BX), Y13, Y14
+	VMAXPD       Y14, Y12, Y12
+	VMULPD       160(BX), Y13, Y13
+	VMAXPD       Y13, Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VXORPD  Y13, Y13, Y13
+	VSUBPD  Y0, Y8, Y8
+	VMAXPD  Y8, Y13, Y8
+	VADDPD  Y8, Y1, Y1
+	VSUBPD  Y0, Y9, Y9
+	VMAXPD  Y9, Y13, Y9
+	VADDPD  Y9, Y2, Y2
+	VSUBPD  Y0, Y10, Y10
+	VMAXPD  Y10, Y13, Y10
+	VADDPD  Y10, Y3, Y3
+	VSUBPD  Y0, Y11, Y11
+	VMAXPD  Y11, Y13, Y11
+	VADDPD  Y11, Y4, Y4
+	VSUBPD  Y0, Y12, Y12
+	VMAXPD  Y12, Y13, Y12
+	VADDPD  Y12, Y5, Y5
+	VSUBPD  Y0, Y7, Y7
+	VMAXPD  Y7, Y13, Y7
+	VADDPD  Y7, Y6, Y6
+	CMPQ    CX, DX
+	JB      path
+	MOVQ    totals+0(FP), AX
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD Y3, 64(AX)
+	VMOVUPD Y4, 96(AX)
+	VMOVUPD Y5, 128(AX)
+	VMOVUPD Y6, 160(AX)
+	VZEROUPPER
+	RET
+
+// func minPayoffs24AVX2(totals *float64, weights *float64, terms *float64, strike float64, count int)
+// Requires: AVX
+TEXT ·minPayoffs24AVX2(SB), NOSPLIT, $0-40
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+32(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD strike+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+
+path:
+	VBROADCASTSD (CX), Y7
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y7, Y8
+	VMULPD       32(BX), Y7, Y9
+	VMULPD       64(BX), Y7, Y10
+	VMULPD       96(BX), Y7, Y11
+	VMULPD       128(BX), Y7, Y12
+	VMULPD       160(BX), Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Y13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Y13, Y14
+	VMINPD       Y14, Y8, Y8
+	VMULPD       32(BX), Y13, Y14
+	VMINPD       Y14, Y9, Y9
+	VMULPD       64(BX), Y13, Y14
+	VMINPD       Y14, Y10, Y10
+	VMULPD       96(BX), Y13, Y14
+	VMINPD       Y14, Y11, Y11
+	VMULPD       128(BX), Y13, Y14
+	VMINPD       Y14, Y12, Y12
+	VMULPD       160(BX), Y13, Y13
+	VMINPD       Y13, Y7, Y7
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VXORPD  Y13, Y13, Y13
+	VSUBPD  Y0, Y8, Y8
+	VMAXPD  Y8, Y13, Y8
+	VADDPD  Y8, Y1, Y1
+	VSUBPD  Y0, Y9, Y9
+	VMAXPD  Y9, Y13, Y9
+	VADDPD  Y9, Y2, Y2
+	VSUBPD  Y0, Y10, Y10
+	VMAXPD  Y10, Y13, Y10
+	VADDPD  Y10, Y3, Y3
+	VSUBPD  Y0, Y11, Y11
+	VMAXPD  Y11, Y13, Y11
+	VADDPD  Y11, Y4, Y4
+	VSUBPD  Y0, Y12, Y12
+	VMAXPD  Y12, Y13, Y12
+	VADDPD  Y12, Y5, Y5
+	VSUBPD  Y0, Y7, Y7
+	VMAXPD  Y7, Y13, Y7
+	VADDPD  Y7, Y6, Y6
+	CMPQ    CX, DX
+	JB      path
+	MOVQ    totals+0(FP), AX
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD Y3, 64(AX)
+	VMOVUPD Y4, 96(AX)
+	VMOVUPD Y5, 128(AX)
+	VMOVUPD Y6, 160(AX)
 	VZEROUPPER
 	RET
 
@@ -6932,252 +6932,6 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func sumPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sumPayoffs48AVX512(SB), NOSPLIT, $0-40
-	MOVQ         weights+8(FP), AX
-	MOVQ         terms+16(FP), CX
-	MOVQ         count+32(FP), DX
-	IMUL3Q       $0x10, DX, DX
-	ADDQ         CX, DX
-	VBROADCASTSD strike+24(FP), Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VXORPD       Z5, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-
-path:
-	VBROADCASTSD (CX), Z7
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Z7, Z8
-	VMULPD       64(BX), Z7, Z9
-	VMULPD       128(BX), Z7, Z10
-	VMULPD       192(BX), Z7, Z11
-	VMULPD       256(BX), Z7, Z12
-	VMULPD       320(BX), Z7, Z7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JNE          pay
-
-term:
-	VBROADCASTSD (CX), Z13
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VFMADD231PD  (BX), Z13, Z8
-	VFMADD231PD  64(BX), Z13, Z9
-	VFMADD231PD  128(BX), Z13, Z10
-	VFMADD231PD  192(BX), Z13, Z11
-	VFMADD231PD  256(BX), Z13, Z12
-	VFMADD231PD  320(BX), Z13, Z7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JE           term
-
-pay:
-	VXORPD  Z13, Z13, Z13
-	VSUBPD  Z0, Z8, Z8
-	VMAXPD  Z8, Z13, Z8
-	VADDPD  Z8, Z1, Z1
-	VSUBPD  Z0, Z9, Z9
-	VMAXPD  Z9, Z13, Z9
-	VADDPD  Z9, Z2, Z2
-	VSUBPD  Z0, Z10, Z10
-	VMAXPD  Z10, Z13, Z10
-	VADDPD  Z10, Z3, Z3
-	VSUBPD  Z0, Z11, Z11
-	VMAXPD  Z11, Z13, Z11
-	VADDPD  Z11, Z4, Z4
-	VSUBPD  Z0, Z12, Z12
-	VMAXPD  Z12, Z13, Z12
-	VADDPD  Z12, Z5, Z5
-	VSUBPD  Z0, Z7, Z7
-	VMAXPD  Z7, Z13, Z7
-	VADDPD  Z7, Z6, Z6
-	CMPQ    CX, DX
-	JB      path
-	MOVQ    totals+0(FP), AX
-	VMOVUPD Z1, (AX)
-	VMOVUPD Z2, 64(AX)
-	VMOVUPD Z3, 128(AX)
-	VMOVUPD Z4, 192(AX)
-	VMOVUPD Z5, 256(AX)
-	VMOVUPD Z6, 320(AX)
-	VZEROUPPER
-	RET
-
-// func maxPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·maxPayoffs48AVX512(SB), NOSPLIT, $0-40
-	MOVQ         weights+8(FP), AX
-	MOVQ         terms+16(FP), CX
-	MOVQ         count+32(FP), DX
-	IMUL3Q       $0x10, DX, DX
-	ADDQ         CX, DX
-	VBROADCASTSD strike+24(FP), Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VXORPD       Z5, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-
-path:
-	VBROADCASTSD (CX), Z7
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Z7, Z8
-	VMULPD       64(BX), Z7, Z9
-	VMULPD       128(BX), Z7, Z10
-	VMULPD       192(BX), Z7, Z11
-	VMULPD       256(BX), Z7, Z12
-	VMULPD       320(BX), Z7, Z7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JNE          pay
-
-term:
-	VBROADCASTSD (CX), Z13
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Z13, Z14
-	VMAXPD       Z14, Z8, Z8
-	VMULPD       64(BX), Z13, Z14
-	VMAXPD       Z14, Z9, Z9
-	VMULPD       128(BX), Z13, Z14
-	VMAXPD       Z14, Z10, Z10
-	VMULPD       192(BX), Z13, Z14
-	VMAXPD       Z14, Z11, Z11
-	VMULPD       256(BX), Z13, Z14
-	VMAXPD       Z14, Z12, Z12
-	VMULPD       320(BX), Z13, Z13
-	VMAXPD       Z13, Z7, Z7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JE           term
-
-pay:
-	VXORPD  Z13, Z13, Z13
-	VSUBPD  Z0, Z8, Z8
-	VMAXPD  Z8, Z13, Z8
-	VADDPD  Z8, Z1, Z1
-	VSUBPD  Z0, Z9, Z9
-	VMAXPD  Z9, Z13, Z9
-	VADDPD  Z9, Z2, Z2
-	VSUBPD  Z0, Z10, Z10
-	VMAXPD  Z10, Z13, Z10
-	VADDPD  Z10, Z3, Z3
-	VSUBPD  Z0, Z11, Z11
-	VMAXPD  Z11, Z13, Z11
-	VADDPD  Z11, Z4, Z4
-	VSUBPD  Z0, Z12, Z12
-	VMAXPD  Z12, Z13, Z12
-	VADDPD  Z12, Z5, Z5
-	VSUBPD  Z0, Z7, Z7
-	VMAXPD  Z7, Z13, Z7
-	VADDPD  Z7, Z6, Z6
-	CMPQ    CX, DX
-	JB      path
-	MOVQ    totals+0(FP), AX
-	VMOVUPD Z1, (AX)
-	VMOVUPD Z2, 64(AX)
-	VMOVUPD Z3, 128(AX)
-	VMOVUPD Z4, 192(AX)
-	VMOVUPD Z5, 256(AX)
-	VMOVUPD Z6, 320(AX)
-	VZEROUPPER
-	RET
-
-// func minPayoffs48AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·minPayoffs48AVX512(SB), NOSPLIT, $0-40
-	MOVQ         weights+8(FP), AX
-	MOVQ         terms+16(FP), CX
-	MOVQ         count+32(FP), DX
-	IMUL3Q       $0x10, DX, DX
-	ADDQ         CX, DX
-	VBROADCASTSD strike+24(FP), Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	VXORPD       Z4, Z4, Z4
-	VXORPD       Z5, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-
-path:
-	VBROADCASTSD (CX), Z7
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Z7, Z8
-	VMULPD       64(BX), Z7, Z9
-	VMULPD       128(BX), Z7, Z10
-	VMULPD       192(BX), Z7, Z11
-	VMULPD       256(BX), Z7, Z12
-	VMULPD       320(BX), Z7, Z7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JNE          pay
-
-term:
-	VBROADCASTSD (CX), Z13
-	MOVLQZX      8(CX), BX
-	IMUL3Q       $0x00000180, BX, BX
-	ADDQ         AX, BX
-	VMULPD       (BX), Z13, Z14
-	VMINPD       Z14, Z8, Z8
-	VMULPD       64(BX), Z13, Z14
-	VMINPD       Z14, Z9, Z9
-	VMULPD       128(BX), Z13, Z14
-	VMINPD       Z14, Z10, Z10
-	VMULPD       192(BX), Z13, Z14
-	VMINPD       Z14, Z11, Z11
-	VMULPD       256(BX), Z13, Z14
-	VMINPD       Z14, Z12, Z12
-	VMULPD       320(BX), Z13, Z13
-	VMINPD       Z13, Z7, Z7
-	ADDQ         $0x10, CX
-	CMPB         -4(CX), $0x00
-	JE           term
-
-pay:
-	VXORPD  Z13, Z13, Z13
-	VSUBPD  Z0, Z8, Z8
-	VMAXPD  Z8, Z13, Z8
-	VADDPD  Z8, Z1, Z1
-	VSUBPD  Z0, Z9, Z9
-	VMAXPD  Z9, Z13, Z9
-	VADDPD  Z9, Z2, Z2
-	VSUBPD  Z0, Z10, Z10
-	VMAXPD  Z10, Z13, Z10
-	VADDPD  Z10, Z3, Z3
-	VSUBPD  Z0, Z11, Z11
-	VMAXPD  Z11, Z13, Z11
-	VADDPD  Z11, Z4, Z4
-	VSUBPD  Z0, Z12, Z12
-	VMAXPD  Z12, Z13, Z12
-	VADDPD  Z12, Z5, Z5
-	VSUBPD  Z0, Z7, Z7
-	VMAXPD  Z7, Z13, Z7
-	VADDPD  Z7, Z6, Z6
-	CMPQ    CX, DX
-	JB      path
-	MOVQ    totals+0(FP), AX
-	VMOVUPD Z1, (AX)
-	VMOVUPD Z2, 64(AX)
-	VMOVUPD Z3, 128(AX)
-	VMOVUPD Z4, 192(AX)
-	VMOVUPD Z5, 256(AX)
-	VMOVUPD Z6, 320(AX)
-	VZEROUPPER
-	RET
-
 // func matern12AVX512(sums *float64, queries *float64, centres *float64, weights *float64, dims int, count int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·matern12AVX512(SB), NOSPLIT, $256-48
@@ -8211,6 +7965,390 @@ dimension:
 	ADDQ         $0x08, SI
 	DECQ         DI
 	JNZ          centre
+	VZEROUPPER
+	RET
+
+// func sumPayoffs96AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumPayoffs96AVX512(SB), NOSPLIT, $0-40
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+32(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD strike+24(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VXORPD       Z10, Z10, Z10
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+
+path:
+	VBROADCASTSD (CX), Z13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Z13, Z14
+	VMULPD       64(BX), Z13, Z15
+	VMULPD       128(BX), Z13, Z16
+	VMULPD       192(BX), Z13, Z17
+	VMULPD       256(BX), Z13, Z18
+	VMULPD       320(BX), Z13, Z19
+	VMULPD       384(BX), Z13, Z20
+	VMULPD       448(BX), Z13, Z21
+	VMULPD       512(BX), Z13, Z22
+	VMULPD       576(BX), Z13, Z23
+	VMULPD       640(BX), Z13, Z24
+	VMULPD       704(BX), Z13, Z13
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Z25
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VFMADD231PD  (BX), Z25, Z14
+	VFMADD231PD  64(BX), Z25, Z15
+	VFMADD231PD  128(BX), Z25, Z16
+	VFMADD231PD  192(BX), Z25, Z17
+	VFMADD231PD  256(BX), Z25, Z18
+	VFMADD231PD  320(BX), Z25, Z19
+	VFMADD231PD  384(BX), Z25, Z20
+	VFMADD231PD  448(BX), Z25, Z21
+	VFMADD231PD  512(BX), Z25, Z22
+	VFMADD231PD  576(BX), Z25, Z23
+	VFMADD231PD  640(BX), Z25, Z24
+	VFMADD231PD  704(BX), Z25, Z13
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VXORPD  Z25, Z25, Z25
+	VSUBPD  Z0, Z14, Z14
+	VMAXPD  Z14, Z25, Z14
+	VADDPD  Z14, Z1, Z1
+	VSUBPD  Z0, Z15, Z15
+	VMAXPD  Z15, Z25, Z15
+	VADDPD  Z15, Z2, Z2
+	VSUBPD  Z0, Z16, Z16
+	VMAXPD  Z16, Z25, Z16
+	VADDPD  Z16, Z3, Z3
+	VSUBPD  Z0, Z17, Z17
+	VMAXPD  Z17, Z25, Z17
+	VADDPD  Z17, Z4, Z4
+	VSUBPD  Z0, Z18, Z18
+	VMAXPD  Z18, Z25, Z18
+	VADDPD  Z18, Z5, Z5
+	VSUBPD  Z0, Z19, Z19
+	VMAXPD  Z19, Z25, Z19
+	VADDPD  Z19, Z6, Z6
+	VSUBPD  Z0, Z20, Z20
+	VMAXPD  Z20, Z25, Z20
+	VADDPD  Z20, Z7, Z7
+	VSUBPD  Z0, Z21, Z21
+	VMAXPD  Z21, Z25, Z21
+	VADDPD  Z21, Z8, Z8
+	VSUBPD  Z0, Z22, Z22
+	VMAXPD  Z22, Z25, Z22
+	VADDPD  Z22, Z9, Z9
+	VSUBPD  Z0, Z23, Z23
+	VMAXPD  Z23, Z25, Z23
+	VADDPD  Z23, Z10, Z10
+	VSUBPD  Z0, Z24, Z24
+	VMAXPD  Z24, Z25, Z24
+	VADDPD  Z24, Z11, Z11
+	VSUBPD  Z0, Z13, Z13
+	VMAXPD  Z13, Z25, Z13
+	VADDPD  Z13, Z12, Z12
+	CMPQ    CX, DX
+	JB      path
+	MOVQ    totals+0(FP), AX
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z2, 64(AX)
+	VMOVUPD Z3, 128(AX)
+	VMOVUPD Z4, 192(AX)
+	VMOVUPD Z5, 256(AX)
+	VMOVUPD Z6, 320(AX)
+	VMOVUPD Z7, 384(AX)
+	VMOVUPD Z8, 448(AX)
+	VMOVUPD Z9, 512(AX)
+	VMOVUPD Z10, 576(AX)
+	VMOVUPD Z11, 640(AX)
+	VMOVUPD Z12, 704(AX)
+	VZEROUPPER
+	RET
+
+// func maxPayoffs96AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·maxPayoffs96AVX512(SB), NOSPLIT, $0-40
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+32(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD strike+24(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VXORPD       Z10, Z10, Z10
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+
+path:
+	VBROADCASTSD (CX), Z13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Z13, Z14
+	VMULPD       64(BX), Z13, Z15
+	VMULPD       128(BX), Z13, Z16
+	VMULPD       192(BX), Z13, Z17
+	VMULPD       256(BX), Z13, Z18
+	VMULPD       320(BX), Z13, Z19
+	VMULPD       384(BX), Z13, Z20
+	VMULPD       448(BX), Z13, Z21
+	VMULPD       512(BX), Z13, Z22
+	VMULPD       576(BX), Z13, Z23
+	VMULPD       640(BX), Z13, Z24
+	VMULPD       704(BX), Z13, Z13
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Z25
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Z25, Z26
+	VMAXPD       Z26, Z14, Z14
+	VMULPD       64(BX), Z25, Z26
+	VMAXPD       Z26, Z15, Z15
+	VMULPD       128(BX), Z25, Z26
+	VMAXPD       Z26, Z16, Z16
+	VMULPD       192(BX), Z25, Z26
+	VMAXPD       Z26, Z17, Z17
+	VMULPD       256(BX), Z25, Z26
+	VMAXPD       Z26, Z18, Z18
+	VMULPD       320(BX), Z25, Z26
+	VMAXPD       Z26, Z19, Z19
+	VMULPD       384(BX), Z25, Z26
+	VMAXPD       Z26, Z20, Z20
+	VMULPD       448(BX), Z25, Z26
+	VMAXPD       Z26, Z21, Z21
+	VMULPD       512(BX), Z25, Z26
+	VMAXPD       Z26, Z22, Z22
+	VMULPD       576(BX), Z25, Z26
+	VMAXPD       Z26, Z23, Z23
+	VMULPD       640(BX), Z25, Z26
+	VMAXPD       Z26, Z24, Z24
+	VMULPD       704(BX), Z25, Z25
+	VMAXPD       Z25, Z13, Z13
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VXORPD  Z25, Z25, Z25
+	VSUBPD  Z0, Z14, Z14
+	VMAXPD  Z14, Z25, Z14
+	VADDPD  Z14, Z1, Z1
+	VSUBPD  Z0, Z15, Z15
+	VMAXPD  Z15, Z25, Z15
+	VADDPD  Z15, Z2, Z2
+	VSUBPD  Z0, Z16, Z16
+	VMAXPD  Z16, Z25, Z16
+	VADDPD  Z16, Z3, Z3
+	VSUBPD  Z0, Z17, Z17
+	VMAXPD  Z17, Z25, Z17
+	VADDPD  Z17, Z4, Z4
+	VSUBPD  Z0, Z18, Z18
+	VMAXPD  Z18, Z25, Z18
+	VADDPD  Z18, Z5, Z5
+	VSUBPD  Z0, Z19, Z19
+	VMAXPD  Z19, Z25, Z19
+	VADDPD  Z19, Z6, Z6
+	VSUBPD  Z0, Z20, Z20
+	VMAXPD  Z20, Z25, Z20
+	VADDPD  Z20, Z7, Z7
+	VSUBPD  Z0, Z21, Z21
+	VMAXPD  Z21, Z25, Z21
+	VADDPD  Z21, Z8, Z8
+	VSUBPD  Z0, Z22, Z22
+	VMAXPD  Z22, Z25, Z22
+	VADDPD  Z22, Z9, Z9
+	VSUBPD  Z0, Z23, Z23
+	VMAXPD  Z23, Z25, Z23
+	VADDPD  Z23, Z10, Z10
+	VSUBPD  Z0, Z24, Z24
+	VMAXPD  Z24, Z25, Z24
+	VADDPD  Z24, Z11, Z11
+	VSUBPD  Z0, Z13, Z13
+	VMAXPD  Z13, Z25, Z13
+	VADDPD  Z13, Z12, Z12
+	CMPQ    CX, DX
+	JB      path
+	MOVQ    totals+0(FP), AX
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z2, 64(AX)
+	VMOVUPD Z3, 128(AX)
+	VMOVUPD Z4, 192(AX)
+	VMOVUPD Z5, 256(AX)
+	VMOVUPD Z6, 320(AX)
+	VMOVUPD Z7, 384(AX)
+	VMOVUPD Z8, 448(AX)
+	VMOVUPD Z9, 512(AX)
+	VMOVUPD Z10, 576(AX)
+	VMOVUPD Z11, 640(AX)
+	VMOVUPD Z12, 704(AX)
+	VZEROUPPER
+	RET
+
+// func minPayoffs96AVX512(totals *float64, weights *float64, terms *float64, strike float64, count int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·minPayoffs96AVX512(SB), NOSPLIT, $0-40
+	MOVQ         weights+8(FP), AX
+	MOVQ         terms+16(FP), CX
+	MOVQ         count+32(FP), DX
+	IMUL3Q       $0x10, DX, DX
+	ADDQ         CX, DX
+	VBROADCASTSD strike+24(FP), Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VXORPD       Z10, Z10, Z10
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+
+path:
+	VBROADCASTSD (CX), Z13
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Z13, Z14
+	VMULPD       64(BX), Z13, Z15
+	VMULPD       128(BX), Z13, Z16
+	VMULPD       192(BX), Z13, Z17
+	VMULPD       256(BX), Z13, Z18
+	VMULPD       320(BX), Z13, Z19
+	VMULPD       384(BX), Z13, Z20
+	VMULPD       448(BX), Z13, Z21
+	VMULPD       512(BX), Z13, Z22
+	VMULPD       576(BX), Z13, Z23
+	VMULPD       640(BX), Z13, Z24
+	VMULPD       704(BX), Z13, Z13
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JNE          pay
+
+term:
+	VBROADCASTSD (CX), Z25
+	MOVLQZX      8(CX), BX
+	IMUL3Q       $0x00000300, BX, BX
+	ADDQ         AX, BX
+	VMULPD       (BX), Z25, Z26
+	VMINPD       Z26, Z14, Z14
+	VMULPD       64(BX), Z25, Z26
+	VMINPD       Z26, Z15, Z15
+	VMULPD       128(BX), Z25, Z26
+	VMINPD       Z26, Z16, Z16
+	VMULPD       192(BX), Z25, Z26
+	VMINPD       Z26, Z17, Z17
+	VMULPD       256(BX), Z25, Z26
+	VMINPD       Z26, Z18, Z18
+	VMULPD       320(BX), Z25, Z26
+	VMINPD       Z26, Z19, Z19
+	VMULPD       384(BX), Z25, Z26
+	VMINPD       Z26, Z20, Z20
+	VMULPD       448(BX), Z25, Z26
+	VMINPD       Z26, Z21, Z21
+	VMULPD       512(BX), Z25, Z26
+	VMINPD       Z26, Z22, Z22
+	VMULPD       576(BX), Z25, Z26
+	VMINPD       Z26, Z23, Z23
+	VMULPD       640(BX), Z25, Z26
+	VMINPD       Z26, Z24, Z24
+	VMULPD       704(BX), Z25, Z25
+	VMINPD       Z25, Z13, Z13
+	ADDQ         $0x10, CX
+	CMPB         -4(CX), $0x00
+	JE           term
+
+pay:
+	VXORPD  Z25, Z25, Z25
+	VSUBPD  Z0, Z14, Z14
+	VMAXPD  Z14, Z25, Z14
+	VADDPD  Z14, Z1, Z1
+	VSUBPD  Z0, Z15, Z15
+	VMAXPD  Z15, Z25, Z15
+	VADDPD  Z15, Z2, Z2
+	VSUBPD  Z0, Z16, Z16
+	VMAXPD  Z16, Z25, Z16
+	VADDPD  Z16, Z3, Z3
+	VSUBPD  Z0, Z17, Z17
+	VMAXPD  Z17, Z25, Z17
+	VADDPD  Z17, Z4, Z4
+	VSUBPD  Z0, Z18, Z18
+	VMAXPD  Z18, Z25, Z18
+	VADDPD  Z18, Z5, Z5
+	VSUBPD  Z0, Z19, Z19
+	VMAXPD  Z19, Z25, Z19
+	VADDPD  Z19, Z6, Z6
+	VSUBPD  Z0, Z20, Z20
+	VMAXPD  Z20, Z25, Z20
+	VADDPD  Z20, Z7, Z7
+	VSUBPD  Z0, Z21, Z21
+	VMAXPD  Z21, Z25, Z21
+	VADDPD  Z21, Z8, Z8
+	VSUBPD  Z0, Z22, Z22
+	VMAXPD  Z22, Z25, Z22
+	VADDPD  Z22, Z9, Z9
+	VSUBPD  Z0, Z23, Z23
+	VMAXPD  Z23, Z25, Z23
+	VADDPD  Z23, Z10, Z10
+	VSUBPD  Z0, Z24, Z24
+	VMAXPD  Z24, Z25, Z24
+	VADDPD  Z24, Z11, Z11
+	VSUBPD  Z0, Z13, Z13
+	VMAXPD  Z13, Z25, Z13
+	VADDPD  Z13, Z12, Z12
+	CMPQ    CX, DX
+	JB      path
+	MOVQ    totals+0(FP), AX
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z2, 64(AX)
+	VMOVUPD Z3, 128(AX)
+	VMOVUPD Z4, 192(AX)
+	VMOVUPD Z5, 256(AX)
+	VMOVUPD Z6, 320(AX)
+	VMOVUPD Z7, 384(AX)
+	VMOVUPD Z8, 448(AX)
+	VMOVUPD Z9, 512(AX)
+	VMOVUPD Z10, 576(AX)
+	VMOVUPD Z11, 640(AX)
+	VMOVUPD Z12, 704(AX)
 	VZEROUPPER
 	RET
 

@@ -19,7 +19,7 @@ type Term struct {
 }
 
 // StateBlock is how many states Payoff.Total takes at a time.
-const StateBlock = 48
+const StateBlock = 96
 
 // Payoff is max(level − Strike, 0), where level combines weight × growth over the
 // terms of a path. A put is a call on the negatives.

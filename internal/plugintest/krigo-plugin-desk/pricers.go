@@ -21,6 +21,7 @@ type power struct {
 	Below float64 `krigo:"below" default:"1e300" doc:"The fault shows only below this spot."`
 	Above float64 `krigo:"above,optional" doc:"And only above this exponent."`
 	Sleep float64 `krigo:"sleep,optional" doc:"Seconds for each trade."`
+	Pace  float64 `krigo:"pace,optional" doc:"More seconds, for each trade in each state."`
 	Log   string  `krigo:"log,optional" doc:"A file that gets a line for each trade: the process, the equity and the number of states."`
 	Key   string  `krigo:"key,optional" doc:"It shows in the messages of faults."`
 }
@@ -33,7 +34,7 @@ type terms struct {
 func (power) Factors(t terms) []sdk.Factor { return []sdk.Factor{t.Underlying.Spot()} }
 
 func (p power) Price(dst []float64, t terms, states sdk.States) error {
-	time.Sleep(time.Duration(p.Sleep * float64(time.Second)))
+	time.Sleep(time.Duration((p.Sleep + p.Pace*float64(len(dst))) * float64(time.Second)))
 	if err := p.log(os.Getpid(), t.Underlying, len(dst)); err != nil {
 		return err
 	}

@@ -28,6 +28,7 @@ func main() {
 	lanes, vectorSize, suffix = 4, 32, "AVX2"
 	inEachWidth()
 	payoffs(1)
+	payoffs(6)
 	product(2)
 	rollBack()
 	addSquaredGaps()
@@ -35,6 +36,7 @@ func main() {
 
 	lanes, vectorSize, suffix = 8, 64, "AVX512"
 	inEachWidth()
+	payoffs(12)
 	for vectors := range 3 {
 		product(vectors + 1)
 	}
@@ -51,7 +53,6 @@ func inEachWidth() {
 	squaredDistances()
 	black()
 	surviving()
-	payoffs(6)
 	for _, k := range kernels {
 		kernelSum(k)
 	}

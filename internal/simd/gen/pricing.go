@@ -83,7 +83,7 @@ func payoffs(vectors int) {
 // payoff emits the Monte Carlo loop for some vectors of states, one state in each lane. A
 // path's terms are combined by extreme, or summed if it is nil.
 func payoff(name string, vectors int, extreme func(...Op)) {
-	const termSize, assetField, lastField, rowSize = 16, 8, 12, 48 * 8 // as in simd.Term and StateBlock
+	const termSize, assetField, lastField, rowSize = 16, 8, 12, 96 * 8 // as in simd.Term and StateBlock
 	begin(name, "func(totals, weights, terms *float64, strike float64, count int)")
 	weights, term, stop := argument("weights"), argument("terms"), argument("count")
 	IMUL3Q(U8(termSize), stop, stop)

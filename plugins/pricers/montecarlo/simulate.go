@@ -178,7 +178,7 @@ func (s *simulation) divide(states int) {
 	for from, to := 0, 1; to <= states; to++ {
 		if changes[to] {
 			r := run{Range: parallel.Range{From: from, To: to}}
-			if r.Len() >= 2*block {
+			if r.Len() >= block {
 				r.bounds = newBounds(s.forwards, s.rows, r.Range)
 			}
 			s.runs, from = append(s.runs, r), to
