@@ -43,6 +43,13 @@ func TestCluster(t *testing.T) {
 		f.run(mixed).gives(wantMixed)
 		f.wantEmpty()
 	})
+	test("lots that share their states", "", func(t *testing.T, f *farm) {
+		f.worker()
+		f.worker("--slots", "2")
+		flags := []string{"--var", "shocks=40000", "--target", "in_full"}
+		f.run(mixed, flags...).gives(p.local(t, mixed, flags...).figures())
+		f.wantEmpty()
+	})
 	test("a worker is killed", "", func(_ *testing.T, f *farm) {
 		victim, _, run := f.worker(), f.worker(), f.run(slow)
 		f.awaitTasks(victim, 2)

@@ -1,5 +1,6 @@
 # A little of everything that plugins do: Monte Carlo, an adaptive proxy, refinement and paths.
 variable "seed" { default = 1 }
+variable "shocks" { default = 5000 }
 
 market {
   rate        = 0.03
@@ -34,7 +35,7 @@ valuation "fast" {
 }
 
 scenarios "simulated" "shocks" {
-  count        = 5000
+  count        = var.shocks
   horizon_days = 10
   seed         = var.seed
 }
@@ -47,6 +48,18 @@ scenarios "simulated" "paths" {
 
 measure "var" "tail" {
   valuation = valuation.fast["book"]
+  scenarios = scenarios.shocks
+}
+
+valuation "full" {
+  portfolio = portfolio.book
+  pricers   = [pricer.quick]
+}
+
+pricer "montecarlo" "quick" { paths = 256 }
+
+measure "var" "in_full" {
+  valuation = valuation.full
   scenarios = scenarios.shocks
 }
 

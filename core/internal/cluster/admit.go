@@ -23,12 +23,15 @@ var portable = map[string]func() (request, response proto.Message){
 }
 
 // admit holds a task from the network to all that a plugin may expect of its host.
-func admit(p *host.Plugin, header nats.Header, data []byte) (t host.Task, err error) {
+func admit(p *host.Plugin, header nats.Header, parts ...[]byte) (t host.Task, err error) {
 	if t = (host.Task{Plugin: p, Method: header.Get(methodHeader)}); header.Get(formatHeader) != format || portable[t.Method] == nil {
 		return t, fmt.Errorf("this worker does not know the call %.60q in format %.10q", t.Method, header.Get(formatHeader))
 	}
-	if t.Request, t.Response = portable[t.Method](); proto.Unmarshal(data, t.Request) != nil {
-		return t, errors.New("it cannot be decoded")
+	t.Request, t.Response = portable[t.Method]()
+	for _, part := range parts {
+		if (proto.UnmarshalOptions{Merge: true}).Unmarshal(part, t.Request) != nil {
+			return t, errors.New("it cannot be decoded")
+		}
 	}
 	component := func(kind string, in *wire.Instance) (*host.Component, error) {
 		c, err := (&host.Host{Plugins: []*host.Plugin{p}}).Find(kind, in.GetName(), "")
@@ -79,9 +82,14 @@ func admitSamples(samples ...*wire.Sample) (err error) {
 }
 
 func admitColumns(data [][]byte, rows int) error {
-	columns, err := wire.UnpackAll(data, rows)
-	if slices.ContainsFunc(columns, func(x []float64) bool { return stats.FirstNonFinite(x) >= 0 }) {
-		return errors.New("it has a number that is not finite")
+	for _, column := range data {
+		numbers, err := wire.View(column, rows)
+		if err != nil {
+			return err
+		}
+		if stats.FirstNonFinite(numbers) >= 0 {
+			return errors.New("it has a number that is not finite")
+		}
 	}
-	return err
+	return nil
 }

@@ -28,6 +28,8 @@ type Run struct {
 	lost    atomic.Bool
 	waiting sync.Map      // channels, by the subject of the result
 	room    chan struct{} // bounds the tasks on the server
+	uploads uploads
+	life    context.Context // until it is closed
 	stop    context.CancelFunc
 }
 
@@ -46,6 +48,7 @@ func Join(ctx context.Context, c Config) (*Run, error) {
 
 func (r *Run) open(ctx context.Context) (err error) {
 	ctx, r.stop = context.WithCancel(ctx)
+	r.life = ctx
 	if r.roll, err = callRoll(ctx, r.conn); err != nil {
 		return err
 	}
@@ -110,7 +113,7 @@ func (r *Run) Execute(ctx context.Context, t host.Task) error {
 	result, err := r.exchange(ctx, t)
 	var data []byte
 	if err == nil {
-		defer r.discard(ctx, r.id, result.Headers())
+		defer r.discard(ctx, r.id, result.Headers().Get(objectHeader))
 		data, err = r.body(ctx, r.id, result)
 	}
 	switch {
@@ -133,10 +136,14 @@ func (r *Run) exchange(ctx context.Context, t host.Task) (jetstream.Msg, error) 
 	task := nats.NewMsg(fmt.Sprintf("krigo.task.%s.%s.%d", t.Plugin.Identity(), r.id, number))
 	task.Header.Set(methodHeader, t.Method)
 	task.Header.Set(whoHeader, url.QueryEscape(t.Who))
-	var err error
-	if task.Data, err = proto.Marshal(t.Request); err == nil {
-		defer r.discard(ctx, r.id, task.Header)
+	request, shared, release, err := r.share(t.Request)
+	defer release()
+	if task.Header.Set(sharedHeader, shared); err == nil {
+		task.Data, err = proto.Marshal(request)
+	}
+	if err == nil {
 		err = r.send(ctx, r.id, task)
+		defer r.discard(ctx, r.id, task.Header.Get(objectHeader))
 	}
 	for err == nil {
 		select {

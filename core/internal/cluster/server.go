@@ -7,13 +7,10 @@
 package cluster
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"net/url"
 	"os"
 	"strings"
@@ -21,8 +18,6 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 const (
@@ -42,6 +37,7 @@ const (
 	whoHeader    = "Krigo-Who"
 	faultHeader  = "Krigo-Fault"  // if set, the body is a message
 	objectHeader = "Krigo-Object" // if set, the body is in the bucket under this name
+	sharedHeader = "Krigo-Shared" // if set, the rest of the request is in the bucket under this name
 
 	format = "1"
 )
@@ -170,72 +166,7 @@ const patience = 30 * time.Second
 
 var errGone = errors.New("the run no longer wants it")
 
-// send publishes a message once, however often that is tried.
-func (s *server) send(ctx context.Context, run string, m *nats.Msg) error {
-	m.Header.Set(formatHeader, format)
-	if int64(len(m.Data)+len(m.Header.Get(whoHeader))) > s.conn.MaxPayload()-1024 {
-		name := rand.Text()
-		err := persist(ctx, func(ctx context.Context) error {
-			bucket, err := s.js.ObjectStore(ctx, runPrefix+run)
-			if err == nil {
-				chunks := &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(s.conn.MaxPayload()/2, 512<<10))}
-				_, err = bucket.Put(ctx, jetstream.ObjectMeta{Name: name, Opts: chunks}, bytes.NewReader(m.Data))
-			}
-			return absent(err)
-		})
-		if m.Data = nil; err != nil {
-			return err
-		}
-		m.Header.Set(objectHeader, name)
-	}
-	return persist(ctx, func(ctx context.Context) error {
-		_, err := s.js.PublishMsg(ctx, m, jetstream.WithMsgID(m.Subject))
-		if errors.Is(err, jetstream.ErrNoStreamResponse) && s.ended(ctx, run) {
-			return errGone
-		}
-		return err
-	})
-}
-
-func absent(err error) error {
-	if errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrObjectNotFound) {
-		return errGone
-	}
-	return err
-}
-
 func (s *server) ended(ctx context.Context, run string) bool {
 	_, err := s.js.Stream(ctx, runPrefix+run)
 	return errors.Is(err, jetstream.ErrStreamNotFound)
-}
-
-// body returns what a message carries.
-func (s *server) body(ctx context.Context, run string, m jetstream.Msg) (data []byte, err error) {
-	name := m.Headers().Get(objectHeader)
-	if name == "" {
-		return m.Data(), nil
-	}
-	err = persist(ctx, func(ctx context.Context) error {
-		bucket, err := s.js.ObjectStore(ctx, runPrefix+run)
-		if err != nil {
-			return absent(err)
-		}
-		object, err := bucket.Get(ctx, name)
-		if err != nil {
-			return absent(err)
-		}
-		defer func() { _ = object.Close() }()
-		data, err = io.ReadAll(io.LimitReader(object, wire.MaxMessage))
-		return err
-	})
-	return data, err
-}
-
-// discard frees the room of a message's body, which would otherwise be held until the run ends.
-func (s *server) discard(ctx context.Context, run string, header nats.Header) {
-	if name := header.Get(objectHeader); name != "" {
-		if bucket, err := s.js.ObjectStore(ctx, runPrefix+run); err == nil {
-			_ = bucket.Delete(ctx, name)
-		}
-	}
 }

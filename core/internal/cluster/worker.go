@@ -23,7 +23,8 @@ import (
 
 type worker struct {
 	*server
-	slots chan struct{}
+	slots     chan struct{}
+	downloads *downloads
 }
 
 // Work takes tasks for some started plugins, so many at a time, until the context ends. It calls
@@ -40,7 +41,7 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 
-	w, self := worker{s, make(chan struct{}, slots)}, presence{ID: rand.Text(), Slots: slots}
+	w, self := worker{s, make(chan struct{}, slots), &downloads{}}, presence{ID: rand.Text(), Slots: slots}
 	for _, p := range plugins {
 		consumer, err := w.consumer(ctx, p)
 		if err != nil {
@@ -149,7 +150,11 @@ func (w worker) execute(ctx context.Context, p *host.Plugin, run string, m jetst
 	if err != nil {
 		return nil, err
 	}
-	task, err := admit(p, m.Headers(), data)
+	shared, err := w.shared(ctx, run, m.Headers().Get(sharedHeader))
+	if err != nil {
+		return nil, err
+	}
+	task, err := admit(p, m.Headers(), data, shared)
 	if err != nil {
 		return nil, fmt.Errorf("a task is invalid: %w", err)
 	}
