@@ -54,7 +54,7 @@ func callRoll(ctx context.Context, conn *nats.Conn) (*roll, error) {
 }
 
 // settle waits for the answers to the first call.
-func (r *roll) settle() { time.Sleep(time.Until(r.began.Add(heartbeat / 20))) }
+func (r *roll) settle() { time.Sleep(time.Until(r.began.Add(heartbeat / 40))) }
 
 func (r *roll) count() (workers, slots int) {
 	r.mutex.Lock()

@@ -75,15 +75,20 @@ func (w worker) consumer(ctx context.Context, p *host.Plugin) (jetstream.Consume
 	})
 }
 
-// pull takes one task at a time, so that none waits here while another worker is idle.
+// pull takes one task at a time, so that none waits here while another worker is idle. It asks for
+// the next while the last one's result is on its way.
 func (w worker) pull(ctx context.Context, p *host.Plugin, consumer jetstream.Consumer) {
+	var handling sync.WaitGroup
+	defer handling.Wait()
 	for ctx.Err() == nil && !p.Changed() {
 		waiting, cancel := context.WithTimeout(ctx, ackWait)
 		m, err := consumer.Next(jetstream.FetchContext(waiting))
 		cancel()
 		switch {
 		case err == nil:
-			w.handle(ctx, p, m)
+			executed := make(chan struct{})
+			handling.Go(func() { w.handle(ctx, p, m, executed) })
+			<-executed
 		case ctx.Err() == nil && !errors.Is(err, nats.ErrTimeout): // the server is away, or has come back empty
 			time.Sleep(heartbeat / 4)
 			_, _ = w.js.CreateStream(ctx, queue)
@@ -92,10 +97,11 @@ func (w worker) pull(ctx context.Context, p *host.Plugin, consumer jetstream.Con
 	}
 }
 
-func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg) {
+func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg, executed chan<- struct{}) {
 	parts := strings.Split(m.Subject(), ".")
 	if len(parts) != 5 {
 		_ = m.Term()
+		close(executed)
 		return
 	}
 	run, result := parts[3], nats.NewMsg("krigo.result."+parts[3]+"."+parts[4])
@@ -104,7 +110,8 @@ func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg) {
 	go w.beat(working, cancel, run, m)
 
 	var err error
-	if result.Data, err = w.execute(working, p, run, m); err != nil && working.Err() == nil && !errors.Is(err, errGone) && !p.Changed() {
+	result.Data, err = w.execute(working, p, run, m)
+	if close(executed); err != nil && working.Err() == nil && !errors.Is(err, errGone) && !p.Changed() {
 		machine, _ := os.Hostname()
 		result.Header.Set(faultHeader, faultOf(err))
 		result.Data, err = fmt.Appendf(nil, "on the worker %s, %v", machine, err), nil
