@@ -34,6 +34,18 @@ func TestALongPutIsThePerpetualOne(t *testing.T) {
 	}
 }
 
+func TestAHighCarryAtLowVolatilitySoonMakesAPutPerpetual(t *testing.T) {
+	const vol = 0.02
+	for _, c := range [][2]float64{{0.08, -0.03}, {0.08, 0}, {0.15, 0}} {
+		drift := c[0] - c[1] - vol*vol/2
+		power := (drift + math.Sqrt(drift*drift+2*c[0]*vol*vol)) / (vol * vol)
+		want := 100 / (1 + power) * math.Pow(1+1/power, -power)
+		if got := american("put", 100, 50, plugintest.Market(100, vol, c[0], c[1])).Price(t, New())[0]; !(math.Abs(got-want) <= 1e-4) {
+			t.Errorf("%v: got %.6f, want %.6f", c, got, want)
+		}
+	}
+}
+
 func TestWithoutVolatilityAPutWaitsForItsBestMoment(t *testing.T) {
 	const spot, rate, dividend, years = 60, 0.05, 0.12, 10
 	want := 0.0

@@ -24,15 +24,21 @@ func (m model) ceiling() float64 {
 	return 0
 }
 
+func (m model) rule() *rule {
+	if math.Abs(m.rate-m.dividend)*math.Sqrt(m.years) > 8*m.vol {
+		return boundaryRules[1]()
+	}
+	return boundaryRules[0]()
+}
+
 // solve iterates the paper's system B: at the boundary the put is worth its intrinsic
 // value, which makes the boundary the ratio of the integral's cash to its shares.
 func (m model) solve(in *integrals) (squares depths) {
-	const nodes = boundaryNodes + 1
 	var depth, found depths
-	ceiling := m.ceiling()
+	ceiling, nodes := m.ceiling(), len(in.wait)/knots
 	in.set(m)
 	for k := range knots {
-		principal := k*nodes + boundaryNodes
+		principal := (k+1)*nodes - 1
 		in.drift[principal] += ceiling // it is measured against the strike
 		depth[k] = m.guess(in.wait[principal] * m.years)
 	}

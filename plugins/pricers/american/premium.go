@@ -15,10 +15,11 @@ type premium struct {
 }
 
 func (p *premium) set(m model) {
-	if p.boundary == nil {
-		p.boundary, p.accrual = newIntegrals(boundaryRule()), newIntegrals(premiumRule())
-	} else if p.model == m {
+	if p.model == m {
 		return
+	}
+	if p.boundary == nil || p.boundary.rule != m.rule() {
+		p.boundary, p.accrual = newIntegrals(m.rule()), newIntegrals(premiumRule())
 	}
 	squares := m.solve(p.boundary)
 	p.model, p.top, p.now = m, m.ceiling(), m.ceiling()-math.Sqrt(squares[knots-1])

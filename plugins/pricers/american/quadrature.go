@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	knots         = 16 // at which the boundary is solved for, besides expiry
-	boundaryNodes = 15 // of the integral at each knot
-	premiumNodes  = 64
+	knots        = 16 // at which the boundary is solved for, besides expiry
+	premiumNodes = 64
 )
 
 // depths holds, at each knot, the square of ln(boundary at expiry / boundary). As a function
@@ -83,15 +82,20 @@ var premiumRule = sync.OnceValue(func() *rule {
 	return r.finish()
 })
 
-// boundaryRule ends each knot's integral with a node for the principal, at expiry.
-var boundaryRule = sync.OnceValue(func() *rule {
-	var r rule
-	for k := range knots {
-		r.extend(boundaryNodes, knot(k)*knot(k))
-		r.add(knot(k)*knot(k), 0, 0)
-	}
-	return r.finish()
-})
+// The second rule is for a carry that so outruns the volatility that the integrands are steep.
+var boundaryRules = [...]func() *rule{boundaryRule(15), boundaryRule(47)}
+
+// boundaryRule has so many nodes in each knot's integral, and then one for the principal, at expiry.
+func boundaryRule(nodes int) func() *rule {
+	return sync.OnceValue(func() *rule {
+		var r rule
+		for k := range knots {
+			r.extend(nodes, knot(k)*knot(k))
+			r.add(knot(k)*knot(k), 0, 0)
+		}
+		return r.finish()
+	})
+}
 
 // integrals are Σ cash·Φ(±d₋) and Σ shares·Φ(±d₊) over parts of a rule, where d₋ is
 // (ln(spot/boundary) + drift) / spread and d₊ is d₋ + spread.
