@@ -108,7 +108,7 @@ func withEngine(ctx context.Context, path string, options Options, executor host
 	var diags diag.List
 	e, err := engine.Load(ctx, path, engine.Options{
 		Inputs:     workflow.Inputs{VarFiles: options.VarFiles, Vars: options.Vars},
-		PluginDirs: options.PluginDirs, Timeout: options.timeout(), Executor: executor, Targets: options.Targets,
+		PluginDirs: options.PluginDirs, Timeout: options.timeout(), Executor: executor, Targets: options.Targets, HashEarly: options.NoCache,
 	}, &diags)
 	if err == nil {
 		defer e.Close()

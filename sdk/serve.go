@@ -61,6 +61,8 @@ func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
 		grpc.MaxRecvMsgSize(wire.MaxMessage),
 		grpc.InitialWindowSize(wire.Window),
 		grpc.InitialConnWindowSize(wire.Window),
+		grpc.ReadBufferSize(wire.Buffer),
+		grpc.WriteBufferSize(wire.Buffer),
 		grpc.UnaryInterceptor(func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (response any, err error) {
 			err = guard(func() (err error) {
 				response, err = handle(ctx, request)

@@ -1,5 +1,9 @@
 package simd
 
+import (
+	"math"
+)
+
 // Lognormal is the distribution of an asset at a maturity, as columns over some states.
 type Lognormal struct {
 	Spot, LogSpot []float64
@@ -7,6 +11,22 @@ type Lognormal struct {
 	Spread        []float64 // its standard deviation, which must be positive
 	Carry         []float64 // the shares that grow into one by maturity
 	Discount      []float64 // the value now of 1 paid at maturity
+}
+
+// SetSpread sets Spread and Drift for each volatility. A spread is raised by least, to keep it positive.
+func (l *Lognormal) SetSpread(vol, rate, dividend []float64, years, least float64) {
+	n := len(vol)
+	spread(l.Spread[:n], l.Drift[:n], vol, rate[:n], dividend[:n], years, least)
+}
+
+var spread = spreadGo
+
+func spreadGo(spread, drift, vol, rate, dividend []float64, years, least float64) {
+	root := math.Sqrt(years)
+	for i, v := range vol {
+		spread[i] = float64(v*root) + least
+		drift[i] = float64((rate[i]-dividend[i])*years) - float64(spread[i]*spread[i]*0.5)
+	}
 }
 
 // Black writes the price of a call (sign 1) or a put (sign −1) in each state.

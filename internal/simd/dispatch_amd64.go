@@ -3,6 +3,7 @@
 package simd
 
 import (
+	"math"
 	"sync"
 
 	"golang.org/x/sys/cpu"
@@ -43,6 +44,7 @@ type width struct {
 	exp, log, sqrt, cos, normalCDF elementKernel
 	addRows                        func(scale float64, dst, weights, rows *float64, n, weightStep, rowStep, count int)
 	squaredDistances               func(dst *float64, a, b [][]float64, i, first, n int)
+	spread                         func(years, root, least float64, spread, drift, vol, rate, dividend *float64, vectors int)
 	black                          func(sign, strike, logStrike float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
 	surviving                      func(side, logBarrier, level, logLevel, shares, cash float64, dst, spot, logSpot, drift, spread, carry, discount *float64, vectors int)
 	payoffs                        []payoffKernels // from the narrowest
@@ -51,12 +53,12 @@ type width struct {
 }
 
 var avx2, avx512 = width{
-	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, addRowsAVX2, squaredDistancesAVX2, blackAVX2, survivingAVX2,
+	4, expAVX2, logAVX2, sqrtAVX2, cosAVX2, normalCDFAVX2, addRowsAVX2, squaredDistancesAVX2, spreadAVX2, blackAVX2, survivingAVX2,
 	payoffs[:2],
 	[...]radialKernel{matern12AVX2, matern32AVX2, matern52AVX2, gaussianAVX2},
 	[]productKernel{product8AVX2},
 }, width{
-	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, addRowsAVX512, squaredDistancesAVX512, blackAVX512, survivingAVX512,
+	8, expAVX512, logAVX512, sqrtAVX512, cosAVX512, normalCDFAVX512, addRowsAVX512, squaredDistancesAVX512, spreadAVX512, blackAVX512, survivingAVX512,
 	payoffs,
 	[...]radialKernel{matern12AVX512, matern32AVX512, matern52AVX512, gaussianAVX512},
 	[]productKernel{product8AVX512, product16AVX512, product24AVX512},
@@ -67,6 +69,13 @@ func (w *width) use() {
 	black, surviving, payoffTotal, radialSum, addProduct = w.paddedBlack, w.paddedSurviving, w.payoffTotal, w.radialSum, w.addProduct
 	addRows = func(dst []float64, scale float64, weights []float64, weightStep int, rows []float64, rowStep, count int) {
 		w.addRows(scale, &dst[0], &weights[0], &rows[0], len(dst), weightStep, rowStep, count)
+	}
+	spread = func(spread, drift, vol, rate, dividend []float64, years, least float64) {
+		n := len(vol) &^ (w.lanes - 1)
+		if n > 0 {
+			w.spread(years, math.Sqrt(years), least, &spread[0], &drift[0], &vol[0], &rate[0], &dividend[0], n/w.lanes)
+		}
+		spreadGo(spread[n:], drift[n:], vol[n:], rate[n:], dividend[n:], years, least)
 	}
 	squaredDistances = func(dst []float64, a [][]float64, i int, b [][]float64, first int) {
 		w.squaredDistances(&dst[0], a, b, i, first, len(dst))

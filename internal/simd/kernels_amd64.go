@@ -26,6 +26,9 @@ func addRowsAVX2(scale float64, dst *float64, weights *float64, rows *float64, n
 func squaredDistancesAVX2(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
 
 //go:noescape
+func spreadAVX2(years float64, root float64, least float64, spread *float64, drift *float64, vol *float64, rate *float64, dividend *float64, vectors int)
+
+//go:noescape
 func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 
 //go:noescape
@@ -93,6 +96,9 @@ func addRowsAVX512(scale float64, dst *float64, weights *float64, rows *float64,
 
 //go:noescape
 func squaredDistancesAVX512(dst *float64, a [][]float64, b [][]float64, i int, first int, n int)
+
+//go:noescape
+func spreadAVX512(years float64, root float64, least float64, spread *float64, drift *float64, vol *float64, rate *float64, dividend *float64, vectors int)
 
 //go:noescape
 func blackAVX512(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)

@@ -969,6 +969,41 @@ done:
 	VZEROUPPER
 	RET
 
+// func spreadAVX2(years float64, root float64, least float64, spread *float64, drift *float64, vol *float64, rate *float64, dividend *float64, vectors int)
+// Requires: AVX
+TEXT ·spreadAVX2(SB), NOSPLIT, $0-72
+	VBROADCASTSD years+0(FP), Y0
+	VBROADCASTSD root+8(FP), Y1
+	VBROADCASTSD least+16(FP), Y2
+	MOVQ         vectors+64(FP), CX
+	XORQ         AX, AX
+	MOVQ         spread+24(FP), DX
+	MOVQ         drift+32(FP), BX
+	MOVQ         vol+40(FP), SI
+	MOVQ         rate+48(FP), DI
+	MOVQ         dividend+56(FP), R8
+
+single:
+	CMPQ    CX, $0x01
+	JL      singleDone
+	VMULPD  (SI)(AX*1), Y1, Y3
+	VADDPD  Y2, Y3, Y3
+	VMOVUPD (DI)(AX*1), Y4
+	VSUBPD  (R8)(AX*1), Y4, Y4
+	VMULPD  Y0, Y4, Y4
+	VMOVUPD Y3, (DX)(AX*1)
+	VMULPD  Y3, Y3, Y3
+	VMULPD  x3fe0000000000000<>+0(SB), Y3, Y3
+	VSUBPD  Y3, Y4, Y3
+	VMOVUPD Y3, (BX)(AX*1)
+	ADDQ    $0x00000020, AX
+	SUBQ    $0x01, CX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
 // func blackAVX2(sign float64, strike float64, logStrike float64, dst *float64, spot *float64, logSpot *float64, drift *float64, spread *float64, carry *float64, discount *float64, vectors int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·blackAVX2(SB), NOSPLIT, $0-88
@@ -4615,6 +4650,72 @@ restDimension:
 	VMOVUPD      Z3, K4, 192(AX)
 
 done:
+	VZEROUPPER
+	RET
+
+// func spreadAVX512(years float64, root float64, least float64, spread *float64, drift *float64, vol *float64, rate *float64, dividend *float64, vectors int)
+// Requires: AVX, AVX512F
+TEXT ·spreadAVX512(SB), NOSPLIT, $0-72
+	VBROADCASTSD years+0(FP), Z0
+	VBROADCASTSD root+8(FP), Z1
+	VBROADCASTSD least+16(FP), Z2
+	MOVQ         vectors+64(FP), CX
+	XORQ         AX, AX
+	MOVQ         spread+24(FP), DX
+	MOVQ         drift+32(FP), BX
+	MOVQ         vol+40(FP), SI
+	MOVQ         rate+48(FP), DI
+	MOVQ         dividend+56(FP), R8
+
+several:
+	CMPQ         CX, $0x02
+	JL           severalDone
+	VMULPD       (SI)(AX*1), Z1, Z3
+	VADDPD       Z2, Z3, Z3
+	VMOVUPD      (DI)(AX*1), Z4
+	VSUBPD       (R8)(AX*1), Z4, Z4
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      Z3, (DX)(AX*1)
+	VMULPD       64(SI)(AX*1), Z1, Z5
+	VADDPD       Z2, Z5, Z5
+	VMOVUPD      64(DI)(AX*1), Z6
+	VSUBPD       64(R8)(AX*1), Z6, Z6
+	VMULPD       Z0, Z6, Z6
+	VMOVUPD      Z5, 64(DX)(AX*1)
+	VBROADCASTSD x3fe0000000000000<>+0(SB), Z7
+	VMULPD       Z3, Z3, Z3
+	VMULPD       Z7, Z3, Z3
+	VSUBPD       Z3, Z4, Z3
+	VMOVUPD      Z3, (BX)(AX*1)
+	VBROADCASTSD x3fe0000000000000<>+0(SB), Z3
+	VMULPD       Z5, Z5, Z4
+	VMULPD       Z3, Z4, Z3
+	VSUBPD       Z3, Z6, Z3
+	VMOVUPD      Z3, 64(BX)(AX*1)
+	ADDQ         $0x00000080, AX
+	SUBQ         $0x02, CX
+	JMP          several
+
+severalDone:
+single:
+	CMPQ         CX, $0x01
+	JL           singleDone
+	VMULPD       (SI)(AX*1), Z1, Z3
+	VADDPD       Z2, Z3, Z3
+	VMOVUPD      (DI)(AX*1), Z4
+	VSUBPD       (R8)(AX*1), Z4, Z4
+	VMULPD       Z0, Z4, Z4
+	VMOVUPD      Z3, (DX)(AX*1)
+	VBROADCASTSD x3fe0000000000000<>+0(SB), Z5
+	VMULPD       Z3, Z3, Z3
+	VMULPD       Z5, Z3, Z3
+	VSUBPD       Z3, Z4, Z3
+	VMOVUPD      Z3, (BX)(AX*1)
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x01, CX
+	JMP          single
+
+singleDone:
 	VZEROUPPER
 	RET
 

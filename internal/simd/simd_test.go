@@ -218,6 +218,15 @@ func TestSurvivingMatchesItsTwinDownToLowVolatility(t *testing.T) {
 	}
 }
 
+func TestSpreadGivesItsTwinsBits(t *testing.T) {
+	x, got, want := make([]float64, 200), make([]float64, 100), make([]float64, 100)
+	uniform(rand.New(rand.NewPCG(1, 2)), x, 0, 1)
+	(&Lognormal{Spread: got, Drift: got[50:]}).SetSpread(x[:45], x[50:], x[101:], 0.7, 1e-9)
+	if spreadGo(want, want[50:], x[:45], x[50:], x[101:], 0.7, 1e-9); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestRowKernelsMatchTheirTwinsAndStayInBounds(t *testing.T) {
 	r, data := rand.New(rand.NewPCG(7, 8)), make([]float64, 400)
 	for i := range data {

@@ -8,7 +8,7 @@ import (
 // Sort returns a sorted copy of a sample, which must be finite. A large one is first dealt into
 // buckets of equal width, which is several times faster unless nearly all fall into one.
 func Sort(losses []float64) Losses {
-	const perBucket, fewest = 2, 2000
+	const perBucket, fewest, inCache = 2, 2000, 200_000
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, x := range losses {
 		if x < low {
@@ -19,6 +19,9 @@ func Sort(losses []float64) Losses {
 		}
 	}
 	buckets := len(losses) / perBucket
+	if len(losses) > inCache { // it is dealt twice
+		buckets = 1024
+	}
 	scale := float64(buckets-1) / (high - low)
 	if len(losses) < fewest || !(scale > 0 && scale < math.Inf(1)) {
 		return slices.Sorted(slices.Values(losses))
@@ -38,8 +41,10 @@ func Sort(losses []float64) Losses {
 	}
 	from := int32(0)
 	for _, to := range next[:buckets] {
-		if to-from > 1 {
-			slices.Sort(sorted[from:to])
+		if part := sorted[from:to]; len(losses) > inCache {
+			copy(part, Sort(part))
+		} else if len(part) > 1 {
+			slices.Sort(part)
 		}
 		from = to
 	}

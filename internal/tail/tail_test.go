@@ -75,7 +75,7 @@ func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
 		"normal": func(z float64) float64 { return z }, "heavy": func(z float64) float64 { return math.Exp(9 * z) },
 		"tied": math.Round, "constant": func(float64) float64 { return 1 }, "vast": func(z float64) float64 { return math.Copysign(1e308, z) },
 	} {
-		losses := make([]float64, 5001)
+		losses := make([]float64, 200_001)
 		for i := range losses {
 			losses[i] = draw(random.New(1).Normal(i))
 		}

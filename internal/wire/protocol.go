@@ -41,6 +41,9 @@ const (
 	// Window is the flow-control window. A batch fits in it, so it is sent without waiting.
 	Window = 16 << 20
 
+	// Buffer is how much goes to or from a socket at once. With gRPC's own 32 KiB, system calls are much of a batch's cost.
+	Buffer = 512 << 10
+
 	// LifelineVariable is set for a plugin whose standard input stays open just as long as
 	// its host lives.
 	LifelineVariable = "KRIGO_PLUGIN_LIFELINE"
@@ -71,6 +74,12 @@ var Handshake = plugin.HandshakeConfig{
 	ProtocolVersion:  1,
 	MagicCookieKey:   "KRIGO_PLUGIN",
 	MagicCookieValue: "derivatives-risk",
+}
+
+// DialOptions are those of a line to a plugin.
+var DialOptions = []grpc.DialOption{
+	grpc.WithInitialWindowSize(Window), grpc.WithInitialConnWindowSize(Window), grpc.WithReadBufferSize(Buffer), grpc.WithWriteBufferSize(Buffer),
+	grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(MaxMessage)),
 }
 
 // Service is the name under which go-plugin knows the one service of a plugin.

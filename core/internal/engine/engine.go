@@ -29,6 +29,7 @@ type Options struct {
 	Timeout    time.Duration // of a call to a plugin whose block sets none
 	Executor   host.Executor
 	Targets    []string
+	HashEarly  bool // a result will want the plugins' sums, and no cache has them
 }
 
 // Engine is a checked workflow and its running plugins.

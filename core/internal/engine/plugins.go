@@ -73,7 +73,9 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 		return err
 	}
 	for _, p := range plugins {
-		e.required[p.Name()].checkVersions(p, e.diags)
+		if e.required[p.Name()].checkVersions(p, e.diags); e.options.HashEarly {
+			go p.Sum()
+		}
 	}
 	e.catalogue = valuation.NewCatalogue(&e.host)
 	return nil

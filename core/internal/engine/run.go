@@ -31,9 +31,6 @@ func (e *Engine) Run(ctx context.Context, progress Progress) (*report.Result, er
 	r := &run{progress: progress, wanted: e.wanted(), lacking: map[*workflow.Node]bool{}}
 	r.Result = &report.Result{FormatVersion: report.FormatVersion, Measures: map[string]*report.Measure{}, Checks: []report.Check{}}
 	e.run = r
-	for p := range e.used { // the result will want these
-		go p.Sum()
-	}
 	for _, n := range e.workflow.Nodes {
 		if n.Late || n.Kind == workflow.Measure || n.Kind == workflow.Check {
 			e.runNode(ctx, n)

@@ -32,16 +32,11 @@ type connection struct {
 	socketDir string
 }
 
-var dialOptions = []grpc.DialOption{
-	grpc.WithInitialWindowSize(wire.Window), grpc.WithInitialConnWindowSize(wire.Window),
-	grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(wire.MaxMessage)),
-}
-
 // connect starts a process, or reaches an attached one.
 func connect(ctx context.Context, p *Plugin) (c *connection, err error) {
 	c = &connection{plugin: p, process: newProcess(p.Path)}
 	if p.socket != "" {
-		c.conn, err = grpc.NewClient("unix:"+p.socket, append(dialOptions, grpc.WithTransportCredentials(insecure.NewCredentials()))...)
+		c.conn, err = grpc.NewClient("unix:"+p.socket, append(wire.DialOptions, grpc.WithTransportCredentials(insecure.NewCredentials()))...)
 	} else {
 		err = c.start(ctx)
 	}
@@ -79,7 +74,7 @@ func (c *connection) start(ctx context.Context) error {
 		SyncStdout:       &c.process.output,
 		SyncStderr:       &c.process.output,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: wire.SocketParent()},
-		GRPCDialOptions:  dialOptions,
+		GRPCDialOptions:  wire.DialOptions,
 		RunnerFunc: func(_ hclog.Logger, cmd *exec.Cmd, socketDir string) (runner.Runner, error) {
 			c.socketDir = socketDir
 			c.process.prepare(append(environment(p.Env), cmd.Env...), program, socketDir)

@@ -51,6 +51,7 @@ func inEachWidth() {
 	elementwise("normalCDF", normalCDF)
 	addRows()
 	squaredDistances()
+	spread()
 	black()
 	surviving()
 	for _, k := range kernels {

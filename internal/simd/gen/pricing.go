@@ -15,6 +15,19 @@ func overStates(together int, body func(dst, spot, logSpot, drift, spread, carry
 	})
 }
 
+// spread fuses nothing, so that it gives its twin's bits.
+func spread() {
+	begin("spread", "func(years, root, least float64, spread, drift, vol, rate, dividend *float64, vectors int)")
+	years, root, least := broadcast(NewParamAddr("years", 0)), broadcast(NewParamAddr("root", 8)), broadcast(NewParamAddr("least", 16))
+	overVectors(2, []string{"spread", "drift", "vol", "rate", "dividend"}, func(column func(string) Mem) {
+		s := apply(VADDPD, least, apply(VMULPD, column("vol"), root))
+		carry := apply(VMULPD, years, apply(VSUBPD, column("dividend"), load(column("rate"))))
+		VMOVUPD(s, column("spread"))
+		VMOVUPD(apply(VSUBPD, apply(VMULPD, constant(0.5), apply(VMULPD, s, s)), carry), column("drift"))
+	})
+	end()
+}
+
 // black emits Black's formula. The share's leg and the strike's have the same density at their
 // own d, so one exponential serves both tails.
 func black() {

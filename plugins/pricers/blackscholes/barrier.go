@@ -93,14 +93,8 @@ func (k *knock) price(dst []float64, years float64, touched []float64) {
 	}
 
 	vanilla, plain := k.Scratch[2], 0
-	if k.out { // most states of most knock-outs are done, and need no vanilla price
-		for ; plain < len(dst) && k.Spread[plain] > 1e-6 && touched[plain] == 0; plain++ {
-			if !k.alive(k.Spot[plain]) {
-				dst[plain] = k.Rebate
-			} else if dst[plain] < 0 {
-				dst[plain] = 0
-			}
-		}
+	if k.out {
+		plain = k.finishPlain(dst, touched)
 	}
 	if plain < len(dst) {
 		k.European(vanilla, sign, k.Strike)
@@ -119,6 +113,22 @@ func (k *knock) price(dst []float64, years float64, touched []float64) {
 		// A surrogate's own design may ask for a state between touched and not.
 		dst[i] = (1-touched[i])*dst[i] + touched[i]*k.pick(k.owed, vanilla[i])
 	}
+}
+
+// finishPlain finishes a knock-out in the first states, for as long as they need no vanilla price, and counts them.
+func (k *knock) finishPlain(dst, touched []float64) int {
+	spot, spread, touched, side, barrier := k.Spot[:len(dst)], k.Spread[:len(dst)], touched[:len(dst)], k.side, k.Barrier
+	for i, price := range dst {
+		switch {
+		case spread[i] <= 1e-6 || touched[i] != 0:
+			return i
+		case side*(spot[i]-barrier) <= 0:
+			dst[i] = k.Rebate
+		case price < 0:
+			dst[i] = 0
+		}
+	}
+	return len(dst)
 }
 
 func (k *knock) pick(ifOut, ifIn float64) float64 {

@@ -111,7 +111,7 @@ func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Law] {
 				l.discount(a.Dividend[from:][:n], years, a.SameRates)
 			}
 			if !a.SameRates || !a.SameVol || l.years != years {
-				l.spread(a.Vol[from:][:n], a.Dividend[from:], years)
+				l.SetSpread(a.Vol[from:][:n], l.Rate, a.Dividend[from:], years, Tiny)
 			}
 			l.years = years
 			if !yield(dst[from:from+n], l) {
@@ -131,15 +131,6 @@ func (l *Law) discount(dividend []float64, years float64, same bool) {
 	for ; n < len(dividend); n *= 2 {
 		copy(l.Carry[n:], l.Carry[:n])
 		copy(l.Discount[n:], l.Discount[:n])
-	}
-}
-
-func (l *Law) spread(vol, dividend []float64, years float64) {
-	root, n := math.Sqrt(years), len(vol)
-	spreads, drifts, rate, dividend := l.Spread[:n], l.Drift[:n], l.Rate[:n], dividend[:n]
-	for i, v := range vol {
-		spread := v*root + Tiny
-		spreads[i], drifts[i] = spread, (rate[i]-dividend[i])*years-spread*spread*0.5
 	}
 }
 
