@@ -1,8 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -52,8 +55,17 @@ func compression(w *workshop) ([]line, error) {
 	small, strikes, maturities := book(10_000, frugalProxy, frugalTest)
 	plain, _, _ := book(10_000, "", "")
 	numpy := w.peer(w.python, "bench/peers/options.py", w.write("strikes", wire.Pack(strikes)), w.write("maturities", wire.Pack(maturities)))
+	itself := func() (timing, error) { // NumPy's time has no starting and no reading in it either
+		start := time.Now()
+		_, readErr := w.output("bin/krigo", "validate", filepath.Join(w.dir, fmt.Sprintf("calls10000-%d.hcl", len(frugalProxy))))
+		reading := time.Since(start).Seconds()
+		t, err := small()
+		t.Seconds -= reading
+		return t, errors.Join(readErr, err)
+	}
 	lines, err := w.race(
-		race{work: "compressing 10,000 calls over four horizons", peerName: "NumPy", agree: within(1e-9), target: 5, ours: small, peer: numpy},
+		race{work: "compressing 10,000 calls over four horizons, start to exit", peerName: "NumPy", agree: within(1e-9), target: 5, ours: small, peer: numpy},
+		race{work: "the same less starting and reading the book", peerName: "NumPy", agree: within(1e-9), target: 5, ours: itself, peer: numpy},
 		race{work: "the same without a proxy, tested on 5,000 paths", peerName: "NumPy", agree: within(1e-9), target: 1, ours: plain, peer: numpy})
 	if err != nil {
 		return nil, err

@@ -76,7 +76,7 @@ func typeOf(f *schema.Field) string {
 		value *float64
 	}{{">", f.Above}, {"≥", f.Min}, {"<", f.Below}, {"≤", f.Max}} {
 		if bound.value != nil {
-			text.WriteString(fmt.Sprintf(" %s %.12g", bound.sign, *bound.value))
+			fmt.Fprintf(&text, " %s %.12g", bound.sign, *bound.value)
 		}
 	}
 	return text.String()

@@ -145,7 +145,9 @@ func (a *Asset) European(dst []float64, c option.Contract, years float64) {
 	sign := c.Sign()
 	if years == 0 {
 		for i, spot := range a.Spot {
-			dst[i] = max(sign*(spot-c.Strike), 0)
+			if dst[i] = sign * (spot - c.Strike); dst[i] <= 0 { // which is quicker than max
+				dst[i] = 0
+			}
 		}
 	}
 	if years <= 0 {
