@@ -173,8 +173,8 @@ func equityFactors(v reflect.Value) (factors []Factor) {
 			factors = append(factors, equityFactors(v.Index(i))...)
 		}
 	case reflect.Struct:
-		for _, field := range v.Fields() {
-			factors = append(factors, equityFactors(field)...)
+		for i := range v.NumField() {
+			factors = append(factors, equityFactors(v.Field(i))...)
 		}
 	}
 	return factors

@@ -48,7 +48,7 @@ var numeralPattern = regexp.MustCompile(`^([^\d.,]*)([.,]?\d(?:[\d.,'’ ]*\d)?\
 var plainSigns = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "−", "-", "–", "-")
 
 func parseNumeral(cell string) (n numeral, ok bool) {
-	if n.digits, n.negative = strings.CutPrefix(cell, "-"); startsWithDigit(n.digits) && strings.Trim(n.digits, "0123456789.,") == "" {
+	if n.digits, n.negative = strings.CutPrefix(cell, "-"); startsWithDigit(n.digits) && (n.bare() || strings.Trim(n.digits, "0123456789.,") == "") {
 		return n, true
 	}
 	parts := numeralPattern.FindStringSubmatch(plainSigns.Replace(cell))
@@ -71,6 +71,19 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 	return n, signs <= 1 && (before+after == "" || !n.percent && (before == "" || after == "") && isCurrency(before+after))
 }
 
+// bare reports whether the digits have one point at most and no other mark, as those of most files do.
+func (n numeral) bare() bool {
+	points := 0
+	for _, c := range []byte(n.digits) {
+		if c == '.' {
+			points++
+		} else if c < '0' || c > '9' {
+			return false
+		}
+	}
+	return points <= 1
+}
+
 func cut(text, part string) (rest string, found bool) {
 	before, after, found := strings.Cut(text, part)
 	return before + after, found
@@ -78,6 +91,9 @@ func cut(text, part string) (rest string, found bool) {
 
 // under returns the digits with a point for a decimal mark, if they can have the given one.
 func (n numeral) under(mark string) (plain string, ok bool) {
+	if mark == "." && n.bare() {
+		return n.digits, true
+	}
 	whole, fraction, _ := strings.Cut(n.digits, mark)
 	if strings.ContainsAny(fraction, ".,'’ ") {
 		return "", false

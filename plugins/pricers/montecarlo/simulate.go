@@ -103,14 +103,16 @@ func (s settings) simulate(dst, stdErr []float64, c claim, states sdk.States) er
 
 func (s settings) prepare(c claim, states sdk.States) (sim *simulation, err error) {
 	n := len(c.Underlyings)
-	sim = &simulation{claim: c, years: states.Until(c.Maturity), normals: make([]float64, n*tilePaths)}
+	sim = &simulation{claim: c, years: states.Until(c.Maturity)}
 	sim.scratch = sdk.Shared(states, s.points, func() *scratch {
 		return &scratch{forward: make([]float64, states.Len()), sums: make([]float64, states.Len())}
 	})
+	sim.tile = slices.Grow(sim.tile[:0], 3*n*tilePaths)[:3*n*tilePaths]
+	rows := slices.Collect(slices.Chunk(sim.tile, tilePaths))
+	sim.normals, sim.shocks, sim.growth = sim.tile[:n*tilePaths], rows[n:2*n], rows[2*n:]
 	correlation := mat.NewSymDense(n, nil)
 	for i, e := range c.Underlyings {
 		sim.assets = append(sim.assets, lognormal.Read(states, e))
-		sim.shocks, sim.growth = append(sim.shocks, make([]float64, tilePaths)), append(sim.growth, make([]float64, tilePaths))
 		sim.columns = append(sim.columns, s.points.column(columnKey{s.Seed, s.Paths, i}))
 		for j, other := range c.Underlyings[:i+1] {
 			correlation.SetSym(i, j, states.Today().Correlation(e.Spot(), other.Spot()))
@@ -126,6 +128,7 @@ func (s settings) prepare(c claim, states sdk.States) (sim *simulation, err erro
 type scratch struct {
 	forwards      [][block]float64 // weighted, and negative for a put: for each block of states, each row
 	forward, sums []float64
+	tile          []float64 // holds the normals, the shocks and the growth factors
 	terms         []simd.Term
 }
 
