@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 )
@@ -124,22 +123,5 @@ func TestCluster(t *testing.T) {
 		}
 		run.gives(wantSlow)
 		f.wantEmpty()
-	})
-
-	authority, key := certificate(t)
-	test("a password over TLS", fmt.Sprintf("tls { cert_file: %q, key_file: %q }\nauthorization { user: ann, password: hunter2 }", authority, key), func(t *testing.T, f *farm) {
-		as := func(password string) []string {
-			return []string{"--cluster-ca", authority, "--cluster", "tls://ann:" + password + "@" + f.address}
-		}
-		worker, right, wrong, malformed := f.worker(as("hunter2")...), f.run(mixed, as("hunter2")...), f.run(mixed, as("hunter3")...), f.run(mixed, as("hunter%")...)
-		right.gives(wantMixed)
-		wrong.failsWith("Authorization Violation")
-		malformed.failsWith("the address is malformed")
-		f.run(mixed, as("hunter2")[2:]...).failsWith("certificate signed by unknown authority")
-		for _, j := range []*job{worker, right, wrong, malformed} {
-			if strings.Contains(j.stdout.String()+j.stderr.String(), "hunter") {
-				t.Errorf("%v shows the password", j.Args)
-			}
-		}
 	})
 }

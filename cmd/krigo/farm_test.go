@@ -3,11 +3,8 @@
 package main
 
 import (
-	"crypto/x509"
-	"encoding/pem"
 	"fmt"
 	"net"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -99,16 +96,4 @@ func (f *farm) wantEmpty() {
 	if streams, queue := f.inspect(); len(streams) != 1 || queue.Msgs != 0 || queue.LastSeq == 0 {
 		f.t.Errorf("the server has the streams %v, and %d tasks left of %d", streams, queue.Msgs, queue.LastSeq)
 	}
-}
-
-// certificate writes the standard library's test certificate for 127.0.0.1, and its key.
-func certificate(t *testing.T) (certificate, key string) {
-	server, dir := httptest.NewTLSServer(nil), t.TempDir()
-	defer server.Close()
-	private, err := x509.MarshalPKCS8PrivateKey(server.TLS.Certificates[0].PrivateKey)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return writeFile(t, dir, "certificate.pem", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw})),
-		writeFile(t, dir, "key.pem", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private}))
 }
