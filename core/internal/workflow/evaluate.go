@@ -170,7 +170,7 @@ func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty
 			return cty.DynamicVal
 		}
 	}
-	value, problems := expr.Value(context)
+	value, problems := w.value(expr, context)
 	secret := w.secretIn(expr)
 	if !problems.HasErrors() {
 		if secret != nil {

@@ -49,7 +49,9 @@ func (w *Workflow) parse(path string) *hclsyntax.Body {
 	if w.report(problems) {
 		return nil
 	}
-	return file.Body.(*hclsyntax.Body)
+	body := file.Body.(*hclsyntax.Body)
+	w.countTurns(body)
+	return body
 }
 
 // register keeps some source for snippets, and reports whether it is safe to parse. The

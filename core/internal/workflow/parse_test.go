@@ -53,6 +53,17 @@ func TestAVastProductIsRefused(t *testing.T) {
 	}
 }
 
+func TestVastLoopsAreRefused(t *testing.T) {
+	const loops = "[for a in local.few : [for b in local.few : [for c in local.few : 0]]]"
+	for _, expr := range []string{loops, "try(" + loops + ", 0)", `"%{for a in local.few}%{for b in local.few}%{for c in local.few}x%{endfor}%{endfor}%{endfor}"`} {
+		var diags diag.List
+		evaluateAll(t, "locals {\n few = range(1000)\n many = "+expr+"\n}", &diags)
+		if errors := diags.Errors(); len(errors) != 1 || errors[0].Line != 3 || !strings.Contains(errors[0].Message, "The limit is 1000000") {
+			t.Errorf("%s: got %.300v", expr, diags.Error())
+		}
+	}
+}
+
 // evaluateAll loads a workflow and decodes each of its blocks by a schema with many kinds of setting.
 func evaluateAll(t *testing.T, text string, diags *diag.List) *Workflow {
 	t.Helper()

@@ -85,7 +85,7 @@ func (w *Workflow) hideMade(expr hclsyntax.Expression, context *hcl.EvalContext)
 		}
 	case *hclsyntax.ScopeTraversalExpr: // it was hidden where it was made
 	default:
-		value, _ := expr.Value(context)
+		value, _ := w.value(expr, context)
 		w.hide(value)
 	}
 	for _, part := range parts {

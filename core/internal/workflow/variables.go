@@ -157,6 +157,7 @@ func (w *Workflow) parseFlag(name, text string, v *variable) cty.Value {
 	if w.report(problems) {
 		return cty.DynamicVal
 	}
+	w.countTurns(expr)
 	return w.constant(expr)
 }
 

@@ -81,6 +81,7 @@ type Workflow struct {
 	byAddress map[string]*Node
 	sources   map[string]string
 	origins   map[string]string // of each string given for a variable, the folder it was given in
+	turns     int               // of the for expressions in the value being evaluated
 	files     source.Files
 	diags     *diag.List
 }
