@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -87,10 +89,8 @@ func (s *server) Price(ctx context.Context, request *wire.PriceRequest) (*wire.P
 			response.StdErrors = append(response.StdErrors, packed)
 			continue
 		}
-		quantity := trade.GetQuantity()
-		for i, price := range prices {
-			total[i] += float64(quantity * price) // not fused, so that the host's own sums agree
-		}
+		floats.Scale(trade.GetQuantity(), prices) // not fused with the sum, so that the host's own sums agree
+		floats.Add(total, prices)
 	}
 	if !request.GetByTrade() {
 		response.Values = [][]byte{wire.Give(total)}

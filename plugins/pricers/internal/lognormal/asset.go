@@ -32,12 +32,10 @@ func Read(states sdk.States, e sdk.Equity) *Asset {
 	type key sdk.Equity
 	return sdk.Shared(states, key(e), func() *Asset {
 		a := &Asset{Spot: states.Levels(e.Spot()), Vol: states.Levels(e.Vol()), Rate: states.Levels(sdk.Rate), Dividend: states.Levels(e.Dividend())}
-		a.SameVol, a.SameRates = constant(a.Vol), constant(a.Rate) && constant(a.Dividend)
+		a.SameVol, a.SameRates = simd.Constant(a.Vol), simd.Constant(a.Rate) && simd.Constant(a.Dividend)
 		return a
 	})
 }
-
-func constant(x []float64) bool { return len(x) == 0 || slices.Equal(x[1:], x[:len(x)-1]) }
 
 // LogSpot returns the log of each spot.
 func (a *Asset) LogSpot() []float64 {
