@@ -71,7 +71,7 @@ func (l *lot) request(states *scenario.States, r parallel.Range) *wire.PriceRequ
 	for _, name := range l.factors {
 		if levels := states.Levels[name]; levels != nil {
 			request.States.Factors = append(request.States.Factors, name)
-			request.States.Levels = append(request.States.Levels, wire.Pack(levels[r.From:r.To]))
+			request.States.Levels = append(request.States.Levels, wire.Give(levels[r.From:r.To]))
 		}
 	}
 	return request
