@@ -2,6 +2,7 @@ package gp
 
 import (
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -41,13 +42,13 @@ func (e *exact) noise(t, point int) float64 {
 	return l.noisiness(point) * l.Nugget * l.Variance / e.unit
 }
 
-// cross returns the prior covariance between the first n training points and some points of level t.
-func (e *exact) cross(n int, points [][]float64, t int) matrix {
-	k, first := newMatrix(n, count(points)), 0
+// cross fills k, which must be zero, with the prior covariance between the first training points and some points of level t.
+func (e *exact) cross(k matrix, points [][]float64, t int) matrix {
+	first := 0
 	for j := range e.levels[:t+1] {
 		r, i := e.levels[j].place(points).rower(), first
 		for a := j; a < len(e.levels); a++ {
-			for end := min(i+count(e.levels[a].Points), n); i < end; i++ {
+			for end := min(i+count(e.levels[a].Points), k.Rows); i < end; i++ {
 				r.add(row(k, i), e.scale(j, a, t), e.centres[j].sites, i-first, 0)
 			}
 		}
@@ -118,7 +119,7 @@ func (e *exact) grow(root blas64.Triangular, batch parallel.Range, t int) (blas6
 	for i := range own.Rows {
 		addNoise(&row(own, i)[i], e.noise(t, batch.From+i))
 	}
-	return grow(root, e.cross(root.N, points, t), own)
+	return grow(root, e.cross(newMatrix(root.N, count(points)), points, t), own)
 }
 
 func (e *exact) combine(weights []float64) *Model {
@@ -152,13 +153,20 @@ func (e *exact) combine(weights []float64) *Model {
 	return m
 }
 
+// blocks keeps the covariance with one block of points in cache for the next.
+var blocks = sync.Pool{New: func() any { return new(matrix) }}
+
 func (e *exact) variance(at [][]float64, unit float64) []float64 {
 	top, priors := len(e.levels)-1, make([]float64, count(at))
 	for j := range e.levels {
 		floats.AddScaled(priors, e.scale(j, top, top), e.levels[j].place(at).diagonal())
 	}
 	variances := slices.Clone(priors)
-	e.system.explain(variances, e.cross(e.system.root.N, at, top), fromRows(e.basis(at, top), count(at)))
+	k := blocks.Get().(*matrix)
+	defer blocks.Put(k)
+	k.Rows, k.Cols, k.Stride = e.system.root.N, count(at), count(at)
+	k.Data = append(k.Data[:0], make([]float64, k.Rows*k.Cols)...)
+	e.system.explain(variances, e.cross(*k, at, top), fromRows(e.basis(at, top), count(at)))
 	for i, left := range variances {
 		variances[i] = unit * (max(left, 0) + e.noise(top, -1) + jitter*priors[i])
 	}
