@@ -173,7 +173,7 @@ func equityFactors(v reflect.Value) (factors []Factor) {
 			factors = append(factors, equityFactors(v.Index(i))...)
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
+		for i := range v.NumField() { //nolint:modernize // Fields also describes each one, which is slow
 			factors = append(factors, equityFactors(v.Field(i))...)
 		}
 	}
