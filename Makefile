@@ -3,16 +3,28 @@
 SECONDS = 15
 PYTHON ?= /usr/bin/python3
 LINT = $$(go tool -C tools/lint -n golangci-lint)
+VET = $$(go tool -C tools/lint -n sourcevet)
+OTHER_MODULES = internal/simd/gen examples/plugins/chooser tools/lint
 PYTHON_SOURCES = bench/peers internal/simd/gen sdk/python/krigo
 PYTHON_SCRIPTS = $(addprefix internal/scaffold/templates/,pricer.py surrogate.py measure.py) examples/plugins/krigo-plugin-quantlib examples/plugins/krigo-plugin-sklearn
-BUILD = CGO_ENABLED=0 go build -trimpath -ldflags="-s -w"
+BUILD = go build -ldflags="-s -w"
 DIST = dist
 PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-.PHONY: build dist demo test test-integration fuzz test-race test-noasm lint lint-python generate bench clean
+# Programs, tests and tools are compiled alike, so that they share Go's build cache, and without the debugging data that none of them keeps.
+export CGO_ENABLED = 0
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath -gcflags=all=-dwarf=false
+
+.PHONY: build tools dist demo test test-integration fuzz test-race test-noasm lint lint-python generate bench clean
 
 build:
 	$(BUILD) -o bin/ ./cmd/...
+
+# Only saves time later: whatever needs a tool compiles it.
+tools:
+	go tool -C tools/nats -n nats-server
+	go tool -C tools/lint -n golangci-lint
+	go tool -C tools/proto -n buf
 
 dist:
 	BUILD='$(BUILD)' tools/dist $(DIST) $(PLATFORMS)
@@ -34,19 +46,16 @@ fuzz:
 	go test ./core/internal/workflow -run '^$$' -fuzz FuzzLoad -fuzztime $(SECONDS)s -fuzzminimizetime 1s
 
 test-race:
-	go test -count=1 -race ./cmd/krigo ./core/... ./sdk/... ./internal/parallel
+	CGO_ENABLED=1 go test -count=1 -race ./cmd/krigo ./core/... ./sdk/... ./internal/parallel
 
 test-noasm:
-	GOFLAGS="$$(go env GOFLAGS) -tags=noasm" go test -count=1 ./...
+	GOFLAGS="$$GOFLAGS -tags=noasm" go test -count=1 ./...
 
 lint:
-	go vet ./...
-	GOOS=windows go vet ./...
-	GOOS=darwin GOARCH=arm64 go vet ./...
+	vet=$(VET) && $$vet ./... && GOOS=windows $$vet ./... && GOOS=darwin GOARCH=arm64 $$vet ./...
 	$(LINT) run --build-tags integration ./...
 	$(LINT) run --build-tags noasm ./internal/simd/
-	lint=$(LINT) && cd internal/simd/gen && go vet . && $$lint run .
-	lint=$(LINT) && cd examples/plugins/chooser && go vet . && $$lint run .
+	lint=$(LINT) && for module in $(OTHER_MODULES); do (cd $$module && $$lint run ./...) || exit; done
 
 lint-python:
 	$(PYTHON) -m flake8 --max-line-length 150 $(PYTHON_SOURCES) $(PYTHON_SCRIPTS) internal/scaffold/templates/*_test.py

@@ -22,7 +22,7 @@ import (
 func TestToolchains(t *testing.T) {
 	python := cmp.Or(os.Getenv("PYTHON"), "/usr/bin/python3")
 	env := []string{"PYTHON=" + python, "PYTHONDONTWRITEBYTECODE=1", "GOOS=" + runtime.GOOS, "GOARCH=" + runtime.GOARCH}
-	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOPATH", "GOPROXY", "GONOSUMDB", "GOSUMDB", "GOFLAGS", "GOTOOLCHAIN"} {
+	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOPATH", "GOPROXY", "GONOSUMDB", "GOSUMDB", "GOFLAGS", "GOTOOLCHAIN", "CGO_ENABLED"} {
 		env = append(env, name+"="+goSays(t, "env", name))
 	}
 	runScripts(t, "testdata/integration", env...)
