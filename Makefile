@@ -55,7 +55,7 @@ lint:
 	vet=$(VET) && $$vet ./... && GOOS=windows $$vet ./... && GOOS=darwin GOARCH=arm64 $$vet ./...
 	$(LINT) run --build-tags integration ./...
 	$(LINT) run --build-tags noasm ./internal/simd/
-	lint=$(LINT) && for module in $(OTHER_MODULES); do (cd $$module && $$lint run ./...) || exit; done
+	vet=$(VET) && lint=$(LINT) && for module in $(OTHER_MODULES); do (cd $$module && $$vet ./... && $$lint run ./...) || exit; done
 
 lint-python:
 	$(PYTHON) -m flake8 --max-line-length 150 $(PYTHON_SOURCES) $(PYTHON_SCRIPTS) internal/scaffold/templates/*_test.py

@@ -15,11 +15,11 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"krigo": main
 
 var root, _ = filepath.Abs("../..")
 
-// build compiles some of the module's programs into a new folder, as they are released.
+// build compiles some of the module's programs into a new folder. Like a release they have no cgo, even when the race detector turns it on.
 func build(t *testing.T, packages string) (dir string) {
 	t.Helper()
 	dir = t.TempDir()
-	command := exec.CommandContext(t.Context(), "go", "build", "-trimpath", "-ldflags=-s -w", "-o", dir+"/", packages)
+	command := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", dir+"/", packages)
 	command.Dir, command.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
