@@ -12,6 +12,7 @@ type Shape struct {
 	wanted map[string]string // names, by their squashed form
 	also   func(column string) bool
 	dated  bool
+	sheet  string // the one to read, if a workbook has it and the user names none
 }
 
 // Named is the shape of a table that has some of the given columns.

@@ -17,6 +17,7 @@ type Format struct {
 	Decimal   string `krigo:"decimal,optional" oneof:".|,"`
 	Sheet     string `krigo:"sheet,optional"`
 	HeaderRow int    `krigo:"header_row,optional" check:"min=1"`
+	Encoding  string `krigo:"encoding,optional"`
 }
 
 // Table is a header and rows of text.
@@ -53,7 +54,15 @@ type record struct {
 	line  int
 	text  string
 
+	// exact marks the cells that hold true numbers, as a workbook's do. Their decimal mark is a
+	// point, whatever that of the file's text. It may be shorter than cells.
+	exact []bool
+
 	afterGap bool
+}
+
+func (r *record) isExact(column int) bool {
+	return column >= 0 && column < len(r.exact) && r.exact[column]
 }
 
 func (r *record) cell(column int) string {
