@@ -18,6 +18,14 @@
 //	oneof:"call|put"         the choices, which users may write in any letter case
 //	example:"2"              a value for package sdktest, where its own guess would not do
 //	doc:"…"                  what it means
+//	aka:"mtm|npv"            other names for the column of a term, or of a table
+//	unit:"rate"              what it measures
+//
+// By its unit the host questions a number that looks like a percentage without its sign: rate,
+// dividend_yield, spread (over a floating rate), credit_spread, hazard_rate, drift, vol or normal_vol.
+// An expiry is a [Time] that is seldom over ten years away, so that 30 is more likely days. A
+// frequency is a count a year, which a table may also give as 6M or Quarterly. In money, a percentage
+// is questioned. A field without a unit is judged by its name, as fixed_rate is; unit:"none" stops that.
 //
 // A field may be a float64, an int, a bool, a string, a time.Time (a date), a [Time], an
 // [Equity], a [Currency] or a [Factor], or a slice or string-keyed map of those. In a trade table a slice is joined by |.

@@ -115,6 +115,17 @@ func (p Product) AsDefault() Product {
 	return p
 }
 
+// WithAliases gives a term other names for its column, as the tag aka does, but in this product alone.
+func (p Product) WithAliases(term string, aliases ...string) Product {
+	f := schema.Find(p.terms, term)
+	if f == nil {
+		p.fault = errors.Join(p.fault, fmt.Errorf("the product %s has no term %s to give aliases to", p.name, term))
+		return p
+	}
+	f.Aliases = append(f.Aliases, aliases...)
+	return p
+}
+
 // engine is a configured Pricer with the type of its terms hidden.
 type engine interface {
 	resolve(terms []byte, market *Market) *wire.Resolution

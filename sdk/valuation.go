@@ -20,17 +20,20 @@ type Valuation struct {
 	trainedOn string
 }
 
-// Position is a trade and its price today.
+// Position is a trade and its price today. Trades net only if their netting sets are equal, which
+// those of two counterparties never are.
 type Position struct {
 	ID, Product, NettingSet string
 	Labels                  map[string]string // the trade's other columns
 	Pricer                  string
-	Quantity                float64         // negative if short
+	Quantity                float64         // in units, not in contracts; negative if short
 	Price                   float64         // of one unit
 	StdError                float64         // of the price; 0 if it has no sampling error
 	Payments                []float64       // the times at which it pays, in years: see [Payer]
 	Factors                 []Factor        // that it reads
 	Terms                   json.RawMessage // by name; a [Time] is an object with the key years
+	Counterparty            string
+	Multiplier              float64 // the units in one contract, which Quantity includes; 0 if the trade gives none
 }
 
 // Values are a portfolio's values in some scenarios.
@@ -131,6 +134,7 @@ func (v Valuation) Positions(ctx context.Context) (positions []Position, err err
 				ID: p.GetId(), Product: p.GetProduct(), NettingSet: p.GetNettingSet(), Labels: p.GetLabels(),
 				Pricer: p.GetPricer(), Quantity: p.GetQuantity(), Price: p.GetPrice(), StdError: p.GetStdError(), Payments: p.GetPayments(),
 				Factors: factorsNamed(p.GetFactors()), Terms: p.GetTermsJson(),
+				Counterparty: p.GetCounterparty(), Multiplier: p.GetMultiplier(),
 			})
 		}
 	}

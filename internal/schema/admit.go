@@ -75,6 +75,17 @@ func Years(value any) float64 {
 	return years
 }
 
+// DateOf returns the date of a value of type Time, if it was given as one.
+func DateOf(value any) (date time.Time, ok bool) {
+	object, _ := value.(map[string]any)
+	text, _ := object["date"].(string)
+	if text == "" {
+		return date, false
+	}
+	date, err := time.Parse(time.DateOnly, text)
+	return date, err == nil
+}
+
 // Admit checks one element of a user's input, already parsed as a float64, a bool, a
 // string or a time.Time, and returns its value. An error reads on from the element, as in
 // `strike "-1" must be positive`.

@@ -99,6 +99,9 @@ func (c Codec) describe(m member) (*Field, error) {
 	if choices := m.Tag.Get("oneof"); choices != "" {
 		f.Choices = strings.Split(choices, "|")
 	}
+	if aliases := m.Tag.Get("aka"); aliases != "" {
+		f.Aliases = strings.Split(aliases, "|")
+	}
 	if text, ok := m.Tag.Lookup("default"); ok {
 		f.Optional, f.DefaultJson = true, tagJSON(f, text)
 	}

@@ -1826,15 +1826,17 @@ type Position struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	Product       string                 `protobuf:"bytes,2,opt,name=product,proto3" json:"product,omitempty"`
-	NettingSet    string                 `protobuf:"bytes,3,opt,name=netting_set,json=nettingSet,proto3" json:"netting_set,omitempty"`
+	NettingSet    string                 `protobuf:"bytes,3,opt,name=netting_set,json=nettingSet,proto3" json:"netting_set,omitempty"` // trades net only if theirs are equal, which those of two counterparties never are
 	Labels        map[string]string      `protobuf:"bytes,4,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	Pricer        string                 `protobuf:"bytes,5,opt,name=pricer,proto3" json:"pricer,omitempty"`
-	Quantity      float64                `protobuf:"fixed64,6,opt,name=quantity,proto3" json:"quantity,omitempty"`
+	Quantity      float64                `protobuf:"fixed64,6,opt,name=quantity,proto3" json:"quantity,omitempty"`                   // in units: the multiplier is in it
 	Price         float64                `protobuf:"fixed64,7,opt,name=price,proto3" json:"price,omitempty"`                         // of one unit
 	StdError      float64                `protobuf:"fixed64,8,opt,name=std_error,json=stdError,proto3" json:"std_error,omitempty"`   // of the price
 	Payments      []float64              `protobuf:"fixed64,9,rep,packed,name=payments,proto3" json:"payments,omitempty"`            // ascending times, in years
 	Factors       []string               `protobuf:"bytes,10,rep,name=factors,proto3" json:"factors,omitempty"`                      // that it reads
 	TermsJson     []byte                 `protobuf:"bytes,11,opt,name=terms_json,json=termsJson,proto3" json:"terms_json,omitempty"` // as its pricer gets them
+	Counterparty  string                 `protobuf:"bytes,12,opt,name=counterparty,proto3" json:"counterparty,omitempty"`
+	Multiplier    float64                `protobuf:"fixed64,13,opt,name=multiplier,proto3" json:"multiplier,omitempty"` // the units in one contract; 0 if the trade gives none
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1944,6 +1946,20 @@ func (x *Position) GetTermsJson() []byte {
 		return x.TermsJson
 	}
 	return nil
+}
+
+func (x *Position) GetCounterparty() string {
+	if x != nil {
+		return x.Counterparty
+	}
+	return ""
+}
+
+func (x *Position) GetMultiplier() float64 {
+	if x != nil {
+		return x.Multiplier
+	}
+	return 0
 }
 
 type ValuesQuestion struct {
@@ -2930,7 +2946,7 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05first\x18\x02 \x01(\x03R\x05first\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\"G\n" +
 	"\fTradesAnswer\x127\n" +
-	"\tpositions\x18\x01 \x03(\v2\x19.krigo.plugin.v1.PositionR\tpositions\"\x8b\x03\n" +
+	"\tpositions\x18\x01 \x03(\v2\x19.krigo.plugin.v1.PositionR\tpositions\"\xcf\x03\n" +
 	"\bPosition\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aproduct\x18\x02 \x01(\tR\aproduct\x12\x1f\n" +
@@ -2945,7 +2961,11 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\afactors\x18\n" +
 	" \x03(\tR\afactors\x12\x1d\n" +
 	"\n" +
-	"terms_json\x18\v \x01(\fR\ttermsJson\x1a9\n" +
+	"terms_json\x18\v \x01(\fR\ttermsJson\x12\"\n" +
+	"\fcounterparty\x18\f \x01(\tR\fcounterparty\x12\x1e\n" +
+	"\n" +
+	"multiplier\x18\r \x01(\x01R\n" +
+	"multiplier\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd5\x01\n" +

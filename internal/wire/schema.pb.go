@@ -50,13 +50,17 @@ type Field struct {
 	Max         *float64 `protobuf:"fixed64,11,opt,name=max,proto3,oneof" json:"max,omitempty"`
 	Above       *float64 `protobuf:"fixed64,12,opt,name=above,proto3,oneof" json:"above,omitempty"`
 	Below       *float64 `protobuf:"fixed64,13,opt,name=below,proto3,oneof" json:"below,omitempty"`
-	Unit        string   `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`                                  // of an output: money, share or seconds
-	KeyType     string   `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"`             // of a map: equity, currency or factor; empty for any text
-	ExampleJson []byte   `protobuf:"bytes,17,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // a value for conformance tests, where a guess would not do
+	// Of an output: money, share or seconds. Of a setting, a term or a column: what it measures, by which
+	// the host questions a likely slip of units. That is rate, dividend_yield, spread, credit_spread,
+	// hazard_rate, drift, vol, normal_vol, expiry or frequency; or none, to stop a guess from its name.
+	Unit        string `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`
+	KeyType     string `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"`             // of a map: equity, currency or factor; empty for any text
+	ExampleJson []byte `protobuf:"bytes,17,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // a value for conformance tests, where a guess would not do
 	// An output value or column that a report opens with. It is shown with its siblings NAME_low and NAME_high,
 	// and those whose names end in error and that start with NAME or come straight after it.
-	Headline      bool `protobuf:"varint,18,opt,name=headline,proto3" json:"headline,omitempty"`
-	Detail        bool `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"` // an output table that summaries leave out
+	Headline      bool     `protobuf:"varint,18,opt,name=headline,proto3" json:"headline,omitempty"`
+	Detail        bool     `protobuf:"varint,15,opt,name=detail,proto3" json:"detail,omitempty"`  // an output table that summaries leave out
+	Aliases       []string `protobuf:"bytes,19,rep,name=aliases,proto3" json:"aliases,omitempty"` // other names for the column of a term, or of a table
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -217,6 +221,13 @@ func (x *Field) GetDetail() bool {
 	return false
 }
 
+func (x *Field) GetAliases() []string {
+	if x != nil {
+		return x.Aliases
+	}
+	return nil
+}
+
 // A component and its settings.
 type Instance struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -327,7 +338,7 @@ var File_krigo_plugin_v1_schema_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_schema_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckrigo/plugin/v1/schema.proto\x12\x0fkrigo.plugin.v1\"\x8e\x04\n" +
+	"\x1ckrigo/plugin/v1/schema.proto\x12\x0fkrigo.plugin.v1\"\xa8\x04\n" +
 	"\x05Field\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12\x12\n" +
@@ -349,7 +360,8 @@ const file_krigo_plugin_v1_schema_proto_rawDesc = "" +
 	"\bkey_type\x18\x10 \x01(\tR\akeyType\x12!\n" +
 	"\fexample_json\x18\x11 \x01(\fR\vexampleJson\x12\x1a\n" +
 	"\bheadline\x18\x12 \x01(\bR\bheadline\x12\x16\n" +
-	"\x06detail\x18\x0f \x01(\bR\x06detailB\x06\n" +
+	"\x06detail\x18\x0f \x01(\bR\x06detail\x12\x18\n" +
+	"\aaliases\x18\x13 \x03(\tR\aaliasesB\x06\n" +
 	"\x04_minB\x06\n" +
 	"\x04_maxB\b\n" +
 	"\x06_aboveB\b\n" +

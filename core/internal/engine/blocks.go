@@ -12,7 +12,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/report"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/setting"
-	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -20,12 +19,12 @@ import (
 
 func (e *Engine) buildMarket(in workflow.Instance) {
 	config, complete := workflow.DecodeAs[market.Config](in, schema.Scope{})
-	e.Market = market.Load(config, complete, slices.Sorted(maps.Keys(e.inUse)), e.files, e.diags)
+	e.Market = market.Load(config, complete, slices.Sorted(maps.Keys(e.inUse)), e.reader())
 }
 
 func (e *Engine) buildPortfolio(in workflow.Instance) {
 	config, complete := workflow.DecodeAs[portfolio.Config](in, schema.Scope{})
-	e.portfolios[in.Address] = portfolio.Load(config, complete, e.catalogue.Terms, e.files, e.diags)
+	e.portfolios[in.Address] = portfolio.Load(config, complete, e.catalogue.Products(), e.reader())
 	for _, t := range e.portfolios[in.Address] {
 		for _, name := range e.catalogue.Equities(t) {
 			e.inUse[name] = true
@@ -51,7 +50,7 @@ func (e *Engine) buildScenarios(in workflow.Instance) {
 		return
 	}
 	if config, complete := decode(in, e.Market.Scope); complete {
-		if set := scenario.Build(config, e.Market, e.files, e.diags, in.At); set != nil {
+		if set := scenario.Build(config, e.Market, e.reader(), in.At); set != nil {
 			set.Address, e.Scenarios[in.Address] = in.Address, set
 		}
 	}
@@ -79,7 +78,7 @@ func (e *Engine) buildCheck(in workflow.Instance) {
 func (e *Engine) lastPrices(path cty.Value) (cty.Value, error) {
 	failed, prices := e.diags.Watch(), map[string]cty.Value{}
 	file := setting.File{Path: e.workflow.Resolve(path.AsString())}
-	for name, price := range market.LastPrices(file, table.Reader{Files: e.files, Diags: e.diags}) {
+	for name, price := range market.LastPrices(file, e.reader()) {
 		prices[name] = cty.NumberFloatVal(price)
 	}
 	switch {

@@ -109,7 +109,7 @@ func describeMarket(m *market.Market) report.Market {
 	if h := m.History; h != nil {
 		described.History = &report.History{
 			From: h.Days[0].Format(time.DateOnly), To: h.Days[len(h.Days)-1].Format(time.DateOnly),
-			Days: len(h.Days), DaysLeftOut: h.LeftOut, Columns: h.Columns,
+			Days: len(h.Days), DaysLeftOut: h.LeftOut, Columns: h.Columns, SpotColumns: h.Traded, DaysPerYear: m.DaysPerYear,
 		}
 	}
 	return described

@@ -18,6 +18,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/session"
 	"github.com/krigo-risk/krigo/core/internal/source"
+	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
 )
@@ -43,6 +44,7 @@ type Engine struct {
 	catalogue *valuation.Catalogue // nil until the plugins have started
 	files     source.Files
 	diags     *diag.List
+	columns   table.Log
 
 	store      valuation.Store
 	required   map[string]requirement // plugins, by name

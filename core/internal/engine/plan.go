@@ -33,6 +33,7 @@ func (e *Engine) Plan() *report.Plan {
 			}
 		}
 	}
+	plan.Files = e.columns.Readings
 	return plan
 }
 

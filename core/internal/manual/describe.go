@@ -47,10 +47,17 @@ func inputRows(prefix string, fields []*schema.Field) (rows [][]string) {
 		if f.GetOptional() {
 			fallback = strings.Trim(string(f.GetDefaultJson()), `"`)
 		}
-		rows = append(rows, []string{"`" + prefix + f.GetName() + "`", typeOf(f), fallback, f.GetDoc()})
+		rows = append(rows, []string{"`" + prefix + f.GetName() + "`", typeOf(f), fallback, meaning(f)})
 		rows = append(rows, inputRows(prefix+f.GetName()+".", f.GetFields())...)
 	}
 	return rows
+}
+
+func meaning(f *schema.Field) string {
+	if len(f.GetAliases()) == 0 {
+		return f.GetDoc()
+	}
+	return strings.TrimSpace(f.GetDoc() + " Also called " + strings.Join(f.GetAliases(), ", ") + ".")
 }
 
 func outputRows(prefix string, fields []*schema.Field) (rows [][]string) {

@@ -16,12 +16,13 @@ import (
 type currency struct {
 	At            diag.Block    `krigo:"$at"`
 	Code          string        `krigo:"code,label"`
-	Rate          *float64      `krigo:"rate" check:"min=-1,max=1"`
+	Rate          *float64      `krigo:"rate" check:"min=-1,max=1" unit:"rate"`
 	Curve         *setting.File `krigo:"curve"`
+	Yields        string        `krigo:"yields,optional" oneof:"zero|par"`
 	MeanReversion float64       `krigo:"mean_reversion,optional" check:"min=-0.1,max=5"`
-	RateVol       float64       `krigo:"rate_vol,optional" check:"min=0,max=0.2"`
+	RateVol       float64       `krigo:"rate_vol,optional" check:"min=0,max=0.2" unit:"normal_vol"`
 	FX            *float64      `krigo:"fx" check:"positive"`
-	FXVol         float64       `krigo:"fx_vol,optional" check:"min=0,max=2"`
+	FXVol         float64       `krigo:"fx_vol,optional" check:"min=0,max=2" unit:"vol"`
 	table.Format
 }
 

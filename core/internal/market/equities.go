@@ -17,8 +17,8 @@ type equity struct {
 	At       diag.Block `krigo:"$at"`
 	Name     string     `krigo:"name,label"`
 	Spot     *float64   `krigo:"spot" check:"positive"`
-	Vol      *float64   `krigo:"vol" check:"min=0"`
-	Dividend *float64   `krigo:"dividend" check:"min=-1,max=1"`
+	Vol      *float64   `krigo:"vol" check:"min=0" unit:"vol"`
+	Dividend *float64   `krigo:"dividend" check:"min=-1,max=1" unit:"dividend_yield"`
 
 	V0    *float64 `krigo:"v0" check:"min=0,max=16"`
 	Kappa *float64 `krigo:"kappa" check:"min=0,max=100"`
@@ -32,9 +32,6 @@ func (e equity) heston() map[factor.Kind]*float64 {
 }
 
 var equityFields = schema.MustDescribe[equity](setting.Codec)
-
-// DoubtfulVol is a volatility that is more likely a percentage than a fraction.
-const DoubtfulVol = 4
 
 // readEquities returns the equities of the table and the blocks, and whether those are all of them.
 func (l *loader) readEquities() (given map[string]equity, all bool) {
@@ -66,6 +63,7 @@ func (l *loader) readEquityTable(file setting.File) (equities []equity, all bool
 	decoder := table.Decoder{Diags: l.diags, Weighty: "dividend"}
 	for _, row := range t.Rows {
 		values, _ := decoder.Decode(row, equityFields)
+		decoder.QuestionUnused(row, equityFields, nil, "", "")
 		e := equity{At: diag.Block{Place: row.At("")}}
 		if err := setting.Codec.Assign(&e, values); err == nil && e.Name != "" {
 			equities = append(equities, e)
@@ -102,9 +100,6 @@ func (l *loader) setEquities(given map[string]equity, sound bool) {
 		}
 		if h := l.History; h != nil && h.quotes[name] == nil && l.config.Correlation == nil {
 			l.diags.Warnf(given[name].At.Place, "%s has no history, so it is taken to be independent of the other equities. Set correlation if it is not.", name)
-		}
-		if vol := l.Levels[factor.Vol.Of(name)]; vol > DoubtfulVol {
-			l.diags.Warnf(given[name].At.Of("vol"), "%s has a volatility of %.0f%%. If %.4g%% is meant, write %.4g.", name, 100*vol, vol, vol/100)
 		}
 	}
 }

@@ -15,8 +15,8 @@ import (
 
 // ReadHistory returns a plugin's setting of type history. The host cannot tell which series the
 // plugin will want, so a column that cannot be read carries its fault with it.
-func ReadHistory(files setting.Files, priceColumn string, reader table.Reader) map[string]any {
-	all := openSeries(files, priceColumn, reader)
+func ReadHistory(files setting.Files, format HistoryFormat, reader table.Reader) map[string]any {
+	all := openSeries(files, format, reader)
 	days := listedDays(slices.Collect(maps.Values(all)))
 	var dates, exported []any
 	for _, day := range days {
@@ -35,6 +35,9 @@ func ReadHistory(files setting.Files, priceColumn string, reader table.Reader) m
 		for _, doubt := range all[name].splits(name, inOrder) {
 			doubts = append(doubts, doubt.String())
 		}
+		for _, warning := range own.Warnings() {
+			doubts = append(doubts, warning.String())
+		}
 		fault, _, _ := strings.Cut(own.Error(), "\n")
 		exported = append(exported, map[string]any{"name": name, "column": all[name].header, "prices": wire.Pack(prices), "fault": fault, "doubts": doubts})
 	}
@@ -47,6 +50,9 @@ func listedDays(all []series) []time.Time {
 	for _, s := range all {
 		for i := 0; !seen[s.dated] && i < len(s.days); i++ {
 			listed[s.days[i]] = true
+		}
+		if s.returns != "" { // the first return starts on the day before
+			listed[s.dayBefore(slices.MinFunc(s.days, time.Time.Compare))] = true
 		}
 		seen[s.dated] = true
 	}

@@ -7,22 +7,19 @@ import (
 	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 )
 
-const (
-	// DaysPerYear is the number of trading days in a year.
-	DaysPerYear = 252
-
-	// staleAfter is longer than any weekend with its holidays.
-	staleAfter = 10 * 24 * time.Hour
-)
+// staleAfter is longer than any weekend with its holidays.
+const staleAfter = 10 * 24 * time.Hour
 
 // History is the series in use, on the days up to as_of on which all of them have a level.
 type History struct {
 	Days    []time.Time       // ascending
 	Columns map[string]string // the column that each factor was read from
+	Traded  map[string]string // the column of each spot, where that is another
 	LeftOut int               // days since the first on which some series had no level
 
 	lastListed time.Time // in the files, with or without prices
@@ -40,7 +37,7 @@ func (h *History) Moves(name string, count, span, last int, diags *diag.List) []
 	for _, q := range quotes {
 		switch at := func() diag.Place { return h.series[name].at(q) }; {
 		case signed && math.Abs(q.level) > 1:
-			diags.Errorf(at(), "%s is %g, which is %.0f%%. Write it as a fraction, or with a %% sign.", name, q.level, 100*q.level)
+			diags.Errorf(at(), "%s is %g, which is %.0f%%.%s", name, q.level, 100*q.level, units.Rate.ColumnHint(name, q.level))
 		case !signed && q.level <= 0:
 			diags.Errorf(at(), "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
 		}
@@ -76,7 +73,7 @@ func (h *History) checkSpacing(days []time.Time, diags *diag.List) {
 }
 
 // estimate sets the levels, the volatilities and the correlations from history.
-func (l *loader) estimate(all map[string]series) {
+func (l *loader) estimate(all map[string]series, given map[string]equity) {
 	failed, at := l.diags.Watch(), l.config.At
 	h := l.align(all)
 	if h == nil || failed() {
@@ -102,16 +99,18 @@ func (l *loader) estimate(all map[string]series) {
 
 	factors := h.Factors()
 	l.History, l.correlation = h, newCorrelation(factors)
+	l.DaysPerYear = h.daysPerYear(window)
 	returns := make([][]float64, len(factors))
 	for i, name := range factors {
-		l.Levels[name], returns[i] = h.quotes[name][last].level, h.Moves(name, window, 1, last, l.diags)
+		l.Levels[name] = h.quotes[name][last].level
+		returns[i] = h.Moves(name, window, 1, last, l.diags)
 		if !factor.KindOf(name).Signed() {
 			for day, ratio := range returns[i] {
 				returns[i][day] = math.Log(ratio)
 			}
 		}
-		if vol := factor.Vol.Of(name); factor.KindOf(name) == factor.Spot && h.quotes[vol] == nil {
-			l.Levels[vol] = stats.StdDev(returns[i]) * math.Sqrt(DaysPerYear)
+		if factor.KindOf(name) == factor.Spot {
+			l.estimateEquity(name, returns[i], given[name])
 		}
 		l.correlation.matrix.SetSym(i, i, 1)
 		for j := range i {
@@ -120,9 +119,32 @@ func (l *loader) estimate(all map[string]series) {
 	}
 }
 
+// estimateEquity sets an equity's spot and, from its daily log returns r, its volatility σ = stdev(r)·√(days a year).
+func (l *loader) estimateEquity(name string, returns []float64, given equity) {
+	h := l.History
+	s, last := h.series[name], h.quotes[name][len(h.Days)-1]
+	h.questionWeekends(name, len(returns), l.diags)
+	if vol := factor.Vol.Of(name); h.quotes[vol] == nil {
+		l.Levels[vol] = stats.StdDev(returns) * math.Sqrt(l.DaysPerYear)
+		if given.Vol == nil && units.Vol.Question(l.Levels[vol]) != nil {
+			l.diags.Warnf(s.At, "the history gives %s a volatility of %.0f%%. Check it for a wrong price.", name, 100*l.Levels[vol])
+		}
+	}
+	switch {
+	case given.Spot != nil:
+	case s.returns != "":
+		l.diags.Errorf(s.At, "the history has only the returns of %s, so it needs a spot, as in equity %[1]q { spot = 100 }", name)
+	case s.traded >= 0:
+		l.Levels[name] = s.tradedPrice(name, last, l.diags)
+		h.Traded[name] = s.tradedHeader
+	case isAdjusted(s.header) && slices.ContainsFunc(s.days, h.Days[len(h.Days)-1].Before):
+		l.diags.Warnf(s.at(last), "the spot of %s is its adjusted close, which later dividends have lowered. Give the traded close too, or set its spot.", name)
+	}
+}
+
 // align puts the series in use on common days. It returns nil if none is in use.
 func (l *loader) align(all map[string]series) *History {
-	h := &History{Columns: map[string]string{}, series: all, quotes: map[string][]quote{}}
+	h := &History{Columns: map[string]string{}, Traded: map[string]string{}, series: all, quotes: map[string][]quote{}}
 	byDay, used := map[string]map[time.Time]quote{}, []series(nil)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s := all[name]

@@ -8,7 +8,6 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
-	"github.com/krigo-risk/krigo/core/internal/source"
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/schema"
@@ -20,18 +19,18 @@ import (
 type Config struct {
 	At           diag.Block            `krigo:"$at"`
 	AsOf         time.Time             `krigo:"as_of,optional"`
-	Rate         *float64              `krigo:"rate" check:"min=-1,max=1"`
+	Rate         *float64              `krigo:"rate" check:"min=-1,max=1" unit:"rate"`
 	Equities     *setting.File         `krigo:"equities"`
 	Inline       []equity              `krigo:"equity,optional"`
 	Correlation  *setting.NumberOrFile `krigo:"correlation" check:"min=-1,max=1"`
 	Repair       bool                  `krigo:"repair_correlation,optional"`
 	History      setting.Files         `krigo:"history,optional"`
 	Window       int                   `krigo:"window" default:"250" check:"min=2"`
-	PriceColumn  string                `krigo:"price_column,optional"`
 	BaseCurrency string                `krigo:"base_currency,optional"`
 	Currencies   []currency            `krigo:"currency,optional"`
 	Simulate     []string              `krigo:"simulate,optional"`
 	table.Format
+	HistoryFormat
 }
 
 // Market is today's market.
@@ -45,6 +44,9 @@ type Market struct {
 
 	History *History // nil if there is none
 
+	// DaysPerYear is how many of the market's days make a year: 252, unless its history has more than five a week.
+	DaysPerYear float64
+
 	Models []Currency // in the order of Currencies, the base first
 
 	correlation correlation
@@ -53,13 +55,14 @@ type Market struct {
 
 // Empty returns the market of a workflow that has none.
 func Empty() *Market {
-	return &Market{Levels: map[string]float64{string(factor.Rate): 0}, memories: map[string]factor.Memory{}}
+	return &Market{DaysPerYear: tradingDays, Levels: map[string]float64{string(factor.Rate): 0}, memories: map[string]factor.Memory{}}
 }
 
 // Load builds a market. Of its equities, only those that trades have named need be complete.
 // If the block could not be decoded whole, its files are still checked.
-func Load(c Config, complete bool, named []string, files source.Files, diags *diag.List) *Market {
-	l := loader{Market: Empty(), config: c, inUse: map[string]bool{}, diags: diags, reader: table.Reader{Files: files, Diags: diags, Format: c.Format}}
+func Load(c Config, complete bool, named []string, reader table.Reader) *Market {
+	diags := reader.Diags
+	l := loader{Market: Empty(), config: c, inUse: map[string]bool{}, diags: diags, reader: reader.With(c.Format)}
 	failed := diags.Watch()
 	l.AsOf = c.AsOf
 	l.nameCurrencies()
@@ -67,7 +70,7 @@ func Load(c Config, complete bool, named []string, files source.Files, diags *di
 	given, whole := l.readEquities()
 	var history map[string]series
 	if c.History != nil {
-		history = openSeries(c.History, c.PriceColumn, l.reader)
+		history = openSeries(c.History, c.HistoryFormat, l.reader)
 		whole = whole && history != nil
 	}
 	l.Equities = slices.AppendSeq(slices.Collect(maps.Keys(given)), maps.Keys(history))
@@ -78,7 +81,7 @@ func Load(c Config, complete bool, named []string, files source.Files, diags *di
 		l.inUse[l.Canonical(name)] = true
 	}
 	if history != nil && complete {
-		l.estimate(history)
+		l.estimate(history, given)
 	}
 	if !whole || !complete && len(l.Equities) == 0 {
 		l.Equities = nil

@@ -2,21 +2,26 @@ package market
 
 import (
 	"cmp"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
 var (
-	// closes are the keys of the columns that may give an instrument's price, the best first.
-	closes = strings.Fields(`adj_close adjusted_close adjclose adj_close_price close_adj adjusted close close_last close_price closing_price
-		last last_price px_last price value schlusskurs schluss zuletzt clôture cierre zamkniecie`)
+	// adjustedCloses and tradedCloses are the keys of the columns that may give an instrument's price, the best first.
+	adjustedCloses = strings.Fields(`adj_close adjusted_close adjclose adj_close_price close_adj adjusted`)
+	tradedCloses   = strings.Fields(`close close_last close_price closing_price last last_price px_last price value
+		schlusskurs schluss zuletzt clôture cierre zamkniecie`)
+	closes = slices.Concat(adjustedCloses, tradedCloses)
 
 	// otherFields are the rest of what vendors say of an instrument's day.
 	otherFields = strings.Fields(`open high low volume vol change px_open px_high px_low px_volume otwarcie najwyzszy najnizszy wolumen eröffnung hoch tief`)
@@ -25,6 +30,8 @@ var (
 )
 
 func isClose(column string) bool { return slices.Contains(closes, table.Key(column)) }
+
+func isAdjusted(column string) bool { return slices.Contains(adjustedCloses, table.Key(column)) }
 
 func isField(column string) bool {
 	return isClose(column) || slices.Contains(otherFields, table.Key(column))
@@ -37,6 +44,45 @@ type priceFile struct {
 	wanted string // price_column
 	single bool   // it was given for one name
 	diags  *diag.List
+}
+
+// addTo adds the file's series to a history, in which it has the given key.
+func (f *priceFile) addTo(all map[string]series, key string) {
+	failed := f.diags.Watch()
+	found := f.series()
+	names := slices.Sorted(maps.Keys(found))
+	own, named := found[key]
+	if kind := string(factor.KindOf(key)); !named && kind != "" { // as a column Rate serves rate:USD
+		own, named = found[kind]
+	}
+	switch {
+	case key == setting.All:
+		maps.Copy(all, found)
+	case named:
+		all[key] = own
+	case len(names) == 1:
+		all[key] = found[names[0]]
+	case !failed():
+		f.diags.Errorf(f.At, "it is unclear which series is %s. Name its column with price_column = { %[1]q = \"…\" }.%s", key, suggest.Hint(key, names))
+	}
+}
+
+// instrument returns the series of the instrument that some columns describe.
+func (f *priceFile) instrument(columns []int, fields []string) series {
+	column := f.choose(columns, fields)
+	s := series{dated: f.dated, column: column, header: fields[column], traded: -1}
+	if !isAdjusted(s.header) {
+		return s
+	}
+	for _, key := range tradedCloses {
+		for _, other := range columns {
+			if table.Key(fields[other]) == key && f.numbersLessWords(other) > 0 {
+				s.traded, s.tradedHeader = other, fields[other]
+				return s
+			}
+		}
+	}
+	return s
 }
 
 // series returns what the file holds, by name.
@@ -53,7 +99,7 @@ func (f *priceFile) series() map[string]series {
 	}
 	fields, names := f.levels(numeric)
 	if column := f.nameColumn(textual); column >= 0 {
-		return f.long(column, f.choose(slices.DeleteFunc(numeric, func(c int) bool { return c == column }), fields))
+		return f.long(column, slices.DeleteFunc(numeric, func(c int) bool { return c == column }), fields)
 	}
 	if names != nil {
 		return f.byLevels(numeric, fields, names)
@@ -63,8 +109,7 @@ func (f *priceFile) series() map[string]series {
 	instrument := slices.ContainsFunc(headers, isClose) && (2*known > len(headers) || known > 3)
 	if instrument || f.single && (f.wanted != "" || len(numeric) == 1 || slices.ContainsFunc(headers, isClose)) {
 		stem, _, _ := strings.Cut(filepath.Base(f.path), ".csv")
-		column := f.choose(numeric, fields)
-		return map[string]series{strings.TrimSuffix(stem, filepath.Ext(f.path)): {f.dated, column, fields[column]}}
+		return map[string]series{strings.TrimSuffix(stem, filepath.Ext(f.path)): f.instrument(numeric, fields)}
 	}
 	return f.wide(slices.Concat(numeric, textual))
 }
@@ -115,15 +160,14 @@ func (f *priceFile) byLevels(numeric []int, fields, names []string) map[string]s
 		columns[names[column]] = append(columns[names[column]], column)
 	}
 	for name, own := range columns {
-		column := f.choose(own, fields)
-		all[factor.Canonical(name)] = series{f.dated, column, fields[column]}
+		all[factor.Canonical(name)] = f.instrument(own, fields)
 	}
 	return all
 }
 
 // choose returns the column that has an instrument's price.
 func (f *priceFile) choose(columns []int, fields []string) int {
-	keys := closes
+	keys := append(slices.Clone(closes), "rate")
 	if f.wanted != "" {
 		keys = []string{table.Key(f.wanted)}
 	}
@@ -170,15 +214,25 @@ func (f *priceFile) parts(column int) bool {
 	return 4*repeats > len(f.rows)
 }
 
-func (f *priceFile) long(nameColumn, priceColumn int) map[string]series {
-	all := map[string]series{}
+// long makes a series of each name in a column. In a file that was given for one name, price_column may pick one of them.
+func (f *priceFile) long(nameColumn int, numeric []int, fields []string) map[string]series {
+	picked := ""
+	if f.single && f.wanted != "" && slices.ContainsFunc(f.rows, func(row table.Row) bool { return row.Cell(nameColumn) == f.wanted }) {
+		picked, f.wanted = f.wanted, ""
+	}
+	f.Understand(nameColumn, "the name")
+	prices, all := f.instrument(numeric, fields), map[string]series{}
 	for i, row := range f.rows {
 		name := factor.Canonical(row.Cell(nameColumn))
 		if name == "" {
 			f.diags.Errorf(row.At(""), "%s is missing", f.Columns[nameColumn])
 		}
+		if picked != "" && row.Cell(nameColumn) != picked {
+			continue
+		}
 		if all[name].dated == nil {
-			all[name] = series{&dated{Table: f.Table}, priceColumn, f.Columns[priceColumn]}
+			prices.dated = &dated{Table: f.Table}
+			all[name] = prices
 		}
 		own := all[name].dated
 		own.rows, own.days = append(own.rows, row), append(own.days, f.days[i])
@@ -192,8 +246,13 @@ func (f *priceFile) wide(columns []int) map[string]series {
 	f.CheckDistinct(f.diags)
 	all := map[string]series{}
 	for _, column := range columns {
-		if name := f.Columns[column]; name != "" {
-			all[factor.Canonical(name)] = series{f.dated, column, name}
+		header := f.Columns[column]
+		name := factor.Canonical(header)
+		if bare := factor.Canonical(f.Name(column)); units.KindOfFactor(bare) != "" { // as in "Rate (%)"
+			name = bare
+		}
+		if name != "" {
+			all[name] = series{dated: f.dated, column: column, header: header, traded: -1}
 		}
 	}
 	return all

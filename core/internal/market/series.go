@@ -10,6 +10,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
@@ -26,27 +27,49 @@ type series struct {
 	*dated
 	column int
 	header string
+
+	// If that column is an adjusted close, this one has the close that was traded. Otherwise it is -1.
+	traded       int
+	tradedHeader string
+
+	returns returnsForm
+}
+
+// HistoryFormat settles what the files of a history leave open.
+type HistoryFormat struct {
+	// PriceColumn is for all files, or for each by its name in the history.
+	PriceColumn setting.Texts `krigo:"price_column,optional"`
+
+	// Returns is for all equities, or for each by name.
+	Returns setting.Texts `krigo:"returns,optional" oneof:"fraction|percent|log|log_percent"`
 }
 
 // openSeries returns the series of a history by factor, or nil if a file is at fault.
-func openSeries(files setting.Files, priceColumn string, reader table.Reader) map[string]series {
+func openSeries(files setting.Files, format HistoryFormat, reader table.Reader) map[string]series {
 	all, failed := map[string]series{}, reader.Diags.Watch()
-	for _, name := range slices.Sorted(maps.Keys(files)) {
-		d := readDated(files[name], reader)
-		if d == nil {
-			continue
+	keys := slices.Sorted(maps.Keys(files))
+	for _, key := range keys {
+		if d := readDated(files[key], reader); d != nil {
+			file := &priceFile{d, files[key].Path, format.PriceColumn.For(key), key != setting.All, reader.Diags}
+			file.addTo(all, key)
 		}
-		found := (&priceFile{d, files[name].Path, priceColumn, name != setting.All, reader.Diags}).series()
-		names := slices.Sorted(maps.Keys(found))
-		switch own, named := found[name]; {
-		case name == setting.All:
-			maps.Copy(all, found)
-		case named:
-			all[name] = own
-		case len(names) == 1:
-			all[name] = found[names[0]]
-		case !failed():
-			reader.Diags.Errorf(d.At, "it is unclear which series is %s. Name its column with price_column.%s", name, suggest.Hint(name, names))
+	}
+	if failed() {
+		return nil
+	}
+	if len(keys) == 0 {
+		return all
+	}
+	at := files[keys[0]].At
+	checkKeys("price_column", format.PriceColumn, slices.DeleteFunc(keys, isAll), at, reader.Diags)
+	checkKeys("returns", format.Returns, slices.Collect(maps.Keys(all)), at, reader.Diags)
+	for name, s := range all {
+		if _, named := format.Returns[name]; named || factor.KindOf(name) == factor.Spot {
+			s.returns = returnsForm(format.Returns.For(name))
+			all[name] = s
+		}
+		if s.returns != "" && factor.KindOf(name) != factor.Spot {
+			reader.Diags.Errorf(at, "returns names %s, but only an equity's history may be of returns", name)
 		}
 	}
 	if failed() {
@@ -55,11 +78,23 @@ func openSeries(files setting.Files, priceColumn string, reader table.Reader) ma
 	return all
 }
 
+func isAll(key string) bool { return key == setting.All }
+
+func checkKeys(name string, given setting.Texts, known []string, at diag.Place, diags *diag.List) {
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		if !isAll(key) && !slices.Contains(known, key) {
+			diags.Errorf(at, "%s names %q, which is no name of this history.%s", name, key, suggest.Hint(key, known))
+		}
+	}
+}
+
 func readDated(file setting.File, reader table.Reader) *dated {
 	t := reader.Read(file, table.Dated)
 	if t == nil {
 		return nil
 	}
+	settleDates(t)
+	t.Understand(t.DateColumn, "the date")
 	d, failed := &dated{Table: t, rows: t.Rows}, reader.Diags.Watch()
 	for i, row := range t.Rows {
 		day, err := row.Date(t.DateColumn)
@@ -89,26 +124,76 @@ func (s series) at(q quote) diag.Place { return s.rows[q.row].AtColumn(s.column)
 
 // quotes returns the series by day, without the days that have no price.
 func (s series) quotes(name string, diags *diag.List) map[time.Time]quote {
+	kind := units.KindOfFactor(name)
+	if kind != "" {
+		s.settleUnit(name, kind, diags)
+	}
 	quotes := make(map[time.Time]quote, len(s.rows))
+	var inOrder []quote
 	for i, row := range s.rows {
 		cell := row.Cell(s.column)
-		if table.Missing(cell) {
+		if table.Missing(cell) || s.returns.inPercent() && slices.Contains(noReturn, cell) {
 			continue
 		}
-		level, err := row.Number(s.column)
-		if first, repeated := quotes[s.days[i]]; err != nil {
+		level, err := s.read(row, name, kind)
+		first, repeated := quotes[s.days[i]]
+		switch {
+		case err != nil:
 			diags.Errorf(row.AtColumn(s.column), "%s %s %v", name, table.Quote(cell), err)
-		} else if repeated && first.level != level {
+		case repeated && first.level != level:
 			diags.Errorf(row.AtColumn(s.column), "%s is %s on %s, but %g for the same day at %s", name, cell, s.days[i].Format(time.DateOnly), first.level, s.at(first))
 		}
 		quotes[s.days[i]] = quote{level, i}
+		inOrder = append(inOrder, quote{level, i})
+	}
+	if s.returns != "" {
+		return s.compound(name, quotes, diags)
+	}
+	if factor.KindOf(name) == factor.Spot {
+		s.checkNotReturns(name, inOrder, diags)
 	}
 	return quotes
 }
 
+func (s series) read(row table.Row, name string, kind units.Kind) (float64, error) {
+	if s.returns != "" {
+		return s.readReturn(row, name)
+	}
+	level, _, err := row.Level(s.column, name, kind)
+	return level, err
+}
+
+// settleUnit takes a series of rates or volatilities that are hardly fractions for percentages, if
+// that is how its publisher writes it, and else questions it.
+func (s series) settleUnit(name string, kind units.Kind, diags *diag.List) {
+	if s.Unit(s.column, name) != "" {
+		return
+	}
+	largest := largestBare(s.rows, s.column)
+	switch q := kind.Question(largest); {
+	case q == nil:
+	case publishedInPercent(s.header):
+		s.AssumeUnit(s.column, units.Percent)
+	default:
+		diags.Warnf(s.At, "%s", q.InColumn(name))
+	}
+}
+
+// tradedPrice returns the close that was traded on the day of an adjusted one.
+func (s series) tradedPrice(name string, adjusted quote, diags *diag.List) float64 {
+	row := s.rows[adjusted.row]
+	s.Understand(s.traded, "the spot of "+name)
+	s.Explain(s.column, "the prices that give returns")
+	price, err := row.Number(s.traded)
+	if err != nil || price <= 0 {
+		diags.Errorf(row.AtColumn(s.traded), "the spot of %s is its %s on this day, and %s is no price", name, s.tradedHeader, table.Quote(row.Cell(s.traded)))
+	}
+	return price
+}
+
 // splits questions the first few moves, among consecutive quotes, that look like a split of the shares.
 func (s series) splits(name string, quotes []quote) (doubts []diag.Diagnostic) {
-	for i := 1; factor.KindOf(name) == factor.Spot && len(doubts) < 3 && i < len(quotes); i++ {
+	for i := 1; factor.KindOf(name) == factor.Spot && s.returns == "" && len(doubts) < 3 && i < len(quotes); i++ {
 		from, to := quotes[i-1].level, quotes[i].level
 		ratio := max(from/to, to/from)
 		if from > 0 && to > 0 && (ratio > 2.7 || math.Abs(ratio/2-1) < 0.1 || math.Abs(from/to/1.5-1) < 0.03) {
@@ -119,12 +204,22 @@ func (s series) splits(name string, quotes []quote) (doubts []diag.Diagnostic) {
 	return doubts
 }
 
-// LastPrices returns the latest price of each equity in a price file.
+// LastPrices returns the latest traded price of each equity in a price file.
 func LastPrices(file setting.File, reader table.Reader) map[string]float64 {
-	prices, all := map[string]float64{}, openSeries(setting.Files{setting.All: file}, "", reader)
+	prices, all := map[string]float64{}, openSeries(setting.Files{setting.All: file}, HistoryFormat{}, reader)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
-		if quotes := all[name].quotes(name, reader.Diags); len(quotes) > 0 && factor.KindOf(name) == factor.Spot {
-			prices[name] = quotes[slices.MaxFunc(slices.Collect(maps.Keys(quotes)), time.Time.Compare)].level
+		if factor.KindOf(name) != factor.Spot {
+			continue
+		}
+		s := all[name]
+		quotes := s.quotes(name, reader.Diags)
+		if len(quotes) == 0 {
+			continue
+		}
+		last := quotes[slices.MaxFunc(slices.Collect(maps.Keys(quotes)), time.Time.Compare)]
+		prices[name] = last.level
+		if s.traded >= 0 {
+			prices[name] = s.tradedPrice(name, last, reader.Diags)
 		}
 	}
 	return prices

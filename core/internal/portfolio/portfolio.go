@@ -7,71 +7,160 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
-	"github.com/krigo-risk/krigo/core/internal/source"
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/schema"
+	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
 // Config is a portfolio block.
 type Config struct {
-	At     diag.Block       `krigo:"$at"`
-	File   *setting.File    `krigo:"file"`
-	Table  setting.Records  `krigo:"table,optional"`
-	Trades []setting.Record `krigo:"trade,optional"`
+	At      diag.Block       `krigo:"$at"`
+	File    *setting.File    `krigo:"file"`
+	Table   setting.Records  `krigo:"table,optional"`
+	Trades  []setting.Record `krigo:"trade,optional"`
+	Exclude []string         `krigo:"exclude,optional"` // ids
 	table.Format
 }
 
 // Trade is a row of a portfolio.
 type Trade struct {
-	ID         string  `krigo:"id"`
-	Type       string  `krigo:"type"`
-	Quantity   float64 `krigo:"quantity" default:"1"`
-	NettingSet string  `krigo:"netting_set,optional"`
+	ID   string `krigo:"id"`
+	Type string `krigo:"type"`
+
+	// Quantity is in units of the product once the trade is loaded: its side and its multiplier are in it.
+	Quantity float64 `krigo:"quantity" default:"1"`
+
+	// NettingSet is never the same for two counterparties once the portfolio is loaded.
+	NettingSet   string `krigo:"netting_set,optional"`
+	Counterparty string
+	Multiplier   float64 // 0 if it has none
 
 	Row table.Row
 }
 
 var fields = schema.MustDescribe[Trade](nil)
 
-// Columns are those that every trade has.
+// Columns are those that every trade has, and that are neither terms nor labels.
 var Columns = schema.Names(fields)
 
+// Known are the columns that mean something whatever the product.
+var Known = slices.Concat(Columns, []string{"multiplier", "counterparty"}, sideColumns)
+
+// loader reads one portfolio.
+type loader struct {
+	config   Config
+	products Products
+	diags    *diag.List
+	decoder  table.Decoder
+	ids      ids
+	excluded map[string]bool // the ids in Exclude, and whether each was met
+	warned   map[warning]bool
+}
+
+// warning is a kind of warning about a table.
+type warning struct {
+	at    diag.Place
+	about string
+}
+
+func (l *loader) warnOnce(row table.Row, key, about, format string, args ...any) {
+	w := warning{row.Table().At, about}
+	if !l.warned[w] {
+		l.warned[w] = true
+		l.diags.Warnf(row.At(key), format, args...)
+	}
+}
+
 // Load returns the trades of the file, then of the table, then of the blocks. One that is at
-// fault is kept if it has a type, so that its terms can be checked too. The columns in terms
-// belong to some product. If the block could not be decoded whole, only its file is read.
-func Load(c Config, complete bool, terms []string, files source.Files, diags *diag.List) (trades []*Trade) {
-	failed, shape := diags.Watch(), table.Named(slices.Concat(Columns, terms)...)
-	var rows []table.Row
+// fault is kept if it has a type, so that its terms can be checked too. If the block could not be
+// decoded whole, only its file is read.
+func Load(c Config, complete bool, products Products, reader table.Reader) (trades []*Trade) {
+	diags, terms := reader.Diags, products.terms()
+	failed := diags.Watch()
+	l := &loader{
+		config: c, products: products, diags: diags,
+		decoder:  table.Decoder{Diags: diags, Known: slices.Concat(Known, terms), Weighty: "quantity"},
+		excluded: map[string]bool{}, warned: map[warning]bool{},
+	}
+	for _, id := range c.Exclude {
+		l.excluded[id] = false
+	}
+	shape := table.Named(slices.Concat(Columns, []string{"multiplier", "counterparty"}, terms)...)
 	if c.File != nil {
-		if t := (table.Reader{Files: files, Diags: diags, Format: c.Format}).Read(*c.File, shape); t != nil {
-			rows = t.Rows
+		if t := reader.With(c.Format).Read(*c.File, shape); t != nil {
+			trades = l.read(t)
 		}
 	}
-	if !complete {
-		c.Table, c.Trades = nil, nil
+	if complete {
+		for _, record := range slices.Concat(c.Table, c.Trades) {
+			trades = append(trades, l.read(table.FromRecord(record, "id", shape, c.Format).Table())...)
+		}
 	}
-	for _, record := range append(c.Table, c.Trades...) {
-		rows = append(rows, table.FromRecord(record, "id", shape))
+	if complete && !failed() {
+		l.checkExcluded(trades)
+		if len(trades) == 0 {
+			diags.Errorf(c.At.Place, "this portfolio has no trades. Give it a file, a table or trade blocks.")
+		}
 	}
-	if len(rows) == 0 && complete && !failed() {
-		diags.Errorf(c.At.Place, "this portfolio has no trades. Give it a file, a table or trade blocks.")
-	}
+	l.checkIDs(trades)
+	resolveNetting(trades)
+	return trades
+}
 
-	decoder, byID := table.Decoder{Diags: diags, Known: slices.Concat(terms, sideColumns), Weighty: "quantity"}, make(map[string]*Trade, len(rows))
-	sides := sides{diags: diags}
-	for _, row := range rows {
-		values, _ := decoder.Decode(row, fields)
-		t := &Trade{Row: row}
-		if err := setting.Codec.Assign(t, values); err != nil || t.Type == "" {
+// read returns the trades of one table.
+func (l *loader) read(t *table.Table) (trades []*Trade) {
+	t.CarryLabels()
+	positions, sides := findPositions(t), findSides(t)
+	for _, row := range t.Rows {
+		if t.InFile() && !t.Has("id") {
+			row.Derive("id", l.ids.make(row, positions.name(row)))
+		}
+		if _, listed := l.excluded[row.Get("id")]; listed {
+			l.excluded[row.Get("id")] = true
 			continue
 		}
-		sides.apply(t)
-		if first, taken := byID[t.ID]; taken && t.ID != "" {
-			diags.Errorf(row.At("id"), "id %q is already taken, at %s", t.ID, first.Row.At(""))
-		} else {
-			byID[t.ID] = t
+		if !l.identify(row, positions) {
+			continue
 		}
-		trades = append(trades, t)
+		values, _ := l.decoder.Decode(row, fields)
+		trade := &Trade{Row: row}
+		if err := setting.Codec.Assign(trade, values); err != nil || trade.Type == "" {
+			continue
+		}
+		sides.apply(trade, l.diags)
+		l.applyMultiplier(trade)
+		if !l.products.has(trade.Type, "counterparty") {
+			trade.Counterparty = counterpartyOf(row)
+		}
+		trades = append(trades, trade)
+	}
+	if t.InFile() {
+		l.questionBlanks(t, trades)
 	}
 	return trades
+}
+
+func (l *loader) checkIDs(trades []*Trade) {
+	byID := make(map[string]*Trade, len(trades))
+	for _, t := range trades {
+		if first, taken := byID[t.ID]; taken && t.ID != "" {
+			l.diags.Errorf(t.Row.At("id"), "id %q is already taken, at %s", t.ID, first.Row.At(""))
+			continue
+		}
+		byID[t.ID] = t
+	}
+}
+
+// checkExcluded questions an id in exclude that no trade has. That is no error, as a position may have been closed.
+func (l *loader) checkExcluded(trades []*Trade) {
+	for _, id := range l.config.Exclude {
+		if l.excluded[id] {
+			continue
+		}
+		var ids []string
+		for _, t := range trades {
+			ids = append(ids, t.ID)
+		}
+		l.diags.Warnf(l.config.At.Of("exclude"), "there is no trade %q to exclude.%s", id, suggest.Hint(id, ids))
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 )
 
@@ -15,6 +16,7 @@ type Plan struct {
 	Steps      []Step
 	Valuations map[string]*Valuation
 	Work       []Work
+	Files      []*table.Reading
 }
 
 // Step is a block, in the order of running.
@@ -48,6 +50,7 @@ func (p *Plan) WriteText(w io.Writer) error {
 		steps[0].cells, steps[1].cells = append(steps[0].cells, name), append(steps[1].cells, needs)
 	}
 	lines := append([]string{"Blocks, in the order of running"}, align(steps[:])...)
+	lines = append(lines, describeFiles(p.Files)...)
 	for _, name := range slices.Sorted(maps.Keys(p.Valuations)) {
 		lines = append(lines, "", fmt.Sprintf("valuation.%s: %s", name, count(p.Valuations[name].Trades, "trade")))
 		for _, pricer := range p.Valuations[name].Pricers {

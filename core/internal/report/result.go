@@ -167,6 +167,10 @@ type History struct {
 	Days        int               `json:"days"`
 	DaysLeftOut int               `json:"days_left_out"`
 	Columns     map[string]string `json:"columns"`
+
+	// SpotColumns has the traded close of each series whose returns come from an adjusted one.
+	SpotColumns map[string]string `json:"spot_columns,omitempty"`
+	DaysPerYear float64           `json:"days_per_year,omitempty"`
 }
 
 // Scenarios describes a set.

@@ -69,6 +69,12 @@ func (m Market) text() string {
 		}
 		lines = append(lines, fmt.Sprintf("  %s from the column %q", strings.Join(names, ", "), column))
 	}
+	if len(m.History.SpotColumns) > 0 {
+		lines = append(lines, "  spots from the traded close, and returns from the adjusted one")
+	}
+	if m.History.DaysPerYear > 252 {
+		lines = append(lines, fmt.Sprintf("  %g days a year, as it has more than five a week", m.History.DaysPerYear))
+	}
 	return printable(lines)
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/factor"
 )
 
@@ -17,7 +18,7 @@ type File struct {
 
 func (c File) build(e env) *Set {
 	shape := table.Named("name").Or(func(name string) bool { return e.Market.Knows(e.Market.Canonical(name)) && !e.Market.Lenient })
-	t := table.Reader{Files: e.Files, Diags: e.Diags, Format: c.Format}.Read(c.File, shape)
+	t := e.Reader.With(c.Format).Read(c.File, shape)
 	if t == nil {
 		return nil
 	}
@@ -26,23 +27,20 @@ func (c File) build(e env) *Set {
 	for i, row := range t.Rows {
 		names[i] = row.Cell(nameColumn)
 	}
+	t.Understand(nameColumn, "name")
 	e.checkNames(names, func(row int) diag.Place { return t.Rows[row].At("") })
 
 	s, levels := Set{names: names}, map[string][]float64{}
 	for column, name := range t.Columns {
 		name = e.Market.Canonical(name)
+		if bare := e.Market.Canonical(t.Name(column)); !e.Market.Knows(name) && units.KindOfFactor(bare) != "" {
+			name = bare
+		}
 		remarks := !e.Market.Knows(name) && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return table.IsNumber(row.Cell(column)) })
 		if column == nameColumn || remarks || !e.checkFactor(name, t.At) {
 			continue
 		}
-		read := make([]float64, len(t.Rows))
-		for i, row := range t.Rows {
-			var err error
-			if read[i], err = row.Number(column); err != nil {
-				e.Diags.Errorf(row.AtColumn(column), "%s %s %v", name, table.Quote(row.Cell(column)), err)
-			}
-			e.checkLevel(name, read[i], s.Name(i), row.At(""))
-		}
+		read := e.readLevels(t, column, name, &s)
 		today, inUse := e.Market.Levels[name]
 		if inUse {
 			levels[name] = read
@@ -52,4 +50,25 @@ func (c File) build(e env) *Set {
 		}
 	}
 	return Instant(names, levels)
+}
+
+// readLevels returns a factor's level in each scenario.
+func (e env) readLevels(t *table.Table, column int, name string, s *Set) []float64 {
+	kind := units.KindOfFactor(name)
+	levels := make([]float64, len(t.Rows))
+	for i, row := range t.Rows {
+		level, stated, err := row.Level(column, name, kind)
+		if err != nil {
+			e.Diags.Errorf(row.AtColumn(column), "%s %s %v", name, table.Quote(row.Cell(column)), err)
+			continue
+		}
+		levels[i] = level
+		if !e.checkLevel(name, level, s.Name(i), row.At(""), kind.ColumnHint(name, level)) || stated {
+			continue
+		}
+		if q := e.question(name, level); q != nil {
+			e.Diags.Warnf(row.AtColumn(column), "%s", q.InColumn(name))
+		}
+	}
+	return levels
 }

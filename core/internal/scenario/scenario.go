@@ -13,7 +13,8 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/market"
-	"github.com/krigo-risk/krigo/core/internal/source"
+	"github.com/krigo-risk/krigo/core/internal/table"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -30,15 +31,16 @@ type Config interface {
 // env is what a set is built from.
 type env struct {
 	Market *market.Market
-	Files  source.Files
+	Reader table.Reader
 	Diags  *diag.List
 
 	doubted map[string]bool // factors
 }
 
 // Build returns the set of a block, or nil if it has reported why there is none.
-func Build(c Config, m *market.Market, files source.Files, diags *diag.List, at diag.Place) *Set {
-	s := c.build(env{m, files, diags, map[string]bool{}})
+func Build(c Config, m *market.Market, reader table.Reader, at diag.Place) *Set {
+	diags := reader.Diags
+	s := c.build(env{m, reader, diags, map[string]bool{}})
 	if s != nil && len(s.Factors) == 0 && diags.Err() == nil {
 		diags.Warnf(at, "these scenarios move no factor that a portfolio uses")
 	}
@@ -133,19 +135,31 @@ func (e env) checkFactor(name string, at diag.Place) bool {
 	return e.Market.Knows(name)
 }
 
-// checkLevel reports a level that a factor cannot have.
-func (e env) checkLevel(name string, level float64, scenario string, at diag.Place) {
+// checkLevel reports a level that a factor cannot have. The hint is added if its unit is the likely cause.
+func (e env) checkLevel(name string, level float64, scenario string, at diag.Place, hint string) (ok bool) {
 	switch signed := factor.KindOf(name).Signed(); {
 	case !signed && level < 0:
 		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must not be negative", name, level, scenario)
 	case signed && math.Abs(level) > 1:
-		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.", name, level, scenario, 100*level)
-	case factor.KindOf(name) == factor.Vol && level > market.DoubtfulVol && !e.doubted[name]:
-		e.doubted[name] = true
-		e.Diags.Warnf(at, "%s is %.0f%% in scenario %q. Volatilities are fractions: 0.35 is 35%%.", name, 100*level, scenario)
+		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.%s", name, level, scenario, 100*level, hint)
 	case math.IsInf(level, 0):
 		e.Diags.Errorf(at, "%s overflows in scenario %q", name, scenario)
+	default:
+		return true
 	}
+	return false
+}
+
+// question returns what to ask about a factor's level whose unit is in doubt, once for each factor.
+// A level that is as high today has been asked about already, or was stated.
+func (e env) question(name string, level float64) *units.Question {
+	kind := units.KindOfFactor(name)
+	q := kind.Question(level)
+	if q == nil || e.doubted[name] || kind.Question(e.Market.Levels[name]) != nil {
+		return nil
+	}
+	e.doubted[name] = true
+	return q
 }
 
 // checkNames reports a scenario whose name an earlier one has.

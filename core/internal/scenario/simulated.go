@@ -30,10 +30,10 @@ type Simulated struct {
 	Times       []schema.Moment `krigo:"times,optional" check:"min=1e-6,max=200"`
 	Until       schema.Moment   `krigo:"until,optional" check:"min=1e-6,max=200"`
 	Steps       int             `krigo:"steps,optional" check:"min=1,max=100000"`
-	Drift       setting.Numbers `krigo:"drift,optional" check:"min=-5,max=5"`
-	Vol         setting.Numbers `krigo:"vol,optional" check:"min=0,max=5"`
-	VolOfVol    setting.Numbers `krigo:"vol_of_vol,optional" check:"min=0,max=10"`
-	RateVol     float64         `krigo:"rate_vol,optional" check:"min=0,max=0.2"`
+	Drift       setting.Numbers `krigo:"drift,optional" check:"min=-5,max=5" unit:"drift"`
+	Vol         setting.Numbers `krigo:"vol,optional" check:"min=0,max=5" unit:"vol"`
+	VolOfVol    setting.Numbers `krigo:"vol_of_vol,optional" check:"min=0,max=10" unit:"vol"`
+	RateVol     float64         `krigo:"rate_vol,optional" check:"min=0,max=0.2" unit:"normal_vol"`
 }
 
 // motion is how one factor moves, by the year.
@@ -120,7 +120,7 @@ func (c Simulated) motions(e env) map[string]motion {
 		volOfVol, _ := c.VolOfVol.For(equity)
 		add(factor.Vol.Of(equity), 0, volOfVol)
 		if c.followsHeston(equity, e) && vol > 0 { // lognormal, with the variance's own mean and spread to first order
-			years := c.HorizonDays / market.DaysPerYear
+			years := c.HorizonDays / e.Market.DaysPerYear
 			share := -math.Expm1(-levels[factor.Kappa.Of(equity)] * years)
 			add(factor.Variance.Of(equity), math.Log1p((levels[factor.Theta.Of(equity)]/(vol*vol)-1)*share)/years, levels[factor.Xi.Of(equity)]/vol)
 		}
@@ -145,7 +145,7 @@ func (c Simulated) simulate(ctx context.Context, m *market.Market, factors []str
 		return nil, err
 	}
 	const step = 0
-	years, chunks := c.HorizonDays/market.DaysPerYear, parallel.Split(c.Count, 2048)
+	years, chunks := c.HorizonDays/m.DaysPerYear, parallel.Split(c.Count, 2048)
 	return levels, parallel.Each(ctx, len(chunks), func(_ context.Context, chunk int) error {
 		r := chunks[chunk]
 		normals := make([]float64, r.Len())

@@ -35,7 +35,9 @@ func (c Stress) build(e env) *Set {
 			if how == "" || len(e.Market.Currencies) > 0 && name == factor.FX.Of(e.Market.Currencies[0]) { // the base is always worth 1
 				continue
 			}
-			e.checkLevel(name, level, s.Name, s.At.Of(how))
+			if e.checkLevel(name, level, s.Name, s.At.Of(how), "") && e.question(name, level) != nil {
+				e.Diags.Warnf(s.At.Of(how), `%s is %.4g%% in scenario %q. A shock is a fraction: write 0.01, "1%%" or "100bp".`, name, 100*level, s.Name)
+			}
 			if levels[name] == nil {
 				levels[name] = slices.Repeat([]float64{today}, len(names))
 			}

@@ -29,6 +29,17 @@ type Files map[string]File
 // Numbers is one number, under the key All, or a number for each name.
 type Numbers map[string]float64
 
+// Texts is one string, under the key All, or a string for each name.
+type Texts map[string]string
+
+// For returns the string that applies to a name, or "".
+func (t Texts) For(name string) string {
+	if text, ok := t[name]; ok {
+		return text
+	}
+	return t[All]
+}
+
 // All is the key of a single value that was given in place of a map.
 const All = "*"
 
@@ -67,6 +78,7 @@ const (
 	NumberOrFileType = "number or file"
 	FilesType        = "files"
 	NumbersType      = "numbers"
+	TextsType        = "texts"
 	RecordType       = "record"
 	RecordsType      = "records"
 	PortfolioType    = "portfolio"
@@ -80,6 +92,7 @@ var Codec = schema.Codec{
 	reflect.TypeFor[NumberOrFile]():  {Type: NumberOrFileType},
 	reflect.TypeFor[Files]():         {Type: FilesType},
 	reflect.TypeFor[Numbers]():       {Type: NumbersType},
+	reflect.TypeFor[Texts]():         {Type: TextsType},
 	reflect.TypeFor[Record]():        {Type: RecordType},
 	reflect.TypeFor[Records]():       {Type: RecordsType},
 	reflect.TypeFor[Portfolio]():     {Type: PortfolioType},

@@ -27,12 +27,11 @@ func monthNamed(word string) int {
 }
 
 var (
-	weekday     = `^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?`
-	timeOfDay   = `(?:(?:t|,? +|:)\d{1,2}:\d\d.*)?$`
-	inDigits    = regexp.MustCompile(weekday + `(\d{4}|\d{1,2})(?:[-/]|\. ?)(\d{1,2})(?:[-/]|\. ?)(\d{4}|\d{1,2})` + timeOfDay)
-	dayFirst    = regexp.MustCompile(weekday + `(\d{4}|\d{1,2})(?:st|nd|rd|th)?[-/. ]*(\pL{3,})[-/., ]*(\d{4}|\d{1,2})` + timeOfDay)
-	monthFirst  = regexp.MustCompile(weekday + `(\pL{3,})[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)` + timeOfDay)
-	tenorInUnit = regexp.MustCompile(`^(\d+(?:\.\d+)?) ?(d|days?|w|wk|weeks?|m|mo|months?|y|yr|years?)$`)
+	weekday    = `^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?`
+	timeOfDay  = `(?:(?:t|,? +|:)\d{1,2}:\d\d.*)?$`
+	inDigits   = regexp.MustCompile(weekday + `(\d{4}|\d{1,2})(?:[-/]|\. ?)(\d{1,2})(?:[-/]|\. ?)(\d{4}|\d{1,2})` + timeOfDay)
+	dayFirst   = regexp.MustCompile(weekday + `(\d{4}|\d{1,2})(?:st|nd|rd|th)?[-/. ]*(\pL{3,})[-/., ]*(\d{4}|\d{1,2})` + timeOfDay)
+	monthFirst = regexp.MustCompile(weekday + `(\pL{3,})[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)` + timeOfDay)
 )
 
 // written is a date's numbers. If it is open, its day and its month may be the other way round.
@@ -153,7 +152,7 @@ func (t *Table) dateOrder(column int) dateOrder {
 func (t *Table) shownOrder(from, to int) (order dateOrder) {
 	for _, row := range slices.Backward(t.Rows) {
 		for column := from; column < to; column++ {
-			if column != from && !t.shape.wants(t.Keys[column]) || t.Keys[column] == "id" {
+			if column != from && !t.wanted(column) || t.Keys[column] == "id" {
 				continue
 			}
 			for part := range strings.SplitSeq(row.cell(column), "|") {
@@ -170,27 +169,11 @@ func (t *Table) shownOrder(from, to int) (order dateOrder) {
 	return order
 }
 
-// Tenor reads a length of time such as 3M or "10 Yr", in years.
-func Tenor(text string) (years float64, ok bool) {
-	parts := tenorInUnit.FindStringSubmatch(strings.ToLower(text))
-	if parts == nil {
-		return 0, false
+// AssumeMonthFirst is for a publisher that always writes the month first. Dates that show
+// otherwise, as after a spreadsheet has saved them again, are still believed.
+func (t *Table) AssumeMonthFirst(column int) {
+	t.format.DateOrder = ""
+	if t.shownOrder(column, column+1).dayFirst == nil {
+		t.format.DateOrder = "mdy"
 	}
-	count, _ := strconv.ParseFloat(parts[1], 64)
-	return count / map[byte]float64{'d': 365, 'w': 365.0 / 7, 'm': 12, 'y': 1}[parts[2][0]], true
-}
-
-// moment parses a date, a tenor or a number of years.
-func (t *Table) moment(cell string, column int) (any, error) {
-	if isNumberedDay(cell) || strings.Trim(cell, "0123456789") != "." && isDate(cell) {
-		return t.date(cell, column)
-	}
-	years, err := t.number(cell, column)
-	if !errors.Is(err, errNotNumber) {
-		return years, err
-	}
-	if years, ok := Tenor(cell); ok {
-		return years, nil
-	}
-	return nil, errors.New("is neither a date, such as 2026-01-15, nor a number of years")
 }

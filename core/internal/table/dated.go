@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-var dateWords = strings.Fields("date dates day time timestamp datetime observation_date trade_date time_period as_of datum data fecha")
+var dateWords = strings.Fields("date dates day time timestamp datetime observation_date effective_date trade_date time_period as_of datum data fecha")
 
 // findDates returns the first row of a dated table, and its column of dates. That is the first
 // column that is headed as one, or else the leftmost that has dates in two rows running.
@@ -80,6 +80,12 @@ func (r Reader) findDated(t *Table) (header *record, columns []string, body []*r
 			header = levels[i]
 		}
 	}
+	for _, row := range records[:slices.Index(records, levels[0])] {
+		t.Titles = append(t.Titles, row.filled()...)
+	}
+	if len(levels) == 1 && lacksCorner(header, records[first:], column) {
+		header.cells = slices.Insert(header.cells, 0, "")
+	}
 	width := len(header.cells)
 	if first < len(records) && header.width >= len(records[first].cells) && len(levels) > 1 { // merged cells leave a level short
 		width = max(width, len(records[first].cells))
@@ -93,5 +99,28 @@ func (r Reader) findDated(t *Table) (header *record, columns []string, body []*r
 	t.DateColumn = column
 	return header, pad(header), records[first:]
 }
+
+// lacksCorner reports whether a header has no cell above the dates, as R and Kenneth French write one.
+func lacksCorner(header *record, body []*record, dateColumn int) bool {
+	if dateColumn > 0 || header.cells[0] == "" || slices.Contains(dateWords, Key(header.cells[0])) {
+		return false
+	}
+	rows := 0
+	for _, row := range body[:min(len(body), searched)] {
+		if !startsWithDigit(row.cell(0)) { // a note
+			continue
+		}
+		if row.width != header.width+1 || len(row.cells) > len(header.cells)+1 {
+			return false
+		}
+		if len(row.cells) > len(header.cells) {
+			rows++
+		}
+	}
+	return 2*rows > min(len(body), searched)
+}
+
+// IsDated reports whether the table has a row for each day.
+func (t *Table) IsDated() bool { return t.shape.dated }
 
 func startsWithDigit(cell string) bool { return cell != "" && '0' <= cell[0] && cell[0] <= '9' }

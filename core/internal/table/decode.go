@@ -3,14 +3,12 @@ package table
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/schema"
-	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
 // Decoder turns rows into values that fit a schema.
@@ -25,111 +23,123 @@ type Decoder struct {
 	// end before its column, and if there is none, another column of numbers is questioned.
 	Weighty string
 
-	checked map[columnCheck]bool
+	warned map[warning]bool
 }
 
-type columnCheck struct {
-	table *Table
-	field *schema.Field
+// warning is a kind of warning about a column. It goes by name, since each row that is written in
+// the workflow is a table of its own.
+type warning struct{ column, about string }
+
+// warnOnce gives a warning about a cell, unless its column has had one about the same thing.
+func (d *Decoder) warnOnce(c cell, about, message string) {
+	key := warning{c.header(), about}
+	if d.warned[key] {
+		return
+	}
+	if d.warned == nil {
+		d.warned = map[warning]bool{}
+	}
+	d.warned[key] = true
+	d.Diags.Warnf(c.at(), "%s", message)
+}
+
+// cell is the text that a row has for a field, or one element of a list there.
+type cell struct {
+	Row
+	field  *schema.Field // nil if it serves none
+	column int           // -1 if the text is derived, or if there is none
+	text   string
+}
+
+func (c cell) header() string {
+	if c.column < 0 {
+		return c.field.GetName()
+	}
+	return c.table.Columns[c.column]
+}
+
+func (c cell) at() diag.Place {
+	if c.block != nil || c.column < 0 {
+		return c.At(c.header())
+	}
+	return c.AtColumn(c.column)
 }
 
 // Decode returns a row's values, and whether they are all there and valid.
 func (d *Decoder) Decode(row Row, fields []*schema.Field) (values map[string]any, ok bool) {
 	values, ok = make(map[string]any, len(fields)), true
+	taken := d.aliasedColumns(row, fields)
+	read := func(c cell) {
+		value, err := d.decode(c, values["start"])
+		if err != nil {
+			d.Diags.Errorf(c.at(), "%s %v", c.field.GetName(), err)
+			ok = false
+		} else if value != nil {
+			values[c.field.GetName()] = value
+		}
+	}
+	var tenors []cell // which need the start
 	for _, f := range fields {
-		name := f.GetName()
-		if !d.usable(row.table, f, fields) {
+		switch c, found := d.find(row, f, fields, taken); {
+		case !found:
 			ok = false
-			continue
+		case row.table.isTenor(c.column):
+			tenors = append(tenors, c)
+		default:
+			read(c)
 		}
-		value, err := d.decode(row, f)
-		switch {
-		case name == d.Weighty && row.Short(row.table.Index(name)):
-			d.Diags.Errorf(row.At(name), "this row ends before its %s, so a cell may be missing. Give it a separator for every column.", name)
-			ok = false
-		case err != nil:
-			d.Diags.Errorf(row.At(name), "%s %v", name, err)
-			ok = false
-		case value != nil:
-			values[name] = value
-		}
+	}
+	for _, c := range tenors {
+		read(c)
 	}
 	return values, ok
 }
 
-// usable checks, once for each table, that a field's column is there once, or else that
-// the field is optional and no other column looks like a slip for it.
-func (d *Decoder) usable(t *Table, f *schema.Field, fields []*schema.Field) bool {
-	if ok, done := d.checked[columnCheck{t, f}]; done {
-		return ok
+// find returns what a row has for a field, which may be nothing. It returns false once it has
+// reported why the row cannot serve the field.
+func (d *Decoder) find(row Row, f *schema.Field, fields []*schema.Field, taken []int) (_ cell, ok bool) {
+	name, t := f.GetName(), row.table
+	if text, derived := row.derived[name]; derived {
+		return cell{row, f, -1, text}, true
 	}
-	var same, spare []string
-	for i, key := range t.Keys {
-		if key == f.GetName() {
-			same = append(same, t.Columns[i])
-		} else if schema.Find(fields, key) == nil && !slices.Contains(d.Known, key) {
-			spare = append(spare, t.Columns[i])
-		}
+	b := d.bind(t, f)
+	if b.empty() {
+		return cell{row, f, -1, ""}, d.checkAbsent(t, f, fields)
 	}
-	failed := d.Diags.Watch()
-	switch near := nearMiss(f, spare); {
-	case len(same) > 1:
-		d.Diags.Errorf(t.At, "%q and %q are both taken for %s. Rename one.", same[0], same[1], f.GetName())
-	case len(same) == 1:
-	case near != "":
-		d.Diags.Errorf(t.At, "there is no %s, but there is %q. Did you mean %q? Rename it either way.", f.GetName(), near, f.GetName())
-	case !f.GetOptional():
-		d.Diags.Errorf(t.At, "there is no %s, which is required", f.GetName())
-	case f.GetName() == d.Weighty:
-		for _, column := range spare {
-			if IsNumber(t.Rows[0].cell(slices.Index(t.Columns, column))) && column != "" {
-				d.Diags.Warnf(t.At, "there is no %s, so it takes its default. If %q holds it, rename that.", f.GetName(), column)
-			}
-		}
+	column, err := b.column(row, taken)
+	if err != nil {
+		d.Diags.Errorf(t.At, "%v", err)
+		return cell{}, false
 	}
-	if d.checked == nil {
-		d.checked = map[columnCheck]bool{}
+	if name == d.Weighty && row.Short(t.Index(name)) {
+		d.Diags.Errorf(row.At(name), "this row ends before its %s, so a cell may be missing. Give it a separator for every column.", name)
+		return cell{}, false
 	}
-	d.checked[columnCheck{t, f}] = !failed()
-	return !failed()
-}
-
-// nearMiss returns the column that seems meant for a field, or "". For an optional one it asks for a
-// closer likeness, since it then stops a run that could have gone on.
-func nearMiss(f *schema.Field, spare []string) string {
-	name := f.GetName()
-	for _, column := range spare {
-		stem, _, _ := strings.Cut(strings.ReplaceAll(column, "[", "("), "(")
-		for _, text := range []string{squash(column), squash(stem)} {
-			if suggest.Distance(text, squash(name)) <= len(name)/4 || slices.Contains(synonyms[text], name) {
-				return column
-			}
-		}
-	}
-	if f.GetOptional() {
-		return ""
-	}
-	return suggest.Nearest(name, spare)
+	t.Understand(column, name)
+	return cell{row, f, column, row.cell(column)}, true
 }
 
 // leftOut reports whether a mark stands for no value. A default is not put in place of a lookup that failed.
-func leftOut(cell string, f *schema.Field) bool {
-	return Missing(cell) && (len(f.GetDefaultJson()) == 0 || cell == "-" || strings.EqualFold(cell, "n/a"))
+func leftOut(text string, f *schema.Field) bool {
+	return Missing(text) && (len(f.GetDefaultJson()) == 0 || text == "-" || strings.EqualFold(text, "n/a"))
 }
 
-func (d *Decoder) decode(row Row, f *schema.Field) (any, error) {
-	column := row.table.Index(f.GetName())
-	switch cell := row.cell(column); {
-	case f.GetOptional() && (cell == "" || f.GetType() != schema.Text && f.GetName() != d.Weighty && leftOut(cell, f)):
+// decode returns the value in a cell. The start is the row's, if it has one.
+func (d *Decoder) decode(c cell, start any) (any, error) {
+	f := c.field
+	marked := f.GetType() != schema.Text && f.GetName() != d.Weighty && leftOut(c.text, f)
+	switch {
+	case f.GetOptional() && (c.text == "" || marked):
 		return schema.Default(f), nil
-	case cell == "":
+	case c.text == "":
 		return nil, errors.New("is missing")
 	case f.GetCollection() != schema.List:
-		return d.element(row.table, f, cell, column)
+		return d.element(c, start)
 	}
 	var list []any
-	for part := range strings.SplitSeq(row.cell(column), "|") {
-		value, err := d.element(row.table, f, strings.TrimSpace(part), column)
+	for part := range strings.SplitSeq(c.text, "|") {
+		c.text = strings.TrimSpace(part)
+		value, err := d.element(c, start)
 		if err != nil {
 			return nil, err
 		}
@@ -138,54 +148,78 @@ func (d *Decoder) decode(row Row, f *schema.Field) (any, error) {
 	return list, nil
 }
 
-var truths = map[string]bool{"true": true, "t": true, "yes": true, "y": true, "1": true, "false": false, "f": false, "no": false, "n": false, "0": false}
-
-func (d *Decoder) element(t *Table, f *schema.Field, text string, column int) (_ any, err error) {
-	var parsed any
-	switch f.GetType() {
-	case schema.Number, schema.Integer:
-		parsed, err = t.number(text, column)
-	case schema.Date:
-		parsed, err = t.date(text, column)
-	case schema.Time:
-		parsed, err = t.moment(text, column)
-	case schema.Bool:
-		var known bool
-		if parsed, known = truths[strings.ToLower(text)]; !known {
-			err = errors.New("is neither true nor false")
-		}
-	case schema.Text, schema.Equity, schema.Currency, schema.Factor:
-		parsed = spelledOut(text, f.GetChoices())
-	default:
-		err = errors.New("cannot be given in a table")
-	}
+func (d *Decoder) element(c cell, start any) (any, error) {
+	parsed, err := d.parse(c, start)
 	if err != nil {
-		return nil, errors.New(Quote(text) + " " + err.Error())
+		return nil, fmt.Errorf("%s %w", Quote(c.text), err)
 	}
-	value, err := d.Scope.Admit(f, parsed)
-	if x, isNumber := parsed.(float64); err != nil && isNumber && f.GetMax() == 1 && math.Abs(x) > 1 && math.Abs(x) <= 100 {
-		return nil, fmt.Errorf("%s %w. If %g%% is meant, write it with its %% sign.", Quote(text), err, x) //nolint:revive,staticcheck // a sentence for the user
-	} else if err != nil {
-		return nil, errors.New(Quote(text) + " " + err.Error())
+	number, isNumber := parsed.(amount)
+	if isNumber {
+		parsed = number.value
+	}
+	value, err := d.Scope.Admit(c.field, parsed)
+	if err != nil {
+		return nil, fmt.Errorf("%s %w%s", Quote(c.text), err, c.unitHint(number))
+	}
+	if isNumber {
+		d.question(c, number)
 	}
 	return value, nil
 }
 
-// spelledOut returns the one choice that some text stands for, as C does for call and
-// "Down-and-Out" for down_out, or else the text.
-func spelledOut(text string, choices []string) string {
-	if len(choices) == 0 || slices.Contains(choices, text) {
-		return text
+var truths = map[string]bool{
+	"true": true, "t": true, "yes": true, "y": true, "1": true,
+	"false": false, "f": false, "no": false, "n": false, "0": false,
+}
+
+// parse returns an amount, a date, a bool or a string.
+func (d *Decoder) parse(c cell, start any) (any, error) {
+	switch c.field.GetType() {
+	case schema.Number, schema.Integer:
+		return c.number()
+	case schema.Date:
+		return c.table.date(c.text, c.column)
+	case schema.Time:
+		return c.moment(start)
+	case schema.Bool:
+		truth, known := truths[strings.ToLower(c.text)]
+		if !known {
+			return nil, errors.New("is neither true nor false")
+		}
+		return truth, nil
+	case schema.Text, schema.Equity, schema.Currency, schema.Factor:
+		return Spell(c.text, c.field.GetChoices()), nil
 	}
-	short := squash(strings.Replace(Key(text), "_and_", "_", 1))
-	if i := slices.IndexFunc(choices, func(choice string) bool { return squash(choice) == short }); i >= 0 {
-		return choices[i]
+	return nil, errors.New("cannot be given in a table")
+}
+
+// moment returns a date, or an amount of years. A column of tenors counts from the start.
+func (c cell) moment(start any) (any, error) {
+	unit := c.unit()
+	serial := isNumberedDay(c.text) && unit != units.Days
+	if serial || strings.Trim(c.text, "0123456789") != "." && isDate(c.text) {
+		return c.table.date(c.text, c.column)
 	}
-	begun := slices.DeleteFunc(slices.Clone(choices), func(choice string) bool { return !strings.HasPrefix(squash(choice), short) })
-	if len(begun) == 1 && short != "" && !startsWithDigit(short) && !strings.Contains(begun[0], "_") {
-		return begun[0]
+	length, err := c.amount()
+	tenor := unit.Tenor(length.value)
+	if errors.Is(err, errNotNumber) {
+		var ok bool
+		if tenor, ok = units.ParseTenor(c.text); !ok {
+			return nil, errors.New("is neither a date, such as 2026-01-15, nor a number of years")
+		}
+		length.unit = units.Years
+	} else if err != nil {
+		return nil, err
 	}
-	return text
+	length.value = tenor.Years()
+	if !c.table.isTenor(c.column) {
+		return length, nil
+	}
+	if date, ok := schema.DateOf(start); ok {
+		return tenor.After(date), nil
+	}
+	length.value += schema.Years(start)
+	return length, nil
 }
 
 // Quote returns a cell in quotes, cut short if it is long.

@@ -14,6 +14,11 @@ const searched = 100
 // else reported: a row that is lost in silence is worse than a note that is refused.
 func (r Reader) layOut(s *sheet, shape Shape) *Table {
 	s.dropEmptyColumns()
+	if shape.orDated && !shape.namesAll(s.records) {
+		if _, _, found := findDates(s.records); found {
+			shape = Dated
+		}
+	}
 	t := &Table{format: r.Format, shape: shape, sheet: s}
 	find := r.findNamed
 	if shape.dated {
@@ -25,6 +30,7 @@ func (r Reader) layOut(s *sheet, shape Shape) *Table {
 	}
 	t.At = s.place(header)
 	t.name(columns)
+	t.reading = r.Log.add(t)
 	for _, row := range body[:r.endOf(t, body)] {
 		switch {
 		case slices.Equal(row.cells, header.cells) || len(row.cells) == 1 && row.cells[0][0] == '#' && len(columns) > 1 && !Missing(row.cells[0]):
@@ -46,7 +52,9 @@ func (s *sheet) dropEmptyColumns() {
 		margin = min(margin, slices.IndexFunc(s.records[i].cells, func(cell string) bool { return cell != "" }))
 	}
 	for i := 0; margin > 0 && i < len(s.records); i++ {
-		s.records[i].cells, s.records[i].width = s.records[i].cells[margin:], s.records[i].width-margin
+		r := s.records[i]
+		r.cells, r.exact = r.cells[margin:], r.exact[min(margin, len(r.exact)):]
+		r.width -= margin
 	}
 }
 

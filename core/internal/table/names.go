@@ -5,14 +5,17 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/krigo-risk/krigo/core/internal/units"
 )
 
 // Shape is what a table is expected to hold, which tells its header from the lines around it.
 type Shape struct {
-	wanted map[string]string // names, by their squashed form
-	also   func(column string) bool
-	dated  bool
-	sheet  string // the one to read, if a workbook has it and the user names none
+	wanted  map[string]string // names, by their squashed form
+	also    func(column string) bool
+	dated   bool
+	orDated bool
+	sheet   string // the one to read, if a workbook has it and the user names none
 }
 
 // Named is the shape of a table that has some of the given columns.
@@ -30,43 +33,15 @@ func (s Shape) Or(knows func(column string) bool) Shape {
 	return s
 }
 
+// OrDated lets a table that lacks some of the shape's columns be a dated one. In a workbook the
+// named sheet is then the usual one.
+func (s Shape) OrDated(sheet string) Shape {
+	s.orDated, s.sheet = true, sheet
+	return s
+}
+
 // Dated is the shape of a table that has a row for each day, and numbers in its other columns.
 var Dated = Shape{dated: true}
-
-// synonyms gives what else people call a column. One counts only in a table that wants that column and lacks it.
-var synonyms = invert(map[string]string{
-	"id":          "trade_id trade trade_ref ref reference deal deal_id",
-	"type":        "product product_type instrument instrument_type trade_type",
-	"quantity":    "qty units shares position",
-	"underlying":  "ticker symbol underlier underlyings asset",
-	"option":      "option_type call_put put_call cp pc right",
-	"strike":      "strike_price",
-	"maturity":    "expiry expiration expiry_date expiration_date exp_date maturity_date end_date",
-	"start":       "start_date effective_date",
-	"currency":    "ccy",
-	"barrier":     "barrier_level",
-	"netting_set": "netting_set_id",
-	"name":        "ticker symbol underlying equity scenario",
-	"spot":        "price last close spot_price",
-	"vol":         "volatility implied_vol implied_volatility iv sigma",
-	"dividend":    "div dividends dividend_yield div_yield",
-	"time":        "tenor term maturity years date",
-	"rate":        "zero zero_rate",
-	"pnl":         "p&l profit_and_loss profit_loss",
-	"var":         "value_at_risk",
-	"es":          "expected_shortfall",
-})
-
-func invert(lists map[string]string) map[string][]string {
-	inverse := map[string][]string{}
-	for name, list := range lists {
-		for synonym := range strings.FieldsSeq(list) {
-			inverse[squash(synonym)] = append(inverse[squash(synonym)], name)
-			slices.Sort(inverse[squash(synonym)])
-		}
-	}
-	return inverse
-}
 
 // Key returns the form in which column names are compared: "Netting Set" is netting_set.
 func Key(column string) string {
@@ -75,36 +50,69 @@ func Key(column string) string {
 
 func squash(column string) string { return strings.ReplaceAll(Key(column), "_", "") }
 
-var unitPattern = regexp.MustCompile(`^(.+?)\s*(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:\bin )?(%))$`)
+// heading is what the header says of a column.
+type heading struct {
+	header   string // as written
+	name     string // without its unit
+	squashed string // that name
+	unit     units.Unit
+	money    bool // it names a currency
+	loose    bool // with its unit it may be something else, as "Settlement Days" is no settlement
+	wanted   bool // it may stand for some key of the shape
+	excused  bool // it is read by other means than a Decoder
+}
 
-// splitUnit parts a name from a unit that leaves its figures as they are, or that is %. Any other,
-// such as thousands, stays in the name, which then is not taken for the column that it resembles.
-func splitUnit(column string) (name, unit string) {
-	if !strings.ContainsAny(column, ")]%") {
-		return column, ""
+var (
+	unitInBrackets = regexp.MustCompile(`^(.+?)\s*[(\[](?:in )?([^()\[\]]+)[)\]]$`)
+	unitAsSuffix   = regexp.MustCompile(`^(.+?)(?:\s*(?:\bin )?(%)|[ _]+(?:in[ _])?((?i:bps?|pct|percent|days|months|years)))$`)
+)
+
+// splitUnit parts a name from a unit that is known, or from a currency. Any other, such as
+// thousands, stays in the name, which then is not taken for the column that it resembles.
+func splitUnit(column string) heading {
+	h := heading{header: column, name: column}
+	if !strings.ContainsAny(column, ")]% _") {
+		return h
 	}
-	if parts := unitPattern.FindStringSubmatch(column); parts != nil {
-		if unit = parts[2] + parts[3]; isCurrency(unit) || slices.Contains([]string{"%", "y", "yrs", "years"}, strings.ToLower(unit)) {
-			return parts[1], unit
+	if parts := unitInBrackets.FindStringSubmatch(column); parts != nil {
+		h.unit, h.money = units.Named(parts[2]), isCurrency(parts[2])
+		if h.unit != "" || h.money {
+			h.name = parts[1]
 		}
+		h.loose = h.unit != "" && h.unit != units.Years && parts[2] != "%"
+	} else if parts := unitAsSuffix.FindStringSubmatch(column); parts != nil {
+		h.name, h.unit = parts[1], units.Named(parts[2]+parts[3])
+		h.loose = parts[2] == ""
 	}
-	return column, ""
+	return h
+}
+
+func (s Shape) heading(column string) heading {
+	h := splitUnit(column)
+	whole := squash(column)
+	if impliedUnits[whole] != "" {
+		h = heading{header: column, name: column, unit: impliedUnits[whole]}
+	}
+	h.squashed = squash(h.name)
+	if h.squashed != whole && s.wanted[whole] != "" { // a term such as spread_bp has its unit in its name
+		return heading{header: column, name: column, squashed: whole}
+	}
+	return h
 }
 
 // keys returns the key of each column.
-func (s Shape) keys(columns []string) []string {
-	keys, plain := make([]string, len(columns)), make([]string, len(columns))
-	for i, column := range columns {
-		name, _ := splitUnit(column)
-		plain[i] = squash(name)
-		if keys[i] = s.wanted[plain[i]]; keys[i] == "" {
-			keys[i] = Key(column)
+func (s Shape) keys(headings []heading) []string {
+	keys := make([]string, len(headings))
+	for i, h := range headings {
+		keys[i] = s.wanted[h.squashed]
+		if keys[i] == "" || h.loose {
+			keys[i] = Key(h.header)
 		}
 	}
 	named := slices.Clone(keys)
-	for i := range columns {
-		for _, name := range synonyms[plain[i]] {
-			if s.wanted[plain[i]] == "" && s.wants(name) && !slices.Contains(named, name) {
+	for i, h := range headings {
+		for _, name := range synonyms[h.squashed] {
+			if s.wanted[h.squashed] == "" && !h.loose && s.wants(name) && !slices.Contains(named, name) {
 				keys[i] = name
 			}
 		}
@@ -116,19 +124,43 @@ func (s Shape) wants(key string) bool { return s.wanted[squash(key)] != "" }
 
 // recognised returns how many of some cells name a column of the shape.
 func (s Shape) recognised(cells []string) (count int) {
-	for i, key := range s.keys(cells) {
-		if key != "" && (s.wants(key) || s.also != nil && s.also(cells[i])) {
+	for _, cell := range cells {
+		if s.knows(cell) {
 			count++
 		}
 	}
 	return count
 }
 
+func (s Shape) knows(column string) bool {
+	h := s.heading(column)
+	return h.squashed != "" && (len(s.meanings(h)) > 0 || s.also != nil && s.also(column))
+}
+
+// meanings returns the wanted keys that a column may stand for.
+func (s Shape) meanings(h heading) (keys []string) {
+	for _, key := range slices.Concat([]string{s.wanted[h.squashed]}, synonyms[h.squashed], looseSynonyms[h.squashed]) {
+		if s.wants(key) {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+// namesAll reports whether some line near the top names every column of the shape.
+func (s Shape) namesAll(records []*record) bool {
+	return slices.ContainsFunc(records[:min(len(records), searched)], func(r *record) bool {
+		t := Table{shape: s}
+		t.name(r.cells)
+		return len(t.candidates) == len(s.wanted)
+	})
+}
+
 // fits reports whether a sheet seems to hold a table of the shape.
 func (s Shape) fits(candidate *sheet) bool {
+	_, _, dated := findDates(candidate.records)
 	if s.dated {
-		_, _, found := findDates(candidate.records)
-		return found
+		return dated
 	}
-	return slices.ContainsFunc(candidate.records, func(r *record) bool { return s.recognised(r.cells) >= max(2, len(r.filled())*2/3) })
+	return dated && s.orDated || slices.ContainsFunc(candidate.records, func(r *record) bool { return s.recognised(r.cells) >= max(2, len(r.filled())*2/3) })
 }

@@ -13,6 +13,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/currency"
+
+	"github.com/krigo-risk/krigo/core/internal/units"
 )
 
 // The errors of a cell read on from its text, as in `strike "x" is not a number`.
@@ -38,12 +40,16 @@ func isCurrency(text string) bool {
 
 // numeral is a number as it is written, with its sign and its symbols taken off.
 type numeral struct {
-	digits            string // with their marks
-	exponent          int
-	negative, percent bool
+	digits   string // with their marks
+	exponent int
+	negative bool
+	unit     units.Unit // percent or basis points, if a sign says so
+	money    bool       // it has a currency
 }
 
 var numeralPattern = regexp.MustCompile(`^([^\d.,]*)([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(?:[eE]([-+]?\d{1,3}))?([^\d.,]*)$`)
+
+var unitSign = regexp.MustCompile(`%|\b(?i:bps?)\b`)
 
 var plainSigns = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "−", "-", "–", "-")
 
@@ -58,7 +64,10 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 	n = numeral{digits: parts[2]}
 	n.exponent, _ = strconv.Atoi(parts[3])
 	before, after := parts[1], parts[4]
-	after, n.percent = cut(after, "%")
+	if sign := unitSign.FindString(after); sign != "" {
+		after, _ = cut(after, sign)
+		n.unit = units.Named(sign)
+	}
 	signs := 0
 	for _, sign := range [][2]string{{"(", ")"}, {"-", ""}, {"", "-"}, {"+", ""}} {
 		if strings.Contains(before, sign[0]) && strings.Contains(after, sign[1]) {
@@ -68,7 +77,8 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 		}
 	}
 	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
-	return n, signs <= 1 && (before+after == "" || !n.percent && (before == "" || after == "") && isCurrency(before+after))
+	n.money = n.unit == "" && (before == "" || after == "") && isCurrency(before+after)
+	return n, signs <= 1 && (before+after == "" || n.money)
 }
 
 // bare reports whether the digits have one point at most and no other mark, as those of most files do.
@@ -145,7 +155,7 @@ func (t *Table) decimalMark() marks {
 	t.marks = &marks{t.format.Decimal, fmt.Sprintf("decimal = %q", t.format.Decimal)}
 	var columns []int
 	for i, key := range t.Keys {
-		label := slices.Contains([]string{"id", "name", "netting_set", "underlying"}, key) || t.shape.also == nil && !t.shape.wants(key)
+		label := slices.Contains([]string{"id", "name", "netting_set", "counterparty", "underlying"}, key) || t.shape.also == nil && !t.wanted(i)
 		if t.shape.dated && i != t.DateColumn || !t.shape.dated && !label {
 			columns = append(columns, i)
 		}
@@ -153,10 +163,10 @@ func (t *Table) decimalMark() marks {
 	for i := 0; t.marks.decimal == "" && i < len(t.Rows); i++ {
 		for _, column := range columns {
 			for part := range strings.SplitSeq(t.Rows[i].cell(column), "|") {
-				if !strings.ContainsAny(part, ".,") || t.marks.decimal != "" {
+				if !strings.ContainsAny(part, ".,") || t.marks.decimal != "" || t.Rows[i].isExact(column) {
 					continue
 				}
-				// A workbook stores true numbers with a point, whatever its text cells have.
+				// In a workbook, a true number that was turned into text keeps its point.
 				if n, ok := parseNumeral(strings.TrimSpace(part)); ok && n.mark() != "" && (t.sheet.delimiter != 0 || !isPlain(part)) {
 					t.marks = &marks{n.mark(), fmt.Sprintf("line %d has %s", t.Rows[i].line, Quote(part))}
 				}
@@ -171,39 +181,42 @@ func isPlain(cell string) bool {
 	return err == nil
 }
 
-// Number parses a cell as a finite number. A percentage is a fraction.
-func (r Row) Number(column int) (float64, error) { return r.table.number(r.cell(column), column) }
+// amount is a number, and how it was written.
+type amount struct {
+	value float64    // a fraction, if it was in percent or basis points
+	unit  units.Unit // its own, or else its column's
+	money bool
+}
 
-func (t *Table) number(cell string, column int) (float64, error) {
-	n, ok := parseNumeral(cell)
+// parseAmount reads a finite number. The unit is that of its column, and exact says that its decimal mark is a point.
+func (t *Table) parseAmount(text string, unit units.Unit, exact bool) (amount, error) {
+	n, ok := parseNumeral(text)
 	if !ok {
-		return 0, errNotNumber
+		return amount{}, errNotNumber
 	}
 	mark := "."
-	if strings.ContainsAny(n.digits, ".,") {
+	if !exact && strings.ContainsAny(n.digits, ".,") {
 		var err error
-		if mark, err = t.markFor(cell, n); err != nil {
-			return 0, err
+		if mark, err = t.markFor(text, n); err != nil {
+			return amount{}, err
 		}
 	}
 	plain, ok := n.under(mark)
-	if !ok && IsNumber(cell) {
-		return 0, fmt.Errorf("does not have the file's decimal mark, which is %q since %s", mark, t.decimalMark().why)
+	if !ok && IsNumber(text) {
+		return amount{}, fmt.Errorf("does not have the file's decimal mark, which is %q since %s", mark, t.decimalMark().why)
 	}
-	if n.percent || t.percent[column] {
-		n.exponent -= 2
-	}
-	if n.exponent != 0 {
-		plain += "e" + strconv.Itoa(n.exponent)
+	unit = cmp.Or(n.unit, unit)
+	if exponent := n.exponent + unit.Exponent(); exponent != 0 {
+		plain += "e" + strconv.Itoa(exponent)
 	}
 	x, err := strconv.ParseFloat(plain, 64)
 	if !ok || err != nil || math.IsInf(x, 0) {
-		return 0, errNotNumber
+		return amount{}, errNotNumber
 	}
 	if n.negative {
-		return -x, nil
+		x = -x
 	}
-	return x, nil
+	return amount{x, unit, n.money}, nil
 }
 
 func (t *Table) markFor(cell string, n numeral) (string, error) {

@@ -25,6 +25,13 @@ type Reader struct {
 	Files  source.Files
 	Diags  *diag.List
 	Format Format
+	Log    *Log // may be nil
+}
+
+// With returns the reader of a block that has the given settings.
+func (r Reader) With(format Format) Reader {
+	r.Format = format
+	return r
 }
 
 // sheet is the lines of a file, or of a workbook's sheet, before any is taken for a header.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/internal/schema"
 )
 
 // Format settles what a file leaves open. Every block that names a file has these settings.
@@ -18,6 +19,12 @@ type Format struct {
 	Sheet     string `krigo:"sheet,optional"`
 	HeaderRow int    `krigo:"header_row,optional" check:"min=1"`
 	Encoding  string `krigo:"encoding,optional"`
+
+	// Units says how the numbers in some columns are written. A column goes by its header or by what it is taken for.
+	Units map[string]string `krigo:"units,optional" oneof:"fraction|percent|bp|years|months|days"`
+
+	// Labels are columns that the user knows to be of no account, so that they earn no warning.
+	Labels []string `krigo:"labels,optional"`
 }
 
 // Table is a header and rows of text.
@@ -30,14 +37,19 @@ type Table struct {
 	// A dated table has a column of dates, and may have several rows of headers.
 	DateColumn int
 	Levels     [][]string
+	Titles     []string // the text above those
 
-	format  Format
-	shape   Shape
-	sheet   *sheet         // nil if the table is written in the workflow
-	index   map[string]int // by key
-	percent []bool         // by column, if its header says so
-	marks   *marks
-	orders  map[int]dateOrder // by column
+	format     Format
+	shape      Shape
+	sheet      *sheet                 // nil if the table is written in the workflow
+	index      map[string]int         // by key
+	headings   []heading              // by column
+	candidates map[string]*candidates // by key
+	bindings   map[*schema.Field]*binding
+	reading    *Reading // nil if the table is written in the workflow
+	suspects   []int    // the columns that may earn a warning for not being used; nil until they are known
+	marks      *marks
+	orders     map[int]dateOrder // by column
 }
 
 // Row is one line of a table.
@@ -57,6 +69,10 @@ type record struct {
 	// exact marks the cells that hold true numbers, as a workbook's do. Their decimal mark is a
 	// point, whatever that of the file's text. It may be shorter than cells.
 	exact []bool
+
+	// derived holds, by key, values that no column has but that follow from others, as a strike does
+	// from an option's symbol. They come before the cells.
+	derived map[string]string
 
 	afterGap bool
 }
@@ -79,31 +95,43 @@ func (r *record) filled() []string {
 
 // name gives the table its columns.
 func (t *Table) name(columns []string) {
-	t.Columns, t.Keys, t.index = columns, t.shape.keys(columns), make(map[string]int, len(columns))
+	t.Columns = columns
+	t.headings = make([]heading, len(columns))
+	for i, column := range columns {
+		t.headings[i] = t.shape.heading(column)
+	}
+	t.Keys = t.shape.keys(t.headings)
+	t.index = make(map[string]int, len(columns))
 	for i, key := range slices.Backward(t.Keys) {
 		t.index[key] = i
 	}
-	for _, column := range columns {
-		_, unit := splitUnit(column)
-		t.percent = append(t.percent, unit == "%")
-	}
+	t.findCandidates()
 }
 
 // FromRecord returns a row that is written in the workflow. Its label, if it has one,
 // goes into the named column.
-func FromRecord(written setting.Record, labelColumn string, shape Shape) Row {
+func FromRecord(written setting.Record, labelColumn string, shape Shape, format Format) Row {
 	columns := slices.Sorted(maps.Keys(written.Cells))
-	row := Row{&record{}, &Table{At: written.At.Place, format: Format{Decimal: "."}, shape: shape}, &written.At}
+	var cells []string
 	for _, column := range columns {
-		row.cells = append(row.cells, written.Cells[column])
+		cells = append(cells, written.Cells[column])
 	}
 	if written.Label != "" {
-		columns, row.cells = slices.Insert(columns, 0, labelColumn), slices.Insert(row.cells, 0, written.Label)
+		columns = slices.Insert(columns, 0, labelColumn)
+		cells = slices.Insert(cells, 0, written.Label)
 	}
-	row.table.name(columns)
-	row.table.Rows = []Row{row}
-	return row
+	// The block's other settings, its units among them, are about its file.
+	t := &Table{At: written.At.Place, format: Format{Decimal: ".", Labels: format.Labels}, shape: shape}
+	t.name(columns)
+	t.Rows = []Row{{&record{cells: cells}, t, &written.At}}
+	return t.Rows[0]
 }
+
+// InFile reports whether the table comes from a file, and is not written in the workflow.
+func (t *Table) InFile() bool { return t.sheet != nil }
+
+// Name returns a column's header without its unit.
+func (t *Table) Name(column int) string { return t.headings[column].name }
 
 // Index returns the position of a column, given its key, or -1.
 func (t *Table) Index(key string) int {
@@ -130,8 +158,27 @@ func (r Row) Table() *Table { return r.table }
 // Cell returns the text in a column, without surrounding spaces. It is empty at -1.
 func (r Row) Cell(column int) string { return r.cell(column) }
 
-// Get returns the text in the column with the given key.
-func (r Row) Get(key string) string { return r.cell(r.table.Index(key)) }
+// Get returns the text that the row has for a key, in whichever column.
+func (r Row) Get(key string) string {
+	if text, ok := r.derived[key]; ok {
+		return text
+	}
+	return r.cell(r.Column(key))
+}
+
+// IsDerived reports whether Derive gave the row its value for a key.
+func (r Row) IsDerived(key string) bool {
+	_, derived := r.derived[key]
+	return derived
+}
+
+// Derive gives the row a value for a key, in place of whatever its columns have. A number in it has a decimal point.
+func (r Row) Derive(key, text string) {
+	if r.derived == nil {
+		r.derived = map[string]string{}
+	}
+	r.derived[key] = text
+}
 
 // Short reports whether the row ends before a column. A cell that is missing from the middle
 // of a row shows only so, and has moved all that follow it.
@@ -145,7 +192,7 @@ func (r Row) At(key string) diag.Place {
 	case key == "":
 		return r.AtColumn(-1)
 	}
-	return r.AtColumn(r.table.Index(key))
+	return r.AtColumn(r.Column(key))
 }
 
 // AtColumn returns the place of a cell in a file.

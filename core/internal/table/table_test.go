@@ -43,7 +43,7 @@ func decode(t *testing.T, content string, format Format) ([]map[string]any, *dia
 		t.Fatal(err)
 	}
 	var diags diag.List
-	return decodeAll(Reader{source.Files{}, &diags, format}.Read(setting.File{Path: path}, Named(schema.Names(holdingFields)...)), &diags), &diags
+	return decodeAll(Reader{Files: source.Files{}, Diags: &diags, Format: format}.Read(setting.File{Path: path}, Named(schema.Names(holdingFields)...)), &diags), &diags
 }
 
 func packed(text string) string {

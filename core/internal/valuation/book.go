@@ -32,7 +32,7 @@ type Trade struct {
 // Position describes the trade to a measure. Its book must have been priced today.
 func (t *Trade) Position() *wire.Position {
 	p := &wire.Position{
-		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet,
+		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet, Counterparty: t.Counterparty, Multiplier: t.Multiplier,
 		Pricer: t.Pricer.Label, Quantity: t.Quantity, Price: t.price, StdError: t.stdError, Payments: t.payments,
 		Factors: t.factors, TermsJson: t.wire.GetTermsJson(),
 	}

@@ -46,6 +46,17 @@ func NewCatalogue(h *host.Host) *Catalogue {
 	return c
 }
 
+// Products returns the names of the terms that some pricer reads of each product.
+func (c *Catalogue) Products() portfolio.Products {
+	products := portfolio.Products{}
+	for _, pricer := range c.pricers {
+		for _, product := range pricer.GetProducts() {
+			products.Add(product.GetName(), schema.Names(product.GetTerms()))
+		}
+	}
+	return products
+}
+
 func defaults(fields []*schema.Field) []byte {
 	values := map[string]any{}
 	for _, f := range fields {

@@ -33,7 +33,6 @@ type Router struct {
 
 	decoder table.Decoder
 	factors map[string][]string
-	ignored map[[2]string]bool // products, and columns that they were found not to read
 }
 
 // offer is a trade on its way through the pricers that might take it.
@@ -46,8 +45,7 @@ type offer struct {
 // Route returns the book of some trades, which is of no use if an error was reported. It
 // returns an error only if a plugin fails.
 func (r *Router) Route(ctx context.Context, trades []*portfolio.Trade) (*Book, error) {
-	r.decoder = table.Decoder{Scope: r.Market.Scope, Diags: r.Diags, Known: slices.Concat(portfolio.Columns, r.Catalogue.Terms)}
-	r.ignored = map[[2]string]bool{}
+	r.decoder = table.Decoder{Scope: r.Market.Scope, Diags: r.Diags, Known: slices.Concat(portfolio.Known, r.Catalogue.Terms)}
 	book, byType := &Book{market: r.Market, store: r.Store}, map[string][]*host.Instance{}
 	var pending []*offer
 	for index, row := range trades {
@@ -176,12 +174,5 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 		}
 		r.Diags.Errorf(t.Row.At(""), "to price trade %q, %s needs the market to have %s", t.ID, t.Pricer, lack)
 	}
-	// A barrier on a european, say, is more likely a wrong type than a label.
-	for _, term := range r.Catalogue.Terms {
-		cell, key := t.Row.Get(term), [2]string{t.product.GetName(), term}
-		if cell != "" && cell != "0" && !table.Missing(cell) && !portfolio.IsSide(cell) && !r.ignored[key] && schema.Find(t.product.GetTerms(), term) == nil {
-			r.ignored[key] = true
-			r.Diags.Warnf(t.Row.At(term), "trade %q gives %s, which is no term of a %s trade and does not change its price", t.ID, term, key[0])
-		}
-	}
+	r.decoder.QuestionUnused(t.Row, t.product.GetTerms(), r.Catalogue.Terms, t.ID, t.product.GetName())
 }

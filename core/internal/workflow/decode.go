@@ -48,7 +48,7 @@ func withoutPlaces(value any) any {
 
 // Decode evaluates the instance's settings and checks them against a schema.
 func (in Instance) Decode(fields []*schema.Field, scope schema.Scope) Object {
-	d := &decoder{Workflow: in.workflow, scope: scope}
+	d := &decoder{Workflow: in.workflow, scope: scope, questioned: map[hcl.Range]bool{}}
 	failed := d.diags.Watch()
 	owner := in.Address
 	if in.Node != nil { // so that the instances of a for_each share one error
@@ -71,6 +71,7 @@ type decoder struct {
 	*Workflow
 	scope      schema.Scope
 	sawUnknown bool
+	questioned map[hcl.Range]bool // settings whose unit has earned a warning
 }
 
 // nested is a block, or one of those that a dynamic block makes.

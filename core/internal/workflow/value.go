@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
+	"github.com/krigo-risk/krigo/core/internal/units"
 	"github.com/krigo-risk/krigo/internal/schema"
 )
 
@@ -60,7 +62,8 @@ func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 		}
 		return nil
 	}
-	name, oneOrMap := f.GetName(), f.GetType() == setting.FilesType || f.GetType() == setting.NumbersType || f.GetType() == schema.History
+	name := f.GetName()
+	oneOrMap := slices.Contains([]string{setting.FilesType, setting.NumbersType, setting.TextsType, schema.History}, f.GetType())
 	switch {
 	case f.GetType() == setting.RecordsType:
 		return d.records(name, v, at)
@@ -104,18 +107,30 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 	var ok bool
 	var want string
 	switch kind := f.GetType(); kind {
-	case schema.Number, schema.Integer, setting.NumbersType:
+	case schema.Number, setting.NumbersType:
+		if share, stated := units.ParseShare(text); stated {
+			return d.admit(f, name, share, at)
+		}
+		if isNumber {
+			return d.admitBare(f, name, number, at)
+		}
+		want = "a number"
+	case schema.Integer:
 		parsed, ok, want = number, isNumber, "a number"
 	case schema.Bool:
 		parsed, ok, want = text == "true", text == "true" || text == "false", "true or false"
-	case schema.Text, schema.Equity, schema.Currency, schema.Factor:
+	case schema.Text, setting.TextsType, schema.Equity, schema.Currency, schema.Factor:
 		parsed, ok, want = text, isText, "a string"
 	case schema.Date:
 		parsed, ok, want = date, dateErr == nil, `a date in quotes, such as "2026-01-15"`
 	case schema.Time:
-		if parsed, ok, want = date, dateErr == nil, `a number of years, or a date such as "2026-01-15"`; isNumber {
-			parsed, ok = number, true
+		if tenor, stated := units.ParseTenor(text); stated {
+			return d.admit(f, name, tenor.Years(), at)
 		}
+		if isNumber {
+			return d.admitBare(f, name, number, at)
+		}
+		parsed, ok, want = date, dateErr == nil, `a number of years, or a date such as "2026-01-15"`
 	case setting.FileType, setting.FilesType, schema.Table, schema.History:
 		parsed, ok, want = d.file(text, at), text != "", "the path of a file"
 	case setting.NumberOrFileType:
@@ -142,6 +157,25 @@ func (d *decoder) admit(f *schema.Field, name string, parsed any, at hcl.Range) 
 			parsed = date.Format(time.DateOnly)
 		}
 		d.errorf(at, "%s %#v %v", name, parsed, err)
+	}
+	return value
+}
+
+// admitBare is admit for a number whose unit is not stated, and may not be the one meant.
+func (d *decoder) admitBare(f *schema.Field, name string, number float64, at hcl.Range) any {
+	kind, _ := units.KindOf(f)
+	value, err := d.scope.Admit(f, number)
+	if err != nil {
+		message := fmt.Sprintf("%s %v %v", name, number, err)
+		if hint := kind.SettingHint(number); hint != "" {
+			message += "." + hint
+		}
+		d.errorf(at, "%s", message)
+		return nil
+	}
+	if q := kind.Question(number); q != nil && !d.questioned[at] {
+		d.questioned[at] = true
+		d.diags.Warnf(d.place(at), "%s", q.InSetting(name))
 	}
 	return value
 }

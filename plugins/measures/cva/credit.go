@@ -13,14 +13,14 @@ import (
 // credit is one party's recovery and term structure of default.
 type credit struct {
 	Recovery   float64            `krigo:"recovery" default:"0.4" check:"min=0,below=1"`
-	HazardRate *float64           `krigo:"hazard_rate" check:"min=0,max=10" example:"0.02"`
-	Spreads    map[string]float64 `krigo:"cds_spreads,optional" check:"min=0,max=1" doc:"By years to maturity, as fractions: { 5 = 0.012 }."`
+	HazardRate *float64           `krigo:"hazard_rate" check:"min=0,max=10" unit:"hazard_rate" example:"0.02"`
+	Spreads    map[string]float64 `krigo:"cds_spreads,optional" check:"min=0,max=1" unit:"credit_spread" doc:"By years to maturity, as fractions: { 5 = 0.012 }."`
 	Quotes     []quote            `krigo:"cds,table,optional" doc:"The same in a file, with the columns maturity and spread."`
 }
 
 type quote struct {
 	Maturity sdk.Time `krigo:"maturity" check:"positive,max=100"`
-	Spread   float64  `krigo:"spread" check:"min=0,max=1"`
+	Spread   float64  `krigo:"spread" check:"min=0,max=1" unit:"credit_spread"`
 }
 
 func (c credit) given() bool { return c.HazardRate != nil || len(c.Spreads)+len(c.Quotes) > 0 }

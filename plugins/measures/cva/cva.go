@@ -103,6 +103,9 @@ func (c counterparty) walk(ctx context.Context, collateral *ledger.Collateral, r
 	if w.CheckDates(report); w.LastTime > w.Times[len(w.Times)-1]+factor.Moment {
 		report.Warn("the paths end at %.4g years and the trades at %.4g, so later losses are left out", w.Times[len(w.Times)-1], w.LastTime)
 	}
+	if count := counterparties(w.Sets); count > 1 {
+		report.Warn("the trades are with %d counterparties, which do not net, but all are given this one credit. For each its own, use a portfolio for each.", count)
+	}
 	info, err := c.Valuation.Info(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -112,6 +115,14 @@ func (c counterparty) walk(ctx context.Context, collateral *ledger.Collateral, r
 	}
 	all, err := c.intensities(ctx, w)
 	return w, all, err
+}
+
+func counterparties(sets []ledger.Set) int {
+	names := map[string]bool{}
+	for _, s := range sets {
+		names[s.Positions[0].Counterparty] = true
+	}
+	return len(names)
 }
 
 func discounted(d ledger.Date, side float64, sets ...[]float64) []float64 {

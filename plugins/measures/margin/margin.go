@@ -38,7 +38,7 @@ type measure struct {
 
 	Benchmark      string   `krigo:"benchmark,optional" oneof:"exact|nested"`
 	BenchmarkPaths int      `krigo:"benchmark_paths" default:"10000" check:"min=2,max=250000" doc:"The inner paths of a nested benchmark."`
-	FundingSpread  *float64 `krigo:"funding_spread" check:"min=-1,max=1"`
+	FundingSpread  *float64 `krigo:"funding_spread" check:"min=-1,max=1" unit:"spread"`
 }
 
 func (m measure) regresses() bool { return m.Method == "moments" || m.Method == "fitted" }

@@ -65,6 +65,9 @@ func group(positions []sdk.Position, by string) (names []string, groups []int, e
 		for label, value := range p.Labels {
 			attributes[strings.ToLower(label)] = value
 		}
+		if p.Counterparty != "" { // in one spelling, whatever its column is called
+			attributes["counterparty"] = p.Counterparty
+		}
 		name, has := attributes[strings.ToLower(by)]
 		if _, seen := index[name]; !seen {
 			index[name], names = len(names), append(names, name)

@@ -18,7 +18,7 @@ type barrier struct{}
 type barrierTerms struct {
 	option.Vanilla
 	Type    string  `krigo:"barrier_type" oneof:"down_out|down_in|up_out|up_in"`
-	Barrier float64 `krigo:"barrier" check:"positive"`
+	Barrier float64 `krigo:"barrier" check:"positive" unit:"money"`
 	Rebate  float64 `krigo:"rebate" default:"0" check:"min=0" doc:"A knock-out pays it at the hit, and a knock-in at expiry if there was none."`
 }
 

@@ -23,7 +23,7 @@ func New() sdk.Component {
 	return sdk.NewPricer(
 		sdk.Info{Name: "hullwhite", Version: release.Version, Doc: "Swaps and European swaptions under Hull-White."},
 		sdk.NewProduct("swap", swap{}).AsDefault(),
-		sdk.NewProduct("swaption", swaption{}).AsDefault(),
+		sdk.NewProduct("swaption", swaption{}).AsDefault().WithAliases("start", swaptionExpiry...),
 	)
 }
 
@@ -31,16 +31,16 @@ type swapTerms struct {
 	Currency       sdk.Currency `krigo:"currency"`
 	Notional       float64      `krigo:"notional" check:"positive"`
 	Direction      string       `krigo:"direction" oneof:"payer|receiver" doc:"Of the fixed rate."`
-	FixedRate      float64      `krigo:"fixed_rate" check:"min=-1,max=1"`
+	FixedRate      float64      `krigo:"fixed_rate" check:"min=-1,max=1" unit:"rate"`
 	Start          sdk.Time     `krigo:"start,optional" check:"min=-100,max=200" example:"0.5" doc:"Today by default."`
 	Maturity       sdk.Time     `krigo:"maturity" check:"min=0,max=200"`
-	Frequency      int          `krigo:"frequency" check:"min=1,max=12" doc:"Fixed coupons a year."`
-	FloatFrequency int          `krigo:"float_frequency,optional" check:"min=1,max=12" doc:"The same by default."`
+	Frequency      int          `krigo:"frequency" check:"min=1,max=12" unit:"frequency" doc:"Fixed coupons a year."`
+	FloatFrequency int          `krigo:"float_frequency,optional" check:"min=1,max=12" unit:"frequency" doc:"The same by default."`
 	DayCount       string       `krigo:"day_count" default:"act/365" oneof:"act/365|act/360|act/act|30/360|30e/360"`
 	FloatDayCount  string       `krigo:"float_day_count,optional" oneof:"act/365|act/360|act/act|30/360|30e/360" doc:"The same by default."`
 	Roll           string       `krigo:"roll" default:"none" oneof:"none|following|modified_following" doc:"How dates are moved off weekends."`
-	Spread         float64      `krigo:"spread" default:"0" check:"min=-1,max=1" doc:"Over the floating rate."`
-	LastFixing     *float64     `krigo:"last_fixing" check:"min=-1,max=1" doc:"The floating rate of the period that has begun, without the spread."`
+	Spread         float64      `krigo:"spread" default:"0" check:"min=-1,max=1" unit:"spread" doc:"Over the floating rate."`
+	LastFixing     *float64     `krigo:"last_fixing" check:"min=-1,max=1" unit:"rate" doc:"The floating rate of the period that has begun, without the spread."`
 }
 
 func (t swapTerms) Validate() error {

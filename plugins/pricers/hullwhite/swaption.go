@@ -13,6 +13,9 @@ import (
 // swaption prices the right to enter a swap at its start.
 type swaption struct{}
 
+// swaptionExpiry are the names under which a swaption's start is usually found.
+var swaptionExpiry = []string{"expiry", "expiry_date", "expiration", "expiration_date", "option_expiry", "exercise_date"}
+
 type swaptionTerms struct {
 	swapTerms
 	Settlement string `krigo:"settlement" default:"physical" oneof:"physical|cash" doc:"Whether exercise gives the swap, or its value."`

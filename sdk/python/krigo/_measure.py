@@ -74,10 +74,12 @@ class Position:
     id: str
     product: str
     netting_set: str
-    quantity: float
+    quantity: float  # in units, not in contracts
     price: float  # of one unit, today
     labels: Mapping[str, str]
     terms: Mapping[str, Any]
+    counterparty: str = ""  # trades with different ones never have the same netting_set
+    multiplier: float = 0.0  # the units in one contract, which quantity includes; 0 if the trade gives none
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,8 @@ class Valuation(Handle):
         count, step = self._ask("book", valuation=self._handle).trades, 8192
         for first in range(0, count, step):
             for p in self._ask("trades", valuation=self._handle, first=first, count=min(step, count - first)).positions:
-                yield Position(p.id, p.product, p.netting_set, p.quantity, p.price, dict(p.labels), json.loads(p.terms_json))
+                terms = json.loads(p.terms_json)
+                yield Position(p.id, p.product, p.netting_set, p.quantity, p.price, dict(p.labels), terms, p.counterparty, p.multiplier)
 
     def values(self, scenarios: Scenarios, exact: bool = False) -> Values:
         """Return the value in each selected scenario: by the proxy, if there is one and exact is not set."""

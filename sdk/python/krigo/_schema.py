@@ -14,6 +14,15 @@ import numpy as np
 from ._market import Currency, Equity, Time
 from ._wire import Message, message
 
+OutputUnit = Literal["", "money", "share", "seconds"]
+"""How to show an output."""
+
+InputUnit = Literal[
+    "rate", "dividend_yield", "spread", "credit_spread", "hazard_rate", "drift", "vol", "normal_vol",
+    "expiry", "frequency", "none",
+]
+"""What an input measures, by which the host questions a likely slip of units. Without one it goes by the field's name."""
+
 
 class Invalid(Exception):
     """The user's input is at fault. The host points at the named setting or term, and exits with code 2."""
@@ -41,7 +50,8 @@ class Field:
     example: Any = None  # for krigo plugin test, where its own guess would not do
     table: bool = False  # a setting that is a list of dataclasses is a file, which the host reads
     sort: Literal["shocks", "paths"] | None = None  # of scenarios
-    unit: Literal["", "money", "share", "seconds"] = ""
+    unit: OutputUnit | InputUnit = ""
+    aliases: tuple[str, ...] = ()  # other names for the column of a term, or of a table
     detail: bool = False  # an output table that summaries leave out
     headline: bool = False  # an output that a report opens with
 
@@ -107,6 +117,7 @@ def describe(cls: type, outputs: bool = False) -> Iterator[Message]:
         described = message("Field")(
             name=m.name, doc=f.doc, collection=m.collection, optional=m.optional, choices=[f.sort] if f.sort else m.choices,
             min=f.min, max=f.max, above=f.above, below=f.below, unit=f.unit, detail=f.detail, headline=f.headline,
+            aliases=f.aliases,
             default_json=b"" if m.default is None or outputs else encode(m.default), example_json=b"" if f.example is None else encode(f.example),
         )
         if m.kind in _SCALARS:

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/netting"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -21,7 +22,7 @@ type Collateral struct {
 }
 
 func (c *Collateral) covers(set string) bool {
-	return c != nil && (c.NettingSets == nil || slices.Contains(c.NettingSets, set))
+	return c != nil && (c.NettingSets == nil || netting.Index(c.NettingSets, set) >= 0)
 }
 
 // call brings the balances in line with some values, where that is worth a transfer.
@@ -79,7 +80,7 @@ func New(ctx context.Context, v sdk.Valuation, scenarios sdk.Scenarios, collater
 		}
 	}
 	for _, name := range collateral.NettingSets {
-		if !slices.Contains(names, name) {
+		if netting.Index(names, name) < 0 {
 			return nil, sdk.Invalid("collateral", "no trade is in the netting set %q.%s", name, suggest.Hint(name, names))
 		}
 	}

@@ -10,8 +10,8 @@ import (
 // Contract is the right to buy or sell something.
 type Contract struct {
 	Option   string   `krigo:"option" oneof:"call|put"`
-	Strike   float64  `krigo:"strike" check:"min=0"`
-	Maturity sdk.Time `krigo:"maturity" check:"min=0,max=200" doc:"A date, or years from as_of."`
+	Strike   float64  `krigo:"strike" check:"min=0" unit:"money"`
+	Maturity sdk.Time `krigo:"maturity" check:"min=0,max=200" unit:"expiry" doc:"A date, or years from as_of."`
 }
 
 // Sign is 1 for a call and −1 for a put.
