@@ -31,10 +31,10 @@ func TestEveryFormOfHistoryGivesItsPrices(t *testing.T) {
 		"Closes, in USD\nAs of:,2026-01-14\n\n,A,LOW\n1/14/26,2.5,7\n1/13/26,1,.\n\nSource: a vendor\n":                   two,
 		",Date,A,LOW\n0,46035,1,6\n1,46036,2.5,7\n":                                                                       two,
 		"Ticker;Datum;Kurs\nA;13.01.2026;1\nLOW;13.01.2026;7\nA;14.01.2026;2,5\n":                                         two,
-		"date,symbol,open,close,adj close\n2026-01-13,A,9,9,2.5\n2026-01-13,LOW,9,9,7\n":                                  two,
+		"date,symbol,open,close,adj close\n2026-01-13,A,9,2.5,2\n2026-01-13,LOW,9,7,6\n":                                  two,
 		"Price,Close,Close,Open,Open\nTicker,A,LOW,A,LOW\nDate,,,,\n2026-01-13,2.5,7,9,9\n":                               two,
 		",A,,LOW,\nDates,PX_OPEN,PX_LAST,PX_OPEN,PX_LAST\n2026-01-13,9,2.5,9,7\n":                                         two,
-		"Date,Open,High,Low,Close,Adj Close,Volume\n2026-01-13,9,9,9,9,2.5,9\n2026-01-14,null,null,null,null,null,null\n": one,
+		"Date,Open,High,Low,Close,Adj Close,Volume\n2026-01-13,9,9,9,2.5,2,9\n2026-01-14,null,null,null,null,null,null\n": one,
 		"My prices\nDate,Close/Last,Volume\n\"Jan 13, 2026\",$2.50,9\n":                                                   one,
 		"\"\";A\n\"\";The price of A\nDecimals;1\nUnit;USD\n2026-01-13;.\n2026-01-14;2,5\n":                               one,
 	} {

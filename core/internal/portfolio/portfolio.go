@@ -83,7 +83,7 @@ func Load(c Config, complete bool, products Products, reader table.Reader) (trad
 		excluded: map[string]bool{}, warned: map[warning]bool{},
 	}
 	for _, id := range c.Exclude {
-		l.excluded[id] = false
+		l.excluded[singleSpaced(id)] = false
 	}
 	shape := table.Named(slices.Concat(Columns, []string{"multiplier", "counterparty"}, terms)...)
 	if c.File != nil {
@@ -115,11 +115,7 @@ func (l *loader) read(t *table.Table) (trades []*Trade) {
 		if t.InFile() && !t.Has("id") {
 			row.Derive("id", l.ids.make(row, positions.name(row)))
 		}
-		if _, listed := l.excluded[row.Get("id")]; listed {
-			l.excluded[row.Get("id")] = true
-			continue
-		}
-		if !l.identify(row, positions) {
+		if l.excludes(row) || !l.identify(row, positions) {
 			continue
 		}
 		values, _ := l.decoder.Decode(row, fields)
@@ -151,10 +147,22 @@ func (l *loader) checkIDs(trades []*Trade) {
 	}
 }
 
+func (l *loader) excludes(row table.Row) bool {
+	if len(l.excluded) == 0 {
+		return false
+	}
+	id := singleSpaced(row.Get("id"))
+	_, listed := l.excluded[id]
+	if listed {
+		l.excluded[id] = true
+	}
+	return listed
+}
+
 // checkExcluded questions an id in exclude that no trade has. That is no error, as a position may have been closed.
 func (l *loader) checkExcluded(trades []*Trade) {
 	for _, id := range l.config.Exclude {
-		if l.excluded[id] {
+		if l.excluded[singleSpaced(id)] {
 			continue
 		}
 		var ids []string

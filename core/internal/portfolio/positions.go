@@ -62,9 +62,10 @@ func firstText(row table.Row, columns []int) string {
 
 // name returns what the broker calls a position, or "".
 func (p positions) name(row table.Row) string {
-	name := cmp.Or(firstText(row, p.symbols), firstText(row, p.descriptions), row.Get("underlying"))
-	return strings.Join(strings.Fields(name), " ")
+	return singleSpaced(cmp.Or(firstText(row, p.symbols), firstText(row, p.descriptions), row.Get("underlying")))
 }
+
+func singleSpaced(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 // option returns the listed option that a row names, and the column that names it.
 func (p positions) option(row table.Row) (o listedOption, column int, ok bool) {

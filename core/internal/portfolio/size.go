@@ -39,7 +39,7 @@ func (l *loader) questionContracts(t *Trade) {
 	if column < 0 || source.Keys[column] == "quantity" || source.Has("multiplier") || source.IsLabel(column) {
 		return
 	}
-	if key := source.Keys[column]; strings.HasSuffix(key, "contracts") || key == "lots" {
+	if strings.HasSuffix(source.Keys[column], "contracts") {
 		l.warnOnce(t.Row, "quantity", "contracts", "%q counts contracts, but there is no multiplier, so each is taken for one unit. %s",
 			source.Columns[column], source.LabelHint(column))
 	}

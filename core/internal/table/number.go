@@ -149,31 +149,70 @@ type marks struct {
 
 // decimalMark takes the setting, or else the first number that can be read in one way only.
 func (t *Table) decimalMark() marks {
-	if t.marks != nil {
-		return *t.marks
+	if t.marks == nil {
+		t.marks = new(t.findMark())
 	}
-	t.marks = &marks{t.format.Decimal, fmt.Sprintf("decimal = %q", t.format.Decimal)}
-	var columns []int
-	for i, key := range t.Keys {
-		label := slices.Contains([]string{"id", "name", "netting_set", "counterparty", "underlying"}, key) || t.shape.also == nil && !t.wanted(i)
-		if t.shape.dated && i != t.DateColumn || !t.shape.dated && !label {
-			columns = append(columns, i)
+	return *t.marks
+}
+
+// textKeys are those of columns whose cells may look like numbers, but are names.
+var textKeys = []string{"id", "name", "netting_set", "counterparty", "underlying"}
+
+func (t *Table) findMark() marks {
+	if t.format.Decimal != "" {
+		return marks{t.format.Decimal, fmt.Sprintf("decimal = %q", t.format.Decimal)}
+	}
+	var read, others []int
+	for column, key := range t.Keys {
+		switch {
+		case t.shape.dated && column == t.DateColumn || !t.shape.dated && slices.Contains(textKeys, key):
+		case t.shape.dated || t.shape.also != nil || t.wanted(column):
+			read = append(read, column)
+		default:
+			others = append(others, column)
 		}
 	}
-	for i := 0; t.marks.decimal == "" && i < len(t.Rows); i++ {
+	if shown := t.shownMark(read...); shown.decimal != "" {
+		return shown
+	}
+
+	// One label may be a version such as 1.2, but several that agree are figures, as a broker's prices are.
+	var agreed marks
+	witnesses := 0
+	for _, column := range others {
+		shown := t.shownMark(column)
+		if shown.decimal == "" {
+			continue
+		}
+		if witnesses > 0 && shown.decimal != agreed.decimal {
+			return marks{}
+		}
+		agreed = shown
+		witnesses++
+	}
+	if witnesses > 1 || agreed.decimal == "." && t.sheet.delimiter == ',' {
+		return agreed
+	}
+	return marks{}
+}
+
+// shownMark returns the mark of the first number in some columns that can be read in one way only.
+func (t *Table) shownMark(columns ...int) marks {
+	for _, row := range t.Rows {
 		for _, column := range columns {
-			for part := range strings.SplitSeq(t.Rows[i].cell(column), "|") {
-				if !strings.ContainsAny(part, ".,") || t.marks.decimal != "" || t.Rows[i].isExact(column) {
-					continue
-				}
+			if row.isExact(column) || !strings.ContainsAny(row.cell(column), ".,") {
+				continue
+			}
+			for part := range strings.SplitSeq(row.cell(column), "|") {
 				// In a workbook, a true number that was turned into text keeps its point.
-				if n, ok := parseNumeral(strings.TrimSpace(part)); ok && n.mark() != "" && (t.sheet.delimiter != 0 || !isPlain(part)) {
-					t.marks = &marks{n.mark(), fmt.Sprintf("line %d has %s", t.Rows[i].line, Quote(part))}
+				converted := t.sheet.delimiter == 0 && isPlain(part)
+				if n, ok := parseNumeral(strings.TrimSpace(part)); ok && n.mark() != "" && !converted {
+					return marks{n.mark(), fmt.Sprintf("line %d has %s", row.line, Quote(part))}
 				}
 			}
 		}
 	}
-	return *t.marks
+	return marks{}
 }
 
 func isPlain(cell string) bool {

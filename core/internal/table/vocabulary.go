@@ -37,7 +37,7 @@ var synonyms = invert(map[string]string{
 var looseNames = map[string]string{
 	"id":           "trade_number trade_no deal_number deal_no position_id",
 	"type":         "security_type sec_type asset_class asset_category asset_type",
-	"quantity":     "pos net_position number_of_shares no_of_shares contracts number_of_contracts no_of_contracts lots",
+	"quantity":     "pos net_position number_of_shares no_of_shares contracts number_of_contracts no_of_contracts",
 	"multiplier":   "contract_multiplier contract_size mult lot_size shares_per_contract point_value",
 	"counterparty": "counterparty_id counterparty_name cpty cpty_id cpty_name ctpy cpt client client_name customer",
 	"netting_set": `netting_set_name netting_agreement netting_agreement_id netting_id netting_group
