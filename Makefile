@@ -15,7 +15,7 @@ PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 wind
 export CGO_ENABLED = 0
 export GOFLAGS := $(shell go env GOFLAGS) -trimpath -gcflags=all=-dwarf=false
 
-.PHONY: build tools dist demo test test-integration fuzz test-race test-noasm lint lint-python generate bench clean
+.PHONY: build tools dist demo test test-integration test-released fuzz test-race test-noasm lint lint-python generate bench clean
 
 build:
 	$(BUILD) -o bin/ ./cmd/...
@@ -25,6 +25,7 @@ tools:
 	go tool -C tools/nats -n nats-server
 	go tool -C tools/lint -n golangci-lint
 	go tool -C tools/proto -n buf
+	go tool -C tools/api -n apidiff
 
 dist:
 	BUILD='$(BUILD)' tools/dist $(DIST) $(PLATFORMS)
@@ -38,7 +39,11 @@ test:
 
 # Needs Linux, git, Chromium, and the Python packages that .ci/run lists.
 test-integration:
-	PYTHON=$(PYTHON) go test -count=1 -timeout 20m -parallel 4 -tags integration -skip TestScripts ./cmd/krigo
+	PYTHON=$(PYTHON) go test -count=1 -timeout 20m -parallel 4 -tags integration -skip 'TestScripts|TestReleases' ./cmd/krigo
+
+# Needs the same, and the history of the repository.
+test-released:
+	PYTHON=$(PYTHON) go test -count=1 -timeout 20m -tags integration -run TestReleases ./cmd/krigo
 
 # SECONDS=600 fuzzes for longer.
 fuzz:

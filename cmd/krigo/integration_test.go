@@ -20,12 +20,17 @@ import (
 
 // TestToolchains runs the scripts that need Go's tools, git or Python.
 func TestToolchains(t *testing.T) {
+	runScripts(t, scriptsIn(t, "testdata/integration"), toolchains(t)...)
+}
+
+// toolchains returns the environment in which a script finds Go's caches and Python.
+func toolchains(t *testing.T) []string {
 	python := cmp.Or(os.Getenv("PYTHON"), "/usr/bin/python3")
 	env := []string{"PYTHON=" + python, "PYTHONDONTWRITEBYTECODE=1", "GOOS=" + runtime.GOOS, "GOARCH=" + runtime.GOARCH}
 	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOPATH", "GOPROXY", "GONOSUMDB", "GOSUMDB", "GOFLAGS", "GOTOOLCHAIN", "CGO_ENABLED"} {
 		env = append(env, name+"="+goSays(t, "env", name))
 	}
-	runScripts(t, "testdata/integration", env...)
+	return env
 }
 
 func goSays(t *testing.T, args ...string) string {

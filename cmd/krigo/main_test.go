@@ -28,12 +28,16 @@ func build(t *testing.T, packages string) (dir string) {
 }
 
 // runScripts runs the real command on real workflows, with real plugin processes.
-func runScripts(t *testing.T, dir string, env ...string) {
+func runScripts(t *testing.T, files []string, env ...string) {
 	bin := build(t, "./cmd/...")
-	env = append(env, "KRIGO_PLUGIN_PATH="+bin, "BIN="+bin, "ROOT="+root, "GORACE=atexit_sleep_ms=0",
-		"DESK="+build(t, "./internal/plugintest/krigo-plugin-desk"), "ROGUES="+build(t, "./internal/plugintest/krigo-plugin-rogue"))
+	usual := []string{
+		"KRIGO_PLUGIN_PATH=" + bin, "BIN=" + bin, "ROOT=" + root, "GORACE=atexit_sleep_ms=0",
+		"DESK=" + build(t, "./internal/plugintest/krigo-plugin-desk"),
+		"ROGUES=" + build(t, "./internal/plugintest/krigo-plugin-rogue"),
+	}
+	env = append(usual, env...)
 	testscript.Run(t, testscript.Params{
-		Dir: dir, Cmds: commands, UpdateScripts: os.Getenv("UPDATE") != "",
+		Files: files, Cmds: commands, UpdateScripts: os.Getenv("UPDATE") != "",
 		Setup: func(e *testscript.Env) error {
 			e.Vars = append(append(e.Vars, env...), "KRIGO_CACHE_DIR="+filepath.Join(e.WorkDir, ".cache"))
 			return nil
@@ -41,4 +45,13 @@ func runScripts(t *testing.T, dir string, env ...string) {
 	})
 }
 
-func TestScripts(t *testing.T) { runScripts(t, "testdata/script") }
+func scriptsIn(t *testing.T, dir string) []string {
+	t.Helper()
+	files, err := filepath.Glob(dir + "/*.txtar")
+	if err != nil || len(files) == 0 {
+		t.Fatalf("there is no script in %s: %v", dir, err)
+	}
+	return files
+}
+
+func TestScripts(t *testing.T) { runScripts(t, scriptsIn(t, "testdata/script")) }
