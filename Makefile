@@ -43,6 +43,7 @@ test-integration:
 # SECONDS=600 fuzzes for longer.
 fuzz:
 	go test ./core/internal/table -run '^$$' -fuzz FuzzRead -fuzztime $(SECONDS)s -fuzzminimizetime 1s
+	go test ./core/internal/table -run '^$$' -fuzz FuzzWorkbook -fuzztime $(SECONDS)s -fuzzminimizetime 1s
 	go test ./core/internal/workflow -run '^$$' -fuzz FuzzLoad -fuzztime $(SECONDS)s -fuzzminimizetime 1s
 
 test-race:

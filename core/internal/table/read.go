@@ -10,6 +10,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/source"
+	"github.com/krigo-risk/krigo/core/internal/xlsx"
 )
 
 // The limits of a table.
@@ -33,6 +34,10 @@ type sheet struct {
 	records   []*record
 	delimiter rune // 0 in a workbook
 	cutShort  bool // its last line has no end
+
+	// These are set for a workbook.
+	from1904 bool                          // its serial numbers count days from 1 January 1904
+	suspects map[xlsx.Position]suspectCell // until checkCells has reported them
 }
 
 func (s *sheet) place(r *record) diag.Place {
@@ -98,6 +103,9 @@ func (r Reader) parse(file setting.File, data []byte, shape Shape) (t *Table) {
 		r.Diags.Errorf(file.At, "cannot read %s: %v", file.Path, err)
 	case !failed() && len(s.records) > 0:
 		t = r.layOut(s, shape)
+	}
+	if t != nil {
+		t.checkCells(r.Diags)
 	}
 	if !failed() && (t == nil || len(t.Rows) == 0) {
 		r.Diags.Errorf(file.At, "%s has no rows below a header", file.Path)

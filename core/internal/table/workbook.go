@@ -1,138 +1,117 @@
 package table
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
-	"github.com/xuri/excelize/v2"
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/krigo-risk/krigo/core/internal/xlsx"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
+// workbook is an .xlsx file, in which a table is looked for.
 type workbook struct {
-	*excelize.File
-	path         string
-	from1904     bool
-	uncalculated bool // some formula has no stored result
+	book  *xlsx.Workbook
+	path  string
+	size  int // of the file, in bytes
+	shape Shape
 }
 
-// readWorkbook returns the named sheet, or else the only one that has the given shape.
-func readWorkbook(path string, data []byte, name string, shape Shape) (s *sheet, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the workbook is damaged: %v", cause)
+// readWorkbook returns the named sheet, or else the shape's usual one, or else the only one that has the shape.
+func readWorkbook(path string, data []byte, name string, shape Shape) (*sheet, error) {
+	book, err := xlsx.Open(data)
+	if err != nil {
+		return nil, err
+	}
+	w := workbook{book: book, path: path, size: len(data), shape: shape}
+	if name != "" {
+		tab, found := w.find(name)
+		if !found {
+			return nil, fmt.Errorf("it has no sheet %q.%s", name, suggest.Hint(name, sheetNames(book.Sheets)))
 		}
-	}()
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxFileSize, UnzipXMLSizeLimit: maxFileSize})
-	if err != nil || file.SheetCount == 0 {
-		return nil, fmt.Errorf("it is no whole .xlsx workbook of at most %d MiB unpacked", maxFileSize>>20)
+		return w.read(tab)
 	}
-	defer func() { _ = file.Close() }()
-	w := workbook{File: file, path: path}
-	if properties, err := file.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
-		w.from1904 = *properties.Date1904
+	if tab, found := w.find(shape.sheet); found && shape.sheet != "" {
+		return w.read(tab)
 	}
-	for _, part := range file.Pkg.Range {
-		xml, _ := part.([]byte)
-		w.uncalculated = w.uncalculated || slices.ContainsFunc([]string{"</f><v></v>", "</f><v/>", "</f><v />", "</f></c>"}, func(sign string) bool { return bytes.Contains(xml, []byte(sign)) })
-	}
-	names := file.GetSheetList()
-	if name == "" {
-		return w.choose(names, shape)
-	}
-	if i := slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) }); i >= 0 {
-		return w.read(names[i], maxRows)
-	}
-	return nil, fmt.Errorf("it has no sheet %q.%s", name, suggest.Hint(name, names))
+	return w.choose()
 }
 
-func (w workbook) choose(names []string, shape Shape) (*sheet, error) {
-	var filled, fitting []string
-	for _, name := range names {
-		if visible, _ := w.GetSheetVisible(name); !visible {
-			continue
+func (w workbook) find(name string) (tab xlsx.Sheet, found bool) {
+	for _, tab := range w.book.Sheets {
+		if strings.EqualFold(tab.Name, name) {
+			return tab, true
 		}
-		top, err := w.read(name, searched)
+	}
+	return tab, false
+}
+
+// choose reads the only visible sheet that has the shape, or else the only one that has anything.
+func (w workbook) choose() (*sheet, error) {
+	visible := slices.DeleteFunc(slices.Clone(w.book.Sheets), func(tab xlsx.Sheet) bool { return tab.Hidden })
+	if len(visible) == 1 {
+		return w.read(visible[0])
+	}
+	var filled, fitting []xlsx.Sheet
+	for _, tab := range visible {
+		top, err := w.readRows(tab, searched)
 		if err != nil {
 			return nil, err
 		}
-		if len(top.records) > 0 {
-			filled = append(filled, name)
+		if len(top.sheet.records) > 0 {
+			filled = append(filled, tab)
 		}
-		if shape.fits(top) {
-			fitting = append(fitting, name)
+		if w.shape.fits(top.sheet) {
+			fitting = append(fitting, tab)
 		}
 	}
 	switch {
 	case len(fitting) == 1:
-		return w.read(fitting[0], maxRows)
+		return w.read(fitting[0])
 	case len(filled) == 1:
-		return w.read(filled[0], maxRows)
+		return w.read(filled[0])
 	case len(filled) == 0:
 		return &sheet{}, nil
 	}
-	return nil, fmt.Errorf("it has several sheets, so set sheet, or end its path in #SHEET.%s", suggest.Hint("", filled))
+	hint := suggest.Hint("", sheetNames(filled))
+	return nil, fmt.Errorf("it has several sheets, so set sheet, or end its path in #SHEET.%s", hint)
 }
 
-// read takes each cell both as it is stored, which has all its digits, and as it is shown, which
-// tells a date or a percentage from a plain number.
-func (w workbook) read(name string, most int) (*sheet, error) {
-	stored, storedErr := w.Rows(name)
-	shown, shownErr := w.Rows(name)
-	if err := errors.Join(storedErr, shownErr); err != nil {
+func sheetNames(tabs []xlsx.Sheet) []string {
+	names := make([]string, len(tabs))
+	for i, tab := range tabs {
+		names[i] = tab.Name
+	}
+	return names
+}
+
+// read returns a whole sheet.
+func (w workbook) read(tab xlsx.Sheet) (*sheet, error) {
+	g, err := w.readRows(tab, maxRows+1)
+	if err != nil {
 		return nil, err
 	}
-	s := &sheet{name: w.path + "#" + name}
-	for line, size, gap := 1, 0, false; len(s.records) < most && stored.Next() && shown.Next(); line++ {
-		cells, storedErr := stored.Columns(excelize.Options{RawCellValue: true})
-		looks, shownErr := shown.Columns()
-		size += len(cells)
-		if err := errors.Join(storedErr, shownErr, checkSize(line, len(cells), size)); err != nil {
-			return nil, err
-		}
-		for i, cell := range cells {
-			if cell == "" && w.uncalculated {
-				cells[i] = w.formula(name, i+1, line)
-			} else if i < len(looks) {
-				cells[i] = w.text(cell, looks[i])
-			}
-		}
-		gap = !s.add(&record{cells: cells, width: maxColumns, line: line}, gap)
+	if err := g.markUncalculated(); err != nil {
+		return nil, err
 	}
-	return s, errors.Join(stored.Error(), stored.Close(), shown.Close())
+	if err := g.resolveMerges(w.shape); err != nil {
+		return nil, err
+	}
+	return g.sheet, nil
 }
 
-// formula returns one that has no result, so that it is refused and not taken for an empty cell.
-func (w workbook) formula(sheet string, column, line int) string {
-	cell, _ := excelize.CoordinatesToCellName(column, line)
-	formula, _ := w.GetCellFormula(sheet, cell)
-	if kind, _ := w.GetCellType(sheet, cell); formula == "" || kind == excelize.CellTypeFormula && strings.Contains(formula, `""`) {
-		return ""
+// readRows stops after the given number of rows that have text.
+func (w workbook) readRows(tab xlsx.Sheet, most int) (*grid, error) {
+	g := newGrid(tab.Name, w.size)
+	g.sheet = &sheet{name: w.path + "#" + tab.Name, from1904: w.book.From1904}
+	var tooLarge error
+	merged, err := w.book.ReadSheet(tab, func(row xlsx.Row) bool {
+		tooLarge = g.addRow(row)
+		return tooLarge == nil && len(g.sheet.records) < most
+	})
+	if err != nil {
+		return nil, err
 	}
-	return "=" + formula + " (never calculated)"
-}
-
-var shownAsDate = regexp.MustCompile(`\d[-/.]\d{1,2}[-/.]\d|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|年|^\d+[-/]\d+$`)
-
-func (w workbook) text(stored, shown string) string {
-	x, err := strconv.ParseFloat(stored, 64)
-	switch {
-	case err != nil || stored == shown:
-		return norm.NFC.String(stored)
-	case shown == "TRUE" || shown == "FALSE":
-		return shown
-	case strings.Contains(shown, "%"):
-		return strconv.FormatFloat(100*x, 'g', 15, 64) + "%"
-	}
-	if date, err := excelize.ExcelDateToTime(x, w.from1904); err == nil && shownAsDate.MatchString(shown) {
-		return date.Format(time.DateOnly)
-	}
-	return stored
+	g.merged = merged
+	return g, tooLarge
 }
