@@ -16,13 +16,14 @@ import (
 // Files maps the path of each file that was read to its SHA-256 sum.
 type Files map[string]string
 
-// Read returns a text file of at most limit bytes, as [Text] gives it.
+// Read returns a text file of at most limit bytes, as [Text] gives it. Such a file has no
+// encoding setting, so text that would be garbled is an error.
 func (f Files) Read(path string, limit int64) (string, error) {
 	data, err := f.Bytes(path, limit)
 	if err != nil {
 		return "", err
 	}
-	text, err := Text(data)
+	text, err := textWithoutSetting(data)
 	if err != nil {
 		return "", fmt.Errorf("cannot read %s: %w", path, err)
 	}

@@ -123,9 +123,12 @@ func (r Reader) open(path string, data []byte, shape Shape) (*sheet, error) {
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		return nil, fmt.Errorf("it is an old .xls workbook, or has a password. Save it as .xlsx or as CSV")
 	}
-	text, err := source.Text(data)
+	text, warning, err := source.Text(data, r.Format.Encoding)
 	if err != nil {
 		return nil, err
+	}
+	if warning != nil {
+		r.Diags.Warnf(diag.Place{File: path, Line: warning.Line}, "%s", warning.Message)
 	}
 	return readDelimited(path, text, r.Diags)
 }
