@@ -10,6 +10,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/source"
+	"github.com/krigo-risk/krigo/core/internal/xlsx"
 )
 
 // The limits of a table.
@@ -40,6 +41,10 @@ type sheet struct {
 	records   []*record
 	delimiter rune // 0 in a workbook
 	cutShort  bool // its last line has no end
+
+	// These are set for a workbook.
+	from1904 bool                          // its serial numbers count days from 1 January 1904
+	suspects map[xlsx.Position]suspectCell // until checkCells has reported them
 }
 
 func (s *sheet) place(r *record) diag.Place {
@@ -106,6 +111,9 @@ func (r Reader) parse(file setting.File, data []byte, shape Shape) (t *Table) {
 	case !failed() && len(s.records) > 0:
 		t = r.layOut(s, shape)
 	}
+	if t != nil {
+		t.checkCells(r.Diags)
+	}
 	if !failed() && (t == nil || len(t.Rows) == 0) {
 		r.Diags.Errorf(file.At, "%s has no rows below a header", file.Path)
 	}
@@ -122,9 +130,12 @@ func (r Reader) open(path string, data []byte, shape Shape) (*sheet, error) {
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		return nil, fmt.Errorf("it is an old .xls workbook, or has a password. Save it as .xlsx or as CSV")
 	}
-	text, err := source.Text(data)
+	text, warning, err := source.Text(data, r.Format.Encoding)
 	if err != nil {
 		return nil, err
+	}
+	if warning != nil {
+		r.Diags.Warnf(diag.Place{File: path, Line: warning.Line}, "%s", warning.Message)
 	}
 	return readDelimited(path, text, r.Diags)
 }
