@@ -18,6 +18,11 @@ variable "hundreds" {
   description = "The size of each book."
 }
 
+variable "underlying_price" {
+  default     = "spot"
+  description = "In the supervisory delta. The paper takes the spot, where Basel asks for the forward."
+}
+
 locals {
   size = 100 * var.hundreds
   books = {
@@ -99,11 +104,13 @@ valuation "small" {
 }
 
 measure "saccr" "before" {
-  for_each  = valuation.large
-  valuation = each.value
+  for_each         = valuation.large
+  valuation        = each.value
+  underlying_price = var.underlying_price
 }
 
 measure "saccr" "after" {
-  for_each  = valuation.small
-  valuation = each.value
+  for_each         = valuation.small
+  valuation        = each.value
+  underlying_price = var.underlying_price
 }

@@ -5,6 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/krigo-risk/krigo/plugins/internal/calendar"
+	"github.com/krigo-risk/krigo/sdk"
 )
 
 type hedgingRow struct {
@@ -60,14 +63,25 @@ type pool interface {
 // buckets are the rate trades that end in under 1, in 1 to 5, and in over 5 years.
 type buckets [3]float64
 
+// bucketOf puts an end of exactly one or five years in the middle bucket (CRE52.57).
 func bucketOf(t trade) int {
 	switch {
-	case t.End.Years < 1:
+	case compareWithYears(t.End, 1) < 0:
 		return 0
-	case t.End.Years <= 5:
+	case compareWithYears(t.End, 5) <= 0:
 		return 1
 	}
 	return 2
+}
+
+// compareWithYears returns −1, 0 or 1 as a time is before, at or after a whole number of years from
+// today. A date is compared with today's anniversary, since a leap day would tip a count of days.
+func compareWithYears(t sdk.Time, years int) int {
+	if t.Date.IsZero() {
+		return cmp.Compare(t.Years, float64(years))
+	}
+	anniversary := calendar.AddMonths(calendar.AsOf(t), 12*years)
+	return t.Date.Compare(anniversary)
 }
 
 func (b *buckets) add(t trade, addOn float64) { b[bucketOf(t)] += addOn }

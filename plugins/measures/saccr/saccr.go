@@ -21,6 +21,9 @@ type measure struct {
 	Valuation *sdk.Valuation     `krigo:"valuation"`
 	Trades    []trade            `krigo:"trades,table,optional" doc:"Regulatory attributes and values."`
 	Shifts    map[string]float64 `krigo:"rate_shifts,optional" check:"min=0,max=1" doc:"By currency: added to the price and the strike of rate options."`
+
+	UnderlyingPrice string `krigo:"underlying_price" default:"forward" oneof:"forward|spot" doc:"In the delta of a valuation's equity options."`
+
 	agreement
 	Sets []namedAgreement `krigo:"netting_set,optional"`
 }
@@ -76,7 +79,7 @@ type setRow struct {
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
 	trades := m.Trades
 	if m.Valuation != nil {
-		mapped, err := mapValuation(ctx, *m.Valuation, report)
+		mapped, err := m.mapValuation(ctx, report)
 		if err != nil {
 			return out, err
 		}
@@ -85,6 +88,7 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 			return out, err
 		}
 	}
+	alignBases(trades)
 	sets := map[string][]trade{}
 	for _, t := range trades {
 		sets[t.NettingSet] = append(sets[t.NettingSet], t)
@@ -95,14 +99,10 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 	for _, name := range names {
-		s := m.assess(sets[name], agreements[name].Collateral, nil)
-		if terms := agreements[name].Margin; terms != nil {
-			margined := m.assess(sets[name], agreements[name].Collateral, terms)
-			if s.Basis = "capped"; margined.EAD <= s.EAD {
-				s = margined
-			}
-		}
-		out.Sets, out.HedgingSets, out.Trades = append(out.Sets, s.setRow), append(out.HedgingSets, s.hedgingSets...), append(out.Trades, s.trades...)
+		s := m.assessWithCap(sets[name], agreements[name])
+		out.Sets = append(out.Sets, s.setRow)
+		out.HedgingSets = append(out.HedgingSets, s.hedgingSets...)
+		out.Trades = append(out.Trades, s.trades...)
 		out.figures = figures{out.EAD + s.EAD, out.RC + s.RC, out.PFE + s.PFE, out.AddOn + s.AddOn, 1}
 	}
 	if out.AddOn > 0 {
@@ -135,6 +135,21 @@ type assessment struct {
 	setRow
 	hedgingSets []hedgingRow
 	trades      []tradeRow
+}
+
+// assessWithCap holds a margined set's exposure to what it would be without margin (CRE52.2). It
+// would then have no variation margin, so only the independent collateral counts (CRE52.10).
+func (m measure) assessWithCap(trades []trade, terms agreement) assessment {
+	agreed := m.assess(trades, terms.Collateral, terms.Margin)
+	if terms.Margin == nil {
+		return agreed
+	}
+	unmargined := m.assess(trades, terms.Margin.Independent, nil)
+	if agreed.EAD <= unmargined.EAD {
+		return agreed
+	}
+	unmargined.Basis = "capped"
+	return unmargined
 }
 
 func (m measure) assess(trades []trade, collateral float64, terms *margin) (a assessment) {

@@ -1,12 +1,9 @@
 package saccr
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -44,51 +41,40 @@ type trade struct {
 	Detachment *float64 `krigo:"detachment" check:"min=0,max=1"`
 }
 
-// supervisory is a row of the table of supervisory parameters.
-type supervisory struct{ factor, correlation, vol float64 }
+var commodityGroups = []string{"agricultural", "energy", "metals", "other"}
 
-// parameters are by asset class and subclass. A blank subclass is the default.
-var parameters = map[string]map[string]supervisory{
-	"rates": {"": {0.005, 0, 0.5}},
-	"fx":    {"": {0.04, 1, 0.15}},
-	"credit": {
-		"aaa": {0.0038, 0.5, 1}, "aa": {0.0038, 0.5, 1}, "a": {0.0042, 0.5, 1}, "bbb": {0.0054, 0.5, 1}, "bb": {0.0106, 0.5, 1},
-		"b": {0.016, 0.5, 1}, "ccc": {0.06, 0.5, 1}, "ig": {0.0038, 0.8, 0.8}, "sg": {0.0106, 0.8, 0.8},
-	},
-	"equity":    {"": {0.32, 0.5, 1.2}, "single_name": {0.32, 0.5, 1.2}, "index": {0.2, 0.8, 0.75}},
-	"commodity": {"": {0.18, 0.4, 0.7}, "other": {0.18, 0.4, 0.7}, "electricity": {0.4, 0.4, 1.5}},
-}
+// sign is that of a direction or of an option's type.
+var sign = map[string]float64{"long": 1, "short": -1, "call": 1, "put": -1}
 
-var (
-	commodityGroups = []string{"agricultural", "energy", "metals", "other"}
-	currencyPair    = regexp.MustCompile(`^([A-Z]{3})[ /_-]?([A-Z]{3})$`)
-)
+// kindMultiple scales the supervisory factor (CRE52.73).
+var kindMultiple = map[string]float64{"plain": 1, "basis": 0.5, "volatility": 5}
 
 func (t trade) entity() string { return strings.ToLower(t.Entity) }
 
-func (t trade) parameters() (supervisory, bool) {
-	subclass := strings.ToLower(t.Subclass)
-	if t.Class == "commodity" && t.entity() == "electricity" {
-		subclass = cmp.Or(subclass, "electricity")
+// maturity is the years until the last day on which the contract may be active.
+func (t trade) maturity() float64 {
+	if t.Maturity != nil {
+		return t.Maturity.Years
 	}
-	p, ok := parameters[t.Class][subclass]
-	return p, ok
+	return t.End.Years
 }
 
 // hedgingSet returns its name, and −1 if the trade has its currency pair the other way round.
+// A pair is named in alphabetical order.
 func (t trade) hedgingSet() (name string, side float64) {
 	name, side = strings.ToUpper(t.HedgingSet), 1
-	switch pair := currencyPair.FindStringSubmatch(name); {
+	currencies, isPair := parsePair(name)
+	switch {
 	case t.Kind == "basis": // the user names the pair of risk factors
-	case t.Class == "fx" && pair != nil:
-		name, side = min(pair[1], pair[2])+"/"+max(pair[1], pair[2]), float64(cmp.Compare(pair[2], pair[1]))
+	case t.Class == "fx" && isPair:
+		name = min(currencies.base, currencies.quote) + "/" + max(currencies.base, currencies.quote)
+		if t.Kind == "plain" && currencies.base > currencies.quote { // a volatility is the same either way round
+			side = -1
+		}
 	case t.Class == "commodity":
 		name = strings.ToLower(name)
 	case t.Class != "rates":
 		name = ""
-	}
-	if t.Kind == "volatility" { // a pair's volatility is the same either way round
-		side = 1
 	}
 	if t.Kind != "plain" {
 		name = strings.TrimSpace(name + " " + t.Kind)
@@ -126,19 +112,19 @@ func (m measure) check(trades []trade, field string) error {
 
 func (t trade) fault(shift float64) string {
 	p, known := t.parameters()
-	pair := currencyPair.FindStringSubmatch(strings.ToUpper(t.HedgingSet))
+	currencies, isPair := parsePair(t.HedgingSet)
 	hasEntities, named := t.Class != "rates" && t.Class != "fx", t.Kind == "basis"
 	switch {
 	case !known:
-		choices := slices.DeleteFunc(slices.Collect(maps.Keys(parameters[t.Class])), func(name string) bool { return name == "" })
-		return fmt.Sprintf("%q is not a subclass of %s.%s", t.Subclass, t.Class, suggest.Hint(t.Subclass, choices))
+		hint := suggest.Hint(t.Subclass, subclasses(t.Class))
+		return fmt.Sprintf("%q is not a subclass of %s.%s", t.Subclass, t.Class, hint)
 	case hasEntities && t.Entity == "":
 		return "it needs an entity"
 	case t.HedgingSet == "" && (t.Class == "rates" || named):
 		return "it needs a hedging_set"
-	case t.Class == "rates" && !named && pair != nil:
+	case t.Class == "rates" && !named && isPair:
 		return "its hedging_set must be one currency"
-	case t.Class == "fx" && !named && (pair == nil || pair[1] == pair[2]):
+	case t.Class == "fx" && !named && (!isPair || currencies.base == currencies.quote):
 		return "its hedging_set must be a pair of currencies, such as EUR/USD"
 	case t.Class == "commodity" && !named && !slices.Contains(commodityGroups, strings.ToLower(t.HedgingSet)):
 		return fmt.Sprintf("%q is not a hedging set of commodities.%s", t.HedgingSet, suggest.Hint(t.HedgingSet, commodityGroups))
@@ -159,7 +145,7 @@ func (t trade) optionFault(shift float64) string {
 	case t.Option == "" && t.Strike == nil && t.Expiry == nil:
 	case t.Option == "" || t.Price == nil || t.Strike == nil || t.Expiry == nil:
 		return "an option needs option, underlying_price, strike and expiry"
-	case t.Expiry.Years > min(t.End.Years, cmp.Or(t.Maturity, &t.End).Years):
+	case t.Expiry.Years > min(t.End.Years, t.maturity()):
 		return "its expiry is after its end or its maturity"
 	case t.Class == "rates" && min(*t.Price, *t.Strike)+shift <= 0:
 		return fmt.Sprintf("its rate, %.4g, and its strike, %.4g, must be positive. Give %s a shift in rate_shifts.", *t.Price, *t.Strike, t.HedgingSet)
@@ -187,29 +173,66 @@ func (t trade) weigh(shift, marginPeriod float64) tradeRow {
 	p, _ := t.parameters()
 	set, side := t.hedgingSet()
 	row := tradeRow{
-		ID: t.ID, NettingSet: t.NettingSet, Class: t.Class, HedgingSet: set, Notional: t.Notional, Delta: side * t.delta(p.vol, shift),
-		MaturityFactor: math.Sqrt(min(max(cmp.Or(t.Maturity, &t.End).Years, 10*day), 1)),
-		Factor:         p.factor * map[string]float64{"plain": 1, "basis": 0.5, "volatility": 5}[t.Kind],
+		ID:             t.ID,
+		NettingSet:     t.NettingSet,
+		Class:          t.Class,
+		HedgingSet:     set,
+		Notional:       t.Notional,
+		Delta:          side * t.delta(p.vol, shift),
+		MaturityFactor: t.maturityFactor(marginPeriod),
+		Factor:         p.factor * kindMultiple[t.Kind],
 	}
-	if start := max(t.Start.Years, 0); t.Class == "rates" || t.Class == "credit" {
-		row.Notional *= (math.Exp(-0.05*start) - math.Exp(-0.05*max(t.End.Years, start+10*day))) / 0.05
-	}
-	if marginPeriod > 0 {
-		row.MaturityFactor = 1.5 * math.Sqrt(marginPeriod)
+	if t.Class == "rates" || t.Class == "credit" {
+		row.Notional *= t.duration()
 	}
 	row.AddOn = row.Notional * row.Delta * row.MaturityFactor * row.Factor
 	return row
 }
 
+// duration returns the supervisory duration (CRE52.34), for the start S and the end E:
+//
+//	SD = max((exp(−0.05·S) − exp(−0.05·E)) / 0.05, 10 business days)
+func (t trade) duration() float64 {
+	const rate = 0.05
+	start := max(t.Start.Years, 0)
+	duration := (math.Exp(-rate*start) - math.Exp(-rate*t.End.Years)) / rate
+	return max(duration, 10*day)
+}
+
+// maturityFactor is 1.5·√MPOR for a margin period of risk MPOR (CRE52.52). Without margin it is
+// √M, for the maturity M held between 10 business days and a year (CRE52.48).
+func (t trade) maturityFactor(marginPeriod float64) float64 {
+	if marginPeriod > 0 {
+		return 1.5 * math.Sqrt(marginPeriod)
+	}
+	return math.Sqrt(min(max(t.maturity(), 10*day), 1))
+}
+
+// delta returns the supervisory delta in the risk factor as the trade names it. That of a tranche
+// from A to D is ±15 / ((1 + 14·A)·(1 + 14·D)) (CRE52.41).
 func (t trade) delta(vol, shift float64) float64 {
-	signs := map[string]float64{"long": 1, "short": -1, "call": 1, "put": -1}
 	switch {
 	case t.Attachment != nil:
-		return signs[t.Direction] * 15 / ((1 + 14**t.Attachment) * (1 + 14**t.Detachment))
+		attachment, detachment := *t.Attachment, *t.Detachment
+		return sign[t.Direction] * 15 / ((1 + 14*attachment) * (1 + 14*detachment))
 	case t.Option == "":
-		return signs[t.Direction]
+		return sign[t.Direction]
 	}
-	spread := vol*math.Sqrt(t.Expiry.Years) + 1e-100
-	d := math.Log((*t.Price+shift)/(*t.Strike+shift))/spread + spread/2
-	return signs[t.Direction] * signs[t.Option] * distuv.UnitNormal.CDF(signs[t.Option]*d)
+	logMoneyness := math.Log((*t.Price + shift) / (*t.Strike + shift))
+	stdDev := vol * math.Sqrt(t.Expiry.Years)
+	if t.againstMarketOrder() {
+		// The formula is not symmetric, so it is applied in the market's order (CRE52.59, FAQ 1). A call
+		// on USD/EUR is a put on EUR/USD with price and strike inverted, and the two rates move oppositely.
+		return -sign[t.Direction] * optionDelta(-sign[t.Option], -logMoneyness, stdDev)
+	}
+	return sign[t.Direction] * optionDelta(sign[t.Option], logMoneyness, stdDev)
+}
+
+// optionDelta is that of a bought call (ω = 1) or put (ω = −1), for the underlying's price P, the
+// strike K and the standard deviation s = σ·√T (CRE52.40):
+//
+//	δ = ω·Φ(ω·(ln(P/K) / s + s/2))
+func optionDelta(omega, logMoneyness, stdDev float64) float64 {
+	stdDev = max(stdDev, 1e-100) // at expiry this gives the limit, and not 0/0
+	return omega * distuv.UnitNormal.CDF(omega*(logMoneyness/stdDev+stdDev/2))
 }
