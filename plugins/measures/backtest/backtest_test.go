@@ -30,6 +30,15 @@ func TestZonesAndMultipliersAreBasels(t *testing.T) {
 	}
 }
 
+// The probability of no more than n−1 exceptions in n days is 1 − pⁿ, which is exactly 99.99% here.
+func TestAZoneStartsAtItsThreshold(t *testing.T) {
+	for days, confidence := range map[int]float64{2: 0.99, 4: 0.9} {
+		if got := zone(days-1, days, 1-confidence); got != "red" {
+			t.Errorf("%d exceptions in %d days at %g are %s", days-1, days, confidence, got)
+		}
+	}
+}
+
 func TestLikelihoodRatiosMatchTheirTextbookForms(t *testing.T) {
 	bernoulli := func(p, hits, misses float64) float64 { return math.Log(math.Pow(p, hits) * math.Pow(1-p, misses)) }
 	out := outputs{Forecasts: record(100, 10, 11, 50)}

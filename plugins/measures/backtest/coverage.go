@@ -53,23 +53,33 @@ type year struct {
 var multipliers = []float64{1.5, 1.5, 1.5, 1.5, 1.5, 1.7, 1.76, 1.83, 1.88, 1.92, 2}
 
 func newYear(days []day, chance float64) year {
-	y := year{From: days[0].Date, To: days[len(days)-1].Date, Days: len(days), Zone: "green"}
+	y := year{From: days[0].Date, To: days[len(days)-1].Date, Days: len(days)}
 	for _, d := range days {
 		if d.Exception {
 			y.Exceptions++
 		}
 	}
-	switch p := (distuv.Binomial{N: float64(y.Days), P: chance}).CDF(float64(y.Exceptions)); {
-	case y.Exceptions == 0:
-	case p >= 0.9999:
-		y.Zone = "red"
-	case p >= 0.95:
-		y.Zone = "amber"
-	}
+	y.Zone = zone(y.Exceptions, y.Days, chance)
 	if y.Days == daysInYear && math.Abs(chance-0.01) < 1e-12 {
 		y.Multiplier = new(multipliers[min(y.Exceptions, len(multipliers)-1)])
 	}
 	return y
+}
+
+// zone turns amber where the probability of no more than so many exceptions reaches 95%, and red
+// where it reaches 99.99% (MAR32). A probability that only rounding keeps below one has reached it.
+func zone(exceptions, days int, probability float64) string {
+	const rounding = 1e-12
+	cumulative := distuv.Binomial{N: float64(days), P: probability}.CDF(float64(exceptions))
+	switch {
+	case exceptions == 0:
+		return "green"
+	case cumulative >= 0.9999-rounding:
+		return "red"
+	case cumulative >= 0.95-rounding:
+		return "amber"
+	}
+	return "green"
 }
 
 // surprise returns observed·ln(observed/expected). Likelihood ratios are sums of these, which

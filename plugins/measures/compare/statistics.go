@@ -2,22 +2,45 @@ package compare
 
 import (
 	"math"
+	"math/big"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
 )
 
-// spearman returns the correlation of ranks. Two constant samples agree perfectly.
+// spearman returns the correlation of ranks. Two constant samples agree perfectly, and one constant
+// sample has no correlation with another. For the ranks' distances a and b from the mean rank:
+//
+//	ρ = Σ a·b / √(Σ a² · Σ b²)
+//
+// It is rounded only once, so a correlation of exactly 7/10 is the same float64 as the threshold 0.70.
 func spearman(x, y []float64) float64 {
 	a, b := ranks(x), ranks(y)
 	if slices.Equal(a, b) {
 		return 1
 	}
-	return stats.Correlation(a, b)
+	product := sumOfRankProducts(a, b)
+	scale := sumOfRankProducts(a, a)
+	scale.Mul(scale, sumOfRankProducts(b, b))
+	if scale.Sign() == 0 {
+		return 0
+	}
+	rho, _ := product.Quo(product, scale.Sqrt(scale)).Float64()
+	return rho
+}
+
+// sumOfRankProducts returns the sum of products of ranks about their mean, exactly. A rank is a whole
+// number or a half, so each product is exact in a float64 for up to 2^26 ranks, but their sum is not.
+func sumOfRankProducts(a, b []float64) *big.Float {
+	const bits = 256
+	mean := float64(len(a)+1) / 2
+	sum, term := new(big.Float).SetPrec(bits), new(big.Float)
+	for i := range a {
+		sum.Add(sum, term.SetFloat64((a[i]-mean)*(b[i]-mean)))
+	}
+	return sum
 }
 
 // ranks gives tied values their mean rank.
@@ -35,10 +58,31 @@ func ranks(x []float64) []float64 {
 	return ranks
 }
 
-// kolmogorovSmirnov returns the largest gap between two empirical distribution functions.
-func kolmogorovSmirnov(x, y tail.Losses) float64 { return stat.KolmogorovSmirnov(x, nil, y, nil) }
+// kolmogorovSmirnov returns the largest gap between the empirical distribution functions of two
+// sorted samples of one size. It counts and then divides once, so a gap of 30 in 250 is the same
+// float64 as the threshold 0.12.
+func kolmogorovSmirnov(x, y tail.Losses) float64 {
+	largest := 0
+	for i, j := 0, 0; i < len(x) && j < len(y); {
+		level := min(x[i], y[j])
+		i += countUpTo(x[i:], level)
+		j += countUpTo(y[j:], level)
+		largest = max(largest, i-j, j-i)
+	}
+	return float64(largest) / float64(len(x))
+}
 
-// zone follows MAR32 of the Basel framework.
+// countUpTo returns how many of some sorted values come before the first that is above a level.
+func countUpTo(sorted []float64, level float64) int {
+	for i, value := range sorted {
+		if value > level {
+			return i
+		}
+	}
+	return len(sorted)
+}
+
+// zone follows MAR32.42 of the Basel framework. A statistic that is at a threshold gives amber.
 func zone(spearman, ks float64) string {
 	switch {
 	case spearman > 0.80 && ks < 0.09:
