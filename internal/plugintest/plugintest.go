@@ -44,7 +44,7 @@ func encode(t T, fields []*schema.Field, given Values) []byte {
 		switch _, isObject := value.(Values); {
 		case !ok:
 			value = schema.Default(f)
-		case f.GetType() == schema.Time && !isObject:
+		case f.GetType() == schema.Time && f.GetCollection() == "" && !isObject:
 			value = Values{"years": value}
 		}
 		values[f.GetName()] = value

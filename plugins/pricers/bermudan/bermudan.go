@@ -6,6 +6,7 @@ package bermudan
 import (
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -13,6 +14,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/rlnn"
+	"github.com/krigo-risk/krigo/plugins/internal/calendar"
 	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
 	"github.com/krigo-risk/krigo/plugins/pricers/internal/option"
 	"github.com/krigo-risk/krigo/sdk"
@@ -52,12 +54,45 @@ func (t terms) waits(states sdk.States) []float64 {
 	for _, at := range t.Exercise {
 		waits = append(waits, states.Until(at))
 	}
-	for i := 1; float64(i) < (t.Maturity.Years-factor.Moment)*float64(t.Frequency); i++ {
-		waits = append(waits, states.Until(sdk.Time{Years: t.Maturity.Years - float64(i)/float64(t.Frequency)}))
+	for _, years := range t.periodicExercise() {
+		waits = append(waits, states.Until(sdk.Time{Years: years}))
 	}
 	slices.Sort(waits)
 	slices.Reverse(waits)
 	return slices.DeleteFunc(slices.Compact(waits), func(wait float64) bool { return wait < 0 })
+}
+
+// periodicExercise returns the years from as_of to the dates that the frequency gives, maturity
+// apart. The option is taken to start on as_of, so that day is not one of them.
+func (t terms) periodicExercise() (times []float64) {
+	if t.Frequency == 0 {
+		return nil
+	}
+	for periods := 1; ; periods++ {
+		years := t.beforeMaturity(periods)
+		if years <= factor.Moment {
+			return times
+		}
+		times = append(times, years)
+	}
+}
+
+// beforeMaturity returns the years from as_of to so many periods before maturity. From a date they
+// are calendar months or weeks, if the frequency allows, and otherwise they are equal shares of a year.
+// Each date is counted from maturity itself, so that February does not shorten the months before it.
+func (t terms) beforeMaturity(periods int) float64 {
+	const months, weeks = 12, 52 // in a year
+	dated := !t.Maturity.Date.IsZero()
+	var date time.Time
+	switch {
+	case dated && months%t.Frequency == 0:
+		date = calendar.AddMonths(t.Maturity.Date, -periods*months/t.Frequency)
+	case dated && weeks%t.Frequency == 0:
+		date = t.Maturity.Date.AddDate(0, 0, -7*periods*weeks/t.Frequency)
+	default:
+		return t.Maturity.Years - float64(periods)/float64(t.Frequency)
+	}
+	return calendar.Years(calendar.AsOf(t.Maturity), date)
 }
 
 func (pricer) Payments(t terms) []float64 { return []float64{t.Maturity.Years} }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/krigo-risk/krigo/internal/plugintest"
 )
@@ -68,5 +69,60 @@ func TestABatchChangesNoPrice(t *testing.T) {
 	p.Moves = map[string][]float64{"S": {0, 80, 100, 100, 1e4}, "vol:S": {0.3, 0.3, 0, 0.2, 0.2}}
 	if together, alone := p.Price(t, New()), p.OneByOne(t, New()); !slices.Equal(together, alone) || together[0] > 1e-9 || together[2] > 0.01 {
 		t.Errorf("together %v, and alone %v", together, alone)
+	}
+}
+
+// on returns a date as the host gives it, for a market as of 15 January 2026.
+func on(t *testing.T, date string) plugintest.Values {
+	day, err := time.Parse(time.DateOnly, date)
+	if err != nil {
+		t.Fatal(err)
+	}
+	asOf := time.Date(2026, time.January, 15, 0, 0, 0, 0, time.UTC)
+	return plugintest.Values{"date": date, "years": day.Sub(asOf).Hours() / 24 / 365}
+}
+
+// Six months before 16 July is 16 January, tomorrow, although half of 365 days before it has passed.
+// The value is QuantLib's, by finite differences on those two dates.
+func TestAnExerciseDateTomorrowCounts(t *testing.T) {
+	p := pricing("put", 100, 130, 0.2, 0.04, 0, 0, 2)
+	p.Terms["maturity"] = on(t, "2026-07-16")
+	if got := p.Price(t, New())[0]; !(math.Abs(got-29.9858) <= 0.01) {
+		t.Errorf("got %g", got)
+	}
+}
+
+func TestAFrequencyFollowsTheCalendarFromADate(t *testing.T) {
+	for _, c := range []struct {
+		maturity  string
+		frequency int
+		dates     []string
+	}{
+		{"2026-05-31", 12, []string{"2026-01-31", "2026-02-28", "2026-03-31", "2026-04-30"}},
+		{"2026-06-30", 4, []string{"2026-03-30"}},
+		{"2028-02-29", 1, []string{"2026-02-28", "2027-02-28"}},
+		{"2027-01-15", 3, []string{"2026-05-15", "2026-09-15"}}, // today is none of them
+		{"2026-02-06", 52, []string{"2026-01-16", "2026-01-23", "2026-01-30"}},
+		{"2026-02-20", 26, []string{"2026-01-23", "2026-02-06"}},
+		{"2026-06-15", 5, []string{"2026-01-20", "2026-04-03"}}, // a fifth of 365 days is 73
+	} {
+		byFrequency := pricing("put", 100, 130, 0.2, 0.04, 0, 0, c.frequency)
+		byFrequency.Terms["maturity"] = on(t, c.maturity)
+		var exercise []plugintest.Values
+		times := []float64{0} // today, and along a path on each date and on the day after it
+		for _, date := range c.dates {
+			exercise = append(exercise, on(t, date))
+			years := on(t, date)["years"].(float64)
+			times = append(times, years, years+1.0/365)
+		}
+		byDates := pricing("put", 100, 130, 0.2, 0.04, 0, 0, 0)
+		byDates.Terms["maturity"], byDates.Terms["exercise"] = on(t, c.maturity), exercise
+		for _, years := range times {
+			byFrequency.Time, byDates.Time = years, years
+			got, want := byFrequency.Price(t, New())[0], byDates.Price(t, New())[0]
+			if !(math.Abs(got-want) <= 1e-7) {
+				t.Errorf("%d a year to %s, after %g years: got %g, want %g", c.frequency, c.maturity, years, got, want)
+			}
+		}
 	}
 }
