@@ -28,33 +28,45 @@ const pointsPerCoefficient = 12
 // Fit takes the mesh to be the centres of the sample's cells. A kernel regression about each
 // gives the controls' coefficients and the noise. The estimate there is then from the cell's own
 // points alone, so that the mesh's errors are independent, as the process assumes.
-func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, error) {
+// Plateaus are thinned in those regressions, or their neighbours would seem to have no noise either.
+func (s surrogate) Fit(ctx context.Context, t sdk.Training) (model, error) {
 	inputs := len(t.Inputs)
 	if s.Mesh == 0 {
 		s.Mesh = min(100*inputs, 500)
 	}
 	cells := local.Bin(t, s.Mesh)
 	smoother := local.Smoother{
-		Cells: cells, Linear: true, Bandwidth: cells.RuleOfThumb() / 4,
+		Cells: cells.Thinned(), Linear: true, Bandwidth: cells.RuleOfThumb() / 4,
 		Neighbours: float64(pointsPerCoefficient * (1 + inputs + len(t.Controls))),
 	}
 	mesh := gp.Sample{Points: make([][]float64, inputs), Outputs: make([][]float64, 1)}
+	plateaus := cells.Plateaus()
 	for _, c := range cells.Cells {
-		fit, value := smoother.At(c.Mean[:inputs]), c.Mean[len(c.Mean)-1]
-		for j := range t.Controls {
-			value -= fit.Coefficients[inputs+j] * c.Mean[inputs+j]
+		centre := c.Mean[:inputs]
+		value, noise := c.Mean[len(c.Mean)-1], 0.0
+		if _, onPlateau := plateaus.At(centre); !onPlateau {
+			fit := smoother.At(centre)
+			for j := range t.Controls {
+				value -= fit.Coefficients[inputs+j] * c.Mean[inputs+j]
+			}
+			noise = fit.Variance / c.Count
 		}
-		for d := range inputs {
-			mesh.Points[d] = append(mesh.Points[d], cells.Origin[d]+cells.Unit[d]*c.Mean[d])
+		for d, x := range centre {
+			mesh.Points[d] = append(mesh.Points[d], cells.Origin[d]+cells.Unit[d]*x)
 		}
-		mesh.Outputs[0], mesh.Noise = append(mesh.Outputs[0], value), append(mesh.Noise, fit.Variance/c.Count)
+		mesh.Outputs[0] = append(mesh.Outputs[0], value)
+		mesh.Noise = append(mesh.Noise, noise)
 	}
 	// The process fits a common multiple of the noise, as a local misfit may be mere curvature.
 	typical := stats.Mean(mesh.Noise) + 1e-200
 	for i, noise := range mesh.Noise {
 		mesh.Noise[i] = noise/typical + 1e-6
 	}
-	return kriging.Wrap(gp.Fit(ctx, gp.Config{Kernel: gp.Matern52, Mean: gp.Auto, Scales: gp.Auto, Restarts: 3, Seed: 1, Method: gp.Exact}, mesh))
+	config := gp.Config{Kernel: gp.Matern52, Mean: gp.Auto, Scales: gp.Auto, Restarts: 3, Seed: 1, Method: gp.Exact}
+	process, err := kriging.Wrap(gp.Fit(ctx, config, mesh))
+	m := model{Model: process}
+	if plateaus.Possible() {
+		m.cells = &cells
+	}
+	return m, err
 }
-
-func (surrogate) Load(data []byte) (kriging.Model, error) { return kriging.Wrap(gp.Load(data)) }

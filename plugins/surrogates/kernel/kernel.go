@@ -32,16 +32,17 @@ type model struct {
 
 // smoother widens its kernel where points are sparse, to hold a twentieth of those that it would
 // where they are typical. Otherwise a few noisy points would make the tails.
-func (m *model) smoother(bandwidth float64) *local.Smoother {
+func (m *model) smoother(cells local.Cells, bandwidth float64) *local.Smoother {
 	inputs := float64(len(m.Origin))
-	neighbours := max(2*inputs+3, math.Floor(m.Count()*math.Pow(min(bandwidth, 1), inputs)/20))
-	return &local.Smoother{Cells: m.Cells, Bandwidth: bandwidth, Linear: m.Linear, Neighbours: neighbours}
+	neighbours := max(2*inputs+3, math.Floor(cells.Count()*math.Pow(min(bandwidth, 1), inputs)/20))
+	return &local.Smoother{Cells: cells, Bandwidth: bandwidth, Linear: m.Linear, Neighbours: neighbours}
 }
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 	t.Controls = nil
 	m := &model{Cells: local.Bin(t, s.Bins), Linear: s.Estimator == "local_linear"}
-	switch m.Bandwidth = m.RuleOfThumb(); s.Bandwidth {
+	m.Bandwidth = m.RuleOfThumb()
+	switch s.Bandwidth {
 	case "silverman":
 		m.Bandwidth *= 0.9
 	case "scott":
@@ -54,10 +55,11 @@ func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 
 // crossValidate tries powers of two of the bandwidth, widest first, and then closes in on the best.
 func (m *model) crossValidate(ctx context.Context) {
+	cells := m.Thinned()
 	least := math.Inf(1)
 	try := func(bandwidth float64) {
 		if ctx.Err() == nil {
-			if score := m.smoother(bandwidth).CrossValidate(); score < least {
+			if score := m.smoother(cells, bandwidth).CrossValidate(); score < least {
 				m.Bandwidth, least = bandwidth, score
 			}
 		}
@@ -73,16 +75,22 @@ func (m *model) crossValidate(ctx context.Context) {
 	}
 }
 
+// Predict gives a plateau its own value. A kernel's bias there may be too small for least squares to
+// notice beside the noise elsewhere, and yet be the whole answer: the root of a variance that should be 0.
 func (m *model) Predict(dst []float64, at sdk.Points) error {
 	if err := stored.CheckInputs(len(m.Origin), len(at)); err != nil {
 		return err
 	}
-	smoother, x := m.smoother(m.Bandwidth), make([]float64, len(at))
+	plateaus := m.Plateaus()
+	smoother := m.smoother(m.Thinned(), m.Bandwidth)
+	x := make([]float64, len(at))
 	for i := range dst {
-		for d, column := range at {
-			x[d] = (column[i] - m.Origin[d]) / m.Unit[d]
+		m.Standardise(x, at, i)
+		value, onPlateau := plateaus.At(x)
+		if !onPlateau {
+			value = smoother.At(x).Value(x)
 		}
-		dst[i] = smoother.At(x).Value(x)
+		dst[i] = value
 	}
 	return nil
 }

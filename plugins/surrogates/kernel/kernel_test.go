@@ -64,7 +64,7 @@ func TestCrossValidationFindsTheLeastLeaveOneOutError(t *testing.T) {
 		}
 		return sum
 	}
-	if best, got := score(1), m.smoother(m.Bandwidth).CrossValidate(); math.Abs(got/best-1) > 1e-3 || score(0.8) < best || score(1.25) < best {
+	if best, got := score(1), m.smoother(m.Cells, m.Bandwidth).CrossValidate(); math.Abs(got/best-1) > 1e-3 || score(0.8) < best || score(1.25) < best {
 		t.Errorf("binned %g; unbinned %g, and on either side %g and %g", got, best, score(0.8), score(1.25))
 	}
 }

@@ -24,8 +24,9 @@ type Cell struct {
 	Scatter []float64 // the sums of products about the means, as a lower triangle by rows
 }
 
-// Bin cuts a sample into up to so many cells. It keeps halving the cell and input that have the
-// greatest sum of squares, so cells are small where points are dense, in any dimension.
+// Bin cuts a sample into up to so many cells. It sets heavy ties apart, and then keeps halving the
+// cell and input that have the greatest sum of squares, so cells are small where points are dense,
+// in any dimension.
 func Bin(t sdk.Training, cells int) Cells {
 	var c Cells
 	columns := slices.Concat([][]float64(t.Inputs), t.Controls, [][]float64{t.Values})
@@ -37,7 +38,7 @@ func Bin(t sdk.Training, cells int) Cells {
 			}
 		}
 	}
-	parts := []part{newPart(columns, len(t.Inputs))}
+	parts := separateTies(columns, len(t.Inputs), cells)
 	for len(parts) < cells {
 		widest := 0
 		for i, p := range parts {
@@ -89,22 +90,33 @@ func newPart(columns [][]float64, inputs int) part {
 	return p
 }
 
-// halve moves the points below the cut to the front.
+// halve returns the points below the cut, and the others.
 func (p part) halve() (low, high [][]float64) {
-	n := 0
-	for i, x := range p.columns[p.input] {
-		if x < p.cut {
-			for _, column := range p.columns {
+	n := moveToFront(p.columns, p.input, func(x float64) bool { return x < p.cut })
+	n = min(max(n, 1), len(p.columns[0])-1) // rounding may have put the mean at an end
+	return splitAt(p.columns, n)
+}
+
+// moveToFront moves the points whose input is wanted to the front, and returns their number.
+func moveToFront(columns [][]float64, input int, wanted func(float64) bool) (n int) {
+	for i, x := range columns[input] {
+		if wanted(x) {
+			for _, column := range columns {
 				column[i], column[n] = column[n], column[i]
 			}
 			n++
 		}
 	}
-	n = min(max(n, 1), len(p.columns[0])-1) // rounding may have put the mean at an end
-	for _, column := range p.columns {
-		low, high = append(low, column[:n]), append(high, column[n:])
+	return n
+}
+
+// splitAt returns the first n points, and the others.
+func splitAt(columns [][]float64, n int) (front, back [][]float64) {
+	for _, column := range columns {
+		front = append(front, column[:n])
+		back = append(back, column[n:])
 	}
-	return low, high
+	return front, back
 }
 
 func (p part) cell() Cell {
@@ -116,6 +128,13 @@ func (p part) cell() Cell {
 		}
 	}
 	return c
+}
+
+// Standardise writes one of some points as the cells' inputs are written.
+func (c Cells) Standardise(dst []float64, points sdk.Points, row int) {
+	for d, column := range points {
+		dst[d] = (column[row] - c.Origin[d]) / c.Unit[d]
+	}
 }
 
 // Count returns the number of points.

@@ -35,11 +35,10 @@ func (s *Smoother) weigh(at []float64) {
 	s.weights = s.weights[:0]
 	width, near, nearest := s.Bandwidth*s.Bandwidth, 0.0, math.Inf(1)
 	for _, c := range s.Cells.Cells {
-		distance := 0.0 // squared
-		for d, x := range at {
-			distance += (c.Mean[d] - x) * (c.Mean[d] - x)
-		}
-		if s.weights, nearest = append(s.weights, distance), min(nearest, distance); distance <= 4*width {
+		distance := c.squaredDistance(at)
+		s.weights = append(s.weights, distance)
+		nearest = min(nearest, distance)
+		if distance <= 4*width {
 			near += c.Count
 		}
 	}

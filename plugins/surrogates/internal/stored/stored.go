@@ -21,6 +21,12 @@ func Marshal(version int, model any) ([]byte, error) {
 	return json.Marshal(envelope{version, data})
 }
 
+// Recognises reports whether some bytes have the form that Marshal gives.
+func Recognises(data []byte) bool {
+	var e envelope
+	return json.Unmarshal(data, &e) == nil && e.Model != nil
+}
+
 // Load restores a model, which must then be consistent.
 func Load[M any](version int, data []byte, consistent func(*M) bool) (*M, error) {
 	var e envelope
