@@ -43,7 +43,7 @@ func TestTheExamplePrices(t *testing.T) {
 		Product: "digital", Terms: plugintest.Values{"underlying": "S", "strike": 100, "maturity": 1},
 		Today: plugintest.Market(100, 0.2, 0.02, 0), Moves: map[string][]float64{"S": {100, 1e6}},
 	}.Price(t, digital)
-	if want := math.Exp(-0.02); math.Abs(got[0]-want/2) > 1e-12 || got[1] != want {
+	if want := math.Exp(-0.02); !(math.Abs(got[0]-want/2) <= 1e-12) || got[1] != want {
 		t.Errorf("got %v", got)
 	}
 }

@@ -146,7 +146,7 @@ func columns(data [][]byte, want, rows int) ([][]float64, error) {
 // agree compares two answers, to a share of their size.
 func agree(got, want []float64, share float64, how string) error {
 	for i := range want {
-		if math.Abs(got[i]-want[i]) > share*stats.RMS(want) {
+		if !(math.Abs(got[i]-want[i]) <= share*stats.RMS(want)) {
 			return fmt.Errorf("row %d was %.17g, and %s it is %.17g", i, want[i], how, got[i])
 		}
 	}

@@ -115,7 +115,7 @@ func TestItMatchesScikitLearn(t *testing.T) {
 		}
 
 		m = fit(t, Config{Kernel: kernel, Mean: Zero, Scales: PerInput, Restarts: 3}, want.Points, want.Values)
-		if best := likelihood(m); best < reference.Best-0.1 {
+		if best := likelihood(m); !(best >= reference.Best-0.1) {
 			t.Errorf("%s: the likelihood reached %g, and scikit-learn's %g", kernel, best, reference.Best)
 		}
 	}
@@ -170,7 +170,7 @@ func TestDefaultsIgnoreUnitsAndIrrelevantInputs(t *testing.T) {
 			covered++
 		}
 	}
-	if share := stats.RMS(mean) / stats.StdDev(want); share > 0.02 || covered < 450 {
+	if share := stats.RMS(mean) / stats.StdDev(want); !(share <= 0.02) || covered < 450 {
 		t.Errorf("the error is %.3g of the spread, and the band covers %d of 500", share, covered)
 	}
 }
@@ -183,7 +183,8 @@ func TestNoiseIsFittedOrKept(t *testing.T) {
 	for want, noise := range map[float64]*float64{0.1: nil, 0.3: new(0.3)} {
 		c := defaults
 		c.Noise = noise
-		if m := fit(t, c, points, values); math.Abs(math.Sqrt(m.top().Variance*(m.top().Nugget+jitter))/want-1) > 0.15 {
+		m := fit(t, c, points, values)
+		if !(math.Abs(math.Sqrt(m.top().Variance*(m.top().Nugget+jitter))/want-1) <= 0.15) {
 			t.Errorf("the noise is %g, want %g", math.Sqrt(m.top().Variance*(m.top().Nugget+jitter)), want)
 		}
 	}

@@ -87,7 +87,7 @@ func TestOutputsCombineWithTheirCrossTerms(t *testing.T) {
 		return predict(t, c, queries)
 	}
 	_, alone := combined(1, 0, 0)
-	if mean, stdDev := combined(2, 1, 0); stats.RMS(mean) > 1e-6 || stats.RMS(stdDev) > 1e-6*stats.RMS(alone) {
+	if mean, stdDev := combined(2, 1, 0); !(stats.RMS(mean) <= 1e-6) || !(stats.RMS(stdDev) <= 1e-6*stats.RMS(alone)) {
 		t.Errorf("a perfect hedge is worth %v ± %v", mean, stdDev)
 	}
 
@@ -161,7 +161,8 @@ func TestCoKrigingMatchesTheJointPosterior(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantMean, wantVariance := floats.Dot(solved.RawVector().Data, ys), covariance(2, query, 2, query)-mat.Dot(&solved, cross)+nugget[2]*variance[2]
-	if mean, stdDev := predict(t, reloaded(t, conditioned(t, levels...)), [][]float64{{query}}); math.Abs(mean[0]-wantMean) > 1e-7 || math.Abs(stdDev[0]*stdDev[0]-wantVariance) > 1e-7 {
+	mean, stdDev := predict(t, reloaded(t, conditioned(t, levels...)), [][]float64{{query}})
+	if !(math.Abs(mean[0]-wantMean) <= 1e-7) || !(math.Abs(stdDev[0]*stdDev[0]-wantVariance) <= 1e-7) {
 		t.Errorf("got %g with variance %g, want %g and %g", mean[0], stdDev[0]*stdDev[0], wantMean, wantVariance)
 	}
 }
@@ -184,7 +185,8 @@ func TestCoKrigingFindsRhoOnNestedAndSeparateDesigns(t *testing.T) {
 			t.Fatal(err)
 		}
 		want := of(grid(101), false)
-		if got, _ := predict(t, m, want.Points); math.Abs(m.top().Rho-2) > 0.05 || rmse(got, want.Outputs[0]) > 0.1 {
+		got, _ := predict(t, m, want.Points)
+		if !(math.Abs(m.top().Rho-2) <= 0.05) || !(rmse(got, want.Outputs[0]) <= 0.1) {
 			t.Errorf("%s: ρ is %g, and the error %g", name, m.top().Rho, rmse(got, want.Outputs[0]))
 		}
 	}
@@ -247,7 +249,8 @@ func TestInducingPointsAverageAwayTheNoiseOfManyPoints(t *testing.T) {
 		c := defaults
 		c.Method, c.Inducing, c.Restarts = method, 225, 0
 		m := fit(t, c, points, values)
-		if got, stdDev := predict(t, m, queries); m.Summary == nil || rmse(got, want) > 0.02 || math.Abs(stats.Mean(stdDev)-0.2) > 0.01 {
+		got, stdDev := predict(t, m, queries)
+		if m.Summary == nil || !(rmse(got, want) <= 0.02) || !(math.Abs(stats.Mean(stdDev)-0.2) <= 0.01) {
 			t.Errorf("%s: the error is %g, and the noise %g", method, rmse(got, want), stats.Mean(stdDev))
 		}
 	}

@@ -53,12 +53,12 @@ func TestStreamsAreNormalAndIndependent(t *testing.T) {
 			x[i] = s.Normal(i)
 		}
 		for i, z := range slices.Sorted(slices.Values(x)) { // Kolmogorov-Smirnov at 0.1%
-			if gap := math.Abs(distuv.UnitNormal.CDF(z) - float64(i)/n); gap > 1.95/math.Sqrt(n) {
+			if gap := math.Abs(distuv.UnitNormal.CDF(z) - float64(i)/n); !(gap <= 1.95/math.Sqrt(n)) {
 				t.Fatalf("the distribution is %g off at %g", gap, z)
 			}
 		}
 		for _, other := range append(samples, append(x[1:n:n], 0)) {
-			if c := stat.Correlation(x, other, nil); math.Abs(c) > 4/math.Sqrt(n) {
+			if c := stat.Correlation(x, other, nil); !(math.Abs(c) <= 4/math.Sqrt(n)) {
 				t.Errorf("correlation %g", c)
 			}
 		}

@@ -12,13 +12,14 @@ func TestParYieldsGiveTheTextbookZeroRates(t *testing.T) {
 	annuity := 0.0
 	for i, yield := range yields {
 		want := (1 - yield*annuity) / (1 + yield/2)
-		if annuity += want / 2; err != nil || math.Abs(math.Exp(-curve.Rates[i]*times[i])-want) > 1e-13 {
+		annuity += want / 2
+		if err != nil || !(math.Abs(math.Exp(-curve.Rates[i]*times[i])-want) <= 1e-13) {
 			t.Fatalf("at %g years: %v, %v", times[i], curve, err)
 		}
 	}
 	flat, _ := FromPar([]float64{0.25, 1, 10, 30}, []float64{4 * math.Expm1(0.01), 2 * math.Expm1(0.02), 2 * math.Expm1(0.02), 2 * math.Expm1(0.02)})
 	for _, rate := range flat.Rates {
-		if math.Abs(rate-0.04) > 1e-12 {
+		if !(math.Abs(rate-0.04) <= 1e-12) {
 			t.Errorf("a flat curve gave %v", flat.Rates)
 		}
 	}

@@ -21,12 +21,12 @@ func TestItFindsTheStrikesOfAKnownBook(t *testing.T) {
 	want := []sdk.Leg{{Call: true, Strike: 104, Quantity: 3}, {Call: true, Strike: 131, Quantity: -2}, {Strike: 83, Quantity: 5}}
 	s := sampleOf(func(x float64) float64 { return Payoff(want, x) })
 	legs := s.Start(2, 1)
-	if errors := s.Train(t.Context(), legs, 100, 1e-3, 1); errors[len(errors)-1] > errors[0]/2 {
+	if errors := s.Train(t.Context(), legs, 100, 1e-3, 1); !(errors[len(errors)-1] <= errors[0]/2) {
 		t.Errorf("Adam took the error from %g only to %g", errors[0], errors[len(errors)-1])
 	}
 	s.Polish(t.Context(), legs)
 	for _, spot := range []float64{10, 83, 100, 104, 120, 131, 400} {
-		if got := Payoff(legs, spot); math.Abs(got-Payoff(want, spot)) > 0.05 {
+		if got := Payoff(legs, spot); !(math.Abs(got-Payoff(want, spot)) <= 0.05) {
 			t.Errorf("at %g the legs %v pay %g", spot, legs, got)
 		}
 	}
@@ -38,7 +38,7 @@ func TestSpareLegsStaySmallAndPositive(t *testing.T) {
 	s.Train(t.Context(), legs, 20, 0.05, 1)
 	s.Polish(t.Context(), legs)
 	for _, leg := range legs {
-		if leg.Strike <= 0 || math.Abs(leg.Quantity) > 2 {
+		if !(leg.Strike > 0) || !(math.Abs(leg.Quantity) <= 2) {
 			t.Errorf("%+v", leg)
 		}
 	}

@@ -26,7 +26,7 @@ func TestDefinitions(t *testing.T) {
 		for i := range losses {
 			losses[i] = float64(c.n - i)
 		}
-		if l := Sort(losses); l.VaR(c.level) != c.vaR || math.Abs(l.ES(c.level)-c.es) > 1e-12 {
+		if l := Sort(losses); l.VaR(c.level) != c.vaR || !(math.Abs(l.ES(c.level)-c.es) <= 1e-12) {
 			t.Errorf("%+v: got %g and %g", c, l.VaR(c.level), l.ES(c.level))
 		}
 	}
@@ -50,7 +50,7 @@ func TestIntervalsCoverTheNormalLawsFigures(t *testing.T) {
 			esCovered += 1.0 / trials
 		}
 	}
-	if math.Abs(vaRCovered-0.95) > 0.03 || math.Abs(esCovered-0.95) > 0.03 {
+	if !(math.Abs(vaRCovered-0.95) <= 0.03) || !(math.Abs(esCovered-0.95) <= 0.03) {
 		t.Errorf("VaR is covered %.3f of the time, and ES %.3f", vaRCovered, esCovered)
 	}
 }
@@ -65,7 +65,7 @@ func TestOverlappingScenariosCountForFewer(t *testing.T) {
 	_, _, overlapping := l.VaRInterval(0.99, 10)
 	_, narrow := l.ESInterval(0.99, 1)
 	_, wide := l.ESInterval(0.99, 10)
-	if !alone || overlapping || wide <= narrow {
+	if !alone || overlapping || !(wide > narrow) {
 		t.Errorf("bounded: %v and %v; ES up to %g and %g", alone, overlapping, narrow, wide)
 	}
 }

@@ -86,7 +86,7 @@ func TestKnockInAndKnockOutMakeTheVanilla(t *testing.T) {
 		in := as(p, "barrier", plugintest.Values{"barrier_type": side + "_in", "rebate": 0}).Price(t, blackscholes.New())
 		out := as(p, "barrier", plugintest.Values{"barrier_type": side + "_out", "rebate": 0}).Price(t, blackscholes.New())
 		for i, want := range as(p, "european", nil).Price(t, blackscholes.New()) {
-			if math.Abs(in[i]+out[i]-want) > 1e-9*(1+want) {
+			if !(math.Abs(in[i]+out[i]-want) <= 1e-9*(1+want)) {
 				t.Fatalf("state %d: %g + %g is not %g", i, in[i], out[i], want)
 			}
 		}
@@ -103,7 +103,8 @@ func TestAmericanAgreesWithAFineTreeAndKeepsItsBounds(t *testing.T) {
 			if p.Terms["option"] == "put" {
 				intrinsic = -intrinsic
 			}
-			if slack := 1e-12 * (1 + price); price < max(intrinsic, european[i])-slack || math.Abs(price-tree[i]) > 0.08+1e-3*price {
+			slack := 1e-12 * (1 + price)
+			if !(price >= max(intrinsic, european[i])-slack) || !(math.Abs(price-tree[i]) <= 0.08+1e-3*price) {
 				t.Fatalf("state %d: %g, against the tree's %g, a European %g and an intrinsic %g", i, price, tree[i], european[i], intrinsic)
 			}
 		}

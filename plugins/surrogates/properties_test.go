@@ -114,7 +114,7 @@ func TestDerivativesAreThoseOfThePrediction(t *testing.T) {
 			for b := range at {
 				miss = max(miss, math.Abs(got[3+3*a+b]*steps[a]*steps[b]-hessian.At(a, b)))
 			}
-			if miss > 0.05 {
+			if !(miss <= 0.05) {
 				t.Errorf("%s: by input %d it is %g off", name, a, miss)
 			}
 		}

@@ -48,7 +48,7 @@ func TestAnAuditIsUnseenAndStandsForAllScenarios(t *testing.T) {
 			meanSquare += weights[i] * scenarios[0][row] * scenarios[0][row] / audits
 		}
 	}
-	if math.Abs(meanSquare-1) > 0.15 {
+	if !(math.Abs(meanSquare-1) <= 0.15) {
 		t.Errorf("the audits put the variance at %g", meanSquare)
 	}
 }
@@ -71,7 +71,7 @@ func TestRefinementGoesWhereTheAuditMissed(t *testing.T) {
 		misses[i] = math.Exp(-math.Pow(4*(scenarios[0][row]-1), 2))
 	}
 	for _, x := range plan.Refine(3, rows, misses)[0] {
-		if math.Abs(x-1) > 0.6 {
+		if !(math.Abs(x-1) <= 0.6) {
 			t.Errorf("it adds %g, far from the miss at 1", x)
 		}
 	}

@@ -88,11 +88,12 @@ func TestAFixingBetweenDatesHasItsLawAndChangesNothingElse(t *testing.T) {
 	worth(t, "a floating note", at, 0.9*math.Exp(usd.LogDiscount(2.3)), func(p int) float64 {
 		return at["fx:USD"][p] * bond(usd, 4, 5, at["rate:USD"][p]) / bond(usd, 2.3, 5, at[fixing.Name()][p])
 	})
-	if got, want := stats.Covariance(at[fixing.Name()], at["rate:USD"]), usd.Variance(2.3)*math.Exp(-0.2*1.7); math.Abs(got/want-1) > 0.02 {
+	got, want := stats.Covariance(at[fixing.Name()], at["rate:USD"]), usd.Variance(2.3)*math.Exp(-0.2*1.7)
+	if !(math.Abs(got/want-1) <= 0.02) {
 		t.Errorf("its covariance with the later rate is %g, want %g", got, want)
 	}
 	for p := range count {
-		if math.Abs(at["S"][p]/without["S"][p]-1) > 1e-12 {
+		if !(math.Abs(at["S"][p]/without["S"][p]-1) <= 1e-12) {
 			t.Fatalf("path %d changed", p)
 		}
 	}

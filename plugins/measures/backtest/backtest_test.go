@@ -54,7 +54,7 @@ func TestLikelihoodRatiosMatchTheirTextbookForms(t *testing.T) {
 		"z2":           {*out.Z2, 1 - 3*2/1.5},
 		"pinball":      {out.QuantileLoss, (3*0.99 + 97*0.01) / 100},
 	} {
-		if math.Abs(pair[0]-pair[1]) > 1e-10 {
+		if !(math.Abs(pair[0]-pair[1]) <= 1e-10) {
 			t.Errorf("%s: got %g, want %g", name, pair[0], pair[1])
 		}
 	}
@@ -62,7 +62,9 @@ func TestLikelihoodRatiosMatchTheirTextbookForms(t *testing.T) {
 
 func TestALongRecordWithoutExceptionsIsTested(t *testing.T) {
 	out := outputs{Forecasts: record(100_000)}
-	if err := out.test(0.01, new(sdk.Report)); err != nil || math.Abs(out.KupiecLR+2e5*math.Log(0.99)) > 1e-6 || out.IndependenceLR != 0 || *out.Z2 != 1 || out.Z1 != nil {
+	err := out.test(0.01, new(sdk.Report))
+	if err != nil || !(math.Abs(out.KupiecLR+2e5*math.Log(0.99)) <= 1e-6) || out.IndependenceLR != 0 ||
+		*out.Z2 != 1 || out.Z1 != nil {
 		t.Errorf("got %v, %g, %g", err, out.KupiecLR, out.IndependenceLR)
 	}
 }
@@ -73,7 +75,7 @@ func TestTheThresholdOfZ2IsThePublishedOne(t *testing.T) {
 	for i := range days {
 		days[i].VaR, days[i].ES = new(1.960), new(2.338)
 	}
-	if got := chanceOfAtLeast(1.7*0.025*250, days, 0.025); math.Abs(got-0.05) > 0.01 {
+	if got := chanceOfAtLeast(1.7*0.025*250, days, 0.025); !(math.Abs(got-0.05) <= 0.01) {
 		t.Errorf("got %g", got)
 	}
 }
@@ -86,7 +88,8 @@ func TestTruncatedRiskMatchesItsIntegrals(t *testing.T) {
 		}
 		mass := integral(density, -got.vaR)
 		es := integral(func(r float64) float64 { return -r * density(r) }, -got.vaR) / mass
-		if chance := mass / integral(density, 12*l.stdDev); math.Abs(chance-0.01) > 1e-9 || math.Abs(es-got.es) > 1e-9 {
+		chance := mass / integral(density, 12*l.stdDev)
+		if !(math.Abs(chance-0.01) <= 1e-9) || !(math.Abs(es-got.es) <= 1e-9) {
 			t.Errorf("%v: the tail has a chance of %g and a mean of %g, against %g", l, chance, es, got.es)
 		}
 	}

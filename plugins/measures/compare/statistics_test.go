@@ -11,7 +11,7 @@ import (
 
 func TestStatisticsMatchSciPy(t *testing.T) {
 	x, y := []float64{1, 2, 2, 4, 5, 7, 7, 9}, []float64{2, 1, 4, 4, 8, 6, 12, 10} // spearmanr and ks_2samp
-	if got := spearman(x, y); math.Abs(got-0.8666825838483473) > 1e-12 {
+	if got := spearman(x, y); !(math.Abs(got-0.8666825838483473) <= 1e-12) {
 		t.Errorf("Spearman is %v", got)
 	}
 	if got := kolmogorovSmirnov(tail.Sort(x), tail.Sort(y)); got != 0.25 {

@@ -36,7 +36,7 @@ func tree(sign, spot, strike, vol, rate, dividend, years float64, frequency int)
 func TestLongstaffAndSchwartzTable1(t *testing.T) {
 	for _, row := range plugintest.ReadTable(t, "testdata/longstaff_schwartz.csv") {
 		got := pricing("put", row.Number("spot"), 40, row.Number("vol"), 0.06, 0, row.Number("years"), 50).Price(t, New())[0]
-		if math.Abs(got-row.Number("value")) > 0.01 {
+		if !(math.Abs(got-row.Number("value")) <= 0.01) {
 			t.Errorf("%v: got %g", row, got)
 		}
 	}
@@ -51,7 +51,8 @@ func TestAgreesWithATree(t *testing.T) {
 		{-1, 100, 0.8, 0.05, 0, 10, 1}, {-1, 100, 0.1, -0.01, -0.03, 5, 12}, {-1, 50, 0.2, 0.05, 0, 1, 2}, {-1, 100, 0.03, 0.08, 0, 5, 4},
 	} {
 		got := pricing(map[float64]string{1: "call", -1: "put"}[c.sign], c.spot, 100, c.vol, c.rate, c.dividend, c.years, c.frequency).Price(t, New())[0]
-		if want := tree(c.sign, c.spot, 100, c.vol, c.rate, c.dividend, c.years, c.frequency); math.Abs(got-want) > 0.01 {
+		want := tree(c.sign, c.spot, 100, c.vol, c.rate, c.dividend, c.years, c.frequency)
+		if !(math.Abs(got-want) <= 0.01) {
 			t.Errorf("%v: got %g, want %g", c, got, want)
 		}
 	}
@@ -59,7 +60,7 @@ func TestAgreesWithATree(t *testing.T) {
 
 func TestACallWithoutDividendsIsEuropeanFarOutOfTheMoney(t *testing.T) {
 	got, want := pricing("call", 100, 250, 0.3, 0.05, 0, 1, 12).Price(t, New())[0], tree(1, 100, 250, 0.3, 0.05, 0, 1, 1)
-	if math.Abs(got/want-1) > 0.005 {
+	if !(math.Abs(got/want-1) <= 0.005) {
 		t.Errorf("got %g, want %g", got, want)
 	}
 }
@@ -67,7 +68,8 @@ func TestACallWithoutDividendsIsEuropeanFarOutOfTheMoney(t *testing.T) {
 func TestABatchChangesNoPrice(t *testing.T) {
 	p := pricing("call", 100, 100, 0.3, 0.02, 0.05, 1, 4)
 	p.Moves = map[string][]float64{"S": {0, 80, 100, 100, 1e4}, "vol:S": {0.3, 0.3, 0, 0.2, 0.2}}
-	if together, alone := p.Price(t, New()), p.OneByOne(t, New()); !slices.Equal(together, alone) || together[0] > 1e-9 || together[2] > 0.01 {
+	together, alone := p.Price(t, New()), p.OneByOne(t, New())
+	if !slices.Equal(together, alone) || !(together[0] <= 1e-9) || !(together[2] <= 0.01) {
 		t.Errorf("together %v, and alone %v", together, alone)
 	}
 }

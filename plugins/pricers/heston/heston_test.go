@@ -46,7 +46,7 @@ func TestWithoutVolOfVolItIsBlackScholes(t *testing.T) {
 func TestAPriceIsTheSameInAnyBatchAndRisesWithVariance(t *testing.T) {
 	p := option100(plugintest.Row{"option_type": "put", "strike": "100", "maturity_years": "0.02", "theta": "0.04", "kappa": "0.5", "vol_of_vol": "1", "rho": "-0.9"})
 	p.Moves = map[string][]float64{"variance:S": {0, 1e-9, 1e-4, 0.0624, 0.0625, 0.3, 4}}
-	if got := p.Price(t, New()); !slices.Equal(got, p.OneByOne(t, New())) || !slices.IsSorted(got) || got[0] <= 0 {
+	if got := p.Price(t, New()); !slices.Equal(got, p.OneByOne(t, New())) || !slices.IsSorted(got) || !(got[0] > 0) {
 		t.Errorf("got %v", got)
 	}
 }

@@ -80,7 +80,8 @@ func TestStandardErrorCoversTheClosedFormIn128Dimensions(t *testing.T) {
 		missed, claimed = missed+math.Pow(prices[0]-want, 2)/seeds, claimed+math.Pow(stdErrs[0], 2)/seeds
 	}
 	// Plain Monte Carlo would miss by about 0.45.
-	if missed, claimed = math.Sqrt(missed), math.Sqrt(claimed); missed > 0.05 || claimed < missed || claimed > 10*missed {
+	missed, claimed = math.Sqrt(missed), math.Sqrt(claimed)
+	if !(missed <= 0.05) || !(claimed >= missed) || !(claimed <= 10*missed) {
 		t.Errorf("it misses by %.4f and claims %.4f", missed, claimed)
 	}
 }

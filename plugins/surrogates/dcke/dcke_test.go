@@ -26,14 +26,15 @@ func TestControlsCutTheErrorAndTheBandCoversIt(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i, x := range at {
-			if misses[i] -= x * x; math.Abs(misses[i]) > 4*bands[i] {
+			misses[i] -= x * x
+			if !(math.Abs(misses[i]) <= 4*bands[i]) {
 				t.Errorf("%d controls, at %g: missed by %g, with a standard deviation of %g", len(controls), x, misses[i], bands[i])
 			}
 		}
 		return stats.RMS(misses)
 	}
 	plain, controlled, idle := rmse(), rmse(control), rmse(control, make([]float64, n), control)
-	if plain > 1 || controlled > plain/5 || idle > plain/5 {
+	if !(plain <= 1) || !(controlled <= plain/5) || !(idle <= plain/5) {
 		t.Errorf("errors: %g without a control, %g with, and %g with a constant and a repeated one too", plain, controlled, idle)
 	}
 }

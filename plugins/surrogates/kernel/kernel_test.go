@@ -44,7 +44,7 @@ func TestBinningAgreesWithTheTextbook(t *testing.T) {
 			}
 			for i := range at {
 				want := unbinned(x, y, at[i], multiple*stat.StdDev(x, nil)*math.Pow(3000, -0.2), estimator == "local_linear", -1)
-				if math.Abs(got[i]-want) > 5e-4 {
+				if !(math.Abs(got[i]-want) <= 5e-4) {
 					t.Errorf("%s, %s, at %g: got %g, want %g", estimator, rule, at[i], got[i], want)
 				}
 			}
@@ -64,7 +64,8 @@ func TestCrossValidationFindsTheLeastLeaveOneOutError(t *testing.T) {
 		}
 		return sum
 	}
-	if best, got := score(1), m.smoother(m.Cells, m.Bandwidth).CrossValidate(); math.Abs(got/best-1) > 1e-3 || score(0.8) < best || score(1.25) < best {
+	best, got := score(1), m.smoother(m.Cells, m.Bandwidth).CrossValidate()
+	if !(math.Abs(got/best-1) <= 1e-3) || !(score(0.8) >= best) || !(score(1.25) >= best) {
 		t.Errorf("binned %g; unbinned %g, and on either side %g and %g", got, best, score(0.8), score(1.25))
 	}
 }

@@ -27,7 +27,7 @@ func TestDegreeTwentyIsExactFarFromZero(t *testing.T) {
 	}
 	at := []float64{9951, 9987.3, 1e4, 10042}
 	for i, got := range predict(t, 20, x, y, at) {
-		if math.Abs(got-chebyshev(at[i])) > 1e-9 {
+		if !(math.Abs(got-chebyshev(at[i])) <= 1e-9) {
 			t.Errorf("at %g got %g, want %g", at[i], got, chebyshev(at[i]))
 		}
 	}
@@ -40,7 +40,7 @@ func TestNoisySparseTailsDoNotSwing(t *testing.T) {
 		y, at = append(y, x[i]+random.New(2).Normal(i)), append(at, float64(i)/50)
 	}
 	for i, got := range predict(t, 20, x, y, at) {
-		if math.Abs(got-at[i]) > 2+at[i]/2 {
+		if !(math.Abs(got-at[i]) <= 2+at[i]/2) {
 			t.Fatalf("at %g got %g", at[i], got)
 		}
 	}
@@ -62,7 +62,7 @@ func TestInputsThatMoveTogetherDoNotExplode(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, x := range at[0] {
-		if math.Abs(got[i]-x) > 10 {
+		if !(math.Abs(got[i]-x) <= 10) {
 			t.Fatalf("at %g got %g", x, got[i])
 		}
 	}
