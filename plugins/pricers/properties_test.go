@@ -11,10 +11,15 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/krigo-risk/krigo/internal/plugintest"
+	"github.com/krigo-risk/krigo/internal/stats"
+	"github.com/krigo-risk/krigo/internal/wire"
 	"github.com/krigo-risk/krigo/plugins/pricers/american"
 	"github.com/krigo-risk/krigo/plugins/pricers/baw"
+	"github.com/krigo-risk/krigo/plugins/pricers/bermudan"
 	"github.com/krigo-risk/krigo/plugins/pricers/binomial"
 	"github.com/krigo-risk/krigo/plugins/pricers/blackscholes"
+	"github.com/krigo-risk/krigo/plugins/pricers/heston"
+	"github.com/krigo-risk/krigo/plugins/pricers/hullwhite"
 	"github.com/krigo-risk/krigo/plugins/pricers/montecarlo"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -56,24 +61,128 @@ func as(p plugintest.Pricing, product string, terms plugintest.Values) plugintes
 	return p
 }
 
+func drawOnTwo(t *rapid.T) plugintest.Pricing {
+	p := draw(t)
+	p.Terms["underlying"] = []string{"S", "T"}
+	return p
+}
+
+func drawIgnoringExercise(t *rapid.T) plugintest.Pricing {
+	p := draw(t)
+	p.Settings["ignore_early_exercise"] = true
+	return p
+}
+
+func drawBermudan(t *rapid.T) plugintest.Pricing {
+	p := draw(t)
+	p.Settings["legs"] = 8
+	p.Terms["frequency"] = rapid.IntRange(1, 4).Draw(t, "frequency")
+	p.Time = edgeOr(0, 5, 0).Draw(t, "time")
+	return p
+}
+
+func drawHeston(t *rapid.T) plugintest.Pricing {
+	p := draw(t)
+	n := len(p.Moves["S"])
+	delete(p.Moves, "vol:S")
+	p.Moves["variance:S"] = rapid.SliceOfN(edgeOr(0, 1, 0, 1e-9, 0.04), n, n).Draw(t, "variance")
+	p.Today["variance:S"] = 0.04
+	p.Today["kappa:S"] = edgeOr(0, 10, 0).Draw(t, "kappa")
+	p.Today["theta:S"] = edgeOr(0, 0.5, 0).Draw(t, "theta")
+	p.Today["xi:S"] = edgeOr(0, 2, 0).Draw(t, "xi")
+	p.Today["rho:S"] = edgeOr(-1, 1, -1, 1).Draw(t, "rho")
+	return p
+}
+
+// drawSwap returns a swap that starts in the future, at a time before it does.
+func drawSwap(t *rapid.T) plugintest.Pricing {
+	n := rapid.IntRange(1, 9).Draw(t, "states")
+	start := edgeOr(0.01, 10, 1).Draw(t, "start")
+	zeros := rapid.SliceOfN(edgeOr(-0.02, 0.1, 0), 2, 2).Draw(t, "zero rates")
+	return plugintest.Pricing{
+		Terms: plugintest.Values{
+			"currency":   "EUR",
+			"notional":   1e6,
+			"direction":  rapid.SampledFrom([]string{"payer", "receiver"}).Draw(t, "direction"),
+			"fixed_rate": edgeOr(-0.02, 0.1, 0).Draw(t, "fixed_rate"),
+			"frequency":  rapid.SampledFrom([]int{1, 2, 4, 12}).Draw(t, "frequency"),
+			"start":      start,
+			"maturity":   start + edgeOr(0.01, 20, 1).Draw(t, "tenor"),
+		},
+		Curves: map[string]*wire.Curve{"EUR": {Times: []float64{1, 10}, Rates: zeros}},
+		Today: map[string]float64{
+			"rate:EUR":           zeros[0],
+			"fx:EUR":             1,
+			"mean_reversion:EUR": edgeOr(-0.05, 1, 0).Draw(t, "mean_reversion"),
+			"rate_vol:EUR":       edgeOr(0, 0.03, 0).Draw(t, "rate_vol"),
+		},
+		Time:  start * edgeOr(0, 1, 0, 1).Draw(t, "share of the wait"),
+		Moves: map[string][]float64{"rate:EUR": rapid.SliceOfN(edgeOr(-0.1, 0.3, 0), n, n).Draw(t, "rate")},
+	}
+}
+
+// products has every product of every bundled pricer.
+var products = []struct {
+	pricer  func() sdk.Component
+	product string
+	draw    func(*rapid.T) plugintest.Pricing
+}{
+	{blackscholes.New, "stock", draw},
+	{blackscholes.New, "european", draw},
+	{blackscholes.New, "american", drawIgnoringExercise},
+	{blackscholes.New, "barrier", draw},
+	{blackscholes.New, "geometric", drawOnTwo},
+	{american.New, "american", draw},
+	{binomial.New, "american", draw},
+	{baw.New, "american", draw},
+	{bermudan.New, "bermudan", drawBermudan},
+	{montecarlo.New, "basket", drawOnTwo},
+	{montecarlo.New, "best_of", drawOnTwo},
+	{montecarlo.New, "worst_of", drawOnTwo},
+	{montecarlo.New, "geometric", drawOnTwo},
+	{heston.New, "european", drawHeston},
+	{hullwhite.New, "swap", drawSwap},
+	{hullwhite.New, "swaption", drawSwap},
+}
+
+func describe(t *testing.T, pricer func() sdk.Component) *wire.Component {
+	_, description, _ := plugintest.Open(t, pricer(), nil)
+	return description
+}
+
+func TestNoBundledPricerOrProductIsLeftOut(t *testing.T) {
+	var pricers []func() sdk.Component
+	tested := map[[2]string]bool{}
+	for _, c := range products {
+		pricers = append(pricers, c.pricer)
+		tested[[2]string{describe(t, c.pricer).GetName(), c.product}] = true
+	}
+	for _, name := range plugintest.LeftOut(t, "../../cmd/krigo-plugin-pricers/main.go", pricers) {
+		t.Errorf("the plugin serves %s, which products lacks", name)
+	}
+	for _, pricer := range pricers {
+		description := describe(t, pricer)
+		for _, product := range description.GetProducts() {
+			if !tested[[2]string{description.GetName(), product.GetName()}] {
+				t.Fatalf("%s prices a %s, which products lacks", description.GetName(), product.GetName())
+			}
+		}
+	}
+}
+
 func TestPricesAreFiniteNotNegativeAndIndependentOfTheBatch(t *testing.T) {
-	both := plugintest.Values{"underlying": []string{"S", "T"}}
-	for _, c := range []struct {
-		pricer  sdk.Component
-		product string
-		terms   plugintest.Values
-	}{
-		{blackscholes.New(), "european", nil}, {blackscholes.New(), "barrier", nil}, {blackscholes.New(), "geometric", both},
-		{american.New(), "american", nil}, {binomial.New(), "american", nil}, {baw.New(), "american", nil},
-		{montecarlo.New(), "basket", both}, {montecarlo.New(), "best_of", both}, {montecarlo.New(), "worst_of", both}, {montecarlo.New(), "geometric", both},
-	} {
-		t.Run(c.product, rapid.MakeCheck(func(t *rapid.T) {
-			p := as(draw(t), c.product, c.terms)
-			prices := p.Price(t, c.pricer)
-			if slices.ContainsFunc(prices, func(x float64) bool { return !(x >= 0) || math.IsInf(x, 0) }) {
+	for _, c := range products {
+		pricer := c.pricer()
+		t.Run(describe(t, c.pricer).GetName()+"/"+c.product, rapid.MakeCheck(func(t *rapid.T) {
+			p := as(c.draw(t), c.product, nil)
+			prices := p.Price(t, pricer)
+			if stats.FirstNonFinite(prices) >= 0 {
 				t.Fatalf("got %v", prices)
 			}
-			if singly := p.OneByOne(t, c.pricer); !slices.Equal(prices, singly) {
+			if c.product != "swap" && slices.Min(prices) < 0 { // only a swap can be a liability
+				t.Fatalf("got %v", prices)
+			}
+			if singly := p.OneByOne(t, pricer); !slices.Equal(prices, singly) {
 				t.Fatalf("got %v together, and %v one by one", prices, singly)
 			}
 		}))

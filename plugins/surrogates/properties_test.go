@@ -22,6 +22,7 @@ import (
 	"github.com/krigo-risk/krigo/plugins/surrogates/mgpr"
 	"github.com/krigo-risk/krigo/plugins/surrogates/neural"
 	"github.com/krigo-risk/krigo/plugins/surrogates/polynomial"
+	"github.com/krigo-risk/krigo/plugins/surrogates/rlnn"
 	"github.com/krigo-risk/krigo/plugins/surrogates/taylor"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -44,6 +45,25 @@ var surrogates = map[string]struct {
 	"kernel":      {kernel.New, nil, 0.05, false},
 	"dcke":        {dcke.New, nil, 2e-3, true},
 	"chebyshev":   {chebyshev.New, nil, 1e-4, true},
+	"rlnn":        {rlnn.New, nil, 0.05, false},
+}
+
+func TestNoBundledSurrogateIsLeftOut(t *testing.T) {
+	var tested []func() sdk.Component
+	for _, s := range surrogates {
+		tested = append(tested, s.new)
+	}
+	for _, name := range plugintest.LeftOut(t, "../../cmd/krigo-plugin-surrogates/main.go", tested) {
+		t.Errorf("the plugin serves %s, which surrogates lacks", name)
+	}
+}
+
+// inputs returns how many of the market's factors a surrogate is given. A book of options has only a spot.
+func inputs(surrogate string) int {
+	if surrogate == "rlnn" {
+		return 1
+	}
+	return 3
 }
 
 // market draws spots, volatilities and rates, after a first state in the middle of them.
@@ -57,7 +77,14 @@ func market(seed, n int) [][]float64 {
 	return points
 }
 
-func book(x []float64) float64 { return 1e4 + 50*math.Exp((x[0]-100)/40)*(1+x[1]) - 300*x[2]*x[1] }
+// book takes a spot, and perhaps a volatility and a rate.
+func book(x []float64) float64 {
+	spot, vol, rate := x[0], 0.3, 0.0
+	if len(x) > 1 {
+		vol, rate = x[1], x[2]
+	}
+	return 1e4 + 50*math.Exp((spot-100)/40)*(1+vol) - 300*rate*vol
+}
 
 func fit(t *testing.T, c sdk.Component, settings plugintest.Values, points [][]float64, f func([]float64) float64) plugintest.Fitted {
 	t.Helper()
@@ -69,14 +96,18 @@ func fit(t *testing.T, c sdk.Component, settings plugintest.Values, points [][]f
 }
 
 func TestEachLearnsASmoothBookTheSameWayEveryTime(t *testing.T) {
-	at := market(2, 300)
-	want := plugintest.Evaluate(book, at)
 	for name, s := range surrogates {
-		got := fit(t, s.new(), s.settings, market(1, 130), book).Predict(t, at)
+		training, at := market(1, 130)[:inputs(name)], market(2, 300)[:inputs(name)]
+		want := plugintest.Evaluate(book, at)
+		got := fit(t, s.new(), s.settings, training, book).Predict(t, at)
 		if share := floats.Distance(got, want, 2) / math.Sqrt(300) / stats.StdDev(want); !(share <= s.within) {
 			t.Errorf("%s misses by %.2g of the spread", name, share)
 		}
-		again := fit(t, s.new(), s.settings, market(1, 130), book).Predict(t, [][]float64{at[0][5:212], at[1][5:212], at[2][5:212]})
+		var batch [][]float64
+		for _, column := range at {
+			batch = append(batch, column[5:212])
+		}
+		again := fit(t, s.new(), s.settings, training, book).Predict(t, batch)
 		if !slices.Equal(again, got[5:212]) {
 			t.Errorf("%s differs between fits, or between batches", name)
 		}
@@ -85,7 +116,8 @@ func TestEachLearnsASmoothBookTheSameWayEveryTime(t *testing.T) {
 
 func TestEachReproducesAConstant(t *testing.T) {
 	for name, s := range surrogates {
-		got := fit(t, s.new(), s.settings, market(1, 30), func([]float64) float64 { return 7 }).Predict(t, market(2, 3))
+		fitted := fit(t, s.new(), s.settings, market(1, 30)[:inputs(name)], func([]float64) float64 { return 7 })
+		got := fitted.Predict(t, market(2, 3)[:inputs(name)])
 		if !floats.EqualApprox(got, []float64{7, 7, 7}, 1e-9) {
 			t.Errorf("%s: got %v", name, got)
 		}
@@ -95,8 +127,8 @@ func TestEachReproducesAConstant(t *testing.T) {
 func TestDerivativesAreThoseOfThePrediction(t *testing.T) {
 	at, steps := []float64{104, 0.27, 0.01}, []float64{30, 0.2, 0.04}
 	for name, s := range surrogates {
-		fitted := fit(t, s.new(), s.settings, market(1, 30), book)
-		got := fitted.Derivatives(t, at)
+		fitted := fit(t, s.new(), s.settings, market(1, 30)[:inputs(name)], book)
+		got := fitted.Derivatives(t, at[:inputs(name)])
 		if len(got) > 0 != s.smooth {
 			t.Errorf("%s has %d derivatives", name, len(got))
 		}
