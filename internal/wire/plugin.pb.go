@@ -287,9 +287,12 @@ func (x *Product) GetIsDefault() bool {
 }
 
 type ValidateRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Kind          string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
-	Instance      *Instance              `protobuf:"bytes,2,opt,name=instance,proto3" json:"instance,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Kind     string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
+	Instance *Instance              `protobuf:"bytes,2,opt,name=instance,proto3" json:"instance,omitempty"`
+	// Of the scenarios and the surrogates that a measure's settings name, so that it can refuse work
+	// that is too large. Those that wait for another measure are left out until that has run.
+	Sizes         []*Size `protobuf:"bytes,3,rep,name=sizes,proto3" json:"sizes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -338,16 +341,104 @@ func (x *ValidateRequest) GetInstance() *Instance {
 	return nil
 }
 
-type ValidateResponse struct {
+func (x *ValidateRequest) GetSizes() []*Size {
+	if x != nil {
+		return x.Sizes
+	}
+	return nil
+}
+
+type Size struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Problems      []*Problem             `protobuf:"bytes,1,rep,name=problems,proto3" json:"problems,omitempty"`
+	Handle        string                 `protobuf:"bytes,1,opt,name=handle,proto3" json:"handle,omitempty"`                         // as in the settings
+	Scenarios     int64                  `protobuf:"varint,2,opt,name=scenarios,proto3" json:"scenarios,omitempty"`                  // of a set of scenarios: how many it has,
+	Dates         int64                  `protobuf:"varint,3,opt,name=dates,proto3" json:"dates,omitempty"`                          // at how many dates,
+	Factors       int64                  `protobuf:"varint,4,opt,name=factors,proto3" json:"factors,omitempty"`                      // and how many factors move
+	MaxPoints     int64                  `protobuf:"varint,5,opt,name=max_points,json=maxPoints,proto3" json:"max_points,omitempty"` // of a surrogate, as it gave them in its own ValidateResponse
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
+func (x *Size) Reset() {
+	*x = Size{}
+	mi := &file_krigo_plugin_v1_plugin_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Size) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Size) ProtoMessage() {}
+
+func (x *Size) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_plugin_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Size.ProtoReflect.Descriptor instead.
+func (*Size) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_plugin_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Size) GetHandle() string {
+	if x != nil {
+		return x.Handle
+	}
+	return ""
+}
+
+func (x *Size) GetScenarios() int64 {
+	if x != nil {
+		return x.Scenarios
+	}
+	return 0
+}
+
+func (x *Size) GetDates() int64 {
+	if x != nil {
+		return x.Dates
+	}
+	return 0
+}
+
+func (x *Size) GetFactors() int64 {
+	if x != nil {
+		return x.Factors
+	}
+	return 0
+}
+
+func (x *Size) GetMaxPoints() int64 {
+	if x != nil {
+		return x.MaxPoints
+	}
+	return 0
+}
+
+type ValidateResponse struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Problems []*Problem             `protobuf:"bytes,1,rep,name=problems,proto3" json:"problems,omitempty"`
+	// The most points that a surrogate with these settings can learn from, of all fidelities
+	// together, or 0 if it has no limit. The host asks for no larger fit.
+	MaxPoints int64 `protobuf:"varint,2,opt,name=max_points,json=maxPoints,proto3" json:"max_points,omitempty"`
+	// The same for a fit of several outputs, or 0 if max_points holds for that too.
+	MaxJointPoints int64 `protobuf:"varint,3,opt,name=max_joint_points,json=maxJointPoints,proto3" json:"max_joint_points,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
 func (x *ValidateResponse) Reset() {
 	*x = ValidateResponse{}
-	mi := &file_krigo_plugin_v1_plugin_proto_msgTypes[5]
+	mi := &file_krigo_plugin_v1_plugin_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -359,7 +450,7 @@ func (x *ValidateResponse) String() string {
 func (*ValidateResponse) ProtoMessage() {}
 
 func (x *ValidateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_plugin_proto_msgTypes[5]
+	mi := &file_krigo_plugin_v1_plugin_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -372,7 +463,7 @@ func (x *ValidateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValidateResponse.ProtoReflect.Descriptor instead.
 func (*ValidateResponse) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_plugin_proto_rawDescGZIP(), []int{5}
+	return file_krigo_plugin_v1_plugin_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *ValidateResponse) GetProblems() []*Problem {
@@ -380,6 +471,20 @@ func (x *ValidateResponse) GetProblems() []*Problem {
 		return x.Problems
 	}
 	return nil
+}
+
+func (x *ValidateResponse) GetMaxPoints() int64 {
+	if x != nil {
+		return x.MaxPoints
+	}
+	return 0
+}
+
+func (x *ValidateResponse) GetMaxJointPoints() int64 {
+	if x != nil {
+		return x.MaxJointPoints
+	}
+	return 0
 }
 
 var File_krigo_plugin_v1_plugin_proto protoreflect.FileDescriptor
@@ -407,12 +512,23 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12,\n" +
 	"\x05terms\x18\x02 \x03(\v2\x16.krigo.plugin.v1.FieldR\x05terms\x12\x1d\n" +
 	"\n" +
-	"is_default\x18\x03 \x01(\bR\tisDefault\"\\\n" +
+	"is_default\x18\x03 \x01(\bR\tisDefault\"\x89\x01\n" +
 	"\x0fValidateRequest\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x125\n" +
-	"\binstance\x18\x02 \x01(\v2\x19.krigo.plugin.v1.InstanceR\binstance\"H\n" +
+	"\binstance\x18\x02 \x01(\v2\x19.krigo.plugin.v1.InstanceR\binstance\x12+\n" +
+	"\x05sizes\x18\x03 \x03(\v2\x15.krigo.plugin.v1.SizeR\x05sizes\"\x8b\x01\n" +
+	"\x04Size\x12\x16\n" +
+	"\x06handle\x18\x01 \x01(\tR\x06handle\x12\x1c\n" +
+	"\tscenarios\x18\x02 \x01(\x03R\tscenarios\x12\x14\n" +
+	"\x05dates\x18\x03 \x01(\x03R\x05dates\x12\x18\n" +
+	"\afactors\x18\x04 \x01(\x03R\afactors\x12\x1d\n" +
+	"\n" +
+	"max_points\x18\x05 \x01(\x03R\tmaxPoints\"\x91\x01\n" +
 	"\x10ValidateResponse\x124\n" +
-	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems2\xbc\x05\n" +
+	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems\x12\x1d\n" +
+	"\n" +
+	"max_points\x18\x02 \x01(\x03R\tmaxPoints\x12(\n" +
+	"\x10max_joint_points\x18\x03 \x01(\x03R\x0emaxJointPoints2\xbc\x05\n" +
 	"\rPluginService\x12O\n" +
 	"\bDescribe\x12 .krigo.plugin.v1.DescribeRequest\x1a!.krigo.plugin.v1.DescribeResponse\x12O\n" +
 	"\bValidate\x12 .krigo.plugin.v1.ValidateRequest\x1a!.krigo.plugin.v1.ValidateResponse\x12L\n" +
@@ -437,63 +553,65 @@ func file_krigo_plugin_v1_plugin_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_plugin_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_krigo_plugin_v1_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_krigo_plugin_v1_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil),  // 0: krigo.plugin.v1.DescribeRequest
 	(*DescribeResponse)(nil), // 1: krigo.plugin.v1.DescribeResponse
 	(*Component)(nil),        // 2: krigo.plugin.v1.Component
 	(*Product)(nil),          // 3: krigo.plugin.v1.Product
 	(*ValidateRequest)(nil),  // 4: krigo.plugin.v1.ValidateRequest
-	(*ValidateResponse)(nil), // 5: krigo.plugin.v1.ValidateResponse
-	(*Field)(nil),            // 6: krigo.plugin.v1.Field
-	(*Instance)(nil),         // 7: krigo.plugin.v1.Instance
-	(*Problem)(nil),          // 8: krigo.plugin.v1.Problem
-	(*ResolveRequest)(nil),   // 9: krigo.plugin.v1.ResolveRequest
-	(*PriceRequest)(nil),     // 10: krigo.plugin.v1.PriceRequest
-	(*DesignRequest)(nil),    // 11: krigo.plugin.v1.DesignRequest
-	(*FitRequest)(nil),       // 12: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),   // 13: krigo.plugin.v1.PredictRequest
-	(*FoldsRequest)(nil),     // 14: krigo.plugin.v1.FoldsRequest
-	(*MeasureRequest)(nil),   // 15: krigo.plugin.v1.MeasureRequest
-	(*ResolveResponse)(nil),  // 16: krigo.plugin.v1.ResolveResponse
-	(*PriceResponse)(nil),    // 17: krigo.plugin.v1.PriceResponse
-	(*DesignResponse)(nil),   // 18: krigo.plugin.v1.DesignResponse
-	(*FitResponse)(nil),      // 19: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),  // 20: krigo.plugin.v1.PredictResponse
-	(*FoldsResponse)(nil),    // 21: krigo.plugin.v1.FoldsResponse
-	(*MeasureResponse)(nil),  // 22: krigo.plugin.v1.MeasureResponse
+	(*Size)(nil),             // 5: krigo.plugin.v1.Size
+	(*ValidateResponse)(nil), // 6: krigo.plugin.v1.ValidateResponse
+	(*Field)(nil),            // 7: krigo.plugin.v1.Field
+	(*Instance)(nil),         // 8: krigo.plugin.v1.Instance
+	(*Problem)(nil),          // 9: krigo.plugin.v1.Problem
+	(*ResolveRequest)(nil),   // 10: krigo.plugin.v1.ResolveRequest
+	(*PriceRequest)(nil),     // 11: krigo.plugin.v1.PriceRequest
+	(*DesignRequest)(nil),    // 12: krigo.plugin.v1.DesignRequest
+	(*FitRequest)(nil),       // 13: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),   // 14: krigo.plugin.v1.PredictRequest
+	(*FoldsRequest)(nil),     // 15: krigo.plugin.v1.FoldsRequest
+	(*MeasureRequest)(nil),   // 16: krigo.plugin.v1.MeasureRequest
+	(*ResolveResponse)(nil),  // 17: krigo.plugin.v1.ResolveResponse
+	(*PriceResponse)(nil),    // 18: krigo.plugin.v1.PriceResponse
+	(*DesignResponse)(nil),   // 19: krigo.plugin.v1.DesignResponse
+	(*FitResponse)(nil),      // 20: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),  // 21: krigo.plugin.v1.PredictResponse
+	(*FoldsResponse)(nil),    // 22: krigo.plugin.v1.FoldsResponse
+	(*MeasureResponse)(nil),  // 23: krigo.plugin.v1.MeasureResponse
 }
 var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	2,  // 0: krigo.plugin.v1.DescribeResponse.components:type_name -> krigo.plugin.v1.Component
-	6,  // 1: krigo.plugin.v1.Component.settings:type_name -> krigo.plugin.v1.Field
+	7,  // 1: krigo.plugin.v1.Component.settings:type_name -> krigo.plugin.v1.Field
 	3,  // 2: krigo.plugin.v1.Component.products:type_name -> krigo.plugin.v1.Product
-	6,  // 3: krigo.plugin.v1.Component.outputs:type_name -> krigo.plugin.v1.Field
-	6,  // 4: krigo.plugin.v1.Product.terms:type_name -> krigo.plugin.v1.Field
-	7,  // 5: krigo.plugin.v1.ValidateRequest.instance:type_name -> krigo.plugin.v1.Instance
-	8,  // 6: krigo.plugin.v1.ValidateResponse.problems:type_name -> krigo.plugin.v1.Problem
-	0,  // 7: krigo.plugin.v1.PluginService.Describe:input_type -> krigo.plugin.v1.DescribeRequest
-	4,  // 8: krigo.plugin.v1.PluginService.Validate:input_type -> krigo.plugin.v1.ValidateRequest
-	9,  // 9: krigo.plugin.v1.PluginService.Resolve:input_type -> krigo.plugin.v1.ResolveRequest
-	10, // 10: krigo.plugin.v1.PluginService.Price:input_type -> krigo.plugin.v1.PriceRequest
-	11, // 11: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
-	12, // 12: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
-	13, // 13: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
-	14, // 14: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
-	15, // 15: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
-	1,  // 16: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
-	5,  // 17: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
-	16, // 18: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
-	17, // 19: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
-	18, // 20: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
-	19, // 21: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
-	20, // 22: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
-	21, // 23: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
-	22, // 24: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
-	16, // [16:25] is the sub-list for method output_type
-	7,  // [7:16] is the sub-list for method input_type
-	7,  // [7:7] is the sub-list for extension type_name
-	7,  // [7:7] is the sub-list for extension extendee
-	0,  // [0:7] is the sub-list for field type_name
+	7,  // 3: krigo.plugin.v1.Component.outputs:type_name -> krigo.plugin.v1.Field
+	7,  // 4: krigo.plugin.v1.Product.terms:type_name -> krigo.plugin.v1.Field
+	8,  // 5: krigo.plugin.v1.ValidateRequest.instance:type_name -> krigo.plugin.v1.Instance
+	5,  // 6: krigo.plugin.v1.ValidateRequest.sizes:type_name -> krigo.plugin.v1.Size
+	9,  // 7: krigo.plugin.v1.ValidateResponse.problems:type_name -> krigo.plugin.v1.Problem
+	0,  // 8: krigo.plugin.v1.PluginService.Describe:input_type -> krigo.plugin.v1.DescribeRequest
+	4,  // 9: krigo.plugin.v1.PluginService.Validate:input_type -> krigo.plugin.v1.ValidateRequest
+	10, // 10: krigo.plugin.v1.PluginService.Resolve:input_type -> krigo.plugin.v1.ResolveRequest
+	11, // 11: krigo.plugin.v1.PluginService.Price:input_type -> krigo.plugin.v1.PriceRequest
+	12, // 12: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
+	13, // 13: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
+	14, // 14: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
+	15, // 15: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
+	16, // 16: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
+	1,  // 17: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
+	6,  // 18: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
+	17, // 19: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
+	18, // 20: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
+	19, // 21: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
+	20, // 22: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
+	21, // 23: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
+	22, // 24: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
+	23, // 25: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
+	17, // [17:26] is the sub-list for method output_type
+	8,  // [8:17] is the sub-list for method input_type
+	8,  // [8:8] is the sub-list for extension type_name
+	8,  // [8:8] is the sub-list for extension extendee
+	0,  // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_plugin_proto_init() }
@@ -511,7 +629,7 @@ func file_krigo_plugin_v1_plugin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_plugin_proto_rawDesc), len(file_krigo_plugin_v1_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
