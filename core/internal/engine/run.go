@@ -31,6 +31,7 @@ func (e *Engine) Run(ctx context.Context, progress Progress) (*report.Result, er
 	r := &run{progress: progress, wanted: e.wanted(), lacking: map[*workflow.Node]bool{}}
 	r.Result = &report.Result{FormatVersion: report.FormatVersion, Measures: map[string]*report.Measure{}, Checks: []report.Check{}}
 	e.run = r
+	e.workflow.Running = true
 	for _, n := range e.workflow.Nodes {
 		if n.Late || n.Kind == workflow.Measure || n.Kind == workflow.Check {
 			e.runNode(ctx, n)

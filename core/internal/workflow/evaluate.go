@@ -160,8 +160,8 @@ func (w *Workflow) collection(expr hclsyntax.Expression, context *hcl.EvalContex
 	return collection, true
 }
 
-// eval returns an expression's value, which is unknown if the expression is at fault or
-// rests on something that is.
+// eval returns an expression's value. That is unknown only if a fault has been reported, in the
+// expression or in something that it rests on, or if it waits for a measure.
 func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty.Value {
 	for _, r := range expr.Variables() {
 		// The graph has reported a reference to no node, and one that closes a cycle.
@@ -170,11 +170,15 @@ func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty
 			return cty.DynamicVal
 		}
 	}
+	failed := w.diags.Watch() // a function that reads a file reports that file's faults itself
 	value, problems := w.value(expr, context)
 	secret := w.secretIn(expr)
 	if !problems.HasErrors() {
 		if secret != nil {
 			w.hideMade(expr, context)
+		}
+		if !value.IsWhollyKnown() && !failed() && !w.mayBeUnknown(expr, context) {
+			w.errorf(expr.Range(), "the value of this expression cannot be worked out. Look for a null in it.")
 		}
 		return value
 	}
@@ -188,6 +192,31 @@ func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty
 		}
 	}
 	return cty.DynamicVal
+}
+
+// mayBeUnknown reports whether an expression has a reason to be unknown. Whatever is unknown is left
+// out of its block, so without a reason a check or a portfolio would vanish in silence.
+func (w *Workflow) mayBeUnknown(expr hclsyntax.Expression, context *hcl.EvalContext) bool {
+	for _, r := range expr.Variables() {
+		input, defined := context.Variables[r.RootName()]
+		if !defined {
+			continue // in an argument of try or can
+		}
+		name := stepName(r, 1)
+		if n := w.byAddress[r.RootName()+"."+name]; n != nil && input.Type().HasAttribute(name) {
+			if w.Running {
+				continue
+			}
+			if n.Late || n.Kind == Measure {
+				return true
+			}
+			input = input.GetAttr(name)
+		}
+		if !input.IsWhollyKnown() { // which was reported, or excused, where it was made
+			return true
+		}
+	}
+	return false
 }
 
 // explain reports an unknown name with the nearest known one, where HCL gives any near one

@@ -109,12 +109,18 @@ func (w *Workflow) link(n *Node, expr hclsyntax.Expression) {
 		case need == nil:
 			w.errorf(reference.SourceRange(), "there is no %s.%s.%s", kind, name, suggest.Hint(name, w.names(kind)))
 		default:
-			need.TablesUsed = need.TablesUsed || stepName(reference, 2) != "values"
+			need.TablesUsed = need.TablesUsed || !onlyValues(need, reference)
 			if !slices.Contains(n.needs, need) {
 				n.needs = append(n.needs, need)
 			}
 		}
 	}
+}
+
+// onlyValues reports whether a reference is to a measure's values, and so cannot reach its tables.
+// Under a for_each the step after the name is a key, even if that is "values".
+func onlyValues(n *Node, reference hcl.Traversal) bool {
+	return n.Kind == Measure && n.body.Attributes["for_each"] == nil && stepName(reference, 2) == "values"
 }
 
 // stepName returns the name in step i of a reference, or "" if there is none.

@@ -78,6 +78,10 @@ type Workflow struct {
 
 	Dir string // of its files
 
+	// Running is to be set once the measures run. From then on a node may be evaluated only if all
+	// that it needs has succeeded, and a value that is still unknown is an error.
+	Running bool
+
 	byAddress map[string]*Node
 	sources   map[string]string
 	origins   map[string]string // of each string given for a variable, the folder it was given in
