@@ -18,6 +18,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/manual"
 	"github.com/krigo-risk/krigo/core/internal/store"
 	"github.com/krigo-risk/krigo/internal/conform"
+	"github.com/krigo-risk/krigo/internal/safejson"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -55,6 +56,7 @@ func Lock(workflow string, add bool, options Options) (path string, plugins []st
 		plugins = append(plugins, p.Path)
 	}
 	data, _ := json.MarshalIndent(lock, "", "  ") // it is plain text
+	data = safejson.Escape(data)
 	return path, plugins, store.WriteFiles(map[string][]byte{path: append(data, '\n')})
 }
 

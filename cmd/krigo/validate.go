@@ -1,13 +1,13 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/krigo-risk/krigo/core"
+	"github.com/krigo-risk/krigo/internal/safejson"
 )
 
 func validateCommand() *cobra.Command {
@@ -44,8 +44,5 @@ func validateAsJSON(command *cobra.Command, path string, options core.Options) e
 	} else if err != nil {
 		document.Valid, document.Errors, err = false, []core.Problem{{Message: err.Error()}}, verdict{code: failed}
 	}
-	encoder := json.NewEncoder(command.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return errors.Join(err, encoder.Encode(document))
+	return errors.Join(err, safejson.Write(command.OutOrStdout(), document))
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/safejson"
 )
 
 // FormatVersion is that of the JSON. Within one, keys may be added but never changed.
@@ -178,10 +179,7 @@ type Scenarios struct {
 
 // WriteJSON writes the result as one document.
 func (r *Result) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(r)
+	return safejson.Write(w, r)
 }
 
 // Parse reads a result that this or an earlier version wrote.

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/safejson"
 	"github.com/krigo-risk/krigo/internal/schema"
 
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -111,6 +112,7 @@ func (v *Valuation) Save() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	proxy = safejson.Escape(proxy)
 	return json.Marshal(savedFile{savedVersion, fmt.Sprintf("%x", sha256.Sum256(proxy)), proxy})
 }
 
