@@ -3,16 +3,17 @@ package report
 import (
 	"bytes"
 	"cmp"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/krigo-risk/krigo/core/internal/store"
+	"github.com/krigo-risk/krigo/internal/safejson"
 )
 
 // WriteFolder writes result.json, report.html and a CSV for each table. If that fails, what was
@@ -86,17 +87,34 @@ func (t tableFile) csv() []byte {
 			names = append(names, c.Name)
 		}
 	}
-	records := [][]string{names}
+	data := appendCSVRecord(nil, names)
+	record := make([]string, len(names))
 	for _, row := range t.rows {
-		record := make([]string, len(names))
 		for i, name := range names {
 			record[i] = csvCell(row[name])
 		}
-		records = append(records, record)
+		data = appendCSVRecord(data, record)
 	}
-	var data bytes.Buffer
-	_ = csv.NewWriter(&data).WriteAll(records) // a buffer cannot fail
-	return data.Bytes()
+	return data
+}
+
+// otherSeparators are the characters at which a spreadsheet may end a cell although the file is
+// separated by commas. Excel splits at semicolons wherever the decimal mark is a comma.
+const otherSeparators = ";\t\r\n"
+
+// appendCSVRecord adds a line. It is written here as encoding/csv cannot be made to quote a cell.
+func appendCSVRecord(data []byte, cells []string) []byte {
+	for i, cell := range cells {
+		if i > 0 {
+			data = append(data, ',')
+		}
+		startsWithSpace := strings.TrimLeftFunc(cell, unicode.IsSpace) != cell
+		if startsWithSpace || strings.ContainsAny(cell, `,"`+otherSeparators) {
+			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
+		}
+		data = append(data, cell...)
+	}
+	return append(data, '\n')
 }
 
 // csvCell writes a number with all its digits. Text that a spreadsheet would run gets an apostrophe before it.
@@ -105,15 +123,27 @@ func csvCell(value any) string {
 	case nil:
 		return ""
 	case string:
-		if start := strings.TrimLeft(v, " "); start != "" && strings.ContainsRune("=+-@\t\r\n", rune(start[0])) {
-			return "'" + v
+		start := strings.TrimLeft(v, " ")
+		if start != "" && strings.ContainsRune("=+-@\t\r\n", rune(start[0])) {
+			v = "'" + v
 		}
-		return v
+		return disarmInnerFormulas(v)
 	case float64:
 		if v == 0 {
 			return "0"
 		}
 	}
 	text, _ := json.Marshal(value) // it came from JSON
-	return string(text)
+	return disarmInnerFormulas(string(safejson.Escape(text)))
+}
+
+var innerFormula = regexp.MustCompile(`([` + otherSeparators + `])([ "]*[-=+@])`)
+
+// disarmInnerFormulas puts an apostrophe before a formula that follows one of the otherSeparators.
+// Quotes do not protect it: to a spreadsheet that splits there, they are in the middle of a cell.
+func disarmInnerFormulas(text string) string {
+	if !strings.ContainsAny(text, otherSeparators) {
+		return text
+	}
+	return innerFormula.ReplaceAllString(text, "$1'$2")
 }
