@@ -8,19 +8,15 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/report"
-	"github.com/krigo-risk/krigo/core/internal/source"
 )
 
 // Result is what a run found.
 type Result struct{ report *report.Result }
 
 // ReadResult reads a file that [Result.WriteJSON] wrote, in this version or an earlier one.
+// A file past the limits in docs/limits.md is refused before it is loaded.
 func ReadResult(path string) (*Result, error) {
-	text, err := source.Files{}.Read(path, 4<<30)
-	if err != nil {
-		return nil, invalid("%v", err)
-	}
-	r, err := report.Parse([]byte(text))
+	r, err := report.ReadFile(path)
 	if err != nil {
 		return nil, invalid("cannot read %s: %v", path, err)
 	}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -28,15 +29,17 @@ func (r *Result) WriteFolder(dir string) error {
 	for name, table := range r.tableFiles() {
 		contents[filepath.Join(dir, name)] = table.csv()
 	}
-	before, _ := os.ReadFile(resultPath) // there may be none
+	var earlierNames []string
+	if earlier, err := ReadFile(resultPath); err == nil { // there may be none, or one too large to read
+		earlierNames = slices.Collect(maps.Keys(earlier.tableFiles()))
+	}
 	if err := store.WriteFiles(contents); err != nil {
 		return err
 	}
-	if earlier, err := Parse(before); err == nil {
-		for name := range earlier.tableFiles() {
-			if path := filepath.Join(dir, name); contents[path] == nil {
-				_ = os.Remove(path)
-			}
+	for _, name := range earlierNames {
+		path := filepath.Join(dir, name)
+		if contents[path] == nil {
+			_ = os.Remove(path)
 		}
 	}
 	return nil

@@ -190,7 +190,7 @@ func Parse(data []byte) (*Result, error) {
 	}
 	switch err := json.Unmarshal(data, &head); {
 	case err != nil || head.FormatVersion == 0:
-		return nil, errors.New("it is no result of krigo run, or is cut short")
+		return nil, errNoResult
 	case head.FormatVersion != FormatVersion:
 		return nil, fmt.Errorf("it has format %d, and this version of Krigo reads %d", head.FormatVersion, FormatVersion)
 	}
