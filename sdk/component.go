@@ -26,10 +26,11 @@ type Component struct {
 	description *wire.Component
 	fault       error // in its definition; Serve reports it
 
-	validate func(settings []byte) error
-	products map[string]Product
-	fitter   fitter
-	compute  computer
+	prototype any // of a surrogate or a measure: the struct that holds its settings
+	validate  func(settings []byte) error
+	products  map[string]Product
+	fitter    fitter
+	compute   computer
 }
 
 func newComponent(kind string, info Info) Component {

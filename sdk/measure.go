@@ -77,6 +77,7 @@ func NewMeasure[R any](info Info, measure Measure[R]) Component {
 	settings, settingsErr := settingsOf(measure)
 	outputs, outputsErr := offline.Describe(reflect.TypeFor[R]())
 	c.description.Settings, c.description.Outputs, c.fault = settings, outputs, errors.Join(settingsErr, outputsErr)
+	c.prototype = measure
 	c.validate = validator(measure)
 	c.compute = func(ctx context.Context, s *session, settings []byte, report *Report) (any, error) {
 		configured, err := configure(codec(s), measure, settings)

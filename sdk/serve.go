@@ -147,5 +147,9 @@ func (s *server) Validate(_ context.Context, request *wire.ValidateRequest) (*wi
 	if err != nil {
 		return nil, err
 	}
-	return &wire.ValidateResponse{Problems: problems(c.validate(request.GetInstance().GetSettingsJson()))}, nil
+	found := problems(c.validate(request.GetInstance().GetSettingsJson()))
+	if len(found) > 0 || c.prototype == nil {
+		return &wire.ValidateResponse{Problems: found}, nil
+	}
+	return checkSizes(c.prototype, request)
 }

@@ -44,7 +44,7 @@ func (t Training) slice(from, to int) Training {
 }
 
 // Surrogate fits a model of type M to numbers. Its tagged fields are its settings. It may
-// also be a [Designer], a [FidelityFitter], an [OutputFitter], an [Updater] or [Lazy].
+// also be a [Designer], a [FidelityFitter], an [OutputFitter], an [Updater], [Lazy] or [Limited].
 type Surrogate[M Model] interface {
 	Fit(ctx context.Context, training Training) (M, error)
 
@@ -162,6 +162,7 @@ func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 		}
 	}
 	slices.Sort(c.description.GetAbilities())
+	c.prototype = surrogate
 	c.validate, c.fitter = validator(surrogate), &typedFitter[M]{prototype: surrogate}
 	return c
 }

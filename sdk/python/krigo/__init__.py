@@ -9,11 +9,11 @@ from ._measure import Measure, Position, Report, ScenarioInfo, Scenarios, Valuat
 from ._pricer import Pricer, pricer
 from ._schema import Component, Field, Invalid
 from ._serve import serve
-from ._surrogate import Model, Surrogate, UncertainModel, from_bytes, surrogate, to_bytes
+from ._surrogate import Limited, Model, Surrogate, UncertainModel, from_bytes, surrogate, to_bytes
 from ._wire import Array
 
 __all__ = [
-    "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Market", "Measure", "Model",
-    "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time", "UncertainModel",
-    "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",
+    "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Limited", "Market", "Measure",
+    "Model", "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time",
+    "UncertainModel", "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",
 ]

@@ -72,7 +72,12 @@ class Service:
     def validate(self, request: Message, context: Any) -> Message:
         try:
             classes = self.components[request.kind, request.instance.name].classes
-            return message("ValidateResponse")(problems=problems(lambda: [decode(cls, request.instance.settings_json) for cls in classes]))
+            settings = request.instance.settings_json
+            found = problems(lambda: [decode(cls, settings) for cls in classes])
+            response = message("ValidateResponse")(problems=found)
+            if not found and issubclass(classes[0], _surrogate.Limited):
+                response.max_points = decode(classes[0], settings).capacity()
+            return response
         except BaseException as fault:
             _abort(context, fault)
 

@@ -48,6 +48,14 @@ class Surrogate(ABC, Generic[M]):
         """Restore a model from the bytes of its save."""
 
 
+class Limited(ABC):
+    """A surrogate that can learn from only so many points. The host asks it for no larger fit."""
+
+    @abstractmethod
+    def capacity(self) -> int:
+        """Return the most points that it takes with these settings, or 0 for no limit."""
+
+
 def to_bytes(version: int, **arrays: ArrayLike) -> bytes:
     """Return some arrays as a model's bytes. Unlike a pickle, they can run no code when they are read."""
     data = io.BytesIO()
