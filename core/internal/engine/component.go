@@ -29,7 +29,14 @@ func (e *Engine) configure(ctx context.Context, in workflow.Instance) (*host.Ins
 	if instance.Settings, err = object.JSON(); err != nil {
 		return nil, err
 	}
-	problems, err := instance.Validate(ctx)
+	sets := named(schema.Scenarios, component.GetSettings(), object.Values)
+	surrogates := named(schema.Surrogate, component.GetSettings(), object.Values)
+	e.checkProxies(named(schema.Valuation, component.GetSettings(), object.Values), sets)
+	if failed() {
+		instance.Settings = nil
+		return instance, nil
+	}
+	problems, err := instance.Validate(ctx, e.sizes(sets, surrogates))
 	for _, problem := range problems {
 		e.diags.Errorf(object.At.Of(problem.GetField()), "%s: %s", in.Node.Address(), problem.GetMessage())
 		instance.Settings = nil

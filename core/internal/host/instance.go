@@ -20,6 +20,8 @@ type Instance struct {
 
 	Secret []string // the settings that hold sensitive values
 
+	capacity capacity // of a surrogate, once Validate has asked for it
+
 	executor Executor
 	fits     sync.Map // models with several outputs, by the hash of their request
 }
@@ -71,10 +73,13 @@ func (in *Instance) Misbehaved(format string, args ...any) error {
 	return fmt.Errorf("%s, of the plugin %s, %s.%s", in, in.Plugin, fmt.Sprintf(format, args...), in.Plugin.lastOutput())
 }
 
-// Validate returns what is wrong with the settings, beyond what their schema says.
-func (in *Instance) Validate(ctx context.Context) ([]*wire.Problem, error) {
+// Validate returns what is wrong with the settings, beyond what their schema says, given the sizes
+// of the blocks that they name. It also learns how many points a surrogate takes.
+func (in *Instance) Validate(ctx context.Context, sizes []*wire.Size) ([]*wire.Problem, error) {
+	request := &wire.ValidateRequest{Kind: in.GetKind(), Instance: in.wire(), Sizes: sizes}
 	var response wire.ValidateResponse
-	err := in.call(ctx, wire.PluginService_Validate_FullMethodName, &wire.ValidateRequest{Kind: in.GetKind(), Instance: in.wire()}, &response)
+	err := in.call(ctx, wire.PluginService_Validate_FullMethodName, request, &response)
+	in.capacity = capacity{points: int(response.GetMaxPoints()), jointPoints: int(response.GetMaxJointPoints())}
 	return response.GetProblems(), err
 }
 

@@ -3,6 +3,8 @@ package host
 import (
 	"context"
 	"crypto/sha256"
+	"fmt"
+	"math"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -13,6 +15,32 @@ import (
 
 // Can reports whether a surrogate has an ability.
 func (in *Instance) Can(ability string) bool { return slices.Contains(in.GetAbilities(), ability) }
+
+// capacity is the most points that a surrogate learns from, for one output and for several. Each is 0 if
+// it was not given.
+type capacity struct{ points, jointPoints int }
+
+// MaxPoints returns the most points, of all fidelities together, on which a surrogate can fit so many
+// outputs. It is [math.MaxInt] if there is no limit.
+func (in *Instance) MaxPoints(outputs int) int {
+	switch {
+	case outputs > 1 && in.capacity.jointPoints > 0:
+		return in.capacity.jointPoints
+	case in.capacity.points > 0:
+		return in.capacity.points
+	}
+	return math.MaxInt
+}
+
+// checkPoints refuses a fit that is beyond the surrogate, before that can run out of memory.
+func (in *Instance) checkPoints(points, outputs int) error {
+	limit := in.MaxPoints(outputs)
+	if points <= limit {
+		return nil
+	}
+	return InputError{fmt.Errorf("%s was asked to learn from %d points, and with its settings the limit is %d. "+
+		"Use fewer scenarios, other settings or another surrogate", in, points, limit)}
+}
 
 // finite is columns, for answers in which every number must be finite.
 func (in *Instance) finite(verb string, data [][]byte, want, rows int) ([][]float64, error) {
@@ -45,6 +73,14 @@ func (in *Instance) Design(ctx context.Context, request *wire.DesignRequest) (po
 // Fit returns a surrogate's model of the samples. One with several outputs is remembered, since
 // a book with other quantities asks for the very same.
 func (in *Instance) Fit(ctx context.Context, request *wire.FitRequest) (*wire.FitResponse, error) {
+	points, outputs := 0, 0
+	for _, sample := range request.GetSamples() {
+		points += wire.Rows(sample.GetOutputs())
+		outputs = max(outputs, len(sample.GetOutputs()))
+	}
+	if err := in.checkPoints(points, outputs); err != nil {
+		return nil, err
+	}
 	request.Surrogate = in.wire()
 	several := len(request.GetSamples()) == 1 && len(request.GetSamples()[0].GetOutputs()) > 1
 	var key [sha256.Size]byte
@@ -81,6 +117,11 @@ func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, o
 
 // Folds returns a surrogate's word on each fold.
 func (in *Instance) Folds(ctx context.Context, request *wire.FoldsRequest) ([]*wire.PredictResponse, error) {
+	for _, fold := range request.GetFolds() {
+		if err := in.checkPoints(int(fold.GetCount()), 1); err != nil {
+			return nil, err
+		}
+	}
 	request.Surrogate = in.wire()
 	var response wire.FoldsResponse
 	err := in.call(ctx, wire.PluginService_Folds_FullMethodName, request, &response)

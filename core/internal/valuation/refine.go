@@ -33,6 +33,9 @@ func (l *learner) refine(ctx context.Context, states *scenario.States, rows []in
 	if len(lessons) == 0 || l.saved != nil || l.Surrogate.Can(wire.Design) || stats.RMS(misses) <= negligible*stats.StdDev(predicted) {
 		return gaps, predicted, nil
 	}
+	if len(lessons) > l.room() {
+		return gaps, predicted, nil
+	}
 
 	wiser := *l
 	if err := wiser.learn(ctx, pickRows(l.inputsIn(chosen), lessons), pickRows(outputs, lessons)); err != nil {

@@ -111,8 +111,11 @@ func (t *trainer) firstPoints(ctx context.Context) ([][]float64, error) {
 	return t.plan.Cover(t.firstSize()), nil
 }
 
-func (t *trainer) firstSize() int {
-	return cmp.Or(t.Proxy.Points, min(max(17, 6*len(t.inputs)), t.MaxPoints))
+func (t *trainer) firstSize() int { return t.startingPoints(len(t.inputs)) }
+
+// startingPoints returns the size of the first design for a group with so many inputs.
+func (p *Proxy) startingPoints(inputs int) int {
+	return cmp.Or(p.Points, min(max(17, 6*inputs), p.MaxPoints))
 }
 
 // ownDesign returns the points that the surrogate asks for, or nil if it has no finer ones.
@@ -239,13 +242,13 @@ func (t *trainer) judge() bool {
 func (t *trainer) grow(ctx context.Context) (bool, error) {
 	if t.Surrogate.Can(wire.Design) {
 		points, err := t.ownDesign(ctx)
-		if points == nil {
+		if points == nil || len(points[0])-t.fittedOn > t.room() {
 			return false, err
 		}
 		t.points, t.outputs = nil, nil
 		return true, t.add(ctx, points)
 	}
-	room := t.MaxPoints - t.fittedOn
+	room := min(t.MaxPoints-t.fittedOn, t.room())
 	worst := t.audit.worst(min(room, quickAudit(t.fittedOn)))
 	if len(worst) == 0 {
 		return false, nil

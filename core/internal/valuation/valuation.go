@@ -23,9 +23,9 @@ type Config struct {
 type Proxy struct {
 	At        diag.Block        `krigo:"$at"`
 	Address   setting.Surrogate `krigo:"surrogate,optional"`
-	Points    int               `krigo:"points,optional" check:"min=1"`
+	Points    int               `krigo:"points,optional" check:"min=1,max=67108864"`
 	Tolerance float64           `krigo:"tolerance" default:"0.005" check:"positive,max=1"`
-	MaxPoints int               `krigo:"max_points" default:"1000" check:"min=1"`
+	MaxPoints int               `krigo:"max_points" default:"1000" check:"min=1,max=1e9"`
 	Audit     int               `krigo:"audit,optional" check:"min=4,max=100000"`
 	Split     string            `krigo:"split" default:"factors" oneof:"factors|trade|none"`
 	ByTrade   bool              `krigo:"by_trade,optional"`
@@ -43,7 +43,7 @@ type Proxy struct {
 type Fidelity struct {
 	At      diag.Block       `krigo:"$at"`
 	Pricers []setting.Pricer `krigo:"pricers"`
-	Points  int              `krigo:"points" check:"min=1"`
+	Points  int              `krigo:"points" check:"min=1,max=67108864"`
 	Nested  bool             `krigo:"nested" default:"true"`
 
 	Book *Book
@@ -66,6 +66,9 @@ func (p *Proxy) Check(diags *diag.List) {
 	}
 	if p.ByTrade && len(p.Control)+len(p.Crude) > 0 {
 		diags.Errorf(p.At.Of("by_trade"), "by_trade goes with neither control nor low_fidelity")
+	}
+	if len(p.Crude) > maxFidelities {
+		diags.Errorf(p.Crude[maxFidelities].At.Place, "a proxy may have at most %d low_fidelity blocks", maxFidelities)
 	}
 	switch s := p.Surrogate; {
 	case s == nil || p.Load != nil:

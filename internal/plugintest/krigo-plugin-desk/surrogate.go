@@ -11,8 +11,11 @@ import (
 
 // average predicts the mean of what it was shown.
 type average struct {
-	NaN bool `krigo:"nan,optional"`
+	NaN       bool `krigo:"nan,optional"`
+	MaxPoints int  `krigo:"capacity,optional"`
 }
+
+func (a average) Capacity() sdk.Capacity { return sdk.Capacity{Points: a.MaxPoints} }
 
 type constant struct {
 	Value float64
