@@ -22,6 +22,9 @@ import (
 // maxLevels bounds scenarios × moving factors at one date: 2 GiB.
 const maxLevels = 1 << 28
 
+// maxPathStates bounds paths × dates. Few dates are in memory at once, so this is a limit on time.
+const maxPathStates = 100_000_000_000
+
 // Config is a scenarios block.
 type Config interface {
 	build(env) *Set

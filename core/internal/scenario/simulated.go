@@ -66,7 +66,14 @@ func (c Simulated) build(e env) *Set {
 		return nil
 	}
 	if limit := maxLevels / max(len(s.Factors), 4); c.Count > limit {
-		e.Diags.Errorf(c.At.Of("count"), "%d scenarios are too many: with %d moving factors the limit is %d", c.Count, len(s.Factors), limit)
+		e.Diags.Errorf(c.At.Of("count"),
+			"%d scenarios are too many: with %d moving factors the limit is %d. Lower count.",
+			c.Count, len(s.Factors), limit)
+		return nil
+	}
+	if limit := maxPathStates / len(s.Times); c.Count > limit {
+		e.Diags.Errorf(c.At.Of("count"), "count is %d, and with %d dates the limit is %d", c.Count, len(s.Times), limit)
+		return nil
 	}
 	return s
 }

@@ -36,6 +36,10 @@ func (c Stress) build(e env) *Set {
 				continue
 			}
 			e.checkLevel(name, level, s.Name, s.At.Of(how))
+			if levels[name] == nil && (len(levels)+1)*len(names) > maxLevels {
+				e.Diags.Errorf(c.At.Place, "%d scenario blocks may move at most %d factors", len(names), len(levels))
+				return nil
+			}
 			if levels[name] == nil {
 				levels[name] = slices.Repeat([]float64{today}, len(names))
 			}

@@ -110,9 +110,14 @@ func (d *decoder) block(b nested, fields []*schema.Field, label string) map[stri
 			d.errorf(attribute.NameRange, "%s is a block: write it without =", name)
 			excused[name] = true
 		default:
-			if value := d.eval(attribute.Expr, b.context); !value.IsNull() {
-				values[name], at.Settings[name], excused[name] = d.value(f, value, attribute.Expr.Range()), d.place(attribute.Expr.Range()), true
+			value := d.eval(attribute.Expr, b.context)
+			if value.IsNull() {
+				continue
 			}
+			value = d.withinLimit(name, value, attribute.Expr.Range())
+			values[name] = d.value(f, value, attribute.Expr.Range())
+			at.Settings[name] = d.place(attribute.Expr.Range())
+			excused[name] = true
 		}
 	}
 	for _, block := range b.body.Blocks {
@@ -128,6 +133,18 @@ func (d *decoder) block(b nested, fields []*schema.Field, label string) map[stri
 		}
 	}
 	return values
+}
+
+// maxElements bounds the list or the map of any one setting.
+const maxElements = 1_000_000
+
+// withinLimit returns a setting's value, or an unknown if it has reported that the value is too long.
+func (d *decoder) withinLimit(name string, value cty.Value, at hcl.Range) cty.Value {
+	if !value.IsKnown() || !value.CanIterateElements() || value.LengthInt() <= maxElements {
+		return value
+	}
+	d.errorf(at, "%s has %d elements, and the limit is %d", name, value.LengthInt(), maxElements)
+	return cty.DynamicVal
 }
 
 // addBlock decodes a block within parent, and returns the name of its field.

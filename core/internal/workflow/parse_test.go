@@ -3,9 +3,11 @@ package workflow
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/krigo-risk/krigo/core/internal/setting"
@@ -118,4 +120,13 @@ scenarios "simulated" "s" {
 			t.Error("there is neither a workflow nor an error")
 		}
 	})
+}
+
+func TestAVastListIsRefused(t *testing.T) {
+	var diags diag.List
+	d := &decoder{Workflow: &Workflow{diags: &diags}}
+	list := cty.ListVal(slices.Repeat([]cty.Value{cty.True}, maxElements+1))
+	if d.withinLimit("times", list, hcl.Range{}).IsKnown() || !strings.Contains(diags.Error(), "times has 1000001") {
+		t.Errorf("got %.300v", diags.Error())
+	}
 }
