@@ -57,8 +57,8 @@ type Config struct {
 }
 
 const (
-	// maxExactPoints bounds the memory, and the cubic time, of an exact fit.
-	maxExactPoints = 10_000
+	// MaxExactPoints bounds the memory, and the cubic time, of an exact fit.
+	MaxExactPoints = 10_000
 
 	autoExactPoints = 3000
 )
@@ -111,8 +111,8 @@ func Fit(ctx context.Context, c Config, samples ...Sample) (m *Model, err error)
 			return nil, fmt.Errorf("the method %s takes one output and one fidelity", c.Method)
 		}
 		return fitInducing(ctx, c, samples[0])
-	case total > maxExactPoints:
-		return nil, fmt.Errorf("%d points are too many for an exact fit: it takes %d at most", total, maxExactPoints)
+	case total > MaxExactPoints:
+		return nil, fmt.Errorf("%d points are too many for an exact fit: it takes %d at most", total, MaxExactPoints)
 	case len(samples[0].Outputs) > 1 && (c.Noise != nil || len(samples) > 1):
 		return nil, errors.New("several outputs can have neither a fixed noise nor several fidelities")
 	}

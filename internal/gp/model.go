@@ -167,7 +167,7 @@ var ErrNoUpdate = fmt.Errorf("only an exact model can be updated: %w", errors.Er
 // Update returns the model with more observations at its best fidelity, a column for each
 // output. It keeps the hyperparameters and extends the factorisation.
 func (m *Model) Update(points, outputs [][]float64) (*Model, error) {
-	if m.exact == nil || count(m.top().Points)+count(points) > maxExactPoints {
+	if m.exact == nil || count(m.top().Points)+count(points) > MaxExactPoints {
 		return nil, ErrNoUpdate
 	}
 	if err := checkData(points, outputs); err != nil {

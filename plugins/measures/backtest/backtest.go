@@ -26,7 +26,7 @@ type measure struct {
 	Decay   float64            `krigo:"decay" default:"0.94" check:"above=0,below=1" doc:"Of the variance, for ewma and filtered."`
 
 	Surrogate   *sdk.Regressor `krigo:"surrogate" oneof:"uncertainty" doc:"For pattern."`
-	Refit       int            `krigo:"refit,optional" check:"min=1" doc:"Days between fits: 1 for local_gp and its like, and 250 for others."`
+	Refit       int            `krigo:"refit,optional" check:"min=1,max=1e9" doc:"Days between fits: 1 for local_gp and its like, and 250 for others."`
 	Calibrate   bool           `krigo:"calibrate,optional" doc:"Takes the quantile from past standardised errors, and not from the normal law."`
 	Calibration int            `krigo:"calibration_window" default:"500" check:"min=20,max=100000" doc:"The number of those errors."`
 

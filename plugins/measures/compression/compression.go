@@ -29,8 +29,21 @@ type measure struct {
 	Surrogate  sdk.Regressor            `krigo:"surrogate" oneof:"legs" doc:"One that is made of options, such as rlnn."`
 	RealWorld  map[string]sdk.Scenarios `krigo:"real_world,optional" oneof:"paths" doc:"More paths to test on, with the same dates."`
 	Confidence float64                  `krigo:"confidence" default:"0.99" check:"above=0,below=1" doc:"Of PFE."`
-	TestPaths  int                      `krigo:"test_paths,optional" check:"min=2" doc:"The fresh ones. By default, as many as the scenarios have."`
+	TestPaths  int                      `krigo:"test_paths,optional" check:"min=2,max=67108864" doc:"The fresh ones. By default, as many as the scenarios have."`
 	rounding
+}
+
+// ValidateSizes implements sdk.SizeValidator. The test paths have the limits that the host puts
+// on simulated scenarios.
+func (m measure) ValidateSizes(sizes sdk.Sizes) error {
+	const maxLevels, maxStates = 1 << 28, 100_000_000_000
+	paths := sizes.Of(m.Scenarios)
+	limit := min(maxLevels/max(paths.Factors, 1), maxStates/max(paths.Dates, 1))
+	if m.TestPaths > limit {
+		return sdk.Invalid("test_paths", "test_paths is %d, and with %d moving factors and %d dates the limit is %d",
+			m.TestPaths, paths.Factors, paths.Dates, limit)
+	}
+	return nil
 }
 
 type outputs struct {

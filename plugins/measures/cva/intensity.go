@@ -45,6 +45,22 @@ func (c counterparty) Validate() error {
 	return err
 }
 
+// maxPriorPaths bounds a prior's samples × paths. Each pair keeps three numbers, so this is 24 GB.
+const maxPriorPaths = 1_000_000_000
+
+// ValidateSizes implements sdk.SizeValidator.
+func (c counterparty) ValidateSizes(sizes sdk.Sizes) error {
+	if c.WrongWay == nil || c.WrongWay.Prior == nil {
+		return nil
+	}
+	samples, paths := c.WrongWay.Prior.Samples, sizes.Of(c.Scenarios).Count
+	if samples*paths > maxPriorPaths {
+		return sdk.Invalid("wrong_way", "the prior has %d samples, and with %d paths the limit is %d",
+			samples, paths, maxPriorPaths/paths)
+	}
+	return nil
+}
+
 func (c counterparty) hazard(discount rates.Curve) (rates.Curve, error) {
 	if !c.given() && c.WrongWay != nil && c.WrongWay.Survival != nil {
 		return flat(1), nil // to be scaled

@@ -23,8 +23,20 @@ type varMeasure struct {
 	Confidence float64        `krigo:"confidence" default:"0.99" check:"above=0,below=1"`
 	Method     string         `krigo:"method" default:"auto" oneof:"auto|nested|surrogate" doc:"auto is surrogate if there is one."`
 	Surrogate  *sdk.Regressor `krigo:"surrogate" doc:"Of future CVA. By default, that of the valuation's proxy."`
-	OuterPaths int            `krigo:"outer_paths" default:"2000" check:"min=1" doc:"For the method nested."`
+	OuterPaths int            `krigo:"outer_paths" default:"2000" check:"min=1,max=67108864" doc:"For the method nested."`
 	InnerPaths int            `krigo:"inner_paths" default:"1000" check:"min=2,max=62500"`
+}
+
+// ValidateSizes implements sdk.SizeValidator.
+func (m varMeasure) ValidateSizes(sizes sdk.Sizes) error {
+	paths := sizes.Of(m.Scenarios)
+	outer := min(m.OuterPaths, paths.Count)
+	mayNest := m.Method == "nested" || m.Method == "auto" && m.Surrogate == nil
+	if mayNest && outer*paths.Dates > ledger.MaxNestedPaths/m.InnerPaths {
+		return sdk.Invalid("outer_paths", "outer_paths × inner_paths × dates is %d × %d × %d, and the limit is %d",
+			outer, m.InnerPaths, paths.Dates, ledger.MaxNestedPaths)
+	}
+	return m.counterparty.ValidateSizes(sizes)
 }
 
 type varOutputs struct {

@@ -24,7 +24,7 @@ type measure struct {
 	Horizons   map[sdk.Factor]int `krigo:"liquidity_horizons,optional" doc:"10, 20, 40, 60 or 120 days. A factor that is not listed has 10."`
 	Confidence float64            `krigo:"confidence" default:"0.975" check:"above=0,below=1"`
 	Stress     *sdk.Scenarios     `krigo:"stress_scenarios" oneof:"shocks" doc:"A long history of such moves, in which to find the worst period."`
-	Window     int                `krigo:"stress_window" default:"250" check:"min=1" doc:"The number of scenarios in that period."`
+	Window     int                `krigo:"stress_window" default:"250" check:"min=1,max=67108864" doc:"The number of scenarios in that period."`
 	Reduced    []sdk.Factor       `krigo:"reduced_factors,optional" doc:"Those that move in it; by default, all that stress_scenarios move."`
 }
 

@@ -34,7 +34,7 @@ type measure struct {
 	Regressors []string       `krigo:"regressors" default:"[\"value\"]" doc:"Factors, or value: that of the netting set."`
 	Law        string         `krigo:"law" default:"normal" oneof:"normal|skewed" doc:"For the method moments."`
 	Labels     string         `krigo:"labels" default:"nested" oneof:"exact|nested" doc:"For the method fitted."`
-	LabelPaths int            `krigo:"label_paths,optional" check:"min=1" doc:"By default, all training paths get a label."`
+	LabelPaths int            `krigo:"label_paths,optional" check:"min=1,max=67108864" doc:"By default, all training paths get a label."`
 
 	Benchmark      string   `krigo:"benchmark,optional" oneof:"exact|nested"`
 	BenchmarkPaths int      `krigo:"benchmark_paths" default:"10000" check:"min=2,max=250000" doc:"The inner paths of a nested benchmark."`
@@ -49,6 +49,8 @@ func (m measure) Validate() error {
 		return sdk.Invalid("method", "the method %s needs a surrogate", m.Method)
 	case m.regresses() && len(m.Regressors) == 0:
 		return sdk.Invalid("regressors", "there must be a regressor")
+	case len(m.Regressors) > maxRegressors:
+		return sdk.Invalid("regressors", "regressors lists %d, and the limit is %d", len(m.Regressors), maxRegressors)
 	case !m.regresses() && m.Surrogate != nil:
 		return sdk.Invalid("surrogate", "the method %s uses no surrogate", m.Method)
 	case !m.regresses() && !slices.Equal(m.Regressors, []string{"value"}):
@@ -82,7 +84,8 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	if r.info, err = m.Scenarios.Info(ctx); err != nil {
 		return out, err
 	}
-	if r.training = r.info.Count * 4 / 5; r.training == 0 {
+	r.training = trainingPaths(r.info.Count)
+	if r.training == 0 {
 		return out, sdk.Invalid("scenarios", "it needs at least 2 paths")
 	}
 	if r.sets, err = ledger.Sets(ctx, m.Valuation); err != nil {

@@ -19,12 +19,19 @@ type measure struct {
 	Valuation  sdk.Valuation `krigo:"valuation"`
 	Scenarios  sdk.Scenarios `krigo:"scenarios" oneof:"shocks"`
 	Confidence []float64     `krigo:"confidence" default:"[0.975, 0.99]" check:"above=0,below=1"`
-	Refine     int           `krigo:"refine" default:"400" check:"min=0" doc:"Under a proxy, the most revaluations to spend on the tail."`
+	Refine     int           `krigo:"refine" default:"400" check:"min=0,max=1e9" doc:"Under a proxy, the most revaluations to spend on the tail."`
 
 	ContributionsBy string `krigo:"contributions_by,optional" doc:"Divides ES by trade, type, netting_set, or a label of the trades."`
 }
 
+// maxConfidences bounds the levels of confidence, each of which is a pass over the losses.
+const maxConfidences = 10_000
+
 func (m measure) Validate() error {
+	if len(m.Confidence) > maxConfidences {
+		return sdk.Invalid("confidence", "confidence lists %d levels, and the limit is %d",
+			len(m.Confidence), maxConfidences)
+	}
 	if len(m.Confidence) == 0 {
 		return sdk.Invalid("confidence", "confidence needs at least one level")
 	}

@@ -21,6 +21,15 @@ type surrogate struct {
 	Inducing int       `krigo:"inducing" default:"256" check:"min=1,max=4096" doc:"The number of inducing points, for variational and ski."`
 }
 
+// Capacity implements sdk.Limited. Only an exact fit takes cubic time, and one of several outputs
+// is always exact.
+func (s surrogate) Capacity() sdk.Capacity {
+	if s.Method == gp.Exact {
+		return sdk.Capacity{Points: gp.MaxExactPoints}
+	}
+	return sdk.Capacity{JointPoints: gp.MaxExactPoints}
+}
+
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, error) {
 	return s.FitOutputs(ctx, t.Inputs, [][]float64{t.Values})
 }

@@ -18,6 +18,9 @@ func New() sdk.Component {
 
 type surrogate struct{ kriging.Settings }
 
+// Capacity implements sdk.Limited. Its fit is always exact.
+func (surrogate) Capacity() sdk.Capacity { return sdk.Capacity{Points: gp.MaxExactPoints} }
+
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, error) {
 	return s.FitFidelities(ctx, []sdk.Training{t})
 }

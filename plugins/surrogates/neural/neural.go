@@ -20,16 +20,54 @@ func New() sdk.Component {
 
 type surrogate struct {
 	Layers       []int   `krigo:"layers" default:"[50, 50]" check:"min=1,max=4096" doc:"The width of each hidden layer."`
-	Epochs       int     `krigo:"epochs" default:"1000" check:"min=1"`
+	Epochs       int     `krigo:"epochs" default:"1000" check:"min=1,max=1e7"`
 	LearningRate float64 `krigo:"learning_rate" default:"0.01" check:"positive,max=1" doc:"At the start. It falls to 0 along a cosine."`
 	WeightDecay  float64 `krigo:"weight_decay" default:"0.1" check:"min=0,max=1" doc:"Decoupled, as a multiple of the learning rate."`
 	Seed         int     `krigo:"seed" default:"1"`
+}
+
+// The limits on the size of a network.
+const (
+	maxLayers  = 1000
+	maxUnits   = 100_000    // in all layers; a batch keeps two numbers for each, at each of its points
+	maxWeights = 50_000_000 // the model of more would not fit in a message to the host
+	maxUpdates = 1e13       // weights × epochs, which is days of work
+)
+
+// Validate implements sdk.Validator.
+func (s surrogate) Validate() error { return s.checkSize(1) }
+
+// checkSize refuses a network that is too large with so many inputs.
+func (s surrogate) checkSize(inputs int) error {
+	if len(s.Layers) > maxLayers {
+		return sdk.Invalid("layers", "layers lists %d layers, and the limit is %d", len(s.Layers), maxLayers)
+	}
+	units := 0
+	for _, width := range s.Layers {
+		units += width
+	}
+	network := model{Widths: slices.Concat([]int{inputs}, s.Layers, []int{1})}
+	weights := network.size()
+	switch {
+	case weights > maxWeights:
+		return sdk.Invalid("layers", "these layers have %d weights, and the limit is %d. Use fewer or narrower ones.",
+			weights, maxWeights)
+	case units > maxUnits:
+		return sdk.Invalid("layers", "these layers have %d units together, and the limit is %d", units, maxUnits)
+	case float64(weights)*float64(s.Epochs) > maxUpdates:
+		return sdk.Invalid("epochs", "epochs is %d, and with %d weights the limit is %d",
+			s.Epochs, weights, int(maxUpdates/float64(weights)))
+	}
+	return nil
 }
 
 // An epoch has this many batches, or more if they would be larger than the second number.
 const batches, maxBatch = 5, 256
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
+	if err := s.checkSize(len(t.Inputs)); err != nil {
+		return nil, err
+	}
 	m := &model{Widths: append(append([]int{len(t.Inputs)}, s.Layers...), 1)}
 	for _, column := range append(slices.Clip(t.Inputs), t.Values) {
 		m.Means, m.Spreads = append(m.Means, stats.Mean(column)), append(m.Spreads, stats.StdDev(column))

@@ -4,6 +4,7 @@ package kriging
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"github.com/krigo-risk/krigo/internal/gp"
 	"github.com/krigo-risk/krigo/sdk"
@@ -19,8 +20,15 @@ type Settings struct {
 	Seed         int       `krigo:"seed" default:"1" doc:"Chooses the restarts."`
 }
 
+// maxKernelNames bounds the basic kernels that are joined in one. Each has its own length scales to fit.
+const maxKernelNames = 100
+
 // Validate implements sdk.Validator.
 func (s Settings) Validate() error {
+	names := 1 + strings.Count(string(s.Kernel), "+") + strings.Count(string(s.Kernel), "*")
+	if names > maxKernelNames {
+		return sdk.Invalid("kernel", "kernel joins %d names, and the limit is %d", names, maxKernelNames)
+	}
 	if err := s.Kernel.Check(); err != nil {
 		return sdk.Invalid("kernel", "%v", err)
 	}
