@@ -52,7 +52,7 @@ type Field struct {
 	Below       *float64 `protobuf:"fixed64,13,opt,name=below,proto3,oneof" json:"below,omitempty"`
 	// Of an output: money, share or seconds. Of a setting, a term or a column: what it measures, by which
 	// the host questions a likely slip of units. That is rate, dividend_yield, spread, credit_spread,
-	// hazard_rate, drift, vol, normal_vol, expiry or frequency; or none, to stop a guess from its name.
+	// hazard_rate, drift, vol, normal_vol, expiry, frequency or money; or none, to stop a guess from its name.
 	Unit        string `protobuf:"bytes,14,opt,name=unit,proto3" json:"unit,omitempty"`
 	KeyType     string `protobuf:"bytes,16,opt,name=key_type,json=keyType,proto3" json:"key_type,omitempty"`             // of a map: equity, currency or factor; empty for any text
 	ExampleJson []byte `protobuf:"bytes,17,opt,name=example_json,json=exampleJson,proto3" json:"example_json,omitempty"` // a value for conformance tests, where a guess would not do

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/safejson"
 )
 
 // FormatVersion is that of the JSON. Within one, keys may be added but never changed.
@@ -182,10 +183,7 @@ type Scenarios struct {
 
 // WriteJSON writes the result as one document.
 func (r *Result) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(r)
+	return safejson.Write(w, r)
 }
 
 // Parse reads a result that this or an earlier version wrote.
@@ -196,7 +194,7 @@ func Parse(data []byte) (*Result, error) {
 	}
 	switch err := json.Unmarshal(data, &head); {
 	case err != nil || head.FormatVersion == 0:
-		return nil, errors.New("it is no result of krigo run, or is cut short")
+		return nil, errNoResult
 	case head.FormatVersion != FormatVersion:
 		return nil, fmt.Errorf("it has format %d, and this version of Krigo reads %d", head.FormatVersion, FormatVersion)
 	}

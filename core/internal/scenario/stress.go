@@ -38,6 +38,10 @@ func (c Stress) build(e env) *Set {
 			if e.checkLevel(name, level, s.Name, s.At.Of(how), "") && e.question(name, level) != nil {
 				e.Diags.Warnf(s.At.Of(how), `%s is %.4g%% in scenario %q. A shock is a fraction: write 0.01, "1%%" or "100bp".`, name, 100*level, s.Name)
 			}
+			if levels[name] == nil && (len(levels)+1)*len(names) > maxLevels {
+				e.Diags.Errorf(c.At.Place, "%d scenario blocks may move at most %d factors", len(names), len(levels))
+				return nil
+			}
 			if levels[name] == nil {
 				levels[name] = slices.Repeat([]float64{today}, len(names))
 			}
