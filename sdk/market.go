@@ -2,6 +2,7 @@ package sdk
 
 import (
 	"context"
+	"encoding/json"
 	"math"
 	"slices"
 	"time"
@@ -14,6 +15,28 @@ import (
 type Time struct {
 	Years float64   // from the market's as_of, ACT/365 fixed
 	Date  time.Time // zero if it was given in years
+}
+
+// UnmarshalJSON reads a Time among a [Position]'s terms, whose date has no time of day.
+func (t *Time) UnmarshalJSON(data []byte) error {
+	var written struct {
+		Years float64
+		Date  string
+	}
+	if err := json.Unmarshal(data, &written); err != nil {
+		return err
+	}
+	*t = Time{Years: written.Years}
+	if written.Date == "" {
+		return nil
+	}
+	layout := time.DateOnly
+	if len(written.Date) > len(layout) { // as json.Marshal writes a Time
+		layout = time.RFC3339
+	}
+	date, err := time.Parse(layout, written.Date)
+	t.Date = date
+	return err
 }
 
 // Market is today's market, as far as the trades in hand concern it.

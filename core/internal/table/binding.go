@@ -113,8 +113,10 @@ func (d *Decoder) bind(t *Table, f *schema.Field) *binding {
 		b.loose = nil // beside a quantity, a position is long or short
 	}
 	b.loose = slices.DeleteFunc(slices.Clone(b.loose), func(column int) bool {
-		describes := f.GetOptional() && t.isTenor(column) // a trade whose end another field reads
-		return describes || t.headings[column].loose && !t.headings[column].unit.Suits(f)
+		// An optional field has a default, and so takes no column that more likely belongs to another field.
+		h := t.headings[column]
+		belongs := t.isTenor(column) || impliedUnits[h.squashed] != "" || !h.loose && t.shape.wants(h.name)
+		return f.GetOptional() && belongs || h.loose && !h.unit.Suits(f)
 	})
 	for _, alias := range f.GetAliases() {
 		for column, h := range t.headings {

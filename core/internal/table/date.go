@@ -94,16 +94,27 @@ func isNumberedDay(cell string) bool {
 	return ok
 }
 
+// numberedDate is numberedDay for a table, which may be a workbook that counts its days from 1904.
+func (t *Table) numberedDate(cell string) (time.Time, error) {
+	const daysFrom1900To1904 = 1462
+	date, ok := numberedDay(cell)
+	if !ok {
+		return date, errNotDate
+	}
+	serial := strings.IndexAny(cell+".", ".,") == len("10000")
+	if serial && t.sheet != nil && t.sheet.from1904 {
+		return date.AddDate(0, 0, daysFrom1900To1904), nil
+	}
+	return date, nil
+}
+
 // Date parses a cell as a date, ignoring any time of day.
 func (r Row) Date(column int) (time.Time, error) { return r.table.date(r.cell(column), column) }
 
 func (t *Table) date(cell string, column int) (time.Time, error) {
 	w, ok := parseWritten(cell)
 	if !ok {
-		if date, ok := numberedDay(cell); ok {
-			return date, nil
-		}
-		return time.Time{}, errNotDate
+		return t.numberedDate(cell)
 	}
 	if w.open && w.day != w.month {
 		switch order := t.dateOrder(column); {

@@ -44,7 +44,7 @@ var looseNames = map[string]string{
 		master_agreement master_agreement_id agreement_id`,
 	"underlying": "underlying_symbol underlying_ticker",
 	"option":     "call_or_put put_or_call",
-	"start":      "effective eff_date forward_start value_date",
+	"start":      "effective eff_date forward_start",
 	"maturity":   "end termination_date termination tenor term days_to_expiry days_to_expiration days_to_maturity dte",
 	"end":        "maturity maturity_date termination_date termination tenor term",
 	"notional":   "notional_amount nominal principal face_value",
@@ -60,8 +60,8 @@ var looseNames = map[string]string{
 	"spread":          "float_spread floating_spread cds_spread par_spread",
 	"last_fixing":     "current_fixing last_reset_rate current_floating_rate",
 	"value":           "mtm mark_to_market market_value mtm_value fair_value npv pv",
-	"subclass":        "rating credit_rating",
-	"entity":          "reference_entity reference_name",
+	"hedging_set":     "currency_pair ccy_pair currency ccy",
+	"entity":          "reference_entity reference_name underlying",
 	"rate":            "spot_rate yield",
 	"dividend":        "yield",
 }
@@ -103,7 +103,7 @@ var choiceNames = invert(map[string]string{
 // A column plainly bears on a price if it has one of these names, or one of these words in its name.
 var (
 	pricingNames = squashAll(`sigma exercise_type exercise_style option_style spot underlying_price fx fx_rate exchange_rate
-		rate interest_rate risk_free_rate repo repo_rate borrow borrow_rate borrow_cost coupon effective
+		rate interest_rate risk_free_rate repo repo_rate borrow borrow_rate borrow_cost coupon effective value_date
 		cap floor cap_rate floor_rate leverage gearing participation stub eom end_of_month payment_lag pay_lag
 		fixing_days fixing_lag reset_frequency compounding averaging collateral multiplier contract_size`)
 	pricingWords = strings.Fields(`iv vol volatility style calendar calendars holidays index currency ccy curve

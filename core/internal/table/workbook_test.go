@@ -58,3 +58,26 @@ func TestWhatIsUnclearInAWorkbookIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestASerialWithoutADateFormatCountsFromTheWorkbooksEpoch(t *testing.T) {
+	for from1904, want := range map[bool]string{false: "2027-03-13", true: "2031-03-14"} {
+		got, diags := decode(t, holdings(t, func(f *excelize.File) error {
+			return errors.Join(
+				f.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}),
+				f.SetSheetRow("Book", "B6", &[]any{"C", 1, 46459}),
+			)
+		}), Format{})
+		if diags.Err() != nil || got[2]["bought"] != want {
+			t.Errorf("got %v, %v, want %s", got, diags, want)
+		}
+	}
+}
+
+func TestTheDecimalSettingLeavesTrueNumbersAlone(t *testing.T) {
+	got, diags := decode(t, holdings(t, func(f *excelize.File) error {
+		return f.SetSheetRow("Book", "B6", &[]any{"C", "99,5", nil, 2.375})
+	}), Format{Decimal: ","})
+	if diags.Err() != nil || got[2]["spot"] != 0.995 || got[2]["quantity"] != 2.375 {
+		t.Errorf("got %v, %v", got, diags)
+	}
+}

@@ -17,7 +17,7 @@ type outputs struct {
 	scores
 	Floored      *int    `krigo:"floored" doc:"Fitted variances that were negative."`
 	Revaluations float64 `krigo:"revaluations"`
-	Seconds      float64 `krigo:"seconds" doc:"Neither this nor revaluations counts the benchmark."`
+	Seconds      float64 `krigo:"seconds" unit:"seconds" doc:"Neither this nor revaluations counts the benchmark."`
 
 	Profile []point    `krigo:"profile,table"`
 	Sets    []setPoint `krigo:"netting_set_profiles,table,optional,detail"`

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/rates"
@@ -19,7 +18,7 @@ type optionTerms struct {
 	Underlying  sdk.Equity
 	Option      string
 	Strike      float64
-	Maturity    moment
+	Maturity    sdk.Time
 	BarrierType string `json:"barrier_type"`
 }
 
@@ -29,29 +28,7 @@ type swapTerms struct {
 	Notional, Spread      float64
 	FixedRate             float64 `json:"fixed_rate"`
 	Frequency             float64
-	Start, Maturity       moment
-}
-
-// moment is an sdk.Time in a position's terms. Its date has no time of day, so encoding/json
-// cannot read it as a time.Time.
-type moment sdk.Time
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (m *moment) UnmarshalJSON(data []byte) error {
-	var written struct {
-		Years float64
-		Date  string
-	}
-	if err := json.Unmarshal(data, &written); err != nil {
-		return err
-	}
-	m.Years = written.Years
-	if written.Date == "" {
-		return nil
-	}
-	date, err := time.Parse(time.DateOnly, written.Date)
-	m.Date = date
-	return err
+	Start, Maturity       sdk.Time
 }
 
 // mapValuation gives each position of the valuation its regulatory attributes.
@@ -68,11 +45,12 @@ func (m measure) mapValuation(ctx context.Context, report *sdk.Report) (trades [
 	barriers, withoutRate := 0, 0
 	for _, p := range positions {
 		t := trade{
-			ID:         p.ID,
-			NettingSet: p.NettingSet,
-			Kind:       "plain",
-			Direction:  direction(p.Quantity),
-			Value:      p.Quantity * p.Price,
+			ID:           p.ID,
+			NettingSet:   p.NettingSet,
+			Counterparty: p.Counterparty,
+			Kind:         "plain",
+			Direction:    direction(p.Quantity),
+			Value:        p.Quantity * p.Price,
 		}
 		err := errors.ErrUnsupported
 		switch p.Product {
@@ -125,7 +103,7 @@ func (t *trade) mapOption(p sdk.Position, book sdk.BookInfo) error {
 	t.Class, t.Entity = "equity", string(terms.Underlying)
 	t.Notional = math.Abs(p.Quantity) * spot
 	t.Option, t.Price, t.Strike = terms.Option, &spot, &terms.Strike
-	t.End = sdk.Time(terms.Maturity)
+	t.End = terms.Maturity
 	t.Expiry = new(t.End)
 	hit := func(f sdk.Factor) bool { return factor.KindOf(string(f)) == factor.Touched && book.Factors[f] == 1 }
 	if strings.HasSuffix(terms.BarrierType, "out") && slices.ContainsFunc(p.Factors, hit) {
@@ -173,7 +151,7 @@ func (t *trade) mapSwap(p sdk.Position, book sdk.BookInfo) error {
 		return errors.ErrUnsupported
 	}
 	t.Class, t.HedgingSet = "rates", string(terms.Currency)
-	t.Start, t.End = sdk.Time(terms.Start), sdk.Time(terms.Maturity)
+	t.Start, t.End = terms.Start, terms.Maturity
 	t.Notional = math.Abs(p.Quantity) * terms.Notional * book.Factors[terms.Currency.FX()]
 	if p.Product == "swap" {
 		if terms.Direction == "receiver" {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/krigo-risk/krigo/internal/netting"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/sdk"
@@ -20,7 +21,7 @@ func New() sdk.Component {
 type measure struct {
 	Valuation *sdk.Valuation     `krigo:"valuation"`
 	Trades    []trade            `krigo:"trades,table,optional" doc:"Regulatory attributes and values."`
-	Shifts    map[string]float64 `krigo:"rate_shifts,optional" check:"min=0,max=1" doc:"By currency: added to the price and the strike of rate options."`
+	Shifts    map[string]float64 `krigo:"rate_shifts,optional" check:"min=0,max=1" unit:"rate" doc:"By currency: added to the price and the strike of rate options."`
 
 	UnderlyingPrice string `krigo:"underlying_price" default:"forward" oneof:"forward|spot" doc:"In the delta of a valuation's equity options."`
 
@@ -88,6 +89,7 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 			return out, err
 		}
 	}
+	resolveNetting(trades)
 	alignBases(trades)
 	sets := map[string][]trade{}
 	for _, t := range trades {
@@ -111,6 +113,18 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	return out, nil
 }
 
+// resolveNetting makes the netting sets of a valuation's trades and of the table's agree. The host has seen each only by itself.
+func resolveNetting(trades []trade) {
+	parties := make([]netting.Party, len(trades))
+	for i, t := range trades {
+		parties[i] = netting.Party{Counterparty: t.Counterparty, Set: t.NettingSet}
+	}
+	netting.Resolve(parties)
+	for i := range trades {
+		trades[i].NettingSet = parties[i].Set
+	}
+}
+
 func (m measure) agreements(sets []string) (map[string]agreement, error) {
 	byName := map[string]agreement{}
 	if m.agreement != (agreement{}) {
@@ -120,12 +134,14 @@ func (m measure) agreements(sets []string) (map[string]agreement, error) {
 		byName[sets[0]] = m.agreement
 	}
 	for _, s := range m.Sets {
-		if _, twice := byName[s.Name]; twice {
-			return nil, sdk.Invalid("netting_set", "the netting set %q has two blocks", s.Name)
-		} else if !slices.Contains(sets, s.Name) {
+		i := netting.Index(sets, s.Name)
+		if i < 0 {
 			return nil, sdk.Invalid("netting_set", "no trade is in the netting set %q.%s", s.Name, suggest.Hint(s.Name, sets))
 		}
-		byName[s.Name] = s.agreement
+		if _, twice := byName[sets[i]]; twice {
+			return nil, sdk.Invalid("netting_set", "the netting set %q has two blocks", s.Name)
+		}
+		byName[sets[i]] = s.agreement
 	}
 	return byName, nil
 }

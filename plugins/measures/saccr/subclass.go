@@ -63,12 +63,20 @@ var (
 
 // parameters returns the trade's row of the table, and whether its class has such a subclass.
 func (t trade) parameters() (supervisory, bool) {
-	subclass := subclassNamed(t.Class, t.Subclass)
+	subclass := subclassNamed(t.Class, t.writtenSubclass())
 	if subclass == "" && t.Class == "commodity" && t.entity() == "electricity" {
 		subclass = "electricity"
 	}
 	p, known := parameters[t.Class][subclass]
 	return p, known
+}
+
+// writtenSubclass lets a rating stand for it only in a credit trade: in any other it is the counterparty's.
+func (t trade) writtenSubclass() string {
+	if t.Subclass == "" && t.Class == "credit" {
+		return t.Rating
+	}
+	return t.Subclass
 }
 
 // subclassNamed returns the key in parameters for what a user wrote, such as bbb for BBB+ or Baa1.

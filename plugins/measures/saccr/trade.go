@@ -18,24 +18,26 @@ const day = 1.0 / 250
 
 // trade is a trade as the rules see it. Amounts are in the reporting currency.
 type trade struct {
-	ID         string    `krigo:"id"`
-	NettingSet string    `krigo:"netting_set,optional"`
-	Class      string    `krigo:"asset_class" oneof:"rates|fx|credit|equity|commodity"`
-	HedgingSet string    `krigo:"hedging_set,optional" doc:"A currency, a pair such as EUR/USD, or a group of commodities."`
-	Entity     string    `krigo:"entity,optional" doc:"A name, an index or a commodity."`
-	Subclass   string    `krigo:"subclass,optional"`
-	Kind       string    `krigo:"kind" default:"plain" oneof:"plain|basis|volatility"`
-	Direction  string    `krigo:"direction" oneof:"long|short" doc:"In the risk factor; for an option, bought or sold."`
-	Notional   float64   `krigo:"notional" check:"min=0"`
-	Value      float64   `krigo:"value"`
-	Start      sdk.Time  `krigo:"start,optional" check:"min=-200,max=200"`
-	End        sdk.Time  `krigo:"end" check:"min=0,max=200"`
-	Maturity   *sdk.Time `krigo:"maturity" check:"min=0,max=200" doc:"By default, the end."`
+	ID           string    `krigo:"id"`
+	NettingSet   string    `krigo:"netting_set,optional"`
+	Counterparty string    `krigo:"counterparty,optional"`
+	Class        string    `krigo:"asset_class" oneof:"rates|fx|credit|equity|commodity"`
+	HedgingSet   string    `krigo:"hedging_set,optional" doc:"A currency, a pair such as EUR/USD, or a group of commodities."`
+	Entity       string    `krigo:"entity,optional" doc:"A name, an index or a commodity."`
+	Subclass     string    `krigo:"subclass,optional"`
+	Rating       string    `krigo:"rating,optional" aka:"credit_rating" doc:"The subclass of a credit trade that gives none."`
+	Kind         string    `krigo:"kind" default:"plain" oneof:"plain|basis|volatility"`
+	Direction    string    `krigo:"direction" oneof:"long|short" doc:"In the risk factor; for an option, bought or sold."`
+	Notional     float64   `krigo:"notional" check:"min=0"`
+	Value        float64   `krigo:"value"`
+	Start        sdk.Time  `krigo:"start,optional" check:"min=-200,max=200"`
+	End          sdk.Time  `krigo:"end" check:"min=0,max=200" aka:"end_date"`
+	Maturity     *sdk.Time `krigo:"maturity" check:"min=0,max=200" doc:"By default, the end."`
 
 	Option string    `krigo:"option,optional" oneof:"call|put"`
 	Price  *float64  `krigo:"underlying_price"`
 	Strike *float64  `krigo:"strike"`
-	Expiry *sdk.Time `krigo:"expiry" check:"min=0,max=200"`
+	Expiry *sdk.Time `krigo:"expiry" check:"min=0,max=200" aka:"expiry_date|expiration|expiration_date|exercise_date"`
 
 	Attachment *float64 `krigo:"attachment" check:"min=0,max=1" doc:"Of a credit tranche."`
 	Detachment *float64 `krigo:"detachment" check:"min=0,max=1"`
@@ -116,8 +118,8 @@ func (t trade) fault(shift float64) string {
 	hasEntities, named := t.Class != "rates" && t.Class != "fx", t.Kind == "basis"
 	switch {
 	case !known:
-		hint := suggest.Hint(t.Subclass, subclasses(t.Class))
-		return fmt.Sprintf("%q is not a subclass of %s.%s", t.Subclass, t.Class, hint)
+		hint := suggest.Hint(t.writtenSubclass(), subclasses(t.Class))
+		return fmt.Sprintf("%q is not a subclass of %s.%s", t.writtenSubclass(), t.Class, hint)
 	case hasEntities && t.Entity == "":
 		return "it needs an entity"
 	case t.HedgingSet == "" && (t.Class == "rates" || named):

@@ -34,7 +34,7 @@ type pricer struct {
 
 type terms struct {
 	option.Vanilla
-	Frequency int        `krigo:"frequency,optional" check:"min=1,max=365" example:"4" doc:"Exercise dates a year, counted back from maturity."`
+	Frequency int        `krigo:"frequency,optional" check:"min=1,max=365" unit:"frequency" example:"4" doc:"Exercise dates a year, counted back from maturity."`
 	Exercise  []sdk.Time `krigo:"exercise,optional" doc:"Or the dates themselves, besides maturity."`
 }
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/plugins/internal/calendar"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -31,7 +32,7 @@ func (t swapTerms) schedule(frequency int, dayCount string) (periods []period) {
 
 	first := t.dateOf(t.Start)
 	for k, end := 1, t.Maturity.Date; end.After(first); k++ {
-		start := addMonths(t.Maturity.Date, -k*12/frequency)
+		start := calendar.AddMonths(t.Maturity.Date, -k*12/frequency)
 		if start.Before(first) {
 			start = first
 		}
@@ -55,12 +56,6 @@ func (t swapTerms) yearsTo(date time.Time) float64 { return days(t.asOf(), date)
 
 func (t swapTerms) dateOf(moment sdk.Time) time.Time {
 	return t.asOf().Add(time.Duration(moment.Years * 365 * 24 * float64(time.Hour))).Round(24 * time.Hour)
-}
-
-// addMonths keeps the day of the month, or takes the last if the month is too short.
-func addMonths(date time.Time, months int) time.Time {
-	first := time.Date(date.Year(), date.Month()+time.Month(months), 1, 0, 0, 0, 0, time.UTC)
-	return first.AddDate(0, 0, min(date.Day(), first.AddDate(0, 1, -1).Day())-1)
 }
 
 // roll moves a date off a weekend.
