@@ -30,6 +30,9 @@ func (p Place) String() string {
 type Block struct {
 	Place
 	Settings map[string]Place
+
+	// Stated has the settings that are numbers with a unit, such as "80bp". One in a map is NAME["KEY"].
+	Stated map[string]bool
 }
 
 // Of returns the place of a setting, or that of the block if the setting is not there.

@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
@@ -17,6 +18,8 @@ var pillarFields = []*schema.Field{
 	{Name: "time", Type: schema.Time, Above: new(0.0), Max: new(float64(maxPillarYears))},
 	{Name: "rate", Type: schema.Number, Min: new(-1.0), Max: new(1.0), Unit: string(units.Rate)},
 }
+
+var parHeader = regexp.MustCompile(`(?i)^(par|swap)`)
 
 // The values of the setting yields.
 const (
@@ -53,7 +56,7 @@ func (l *loader) curve(c currency) (curve rates.Curve, ok bool) {
 	if t.IsDated() {
 		quoted = l.curveByDay(t, c.Yields)
 	} else {
-		quoted = l.curveByPillar(t, c.Yields)
+		quoted = l.curveByPillar(t, c)
 	}
 	if failed() || len(quoted.Times) == 0 {
 		return curve, false
@@ -69,11 +72,20 @@ func (l *loader) curve(c currency) (curve rates.Curve, ok bool) {
 }
 
 // curveByPillar reads a table with a row for each time.
-func (l *loader) curveByPillar(t *table.Table, yields string) quotedCurve {
-	quoted := quotedCurve{yields: yields, at: t.At}
+func (l *loader) curveByPillar(t *table.Table, c currency) quotedCurve {
+	quoted := quotedCurve{yields: c.Yields, at: t.At}
+	if column := t.First("rate"); c.Yields == "" && column >= 0 && parHeader.MatchString(t.Columns[column]) {
+		l.diags.Errorf(t.At, `%q is no zero rate. To read it as the par yield of a bond with half-yearly coupons, set yields = "par".`, t.Columns[column])
+	}
+	for column := range t.Columns {
+		if !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return row.Cell(column) != c.Code }) {
+			t.Excuse(column, "the currency")
+		}
+	}
 	decoder := table.Decoder{Scope: l.Scope, Diags: l.diags}
 	for _, row := range t.Rows {
 		values, ok := decoder.Decode(row, pillarFields)
+		decoder.QuestionUnused(row, pillarFields, []string{"type"}, "", "")
 		if ok {
 			l.addPillar(&quoted.Curve, schema.Years(values["time"]), values["rate"].(float64), row)
 		}

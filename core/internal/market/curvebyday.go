@@ -15,9 +15,10 @@ import (
 
 // tenorColumns are those of a curve that has a row for each day.
 type tenorColumns struct {
-	years     map[int]float64 // by column
-	yields    string          // what they hold
-	published bool            // the file is known for a publisher's, which says what they hold
+	years           map[int]float64 // by column
+	yields          string          // what they hold
+	byBankOfEngland bool
+	published       bool // the file is known for a publisher's, which says what they hold
 }
 
 func (c tenorColumns) columns() []int { return slices.Sorted(maps.Keys(c.years)) }
@@ -28,7 +29,7 @@ func findTenors(t *table.Table, yields string) tenorColumns {
 	// The Bank of England heads its columns by numbers, in a row that starts with "years:".
 	for _, level := range t.Levels {
 		if table.Key(level[t.DateColumn]) == "years" {
-			return tenorColumns{tenorsIn(level, func(name string) string { return name + "Y" }), zeroRates, true}
+			return tenorColumns{years: tenorsIn(level, func(name string) string { return name + "Y" }), yields: zeroRates, published: true, byBankOfEngland: true}
 		}
 	}
 	ecbKind := "SR"
@@ -49,9 +50,9 @@ func findTenors(t *table.Table, yields string) tenorColumns {
 	})
 	switch {
 	case len(ecb) > 0:
-		return tenorColumns{ecb, zeroRates, true}
+		return tenorColumns{years: ecb, yields: zeroRates, published: true}
 	case len(fred) > 0:
-		return tenorColumns{fred, parYields, true}
+		return tenorColumns{years: fred, yields: parYields, published: true}
 	}
 	var names []string
 	for column := range t.Columns {
@@ -59,9 +60,9 @@ func findTenors(t *table.Table, yields string) tenorColumns {
 	}
 	plain := tenorsIn(names, func(name string) string { return name })
 	if isTreasury(t) {
-		return tenorColumns{plain, parYields, true}
+		return tenorColumns{years: plain, yields: parYields, published: true}
 	}
-	return tenorColumns{plain, zeroRates, false}
+	return tenorColumns{years: plain, yields: zeroRates}
 }
 
 // tenorsIn returns the years of each column whose header has a tenor, which a function picks out.
@@ -95,6 +96,7 @@ func (l *loader) curveByDay(t *table.Table, yields string) (quoted quotedCurve) 
 		return quoted
 	}
 	l.settleUnit(t, &tenors, yields)
+	l.questionGaps(t, tenors, row)
 	quoted = quotedCurve{yields: cmp.Or(yields, tenors.yields), at: row.At("")}
 	meaning := map[string]string{zeroRates: "the zero rate", parYields: "the par yield"}[quoted.yields]
 	for _, column := range tenors.columns() {
@@ -117,30 +119,52 @@ func (l *loader) curveByDay(t *table.Table, yields string) (quoted quotedCurve) 
 }
 
 // settleUnit takes rates for percentages if nothing states their unit and they are hardly fractions.
-// Unless that is how their publisher writes them, it says so.
+// Unless that is plainly how their publisher writes them, it says so.
 func (l *loader) settleUnit(t *table.Table, tenors *tenorColumns, yields string) {
 	columns := slices.DeleteFunc(tenors.columns(), func(column int) bool { return t.Unit(column, "rate") != "" })
-	largest := largestBare(t.Rows, columns...)
-	if units.Rate.Question(largest) == nil {
-		// The Treasury has never had all its yields so low, so these only have its way of naming tenors.
-		if largest != 0 && tenors.yields == parYields && yields == "" {
-			tenors.yields = zeroRates
-			l.diags.Warnf(t.At, `these rates are fractions, unlike the Treasury's, so they are taken for zero rates. Set yields = "zero" or "par".`)
-		}
+	numbers := findBareNumbers(t.Rows, columns...)
+	unit, sure := numbers.guess(units.Rate)
+	switch {
+	case numbers.largest == 0:
 		return
+	case tenors.byBankOfEngland:
+		unit, sure = units.Percent, true
+	case !tenors.published && !sure && (unit == units.Fraction || math.Abs(numbers.largest) < 0.1):
+		return // ordinary fractions
+	case unit == units.Fraction: // so the file only has a publisher's way of naming tenors
+		tenors.yields = zeroRates
 	}
 	for _, column := range columns {
-		t.AssumeUnit(column, units.Percent)
+		t.AssumeUnit(column, unit)
 	}
-	if tenors.published {
+	if tenors.published && sure {
 		return
 	}
-	advice := ""
-	if yields == "" {
-		advice = ` They are taken for zero rates: if they are par yields, as the Treasury's are, set yields = "par".`
+	message := numbers.assumed("rate", unit)
+	if yields == "" && tenors.yields == zeroRates {
+		message += ` They are taken for zero rates: if they are par yields, as the Treasury's are, set yields = "par".`
 	}
-	l.diags.Warnf(t.At, "a rate is %.6g, so these rates are taken for percentages, as if each had a %% sign. To say so, set %s.%s",
-		largest, units.Setting("rate", units.Percent), advice)
+	l.diags.Warnf(t.At, "%s", message)
+}
+
+// questionGaps warns of a column of numbers whose tenor cannot be read, and of tenors that the day's row lacks although its neighbours have them.
+func (l *loader) questionGaps(t *table.Table, tenors tenorColumns, row table.Row) {
+	at := slices.Index(t.Rows, row)
+	neighbours := t.Rows[max(at-1, 0):min(at+2, len(t.Rows))]
+	var lacking []string
+	for column, header := range t.Columns {
+		filled := slices.ContainsFunc(neighbours, func(other table.Row) bool { return table.IsNumber(other.Cell(column)) })
+		switch _, isTenor := tenors.years[column]; {
+		case !filled || column == t.DateColumn || t.IsLabel(column):
+		case isTenor && table.Missing(row.Cell(column)):
+			lacking = append(lacking, header)
+		case !isTenor && header != "" && !ecbRate.MatchString(header):
+			l.diags.Warnf(t.At, "%q is no tenor, such as 6M or 10Y, so the curve does without it. %s", header, t.LabelHint(column))
+		}
+	}
+	if len(lacking) > 0 && (!tenors.published || 4*len(lacking) > len(tenors.years)) { // a publisher adds and drops a tenor or two
+		l.diags.Warnf(row.At(""), "this day has no rate for %s, so the curve is built from its other tenors", strings.Join(lacking, ", "))
+	}
 }
 
 // rowAsOf returns the row of the last day up to as_of that has a rate in some of the columns.

@@ -72,6 +72,7 @@ func Load(c Config, complete bool, named []string, reader table.Reader) *Market 
 	if c.History != nil {
 		history = openSeries(c.History, c.HistoryFormat, l.reader)
 		whole = whole && history != nil
+		respell(history, slices.Sorted(maps.Keys(given)))
 	}
 	l.Equities = slices.AppendSeq(slices.Collect(maps.Keys(given)), maps.Keys(history))
 	l.Equities = slices.DeleteFunc(append([]string{}, l.Equities...), func(name string) bool { return factor.KindOf(name) != factor.Spot })

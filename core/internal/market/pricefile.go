@@ -18,10 +18,12 @@ import (
 
 var (
 	// adjustedCloses and tradedCloses are the keys of the columns that may give an instrument's price, the best first.
-	adjustedCloses = strings.Fields(`adj_close adjusted_close adjclose adj_close_price close_adj adjusted`)
+	adjustedCloses = strings.Fields(`adj_close adjusted_close adjclose adj_close_price close_adj closeadj adjusted`)
 	tradedCloses   = strings.Fields(`close close_last close_price closing_price last last_price px_last price value
 		schlusskurs schluss zuletzt clôture cierre zamkniecie`)
 	closes = slices.Concat(adjustedCloses, tradedCloses)
+
+	returnColumns = strings.Fields(`return returns daily_return log_return total_return ret`)
 
 	// otherFields are the rest of what vendors say of an instrument's day.
 	otherFields = strings.Fields(`open high low volume vol change px_open px_high px_low px_volume otwarcie najwyzszy najnizszy wolumen eröffnung hoch tief`)
@@ -43,7 +45,10 @@ type priceFile struct {
 	path   string
 	wanted string // price_column
 	single bool   // it was given for one name
-	diags  *diag.List
+
+	returns   setting.Texts // the setting
+	ofReturns bool          // it applies to the whole file
+	diags     *diag.List
 }
 
 // addTo adds the file's series to a history, in which it has the given key.
@@ -168,6 +173,9 @@ func (f *priceFile) byLevels(numeric []int, fields, names []string) map[string]s
 // choose returns the column that has an instrument's price.
 func (f *priceFile) choose(columns []int, fields []string) int {
 	keys := append(slices.Clone(closes), "rate")
+	if f.ofReturns {
+		keys = slices.Concat(returnColumns, keys)
+	}
 	if f.wanted != "" {
 		keys = []string{table.Key(f.wanted)}
 	}
@@ -244,11 +252,14 @@ func (f *priceFile) long(nameColumn int, numeric []int, fields []string) map[str
 // is told what is wrong with it.
 func (f *priceFile) wide(columns []int) map[string]series {
 	f.CheckDistinct(f.diags)
+	if i := slices.IndexFunc(columns, func(column int) bool { return f.Columns[column] == f.wanted }); i >= 0 && f.wanted != "" {
+		columns = columns[i : i+1]
+	}
 	all := map[string]series{}
 	for _, column := range columns {
 		header := f.Columns[column]
 		name := factor.Canonical(header)
-		if bare := factor.Canonical(f.Name(column)); units.KindOfFactor(bare) != "" { // as in "Rate (%)"
+		if bare := factor.Canonical(f.Name(column)); units.KindOfFactor(bare) != "" || f.returns.For(bare) != "" && strings.Contains(header, "%") { // as in "Rate (%)"
 			name = bare
 		}
 		if name != "" {

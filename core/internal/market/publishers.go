@@ -1,6 +1,7 @@
 package market
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -22,7 +23,7 @@ var (
 	fredYield = regexp.MustCompile(`^DGS(\d+)(MO)?$`)
 
 	// otherRate is a column of overnight or bill rates at FRED, or Cboe's volatility index there.
-	otherRate = regexp.MustCompile(`^(SOFR|EFFR|DFF|DTB\d+|IUDSOIA|ECBESTRVOLWGTTRMDMNRT|VIXCLS)$`)
+	otherRate = regexp.MustCompile(`^(SOFR|EFFR|DFF|FEDFUNDS|DTB\d+|IUDSOIA|ECBESTRVOLWGTTRMDMNRT|VIXCLS)$`)
 )
 
 // bankOfEnglandSheet is the one of its workbook that has the whole curve of zero rates.
@@ -58,14 +59,47 @@ func publishedInPercent(column string) bool {
 	})
 }
 
-// largestBare returns the number of the greatest size in some columns that has no % sign, as it is written.
-func largestBare(rows []table.Row, columns ...int) (largest float64) {
+// bareNumbers sums up those numbers in some columns that have no % sign, as they are written.
+type bareNumbers struct {
+	largest float64 // in size
+	coarse  bool    // none has over two decimals, as is usual for percentages and not for fractions
+}
+
+func findBareNumbers(rows []table.Row, columns ...int) bareNumbers {
+	b := bareNumbers{coarse: true}
 	for _, row := range rows {
 		for _, column := range columns {
-			if x, err := row.Bare(column); err == nil && math.Abs(x) > math.Abs(largest) {
-				largest = x
+			x, err := row.Bare(column)
+			if err != nil {
+				continue
 			}
+			if math.Abs(x) > math.Abs(b.largest) {
+				b.largest = x
+			}
+			b.coarse = b.coarse && math.Abs(100*x-math.Round(100*x)) < 1e-9
 		}
 	}
-	return largest
+	return b
+}
+
+// guess returns the unit that a publisher's numbers are in, and whether that is beyond doubt. Low
+// rates in percent are as small as fractions, to which a user may also have converted them.
+func (b bareNumbers) guess(kind units.Kind) (unit units.Unit, sure bool) {
+	switch {
+	case kind.Question(b.largest) != nil:
+		return units.Percent, true
+	case b.coarse:
+		return units.Percent, b.largest == 0
+	}
+	return units.Fraction, false
+}
+
+// assumed says how numbers were taken, and how to say otherwise.
+func (b bareNumbers) assumed(name string, unit units.Unit) string {
+	taken, other := "percentages, as if each had a % sign", units.Fraction
+	if unit == units.Fraction {
+		taken, other = "fractions", units.Percent
+	}
+	return fmt.Sprintf("the largest %s is %.6g, and all are taken for %s. To say so, set %s; if they are not, set it to %q.",
+		name, b.largest, taken, units.Setting(name, unit), other)
 }

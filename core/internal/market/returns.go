@@ -34,6 +34,10 @@ func (s series) compound(name string, returns map[time.Time]quote, diags *diag.L
 	if len(days) == 0 {
 		return returns
 	}
+	if looksLikePrices(returns) {
+		diags.Errorf(s.At, `%s looks like prices, not returns: it only ever gains. If just some series are of returns, name them, as in returns = { NAME = %q }.`, name, s.returns)
+		return nil
+	}
 	prices := map[time.Time]quote{s.dayBefore(days[0]): {1, returns[days[0]].row}}
 	price, large := 1.0, 0
 	for _, day := range days {
@@ -52,6 +56,16 @@ func (s series) compound(name string, returns map[time.Time]quote, diags *diag.L
 		diags.Warnf(s.At, `%s moves by over 20%% on %d of %d days. If its returns are percentages, set returns = "percent".`, name, large, len(days))
 	}
 	return prices
+}
+
+// looksLikePrices reports whether every return is a gain, and of more than any deposit makes in a day.
+func looksLikePrices(returns map[time.Time]quote) bool {
+	for _, r := range returns {
+		if r.level < 0.002 {
+			return false
+		}
+	}
+	return len(returns) >= 8
 }
 
 // dayBefore returns the file's last day before a given one, or else the weekday before it.

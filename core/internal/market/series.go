@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
@@ -50,7 +51,11 @@ func openSeries(files setting.Files, format HistoryFormat, reader table.Reader) 
 	keys := slices.Sorted(maps.Keys(files))
 	for _, key := range keys {
 		if d := readDated(files[key], reader); d != nil {
-			file := &priceFile{d, files[key].Path, format.PriceColumn.For(key), key != setting.All, reader.Diags}
+			file := &priceFile{
+				dated: d, path: files[key].Path, wanted: format.PriceColumn.For(key), single: key != setting.All,
+				returns: format.Returns, diags: reader.Diags,
+			}
+			file.ofReturns = format.Returns.For(key) != "" && factor.KindOf(key) == factor.Spot
 			file.addTo(all, key)
 		}
 	}
@@ -163,18 +168,20 @@ func (s series) read(row table.Row, name string, kind units.Kind) (float64, erro
 	return level, err
 }
 
-// settleUnit takes a series of rates or volatilities that are hardly fractions for percentages, if
-// that is how its publisher writes it, and else questions it.
+// settleUnit takes a series of rates or volatilities for percentages if that is how its publisher
+// writes it, and questions any other that is hardly of fractions.
 func (s series) settleUnit(name string, kind units.Kind, diags *diag.List) {
 	if s.Unit(s.column, name) != "" {
 		return
 	}
-	largest := largestBare(s.rows, s.column)
-	switch q := kind.Question(largest); {
-	case q == nil:
-	case publishedInPercent(s.header):
-		s.AssumeUnit(s.column, units.Percent)
-	default:
+	numbers := findBareNumbers(s.rows, s.column)
+	if publishedInPercent(s.header) {
+		unit, sure := numbers.guess(kind)
+		s.AssumeUnit(s.column, unit)
+		if !sure {
+			diags.Warnf(s.At, "%s", numbers.assumed(name, unit))
+		}
+	} else if q := kind.Question(numbers.largest); q != nil {
 		diags.Warnf(s.At, "%s", q.InColumn(name))
 	}
 }
@@ -223,4 +230,26 @@ func LastPrices(file setting.File, reader table.Reader) map[string]float64 {
 		}
 	}
 	return prices
+}
+
+// respell gives a series the spelling of the equity that it belongs to, where they differ only in letter case or spacing.
+func respell(history map[string]series, given []string) {
+	names := slices.Sorted(maps.Keys(history))
+	spots := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return factor.KindOf(name) != factor.Spot })
+	spellings := map[string]string{}
+	for _, equity := range slices.Concat(spots, given) { // the later wins
+		spellings[strings.ToLower(equity)] = equity
+	}
+	for _, name := range names {
+		kind, owner := factor.Parse(name)
+		_, exact := slices.BinarySearch(given, owner)
+		if _, priced := history[owner]; exact || kind != factor.Spot && priced {
+			continue
+		}
+		equity, known := spellings[strings.ToLower(strings.TrimSpace(owner))]
+		if _, taken := history[kind.Of(equity)]; known && kind.OfEquity() && !taken {
+			history[kind.Of(equity)] = history[name]
+			delete(history, name)
+		}
+	}
 }

@@ -18,17 +18,27 @@ func counterpartyOf(row table.Row) string {
 	return row.Cell(column)
 }
 
-// questionCounterparties warns of the first row that says nothing of whom it is with, where others do.
-func questionCounterparties(t *table.Table, diags *diag.List) {
+// noAgreement are the words by which people say that a trade nets with nothing.
+var noAgreement = []string{"no", "n", "none", "false", "na", "notnetted", "nonetting"}
+
+// questionNetting warns of the first row that says nothing of whom it is with, where others do,
+// and of the first whose netting set is a word for having none.
+func questionNetting(t *table.Table, diags *diag.List) {
 	named := func(row table.Row) bool { return counterpartyOf(row) != "" }
-	if !t.Has("counterparty") || !slices.ContainsFunc(t.Rows, named) {
+	if t.Has("counterparty") && slices.ContainsFunc(t.Rows, named) {
+		blank := slices.IndexFunc(t.Rows, func(row table.Row) bool { return !named(row) && row.Get("netting_set") == "" })
+		if blank >= 0 {
+			diags.Warnf(t.Rows[blank].At(""), "this trade has a blank counterparty, so it nets with all others that have none. Name its counterparty, or its netting_set.")
+		}
+	}
+	if !t.Has("netting_set") {
 		return
 	}
-	for _, row := range t.Rows {
-		if !named(row) && row.Get("netting_set") == "" {
-			diags.Warnf(row.At(""), "this trade has a blank counterparty, so it nets with all others that have none. Name its counterparty, or its netting_set.")
-			return
-		}
+	unnetted := slices.IndexFunc(t.Rows, func(row table.Row) bool { return slices.Contains(noAgreement, squash(row.Get("netting_set"))) })
+	if unnetted >= 0 {
+		row := t.Rows[unnetted]
+		diags.Warnf(row.At("netting_set"), "%s is taken for the name of a netting set, whose trades net with each other. If they do not, give each a set of its own.",
+			table.Quote(row.Get("netting_set")))
 	}
 }
 
@@ -60,5 +70,5 @@ func SeparateCounterparties(t *table.Table, rows []map[string]any, diags *diag.L
 			values["counterparty"] = parties[i].Counterparty
 		}
 	}
-	questionCounterparties(t, diags)
+	questionNetting(t, diags)
 }

@@ -110,7 +110,10 @@ func Load(c Config, complete bool, products Products, reader table.Reader) (trad
 // read returns the trades of one table.
 func (l *loader) read(t *table.Table) (trades []*Trade) {
 	t.CarryLabels()
-	positions, sides := findPositions(t), findSides(t)
+	for _, key := range []string{"quantity", "multiplier"} {
+		t.ExcuseAll(key)
+	}
+	positions, sides := findPositions(t), l.findSides(t)
 	for _, row := range t.Rows {
 		if t.InFile() && !t.Has("id") {
 			row.Derive("id", l.ids.make(row, positions.name(row)))

@@ -30,6 +30,9 @@ var productNames = map[string]string{
 // optionTypes say that a trade is an option, but not of which style.
 var optionTypes = strings.Fields("opt option options equityoption equityandindexoptions vanilla vanillaoption call put")
 
+// accountTypes are what some brokers mean by a position's type.
+var accountTypes = []string{"cash", "margin"}
+
 // positions is what a table has besides terms that tells what its rows are, as a broker's export does.
 type positions struct {
 	symbols, descriptions []int // columns
@@ -66,6 +69,11 @@ func (p positions) name(row table.Row) string {
 }
 
 func singleSpaced(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// styleOf returns a row's style of exercise, spelt out.
+func (p positions) styleOf(row table.Row) string {
+	return table.Spell(row.Cell(p.style), []string{"american", "european", "bermudan"})
+}
 
 // option returns the listed option that a row names, and the column that names it.
 func (p positions) option(row table.Row) (o listedOption, column int, ok bool) {
@@ -111,11 +119,14 @@ func (l *loader) identify(row table.Row, p positions) (ok bool) {
 	product := productNames[squash(written)]
 	isOption := row.Get("strike") != "" && row.Get("option") != ""
 	switch {
-	case l.products.knows(row.Cell(p.style)) && (written == "" || product == "stock" || slices.Contains(optionTypes, squash(written))):
+	case l.products.knows(p.styleOf(row)) && (written == "" || product == "stock" || slices.Contains(optionTypes, squash(written))):
 		deriveFromStyle(row, p)
 	case product != "" && (product != "stock" || !isOption):
 		row.Derive("type", product)
-	case !row.Table().Has("type") && row.Table().InFile():
+	case slices.Contains(optionTypes, squash(written)):
+		l.diags.Errorf(row.At("type"), "type %q does not say how the option is exercised. Write european or american, there or in a column style.", written)
+		return false
+	case row.Table().InFile() && (!row.Table().Has("type") || slices.Contains(accountTypes, squash(written))):
 		return l.identifyShare(row, p)
 	}
 	return true
@@ -125,7 +136,7 @@ func deriveFromStyle(row table.Row, p positions) {
 	if right := squash(row.Get("type")); row.Get("option") == "" && (right == "call" || right == "put") {
 		row.Derive("option", right)
 	}
-	row.Derive("type", row.Cell(p.style))
+	row.Derive("type", p.styleOf(row))
 	row.Table().Excuse(p.style, "type")
 }
 
@@ -141,7 +152,7 @@ func (l *loader) identifyOption(row table.Row, p positions, o listedOption, colu
 	stated := l.products.knows(row.Get("type"))
 	switch {
 	case stated:
-	case l.products.knows(row.Cell(p.style)):
+	case l.products.knows(p.styleOf(row)):
 		deriveFromStyle(row, p)
 		stated, derived = true, true
 	default:
@@ -173,8 +184,8 @@ func (l *loader) identifyOption(row table.Row, p positions, o listedOption, colu
 	}
 }
 
-// derivative matches a description that has a contract month or an exchange, as "ES Jun19'20 @GLOBEX" does.
-var derivative = regexp.MustCompile(`(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ?\d{0,2}'?\d\d\b| @\w+$|\b(fut|futures?|fop)$`)
+// derivative matches a description that has a contract month or an exchange, as "ES Jun19'20 @GLOBEX" does, or a bond's maturity.
+var derivative = regexp.MustCompile(`(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ?\d{0,2}'?\d\d\b| @\w+$|\d/\d\d/\d\d|\b(fut|futures?|fop)$`)
 
 // identifyShare takes a row of a table without types for shares, unless anything says that it is more.
 // A contract for difference (CFD) has the risk of its shares.

@@ -67,5 +67,5 @@ func (l *loader) questionBlanks(t *table.Table, trades []*Trade) {
 			question(trade, "multiplier", "which is taken for 1 although others of its type have one")
 		}
 	}
-	questionCounterparties(t, l.diags)
+	questionNetting(t, l.diags)
 }

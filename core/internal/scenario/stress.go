@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
@@ -64,10 +65,22 @@ func (s shock) check(e env) {
 			if today, inUse := e.Market.Levels[name]; inUse && today == 0 && how == "relative" {
 				e.Diags.Warnf(s.At.Of(how), "%s is 0 today, so a relative shock does not move it", name)
 			}
+			s.questionUnit(how, name, moves[name], e)
 			if _, both := s.Relative[name]; both && how == "absolute" {
 				e.Diags.Errorf(s.At.Of(how), "%q has both a relative and an absolute shock", name)
 			}
 		}
+	}
+}
+
+func (s shock) questionUnit(how, key string, size float64, e env) {
+	stated := s.At.Stated[fmt.Sprintf("%s[%q]", how, key)]
+	isPrice := factor.KindOf(key) == factor.Spot || factor.KindOf(key) == factor.FX
+	switch {
+	case how == "absolute" && stated && isPrice:
+		e.Diags.Errorf(s.At.Of(how), "%s is a price, so a share of it belongs in relative, and not in absolute", key)
+	case how == "relative" && !stated && size >= 5:
+		e.Diags.Warnf(s.At.Of(how), `%s rises by %.6g%% in scenario %q. If %.6g%% is meant, write "%.6[4]g%%"; if not, "%.6[2]g%%".`, key, 100*size, s.Name, size)
 	}
 }
 

@@ -36,11 +36,28 @@ func (t *Table) findCandidates() {
 		}
 	}
 	for key, c := range t.candidates {
+		t.passOver(key, c)
 		if len(c.loose) > 1 {
 			order := squashAll(looseNames[key]) // a synonym is not in it, and so comes first
 			rank := func(column int) int { return slices.Index(order, t.headings[column].squashed) }
 			slices.SortStableFunc(c.loose, func(a, b int) int { return rank(a) - rank(b) })
 		}
+	}
+}
+
+// passOver drops a column that another serves better: one that labels lists, and a dividend, which
+// is then cash, beside a yield.
+func (t *Table) passOver(key string, c *candidates) {
+	isYield := func(column int) bool { return strings.HasSuffix(t.headings[column].squashed, "yield") }
+	worse := t.IsLabel
+	if all := slices.Concat(c.named, c.loose); key == "dividend" && slices.ContainsFunc(all, isYield) && !slices.ContainsFunc(all, t.IsLabel) {
+		worse = func(column int) bool { return !isYield(column) }
+	}
+	named := slices.DeleteFunc(slices.Clone(c.named), worse)
+	// A trade's term stays, since labels may list it only to silence the trades that have no use for it.
+	replaceable := len(c.loose) > 0 && (key == "name" || key == "dividend")
+	if len(named) > 0 || replaceable {
+		c.named = named
 	}
 }
 
@@ -144,11 +161,26 @@ func (d *Decoder) aliasedColumns(row Row, fields []*schema.Field) (taken []int) 
 			continue
 		}
 		b := d.bind(row.table, f)
-		if column := row.firstFilled(b.aliased, nil); column >= 0 && row.firstFilled(b.named, nil) < 0 {
-			taken = append(taken, column)
+		aliased, named := row.firstFilled(b.aliased, nil), row.firstFilled(b.named, nil)
+		if aliased < 0 || named >= 0 && d.needs(row, aliased, fields) {
+			continue
+		}
+		taken = append(taken, aliased)
+		if c := (cell{row, f, aliased, row.cell(aliased)}); named >= 0 && c.text != row.cell(named) && !row.table.IsLabel(aliased) {
+			d.warnOnce(c, "unused", fmt.Sprintf("%q and %q both give this row's %s, and differ. The second is used. %s",
+				c.header(), row.table.Columns[named], f.GetName(), row.table.LabelHint(aliased)))
 		}
 	}
 	return taken
+}
+
+// needs reports whether a required field has nothing in a row but the given column.
+func (d *Decoder) needs(row Row, column int, fields []*schema.Field) bool {
+	return slices.ContainsFunc(fields, func(f *schema.Field) bool {
+		b := d.bind(row.table, f)
+		others := row.firstFilled(slices.Concat(b.named, b.loose), []int{column})
+		return !f.GetOptional() && b.has(column) && others < 0
+	})
 }
 
 // column returns the column that holds a row's value for a field, or -1 if the row has none.
@@ -163,7 +195,7 @@ func (b *binding) column(row Row, taken []int) (int, error) {
 	for _, other := range b.named {
 		if cell := row.cell(other); cell != "" && cell != row.cell(first) && !slices.Contains(taken, other) {
 			names := row.table.Columns
-			return first, fmt.Errorf("%q and %q are both taken for %s. Rename one.", names[first], names[other], row.table.Keys[first]) //nolint:revive,staticcheck // a sentence for the user
+			return first, fmt.Errorf("%q and %q are both taken for %s. Rename one, or list it in labels.", names[first], names[other], row.table.Keys[first]) //nolint:revive,staticcheck // a sentence for the user
 		}
 	}
 	return first, nil
@@ -189,16 +221,24 @@ func (d *Decoder) checkAbsent(t *Table, f *schema.Field, fields []*schema.Field)
 		d.Diags.Errorf(t.At, "there is no %s, but there is %q. Did you mean %q? Rename it either way.", name, near, name)
 	case !f.GetOptional():
 		d.Diags.Errorf(t.At, "there is no %s, which is required", name)
-	case name == d.Weighty:
-		for _, header := range spare {
-			column := slices.Index(t.Columns, header)
-			if header != "" && IsNumber(t.Rows[0].cell(column)) && !t.wanted(column) {
-				d.Diags.Warnf(t.At, "there is no %s, so it takes its default. If %q holds it, rename that.", name, header)
-			}
-		}
+	case name == d.Weighty && !t.Has("notional"):
+		d.questionSpare(t, name, spare, func(column int) bool { return IsNumber(t.Rows[0].cell(column)) && !t.bearsOnFigures(column) })
+	case name == "start":
+		d.questionSpare(t, name, spare, func(column int) bool {
+			return slices.ContainsFunc(t.Rows[:min(len(t.Rows), searched)], func(row Row) bool { return isDate(row.cell(column)) })
+		})
 	}
 	b.reported, b.refused = true, failed()
 	return !b.refused
+}
+
+// questionSpare warns of each spare column that looks as if it held a field which has none.
+func (d *Decoder) questionSpare(t *Table, name string, spare []string, looksLike func(column int) bool) {
+	for _, header := range spare {
+		if column := slices.Index(t.Columns, header); header != "" && !t.wanted(column) && looksLike(column) {
+			d.Diags.Warnf(t.At, "there is no %s, so it takes its default. If %q holds it, rename that. If not, set labels = [%[2]q].", name, header)
+		}
+	}
 }
 
 // nearMiss returns the column that seems meant for a field, or "". For an optional one it asks for a

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -70,7 +71,10 @@ func (d *Decoder) Decode(row Row, fields []*schema.Field) (values map[string]any
 	values, ok = make(map[string]any, len(fields)), true
 	taken := d.aliasedColumns(row, fields)
 	read := func(c cell) {
-		value, err := d.decode(c, values["start"])
+		value, err := d.decode(c, startOf(values))
+		if err != nil && d.mayBeLabel(c) {
+			value, err = d.passOver(c, err), nil
+		}
 		if err != nil {
 			d.Diags.Errorf(c.at(), "%s %v", c.field.GetName(), err)
 			ok = false
@@ -93,6 +97,31 @@ func (d *Decoder) Decode(row Row, fields []*schema.Field) (values map[string]any
 		read(c)
 	}
 	return values, ok
+}
+
+// startOf returns the time from which a row's tenor counts, or nil for today.
+func startOf(values map[string]any) any {
+	if start := values["start"]; start != nil {
+		return start
+	}
+	return values["expiry"]
+}
+
+// mayBeLabel reports whether a cell that does not fit its field may be there for another purpose, as
+// EOM is under "Roll Convention". Only a loose name of an optional field can be.
+func (d *Decoder) mayBeLabel(c cell) bool {
+	if !c.field.GetOptional() || !slices.Contains(d.bind(c.table, c.field).loose, c.column) {
+		return false
+	}
+	return len(c.field.GetChoices()) > 0 || c.table.IsLabel(c.column)
+}
+
+// passOver returns the default in place of such a cell.
+func (d *Decoder) passOver(c cell, cause error) any {
+	if !c.table.IsLabel(c.column) {
+		d.warnOnce(c, "unused", fmt.Sprintf("the column %q is not used as this row's %s: %v %s", c.header(), c.field.GetName(), cause, c.table.LabelHint(c.column)))
+	}
+	return schema.Default(c.field)
 }
 
 // find returns what a row has for a field, which may be nothing. It returns false once it has

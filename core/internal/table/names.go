@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/krigo-risk/krigo/core/internal/units"
 )
@@ -56,10 +57,11 @@ type heading struct {
 	name     string // without its unit
 	squashed string // that name
 	unit     units.Unit
-	money    bool // it names a currency
-	loose    bool // with its unit it may be something else, as "Settlement Days" is no settlement
-	wanted   bool // it may stand for some key of the shape
-	excused  bool // it is read by other means than a Decoder
+	money    bool  // it names a currency
+	loose    bool  // with its unit it may be something else, as "Settlement Days" is no settlement
+	wanted   bool  // it may stand for some key of the shape
+	signed   *bool // some of its cells have a % sign; nil until that is known
+	excused  bool  // it is read by other means than a Decoder
 }
 
 var (
@@ -71,6 +73,10 @@ var (
 // thousands, stays in the name, which then is not taken for the column that it resembles.
 func splitUnit(column string) heading {
 	h := heading{header: column, name: column}
+	if name, found := cutCurrencySign(column); found {
+		h.name, h.money = name, true
+		return h
+	}
 	if !strings.ContainsAny(column, ")]% _") {
 		return h
 	}
@@ -85,6 +91,13 @@ func splitUnit(column string) heading {
 		h.loose = parts[2] == ""
 	}
 	return h
+}
+
+// cutCurrencySign parts a name from the sign at its end, as in "Dividend $".
+func cutCurrencySign(column string) (name string, found bool) {
+	sign, size := utf8.DecodeLastRuneInString(column)
+	name = strings.TrimSpace(column[:len(column)-size])
+	return name, name != "" && unicode.Is(unicode.Sc, sign)
 }
 
 func (s Shape) heading(column string) heading {

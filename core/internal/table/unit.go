@@ -144,6 +144,8 @@ func (d *Decoder) question(c cell, a amount) {
 		d.warnOnce(c, "unit", fmt.Sprintf("%s %s is an amount of money, and is read as the plain number %g", name, Quote(c.text), a.value))
 	case kind == units.Money && a.unit == units.Percent:
 		d.warnOnce(c, "unit", fmt.Sprintf("%s %s is a percentage, and is read as the amount %g. If it is a share of the spot, write the amount.", name, Quote(c.text), a.value))
+	case a.unit == "" && kind.IsFraction() && math.Abs(a.value) >= 0.1 && c.table.hasSigns(c.column):
+		q = units.MissingSign(a.value)
 	case a.unit == "":
 		q = kind.Question(a.value)
 	case a.unit == units.Percent && !strings.Contains(c.text, "%") && c.table.setUnit(c.column, name) == "":
@@ -156,6 +158,15 @@ func (d *Decoder) question(c cell, a amount) {
 	default:
 		d.warnOnce(c, "unit", q.InSetting(name))
 	}
+}
+
+// hasSigns reports whether some cell of a column has a % sign.
+func (t *Table) hasSigns(column int) bool {
+	h := &t.headings[column]
+	if h.signed == nil {
+		h.signed = new(slices.ContainsFunc(t.Rows, func(row Row) bool { return strings.HasSuffix(row.cell(column), "%") }))
+	}
+	return *h.signed
 }
 
 // unitHint returns a sentence to add to the error about a number that is out of bounds, if its unit is the likely cause.

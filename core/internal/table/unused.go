@@ -21,6 +21,15 @@ func (t *Table) LabelHint(column int) string {
 	return fmt.Sprintf("If that is as it should be, set labels = [%q].", t.Columns[column])
 }
 
+// ExcuseAll is Excuse for every column that may stand for a key, whichever of them is read.
+func (t *Table) ExcuseAll(key string) {
+	if c := t.candidates[key]; c != nil {
+		for _, column := range slices.Concat(c.named, c.loose) {
+			t.headings[column].excused = true
+		}
+	}
+}
+
 // Excuse says that a column is read by other means than a Decoder, and as what.
 func (t *Table) Excuse(column int, meaning string) {
 	t.headings[column].excused = true
@@ -38,11 +47,11 @@ func (d *Decoder) QuestionUnused(row Row, fields []*schema.Field, terms []string
 	t.suspects = slices.DeleteFunc(t.suspects, func(column int) bool {
 		c := cell{Row: row, column: column, text: row.cell(column)}
 		reads := func(f *schema.Field) bool { return d.bind(t, f).has(column) }
-		if c.text == "0" || Missing(c.text) || slices.ContainsFunc(fields, reads) {
+		if t.headings[column].excused || c.text == "0" || Missing(c.text) || slices.ContainsFunc(fields, reads) {
 			return false
 		}
 		message := fmt.Sprintf("the column %q is not used, although it seems to bear on the figures.", c.header())
-		if slices.Contains(terms, t.Keys[column]) {
+		if product != "" && slices.Contains(terms, t.Keys[column]) {
 			message = fmt.Sprintf("trade %q gives %q, which is no term of a %s trade and does not change its price.", id, c.header(), product)
 		}
 		d.warnOnce(c, "unused", message+" "+t.LabelHint(column))
@@ -58,7 +67,7 @@ func (t *Table) findSuspects(terms []string) []int {
 		if h.excused || numbering || t.IsLabel(column) {
 			continue
 		}
-		if slices.Contains(terms, t.Keys[column]) || bearsOnPrice(h) {
+		if slices.Contains(terms, t.Keys[column]) || t.bearsOnFigures(column) {
 			suspects = append(suspects, column)
 		}
 	}

@@ -35,18 +35,20 @@ var synonyms = invert(map[string]string{
 // looseNames are more names, the likeliest first. Such a column is read only where a row has
 // nothing under a name from above, and it stays a label too.
 var looseNames = map[string]string{
-	"id":           "trade_number trade_no deal_number deal_no position_id",
-	"type":         "security_type sec_type asset_class asset_category asset_type",
-	"quantity":     "pos net_position number_of_shares no_of_shares contracts number_of_contracts no_of_contracts",
-	"multiplier":   "contract_multiplier contract_size mult lot_size shares_per_contract point_value",
-	"counterparty": "counterparty_id counterparty_name cpty cpty_id cpty_name ctpy cpt client client_name customer",
-	"netting_set": `netting_set_name netting_agreement netting_agreement_id netting_id netting_group
+	"id":       "trade_number trade_no deal_number deal_no position_id",
+	"type":     "security_type sec_type asset_class asset_category asset_type",
+	"quantity": "pos net_position number_of_shares no_of_shares contracts number_of_contracts no_of_contracts",
+	"multiplier": `contract_multiplier contract_size mult contract_mult price_multiplier
+		shares_per_contract units_per_contract contract_unit point_value`,
+	"counterparty": `counterparty_id counterparty_code counterparty_lei counterparty_ref counterparty_name counterparty_short_name
+		cpty cpty_id cpty_code cpty_name ctpy cpt client client_id client_name customer`,
+	"netting_set": `netting_set_code netting_set_name netting_node isda_agreement netting_agreement netting_agreement_id netting_id netting_group
 		master_agreement master_agreement_id agreement_id`,
 	"underlying": "underlying_symbol underlying_ticker",
 	"option":     "call_or_put put_or_call",
-	"start":      "effective eff_date forward_start",
-	"maturity":   "end termination_date termination tenor term days_to_expiry days_to_expiration days_to_maturity dte",
-	"end":        "maturity maturity_date termination_date termination tenor term",
+	"start":      "effective eff_date eff_dt start_dt swap_start accrual_start begin_date forward_start",
+	"maturity":   "end end_dt termination_date termination swap_tenor tenor term days_to_expiry days_to_expiration days_to_maturity dte",
+	"end":        "maturity maturity_date termination_date termination swap_tenor tenor term",
 	"notional":   "notional_amount nominal principal face_value",
 	"direction": `pay_receive pay_rec pay_rcv pay_or_receive payer_receiver pay_receive_fixed
 		long_short buy_sell b_s side position`,
@@ -54,26 +56,28 @@ var looseNames = map[string]string{
 	"frequency":       "fixed_frequency fixed_freq fixed_leg_frequency payment_frequency pay_frequency pay_freq freq",
 	"float_frequency": "floating_frequency float_freq floating_freq float_leg_frequency floating_leg_frequency",
 	"day_count": `fixed_day_count fixed_leg_day_count fixed_dcc fixed_dcf fixed_basis
-		day_count_convention day_count_fraction day_count_basis dcc dcf`,
+		day_count_convention day_count_fraction day_count_basis dcc dcf dc basis accrual`,
 	"float_day_count": "floating_day_count float_leg_day_count floating_leg_day_count float_dcc float_dcf float_basis",
-	"roll":            "business_day_convention bus_day_convention bdc roll_convention date_roll",
-	"spread":          "float_spread floating_spread cds_spread par_spread",
+	"roll":            "business_day_convention bus_day_convention bus_day_conv bdc roll_convention date_roll",
+	"spread":          "float_spread floating_spread float_margin sprd cds_spread par_spread",
 	"last_fixing":     "current_fixing last_reset_rate current_floating_rate",
 	"value":           "mtm mark_to_market market_value mtm_value fair_value npv pv",
 	"hedging_set":     "currency_pair ccy_pair currency ccy",
 	"entity":          "reference_entity reference_name underlying",
-	"rate":            "spot_rate yield",
+	"rate":            "spot_rate yield par_yield par_rate swap_rate",
+	"time":            "days months",
 	"dividend":        "yield",
 }
 
 var looseSynonyms = invert(looseNames)
 
 // tenorNames are those of a column that holds a trade's length, which counts from its start.
-var tenorNames = []string{"tenor", "term"}
+var tenorNames = []string{"tenor", "term", "swaptenor"}
 
 // impliedUnits are those of columns whose name is their unit.
 var impliedUnits = map[string]units.Unit{
 	"daystoexpiry": units.Days, "daystoexpiration": units.Days, "daystomaturity": units.Days, "dte": units.Days,
+	"days": units.Days, "months": units.Months,
 }
 
 // choiceNames gives what else people call a choice. One counts only for a field that has that choice.
@@ -87,10 +91,10 @@ var choiceNames = invert(map[string]string{
 	"modified_following": "mf mod_following mod_follow mod_foll mod_fol modified_follow",
 	"none":               "unadjusted no_adjustment",
 
-	"payer":    "pay_fixed fixed_payer",
-	"receiver": "rcv receive_fixed rec_fixed fixed_receiver",
-	"long":     "buy b bought",
-	"short":    "sell sold",
+	"payer":    "pay_fixed pay_fix fixed_payer",
+	"receiver": "rcv receive_fixed rec_fixed rec_fix fixed_receiver",
+	"long":     "buy b bought buy_protection",
+	"short":    "sell sold sell_protection",
 
 	"down_out": "do", "down_in": "di", "up_out": "uo", "up_in": "ui",
 
@@ -105,15 +109,29 @@ var (
 	pricingNames = squashAll(`sigma exercise_type exercise_style option_style spot underlying_price fx fx_rate exchange_rate
 		rate interest_rate risk_free_rate repo repo_rate borrow borrow_rate borrow_cost coupon effective value_date
 		cap floor cap_rate floor_rate leverage gearing participation stub eom end_of_month payment_lag pay_lag
-		fixing_days fixing_lag reset_frequency compounding averaging collateral multiplier contract_size`)
+		fixing_days fixing_lag reset_frequency compounding averaging collateral contract_size lot_size margin margined
+		upfront upfront_fee fixing recovery recovery_rate lgd rate_type curve_type quote_type roll_convention`)
 	pricingWords = strings.Fields(`iv vol volatility style calendar calendars holidays index currency ccy curve
-		dividend quanto amortisation amortization amortising amortizing knock knockout`)
+		dividend quanto amortisation amortization amortising amortizing knock knockout
+		multiplier mult nominal quantity qty`)
 )
 
-func bearsOnPrice(h heading) bool {
-	words := strings.Split(Key(h.name), "_")
-	return slices.Contains(pricingNames, h.squashed) ||
-		slices.ContainsFunc(words, func(word string) bool { return slices.Contains(pricingWords, word) })
+// These words in a column's name suggest that it says whom a trade is with, or under which agreement.
+var (
+	counterpartyWords = strings.Fields("counterparty cpty")
+	agreementWords    = strings.Fields("netting csa isda lei dealer broker legal")
+)
+
+func (h heading) hasWord(words []string) bool {
+	return slices.ContainsFunc(strings.Split(Key(h.name), "_"), func(word string) bool { return slices.Contains(words, word) })
+}
+
+// bearsOnFigures reports whether a column would plainly change a figure if it were read.
+func (t *Table) bearsOnFigures(column int) bool {
+	h, nets := t.headings[column], t.shape.wants("netting_set")
+	return slices.Contains(pricingNames, h.squashed) || h.hasWord(pricingWords) ||
+		h.hasWord(counterpartyWords) && !t.Has("counterparty") ||
+		h.hasWord(agreementWords) && nets && !t.Has("counterparty") && !t.Has("netting_set")
 }
 
 // Spell returns the one choice that some text stands for, as C does for call and "Down-and-Out"

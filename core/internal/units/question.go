@@ -25,6 +25,9 @@ func (k Kind) Question(value float64) *Question {
 	return nil
 }
 
+// MissingSign returns the question about a number without a % sign, among others that have one.
+func MissingSign(value float64) *Question { return &Question{value, Fraction, Percent} }
+
 // QuestionPercent is Question for a value that its column's header calls a percentage, such as a
 // volatility of 0.25 under "Vol (%)".
 func (k Kind) QuestionPercent(value float64) *Question {
@@ -36,8 +39,12 @@ func (k Kind) QuestionPercent(value float64) *Question {
 
 // InColumn puts the question about a cell. It reads on from the column's name, which is also its key in units.
 func (q *Question) InColumn(name string) string {
-	return fmt.Sprintf("%s %.6g is read as %s. If %s is meant, set %s; if not, set it to %q.",
-		name, q.written, q.show(q.read), q.show(q.meant), Setting(name, q.meant), q.read)
+	other := fmt.Sprintf("%q", q.read)
+	if q.read == Years {
+		other += fmt.Sprintf(" or %q", Months)
+	}
+	return fmt.Sprintf("%s %.6g is read as %s. If %s is meant, set %s; if not, set it to %s.",
+		name, q.written, q.show(q.read), q.show(q.meant), Setting(name, q.meant), other)
 }
 
 // InSetting puts the question about a number in the workflow.
@@ -93,6 +100,9 @@ func (k Kind) SettingHint(value float64) string {
 	q := k.Question(value)
 	if q == nil || k == Vol && value < 0 {
 		return ""
+	}
+	if k == Spread || k == CreditSpread {
+		return fmt.Sprintf(` Write it with its unit, as "%.6gbp" or "%.6[1]g%%".`, value)
 	}
 	return fmt.Sprintf(" If %s is meant, write %q.", q.show(q.meant), q.literal(q.meant))
 }

@@ -13,9 +13,15 @@ type Tenor struct{ years, months, weeks, days float64 }
 
 var tenorPart = regexp.MustCompile(`^(\d+(?:\.\d+)?)[ -]?(days?|d|weeks?|wks?|w|months?|mths?|mos?|m|years?|yrs?|y) ?`)
 
+// overnightTenors are the days to the end of overnight and tomorrow-next deposits.
+var overnightTenors = map[string]float64{"on": 1, "o/n": 1, "tn": 2, "t/n": 2}
+
 // ParseTenor reads a length of time such as 3M, "10 Yr" or 1Y6M.
 func ParseTenor(text string) (t Tenor, ok bool) {
 	rest := strings.ToLower(text)
+	if days, overnight := overnightTenors[rest]; overnight {
+		return Tenor{days: days}, true
+	}
 	for rest != "" {
 		parts := tenorPart.FindStringSubmatch(rest)
 		if parts == nil {

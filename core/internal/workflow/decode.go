@@ -71,6 +71,7 @@ type decoder struct {
 	*Workflow
 	scope      schema.Scope
 	sawUnknown bool
+	stated     map[string]bool    // of the block in hand
 	questioned map[hcl.Range]bool // settings whose unit has earned a warning
 }
 
@@ -93,7 +94,8 @@ func (w *Workflow) unknownSetting(at hcl.Range, owner, name string, names []stri
 
 // block decodes a body. The field named label, if there is one, is not written in it.
 func (d *decoder) block(b nested, fields []*schema.Field, label string) map[string]any {
-	at := diag.Block{Place: d.place(b.header), Settings: map[string]diag.Place{}}
+	at := diag.Block{Place: d.place(b.header), Settings: map[string]diag.Place{}, Stated: map[string]bool{}}
+	d.stated = at.Stated // a block's settings come before its own blocks
 	values := map[string]any{setting.Where: at}
 	if f := schema.Find(fields, label); f != nil {
 		values[label] = d.admit(f, label, b.label, b.header)

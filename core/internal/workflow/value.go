@@ -109,6 +109,7 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 	switch kind := f.GetType(); kind {
 	case schema.Number, setting.NumbersType:
 		if share, stated := units.ParseShare(text); stated {
+			d.stated[name] = true
 			return d.admit(f, name, share, at)
 		}
 		if isNumber {

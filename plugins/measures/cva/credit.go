@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/sdk"
@@ -14,7 +15,7 @@ import (
 type credit struct {
 	Recovery   float64            `krigo:"recovery" default:"0.4" check:"min=0,below=1"`
 	HazardRate *float64           `krigo:"hazard_rate" check:"min=0,max=10" unit:"hazard_rate" example:"0.02"`
-	Spreads    map[string]float64 `krigo:"cds_spreads,optional" check:"min=0,max=1" unit:"credit_spread" doc:"By years to maturity, as fractions: { 5 = 0.012 }."`
+	Spreads    map[string]float64 `krigo:"cds_spreads,optional" check:"min=0,max=1" unit:"credit_spread" doc:"By years to maturity or by tenor, as fractions: { 5 = 0.012 }."`
 	Quotes     []quote            `krigo:"cds,table,optional" doc:"The same in a file, with the columns maturity and spread."`
 }
 
@@ -30,7 +31,7 @@ func (c credit) given() bool { return c.HazardRate != nil || len(c.Spreads)+len(
 func (c credit) hazard(discount rates.Curve) (rates.Curve, error) {
 	quotes, field := slices.Clone(c.Quotes), "cds"
 	for text, spread := range c.Spreads {
-		years, err := strconv.ParseFloat(text, 64)
+		years, err := parseMaturity(text)
 		if field = "cds_spreads"; err != nil || !(years > 0 && years <= 100) {
 			return rates.Curve{}, sdk.Invalid(field, "%q is not a number of years up to 100", text)
 		}
@@ -65,6 +66,16 @@ func (c credit) hazard(discount rates.Curve) (rates.Curve, error) {
 		excess(solve(excess, 0, 100))
 	}
 	return curve, nil
+}
+
+// parseMaturity reads a number of years, or a tenor such as 6M or 5Y.
+func parseMaturity(text string) (years float64, err error) {
+	text = strings.ToUpper(text)
+	if months, found := strings.CutSuffix(text, "M"); found {
+		count, err := strconv.ParseFloat(months, 64)
+		return count / 12, err
+	}
+	return strconv.ParseFloat(strings.TrimSuffix(text, "Y"), 64)
 }
 
 func flat(rate float64) rates.Curve { return rates.Curve{Times: []float64{1}, Rates: []float64{rate}} }

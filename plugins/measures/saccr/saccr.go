@@ -89,6 +89,7 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 			return out, err
 		}
 	}
+	questionRateOptions(m.Trades, report)
 	resolveNetting(trades)
 	alignBases(trades)
 	sets := map[string][]trade{}
@@ -111,6 +112,20 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		out.Multiplier = out.PFE / out.AddOn
 	}
 	return out, nil
+}
+
+// questionRateOptions warns of the first option on rates with each of two likely slips. The host cannot
+// see them, as the same columns hold the prices of other asset classes.
+func questionRateOptions(trades []trade, report *sdk.Report) {
+	const highestUsualRate = 0.2
+	options := slices.DeleteFunc(slices.Clone(trades), func(t trade) bool { return t.Class != "rates" || t.Option == "" })
+	if i := slices.IndexFunc(options, func(t trade) bool { return max(*t.Price, *t.Strike) > highestUsualRate }); i >= 0 {
+		report.Warn("trade %q has an underlying_price of %g and a strike of %g. If those are rates in percent, write each with its %% sign.",
+			options[i].ID, *options[i].Price, *options[i].Strike)
+	}
+	if i := slices.IndexFunc(options, func(t trade) bool { return t.Start == sdk.Time{} && t.End.Years > t.Expiry.Years }); i >= 0 {
+		report.Warn("trade %q has no start, so its underlying is taken to run from today. If it is a swaption, its start is its expiry.", options[i].ID)
+	}
 }
 
 // resolveNetting makes the netting sets of a valuation's trades and of the table's agree. The host has seen each only by itself.

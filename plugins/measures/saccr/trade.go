@@ -39,8 +39,8 @@ type trade struct {
 	Strike *float64  `krigo:"strike"`
 	Expiry *sdk.Time `krigo:"expiry" check:"min=0,max=200" aka:"expiry_date|expiration|expiration_date|exercise_date"`
 
-	Attachment *float64 `krigo:"attachment" check:"min=0,max=1" doc:"Of a credit tranche."`
-	Detachment *float64 `krigo:"detachment" check:"min=0,max=1"`
+	Attachment *float64 `krigo:"attachment" check:"min=0,max=1" aka:"attach|attachment_point" doc:"Of a credit tranche."`
+	Detachment *float64 `krigo:"detachment" check:"min=0,max=1" aka:"detach|detachment_point"`
 }
 
 var commodityGroups = []string{"agricultural", "energy", "metals", "other"}

@@ -14,7 +14,7 @@ import (
 type swaption struct{}
 
 // swaptionExpiry are the names under which a swaption's start is usually found.
-var swaptionExpiry = []string{"expiry", "expiry_date", "expiration", "expiration_date", "option_expiry", "exercise_date"}
+var swaptionExpiry = []string{"expiry", "expiry_date", "expiration", "expiration_date", "option_expiry", "option_tenor", "exercise_date"}
 
 type swaptionTerms struct {
 	swapTerms
