@@ -21,7 +21,7 @@ type Info struct {
 	SingleThreaded bool
 }
 
-// Component is a pricer, a surrogate or a measure, ready to be served.
+// Component is a data source, a scenario generator, a pricer, a surrogate or a measure, ready to be served.
 type Component struct {
 	description *wire.Component
 	fault       error // in its definition; Serve reports it
@@ -30,6 +30,8 @@ type Component struct {
 	validate  func(settings []byte) error
 	products  map[string]Product
 	fitter    fitter
+	source    any // of the kind data
+	generator generator
 	compute   computer
 }
 

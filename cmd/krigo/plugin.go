@@ -18,7 +18,7 @@ func pluginCommand() *cobra.Command {
 
 func pluginNewCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:       "new pricer|surrogate|measure NAME",
+		Use:       "new data|scenarios|pricer|surrogate|measure NAME",
 		Short:     "Write a working plugin, with a test and a workflow, in a new folder",
 		Args:      cobra.ExactArgs(2),
 		ValidArgs: scaffold.Kinds,

@@ -26,7 +26,7 @@ import (
 var templates embed.FS
 
 // Kinds are those of a component.
-var Kinds = []string{wire.Pricer, wire.Surrogate, wire.Measure}
+var Kinds = wire.Kinds
 
 // files are contents by path, from a project's folder.
 type files map[string][]byte

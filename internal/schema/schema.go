@@ -127,8 +127,8 @@ func VerifyComponent(c *wire.Component) error {
 			err = errors.Join(err, fmt.Errorf("no setting may be named %s, which the workflow language uses", reserved))
 		}
 	}
-	if !slices.Contains([]string{wire.Pricer, wire.Surrogate, wire.Measure}, c.GetKind()) || c.GetName() == "" {
-		err = errors.Join(err, errors.New("it must be a pricer, a surrogate or a measure, and have a name"))
+	if !slices.Contains(wire.Kinds, c.GetKind()) || c.GetName() == "" {
+		err = errors.Join(err, errors.New("it must be of the kind data, scenarios, pricer, surrogate or measure, and have a name"))
 	}
 	return err
 }

@@ -120,7 +120,7 @@ func (x *DescribeResponse) GetFingerprint() string {
 
 type Component struct {
 	state          protoimpl.MessageState `protogen:"open.v1"`
-	Kind           string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"` // pricer, surrogate or measure
+	Kind           string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"` // data, scenarios, pricer, surrogate or measure
 	Name           string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
 	Version        string                 `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
 	Doc            string                 `protobuf:"bytes,4,opt,name=doc,proto3" json:"doc,omitempty"`
@@ -491,7 +491,7 @@ var File_krigo_plugin_v1_plugin_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckrigo/plugin/v1/plugin.proto\x12\x0fkrigo.plugin.v1\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x11\n" +
+	"\x1ckrigo/plugin/v1/plugin.proto\x12\x0fkrigo.plugin.v1\x1a\x1akrigo/plugin/v1/cash.proto\x1a\x1akrigo/plugin/v1/data.proto\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1fkrigo/plugin/v1/scenarios.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1bkrigo/plugin/v1/state.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x11\n" +
 	"\x0fDescribeRequest\"p\n" +
 	"\x10DescribeResponse\x12:\n" +
 	"\n" +
@@ -528,12 +528,17 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems\x12\x1d\n" +
 	"\n" +
 	"max_points\x18\x02 \x01(\x03R\tmaxPoints\x12(\n" +
-	"\x10max_joint_points\x18\x03 \x01(\x03R\x0emaxJointPoints2\xbc\x05\n" +
+	"\x10max_joint_points\x18\x03 \x01(\x03R\x0emaxJointPoints2\xa7\b\n" +
 	"\rPluginService\x12O\n" +
 	"\bDescribe\x12 .krigo.plugin.v1.DescribeRequest\x1a!.krigo.plugin.v1.DescribeResponse\x12O\n" +
 	"\bValidate\x12 .krigo.plugin.v1.ValidateRequest\x1a!.krigo.plugin.v1.ValidateResponse\x12L\n" +
 	"\aResolve\x12\x1f.krigo.plugin.v1.ResolveRequest\x1a .krigo.plugin.v1.ResolveResponse\x12F\n" +
 	"\x05Price\x12\x1d.krigo.plugin.v1.PriceRequest\x1a\x1e.krigo.plugin.v1.PriceResponse\x12I\n" +
+	"\x06Update\x12\x1e.krigo.plugin.v1.UpdateRequest\x1a\x1f.krigo.plugin.v1.UpdateResponse\x12C\n" +
+	"\x04Cash\x12\x1c.krigo.plugin.v1.CashRequest\x1a\x1d.krigo.plugin.v1.CashResponse\x12C\n" +
+	"\x04Read\x12\x1c.krigo.plugin.v1.ReadRequest\x1a\x1d.krigo.plugin.v1.ReadResponse\x12C\n" +
+	"\x04Plan\x12\x1c.krigo.plugin.v1.PlanRequest\x1a\x1d.krigo.plugin.v1.PlanResponse\x12O\n" +
+	"\bGenerate\x12 .krigo.plugin.v1.GenerateRequest\x1a!.krigo.plugin.v1.GenerateResponse\x12I\n" +
 	"\x06Design\x12\x1e.krigo.plugin.v1.DesignRequest\x1a\x1f.krigo.plugin.v1.DesignResponse\x12@\n" +
 	"\x03Fit\x12\x1b.krigo.plugin.v1.FitRequest\x1a\x1c.krigo.plugin.v1.FitResponse\x12L\n" +
 	"\aPredict\x12\x1f.krigo.plugin.v1.PredictRequest\x1a .krigo.plugin.v1.PredictResponse\x12F\n" +
@@ -567,18 +572,28 @@ var file_krigo_plugin_v1_plugin_proto_goTypes = []any{
 	(*Problem)(nil),          // 9: krigo.plugin.v1.Problem
 	(*ResolveRequest)(nil),   // 10: krigo.plugin.v1.ResolveRequest
 	(*PriceRequest)(nil),     // 11: krigo.plugin.v1.PriceRequest
-	(*DesignRequest)(nil),    // 12: krigo.plugin.v1.DesignRequest
-	(*FitRequest)(nil),       // 13: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),   // 14: krigo.plugin.v1.PredictRequest
-	(*FoldsRequest)(nil),     // 15: krigo.plugin.v1.FoldsRequest
-	(*MeasureRequest)(nil),   // 16: krigo.plugin.v1.MeasureRequest
-	(*ResolveResponse)(nil),  // 17: krigo.plugin.v1.ResolveResponse
-	(*PriceResponse)(nil),    // 18: krigo.plugin.v1.PriceResponse
-	(*DesignResponse)(nil),   // 19: krigo.plugin.v1.DesignResponse
-	(*FitResponse)(nil),      // 20: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),  // 21: krigo.plugin.v1.PredictResponse
-	(*FoldsResponse)(nil),    // 22: krigo.plugin.v1.FoldsResponse
-	(*MeasureResponse)(nil),  // 23: krigo.plugin.v1.MeasureResponse
+	(*UpdateRequest)(nil),    // 12: krigo.plugin.v1.UpdateRequest
+	(*CashRequest)(nil),      // 13: krigo.plugin.v1.CashRequest
+	(*ReadRequest)(nil),      // 14: krigo.plugin.v1.ReadRequest
+	(*PlanRequest)(nil),      // 15: krigo.plugin.v1.PlanRequest
+	(*GenerateRequest)(nil),  // 16: krigo.plugin.v1.GenerateRequest
+	(*DesignRequest)(nil),    // 17: krigo.plugin.v1.DesignRequest
+	(*FitRequest)(nil),       // 18: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),   // 19: krigo.plugin.v1.PredictRequest
+	(*FoldsRequest)(nil),     // 20: krigo.plugin.v1.FoldsRequest
+	(*MeasureRequest)(nil),   // 21: krigo.plugin.v1.MeasureRequest
+	(*ResolveResponse)(nil),  // 22: krigo.plugin.v1.ResolveResponse
+	(*PriceResponse)(nil),    // 23: krigo.plugin.v1.PriceResponse
+	(*UpdateResponse)(nil),   // 24: krigo.plugin.v1.UpdateResponse
+	(*CashResponse)(nil),     // 25: krigo.plugin.v1.CashResponse
+	(*ReadResponse)(nil),     // 26: krigo.plugin.v1.ReadResponse
+	(*PlanResponse)(nil),     // 27: krigo.plugin.v1.PlanResponse
+	(*GenerateResponse)(nil), // 28: krigo.plugin.v1.GenerateResponse
+	(*DesignResponse)(nil),   // 29: krigo.plugin.v1.DesignResponse
+	(*FitResponse)(nil),      // 30: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),  // 31: krigo.plugin.v1.PredictResponse
+	(*FoldsResponse)(nil),    // 32: krigo.plugin.v1.FoldsResponse
+	(*MeasureResponse)(nil),  // 33: krigo.plugin.v1.MeasureResponse
 }
 var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	2,  // 0: krigo.plugin.v1.DescribeResponse.components:type_name -> krigo.plugin.v1.Component
@@ -593,22 +608,32 @@ var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	4,  // 9: krigo.plugin.v1.PluginService.Validate:input_type -> krigo.plugin.v1.ValidateRequest
 	10, // 10: krigo.plugin.v1.PluginService.Resolve:input_type -> krigo.plugin.v1.ResolveRequest
 	11, // 11: krigo.plugin.v1.PluginService.Price:input_type -> krigo.plugin.v1.PriceRequest
-	12, // 12: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
-	13, // 13: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
-	14, // 14: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
-	15, // 15: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
-	16, // 16: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
-	1,  // 17: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
-	6,  // 18: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
-	17, // 19: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
-	18, // 20: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
-	19, // 21: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
-	20, // 22: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
-	21, // 23: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
-	22, // 24: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
-	23, // 25: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
-	17, // [17:26] is the sub-list for method output_type
-	8,  // [8:17] is the sub-list for method input_type
+	12, // 12: krigo.plugin.v1.PluginService.Update:input_type -> krigo.plugin.v1.UpdateRequest
+	13, // 13: krigo.plugin.v1.PluginService.Cash:input_type -> krigo.plugin.v1.CashRequest
+	14, // 14: krigo.plugin.v1.PluginService.Read:input_type -> krigo.plugin.v1.ReadRequest
+	15, // 15: krigo.plugin.v1.PluginService.Plan:input_type -> krigo.plugin.v1.PlanRequest
+	16, // 16: krigo.plugin.v1.PluginService.Generate:input_type -> krigo.plugin.v1.GenerateRequest
+	17, // 17: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
+	18, // 18: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
+	19, // 19: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
+	20, // 20: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
+	21, // 21: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
+	1,  // 22: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
+	6,  // 23: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
+	22, // 24: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
+	23, // 25: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
+	24, // 26: krigo.plugin.v1.PluginService.Update:output_type -> krigo.plugin.v1.UpdateResponse
+	25, // 27: krigo.plugin.v1.PluginService.Cash:output_type -> krigo.plugin.v1.CashResponse
+	26, // 28: krigo.plugin.v1.PluginService.Read:output_type -> krigo.plugin.v1.ReadResponse
+	27, // 29: krigo.plugin.v1.PluginService.Plan:output_type -> krigo.plugin.v1.PlanResponse
+	28, // 30: krigo.plugin.v1.PluginService.Generate:output_type -> krigo.plugin.v1.GenerateResponse
+	29, // 31: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
+	30, // 32: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
+	31, // 33: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
+	32, // 34: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
+	33, // 35: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
+	22, // [22:36] is the sub-list for method output_type
+	8,  // [8:22] is the sub-list for method input_type
 	8,  // [8:8] is the sub-list for extension type_name
 	8,  // [8:8] is the sub-list for extension extendee
 	0,  // [0:8] is the sub-list for field type_name
@@ -619,9 +644,13 @@ func file_krigo_plugin_v1_plugin_proto_init() {
 	if File_krigo_plugin_v1_plugin_proto != nil {
 		return
 	}
+	file_krigo_plugin_v1_cash_proto_init()
+	file_krigo_plugin_v1_data_proto_init()
 	file_krigo_plugin_v1_measure_proto_init()
 	file_krigo_plugin_v1_pricer_proto_init()
+	file_krigo_plugin_v1_scenarios_proto_init()
 	file_krigo_plugin_v1_schema_proto_init()
+	file_krigo_plugin_v1_state_proto_init()
 	file_krigo_plugin_v1_surrogate_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{

@@ -30,6 +30,11 @@ const (
 	PluginService_Validate_FullMethodName = "/krigo.plugin.v1.PluginService/Validate"
 	PluginService_Resolve_FullMethodName  = "/krigo.plugin.v1.PluginService/Resolve"
 	PluginService_Price_FullMethodName    = "/krigo.plugin.v1.PluginService/Price"
+	PluginService_Update_FullMethodName   = "/krigo.plugin.v1.PluginService/Update"
+	PluginService_Cash_FullMethodName     = "/krigo.plugin.v1.PluginService/Cash"
+	PluginService_Read_FullMethodName     = "/krigo.plugin.v1.PluginService/Read"
+	PluginService_Plan_FullMethodName     = "/krigo.plugin.v1.PluginService/Plan"
+	PluginService_Generate_FullMethodName = "/krigo.plugin.v1.PluginService/Generate"
 	PluginService_Design_FullMethodName   = "/krigo.plugin.v1.PluginService/Design"
 	PluginService_Fit_FullMethodName      = "/krigo.plugin.v1.PluginService/Fit"
 	PluginService_Predict_FullMethodName  = "/krigo.plugin.v1.PluginService/Predict"
@@ -48,6 +53,15 @@ type PluginServiceClient interface {
 	// Says, for each trade, whether the pricer takes it and which factors it reads.
 	Resolve(ctx context.Context, in *ResolveRequest, opts ...grpc.CallOption) (*ResolveResponse, error)
 	Price(ctx context.Context, in *PriceRequest, opts ...grpc.CallOption) (*PriceResponse, error)
+	// Only for trades that Resolve gave a state.
+	Update(ctx context.Context, in *UpdateRequest, opts ...grpc.CallOption) (*UpdateResponse, error)
+	// Only for trades that Resolve said pay cash.
+	Cash(ctx context.Context, in *CashRequest, opts ...grpc.CallOption) (*CashResponse, error)
+	// Turns a data source's settings into values and tables.
+	Read(ctx context.Context, in *ReadRequest, opts ...grpc.CallOption) (*ReadResponse, error)
+	// Says what scenarios a generator will make, and makes them.
+	Plan(ctx context.Context, in *PlanRequest, opts ...grpc.CallOption) (*PlanResponse, error)
+	Generate(ctx context.Context, in *GenerateRequest, opts ...grpc.CallOption) (*GenerateResponse, error)
 	// Only for a surrogate with the ability design.
 	Design(ctx context.Context, in *DesignRequest, opts ...grpc.CallOption) (*DesignResponse, error)
 	Fit(ctx context.Context, in *FitRequest, opts ...grpc.CallOption) (*FitResponse, error)
@@ -100,6 +114,56 @@ func (c *pluginServiceClient) Price(ctx context.Context, in *PriceRequest, opts 
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(PriceResponse)
 	err := c.cc.Invoke(ctx, PluginService_Price_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *pluginServiceClient) Update(ctx context.Context, in *UpdateRequest, opts ...grpc.CallOption) (*UpdateResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(UpdateResponse)
+	err := c.cc.Invoke(ctx, PluginService_Update_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *pluginServiceClient) Cash(ctx context.Context, in *CashRequest, opts ...grpc.CallOption) (*CashResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CashResponse)
+	err := c.cc.Invoke(ctx, PluginService_Cash_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *pluginServiceClient) Read(ctx context.Context, in *ReadRequest, opts ...grpc.CallOption) (*ReadResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ReadResponse)
+	err := c.cc.Invoke(ctx, PluginService_Read_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *pluginServiceClient) Plan(ctx context.Context, in *PlanRequest, opts ...grpc.CallOption) (*PlanResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PlanResponse)
+	err := c.cc.Invoke(ctx, PluginService_Plan_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *pluginServiceClient) Generate(ctx context.Context, in *GenerateRequest, opts ...grpc.CallOption) (*GenerateResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GenerateResponse)
+	err := c.cc.Invoke(ctx, PluginService_Generate_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -170,6 +234,15 @@ type PluginServiceServer interface {
 	// Says, for each trade, whether the pricer takes it and which factors it reads.
 	Resolve(context.Context, *ResolveRequest) (*ResolveResponse, error)
 	Price(context.Context, *PriceRequest) (*PriceResponse, error)
+	// Only for trades that Resolve gave a state.
+	Update(context.Context, *UpdateRequest) (*UpdateResponse, error)
+	// Only for trades that Resolve said pay cash.
+	Cash(context.Context, *CashRequest) (*CashResponse, error)
+	// Turns a data source's settings into values and tables.
+	Read(context.Context, *ReadRequest) (*ReadResponse, error)
+	// Says what scenarios a generator will make, and makes them.
+	Plan(context.Context, *PlanRequest) (*PlanResponse, error)
+	Generate(context.Context, *GenerateRequest) (*GenerateResponse, error)
 	// Only for a surrogate with the ability design.
 	Design(context.Context, *DesignRequest) (*DesignResponse, error)
 	Fit(context.Context, *FitRequest) (*FitResponse, error)
@@ -199,6 +272,21 @@ func (UnimplementedPluginServiceServer) Resolve(context.Context, *ResolveRequest
 }
 func (UnimplementedPluginServiceServer) Price(context.Context, *PriceRequest) (*PriceResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Price not implemented")
+}
+func (UnimplementedPluginServiceServer) Update(context.Context, *UpdateRequest) (*UpdateResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Update not implemented")
+}
+func (UnimplementedPluginServiceServer) Cash(context.Context, *CashRequest) (*CashResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Cash not implemented")
+}
+func (UnimplementedPluginServiceServer) Read(context.Context, *ReadRequest) (*ReadResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Read not implemented")
+}
+func (UnimplementedPluginServiceServer) Plan(context.Context, *PlanRequest) (*PlanResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Plan not implemented")
+}
+func (UnimplementedPluginServiceServer) Generate(context.Context, *GenerateRequest) (*GenerateResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Generate not implemented")
 }
 func (UnimplementedPluginServiceServer) Design(context.Context, *DesignRequest) (*DesignResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Design not implemented")
@@ -308,6 +396,96 @@ func _PluginService_Price_Handler(srv interface{}, ctx context.Context, dec func
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PluginService_Update_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(UpdateRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Update(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Update_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Update(ctx, req.(*UpdateRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PluginService_Cash_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CashRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Cash(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Cash_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Cash(ctx, req.(*CashRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PluginService_Read_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ReadRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Read(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Read_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Read(ctx, req.(*ReadRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PluginService_Plan_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PlanRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Plan(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Plan_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Plan(ctx, req.(*PlanRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PluginService_Generate_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GenerateRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Generate(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Generate_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Generate(ctx, req.(*GenerateRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _PluginService_Design_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(DesignRequest)
 	if err := dec(in); err != nil {
@@ -409,6 +587,26 @@ var PluginService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Price",
 			Handler:    _PluginService_Price_Handler,
+		},
+		{
+			MethodName: "Update",
+			Handler:    _PluginService_Update_Handler,
+		},
+		{
+			MethodName: "Cash",
+			Handler:    _PluginService_Cash_Handler,
+		},
+		{
+			MethodName: "Read",
+			Handler:    _PluginService_Read_Handler,
+		},
+		{
+			MethodName: "Plan",
+			Handler:    _PluginService_Plan_Handler,
+		},
+		{
+			MethodName: "Generate",
+			Handler:    _PluginService_Generate_Handler,
 		},
 		{
 			MethodName: "Design",

@@ -330,7 +330,8 @@ type Resolution struct {
 	Problems []*Problem             `protobuf:"bytes,3,rep,name=problems,proto3" json:"problems,omitempty"` // why it is invalid
 	// The times at which it pays, in years. It is worth nothing after the last. If none is given,
 	// they are the times among its terms.
-	Payments      []float64 `protobuf:"fixed64,4,rep,packed,name=payments,proto3" json:"payments,omitempty"`
+	Payments      []float64  `protobuf:"fixed64,4,rep,packed,name=payments,proto3" json:"payments,omitempty"`
+	State         *PathState `protobuf:"bytes,5,opt,name=state,proto3" json:"state,omitempty"` // if its value depends on more of a path's past than factors tell
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -393,6 +394,74 @@ func (x *Resolution) GetPayments() []float64 {
 	return nil
 }
 
+func (x *Resolution) GetState() *PathState {
+	if x != nil {
+		return x.State
+	}
+	return nil
+}
+
+// What a trade remembers along a path. The host keeps it, and has the pricer update it at each event.
+type PathState struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Variables     []string               `protobuf:"bytes,1,rep,name=variables,proto3" json:"variables,omitempty"`      // named as factors, state:…, which no trade with other terms shares
+	Initial       []float64              `protobuf:"fixed64,2,rep,packed,name=initial,proto3" json:"initial,omitempty"` // their levels today
+	Events        []float64              `protobuf:"fixed64,3,rep,packed,name=events,proto3" json:"events,omitempty"`   // ascending times after today, in years
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PathState) Reset() {
+	*x = PathState{}
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PathState) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PathState) ProtoMessage() {}
+
+func (x *PathState) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PathState.ProtoReflect.Descriptor instead.
+func (*PathState) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *PathState) GetVariables() []string {
+	if x != nil {
+		return x.Variables
+	}
+	return nil
+}
+
+func (x *PathState) GetInitial() []float64 {
+	if x != nil {
+		return x.Initial
+	}
+	return nil
+}
+
+func (x *PathState) GetEvents() []float64 {
+	if x != nil {
+		return x.Events
+	}
+	return nil
+}
+
 // A batch of market states at one time. A factor without a column is at today's level.
 type States struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -406,7 +475,7 @@ type States struct {
 
 func (x *States) Reset() {
 	*x = States{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -418,7 +487,7 @@ func (x *States) String() string {
 func (*States) ProtoMessage() {}
 
 func (x *States) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[6]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -431,7 +500,7 @@ func (x *States) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use States.ProtoReflect.Descriptor instead.
 func (*States) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{6}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *States) GetCount() int64 {
@@ -475,7 +544,7 @@ type PriceRequest struct {
 
 func (x *PriceRequest) Reset() {
 	*x = PriceRequest{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -487,7 +556,7 @@ func (x *PriceRequest) String() string {
 func (*PriceRequest) ProtoMessage() {}
 
 func (x *PriceRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[7]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -500,7 +569,7 @@ func (x *PriceRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PriceRequest.ProtoReflect.Descriptor instead.
 func (*PriceRequest) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{7}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *PriceRequest) GetPricer() *Instance {
@@ -551,7 +620,7 @@ type PriceResponse struct {
 
 func (x *PriceResponse) Reset() {
 	*x = PriceResponse{}
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -563,7 +632,7 @@ func (x *PriceResponse) String() string {
 func (*PriceResponse) ProtoMessage() {}
 
 func (x *PriceResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[8]
+	mi := &file_krigo_plugin_v1_pricer_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -576,7 +645,7 @@ func (x *PriceResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PriceResponse.ProtoReflect.Descriptor instead.
 func (*PriceResponse) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{8}
+	return file_krigo_plugin_v1_pricer_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *PriceResponse) GetValues() [][]byte {
@@ -626,13 +695,18 @@ const file_krigo_plugin_v1_pricer_proto_rawDesc = "" +
 	"\x06market\x18\x02 \x01(\v2\x17.krigo.plugin.v1.MarketR\x06market\x12.\n" +
 	"\x06trades\x18\x03 \x03(\v2\x16.krigo.plugin.v1.TradeR\x06trades\"P\n" +
 	"\x0fResolveResponse\x12=\n" +
-	"\vresolutions\x18\x01 \x03(\v2\x1b.krigo.plugin.v1.ResolutionR\vresolutions\"\x94\x01\n" +
+	"\vresolutions\x18\x01 \x03(\v2\x1b.krigo.plugin.v1.ResolutionR\vresolutions\"\xc6\x01\n" +
 	"\n" +
 	"Resolution\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\tR\afactors\x12\x1a\n" +
 	"\bdeclined\x18\x02 \x01(\tR\bdeclined\x124\n" +
 	"\bproblems\x18\x03 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems\x12\x1a\n" +
-	"\bpayments\x18\x04 \x03(\x01R\bpayments\"d\n" +
+	"\bpayments\x18\x04 \x03(\x01R\bpayments\x120\n" +
+	"\x05state\x18\x05 \x01(\v2\x1a.krigo.plugin.v1.PathStateR\x05state\"[\n" +
+	"\tPathState\x12\x1c\n" +
+	"\tvariables\x18\x01 \x03(\tR\tvariables\x12\x18\n" +
+	"\ainitial\x18\x02 \x03(\x01R\ainitial\x12\x16\n" +
+	"\x06events\x18\x03 \x03(\x01R\x06events\"d\n" +
 	"\x06States\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x01R\x04time\x12\x18\n" +
@@ -662,7 +736,7 @@ func file_krigo_plugin_v1_pricer_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_pricer_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_pricer_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_krigo_plugin_v1_pricer_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_krigo_plugin_v1_pricer_proto_goTypes = []any{
 	(*Market)(nil),          // 0: krigo.plugin.v1.Market
 	(*Curve)(nil),           // 1: krigo.plugin.v1.Curve
@@ -670,32 +744,34 @@ var file_krigo_plugin_v1_pricer_proto_goTypes = []any{
 	(*ResolveRequest)(nil),  // 3: krigo.plugin.v1.ResolveRequest
 	(*ResolveResponse)(nil), // 4: krigo.plugin.v1.ResolveResponse
 	(*Resolution)(nil),      // 5: krigo.plugin.v1.Resolution
-	(*States)(nil),          // 6: krigo.plugin.v1.States
-	(*PriceRequest)(nil),    // 7: krigo.plugin.v1.PriceRequest
-	(*PriceResponse)(nil),   // 8: krigo.plugin.v1.PriceResponse
-	nil,                     // 9: krigo.plugin.v1.Market.LevelsEntry
-	nil,                     // 10: krigo.plugin.v1.Market.CurvesEntry
-	(*Instance)(nil),        // 11: krigo.plugin.v1.Instance
-	(*Problem)(nil),         // 12: krigo.plugin.v1.Problem
+	(*PathState)(nil),       // 6: krigo.plugin.v1.PathState
+	(*States)(nil),          // 7: krigo.plugin.v1.States
+	(*PriceRequest)(nil),    // 8: krigo.plugin.v1.PriceRequest
+	(*PriceResponse)(nil),   // 9: krigo.plugin.v1.PriceResponse
+	nil,                     // 10: krigo.plugin.v1.Market.LevelsEntry
+	nil,                     // 11: krigo.plugin.v1.Market.CurvesEntry
+	(*Instance)(nil),        // 12: krigo.plugin.v1.Instance
+	(*Problem)(nil),         // 13: krigo.plugin.v1.Problem
 }
 var file_krigo_plugin_v1_pricer_proto_depIdxs = []int32{
-	9,  // 0: krigo.plugin.v1.Market.levels:type_name -> krigo.plugin.v1.Market.LevelsEntry
-	10, // 1: krigo.plugin.v1.Market.curves:type_name -> krigo.plugin.v1.Market.CurvesEntry
-	11, // 2: krigo.plugin.v1.ResolveRequest.pricer:type_name -> krigo.plugin.v1.Instance
+	10, // 0: krigo.plugin.v1.Market.levels:type_name -> krigo.plugin.v1.Market.LevelsEntry
+	11, // 1: krigo.plugin.v1.Market.curves:type_name -> krigo.plugin.v1.Market.CurvesEntry
+	12, // 2: krigo.plugin.v1.ResolveRequest.pricer:type_name -> krigo.plugin.v1.Instance
 	0,  // 3: krigo.plugin.v1.ResolveRequest.market:type_name -> krigo.plugin.v1.Market
 	2,  // 4: krigo.plugin.v1.ResolveRequest.trades:type_name -> krigo.plugin.v1.Trade
 	5,  // 5: krigo.plugin.v1.ResolveResponse.resolutions:type_name -> krigo.plugin.v1.Resolution
-	12, // 6: krigo.plugin.v1.Resolution.problems:type_name -> krigo.plugin.v1.Problem
-	11, // 7: krigo.plugin.v1.PriceRequest.pricer:type_name -> krigo.plugin.v1.Instance
-	0,  // 8: krigo.plugin.v1.PriceRequest.market:type_name -> krigo.plugin.v1.Market
-	2,  // 9: krigo.plugin.v1.PriceRequest.trades:type_name -> krigo.plugin.v1.Trade
-	6,  // 10: krigo.plugin.v1.PriceRequest.states:type_name -> krigo.plugin.v1.States
-	1,  // 11: krigo.plugin.v1.Market.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	13, // 6: krigo.plugin.v1.Resolution.problems:type_name -> krigo.plugin.v1.Problem
+	6,  // 7: krigo.plugin.v1.Resolution.state:type_name -> krigo.plugin.v1.PathState
+	12, // 8: krigo.plugin.v1.PriceRequest.pricer:type_name -> krigo.plugin.v1.Instance
+	0,  // 9: krigo.plugin.v1.PriceRequest.market:type_name -> krigo.plugin.v1.Market
+	2,  // 10: krigo.plugin.v1.PriceRequest.trades:type_name -> krigo.plugin.v1.Trade
+	7,  // 11: krigo.plugin.v1.PriceRequest.states:type_name -> krigo.plugin.v1.States
+	1,  // 12: krigo.plugin.v1.Market.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_pricer_proto_init() }
@@ -710,7 +786,7 @@ func file_krigo_plugin_v1_pricer_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_pricer_proto_rawDesc), len(file_krigo_plugin_v1_pricer_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

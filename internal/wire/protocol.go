@@ -14,10 +14,15 @@ import (
 
 // The kinds of component.
 const (
+	Data      = "data"
+	Scenarios = "scenarios"
 	Pricer    = "pricer"
 	Surrogate = "surrogate"
 	Measure   = "measure"
 )
+
+// Kinds are all of those, in the order in which a run needs them.
+var Kinds = []string{Data, Scenarios, Pricer, Surrogate, Measure}
 
 // The abilities that a surrogate may have.
 const (

@@ -15,8 +15,6 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-var kinds = []string{wire.Pricer, wire.Surrogate, wire.Measure}
-
 // List writes each plugin with its components, and the files that were skipped.
 func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 	lines := []string{"Looked in " + strings.Join(h.Dirs, ", ")}
@@ -42,7 +40,7 @@ func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 // Choose returns the components that have one of some names, or whose plugin or product has; without any, all.
 func Choose(h *host.Host, names []string) (chosen []*host.Component, err error) {
 	var known []string
-	for _, kind := range kinds {
+	for _, kind := range wire.Kinds {
 		for _, c := range h.OfKind(kind) {
 			own := []string{c.GetName(), c.Plugin.Name(), c.Plugin.String()}
 			for _, product := range c.GetProducts() {
