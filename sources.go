@@ -8,5 +8,5 @@ import "embed"
 // Which files those are is no promise.
 //
 //go:embed go.mod go.sum LICENSE sdk/*.go sdk/sdktest/*.go sdk/python/krigo/*.py sdk/python/krigo/py.typed sdk/python/krigo/protocol.binpb
-//go:embed internal/conform internal/factor internal/heap internal/loopback internal/parallel internal/schema internal/stats internal/suggest internal/wire
+//go:embed internal/conform internal/factor internal/heap internal/loopback internal/parallel internal/random internal/schema internal/stats internal/suggest internal/wire
 var SDK embed.FS

@@ -31,7 +31,7 @@ type Component struct {
 	products  map[string]Product
 	fitter    fitter
 	source    any // of the kind data
-	generator generator
+	generator Generator
 	compute   computer
 }
 
@@ -81,6 +81,7 @@ func codec(s *session) schema.Codec {
 		reflect.TypeFor[Currency]():  {Type: schema.Currency},
 		reflect.TypeFor[Factor]():    {Type: schema.Factor},
 		reflect.TypeFor[History]():   {Type: schema.History, Make: makeHistory},
+		reflect.TypeFor[ByEquity]():  {Type: schema.Numbers},
 		reflect.TypeFor[Time]():      {Type: schema.Time, Make: makeTime},
 		reflect.TypeFor[Valuation](): {Type: schema.Valuation, Make: func(v any) any { return Valuation{handle: handle(v)} }},
 		reflect.TypeFor[Scenarios](): {Type: schema.Scenarios, Make: func(v any) any { return Scenarios{handle: handle(v)} }},

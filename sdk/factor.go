@@ -24,7 +24,7 @@ func factorsNamed(names []string) (factors []Factor) {
 	return factors
 }
 
-// Equity returns the equity to which the factor belongs, or "".
+// Equity returns the equity to which the factor belongs, or "". By its name alone, a factor block is taken for an equity.
 func (f Factor) Equity() Equity {
 	if kind, owner := factor.Parse(string(f)); kind.OfEquity() {
 		return Equity(owner)
@@ -77,6 +77,9 @@ func (c Currency) Rate() Factor { return Factor(factor.Rate.Of(string(c))) }
 
 // FX is the price of one unit in the base currency, in which all values are given.
 func (c Currency) FX() Factor { return Factor(factor.FX.Of(string(c))) }
+
+// FXVol is the volatility of that price over a year, as a fraction.
+func (c Currency) FXVol() Factor { return Factor(factor.FXVol.Of(string(c))) }
 
 // HullWhite returns the parameters of the short rate's model, which is fitted to the curve.
 func (c Currency) HullWhite() (meanReversion, vol Factor) {

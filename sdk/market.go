@@ -100,6 +100,7 @@ type batch struct {
 	shared  map[any]any
 	still   map[float64][]float64 // the column of each level at which some factor stays
 
+	trade      tradeInHand
 	undeclared Factor // one that a pricer read, although no trade has it
 }
 

@@ -11,7 +11,7 @@ import (
 )
 
 // Pricer prices a product whose terms are the tagged fields of T. Its own tagged fields are
-// its settings. It may also be an [Estimator], a [FactorReader], a [Payer] or a [Selector].
+// its settings. It may also be an [Estimator], a [FactorReader], a [Payer], a [Selector] or [Stateful].
 type Pricer[T any] interface {
 	// Price writes the value of one unit in each state to dst, which starts out zero. A
 	// state's price must not depend on the others in the batch.
@@ -128,7 +128,8 @@ func (p Product) WithAliases(term string, aliases ...string) Product {
 
 // engine is a configured Pricer with the type of its terms hidden.
 type engine interface {
-	resolve(terms []byte, market *Market) *wire.Resolution
+	resolve(t *tradeInHand, market *Market) *wire.Resolution
+	update(states States) (variables [][]float64, err error)
 
 	// price writes stdErr too if that is not nil and there is one, and says whether it did.
 	price(dst, stdErr []float64, terms []byte, states States) (estimated bool, err error)
@@ -139,8 +140,8 @@ type typedEngine[T any] struct {
 	terms  *termsDecoder[T]
 }
 
-func (e typedEngine[T]) resolve(data []byte, market *Market) *wire.Resolution {
-	terms, err := e.terms.decode(data)
+func (e typedEngine[T]) resolve(t *tradeInHand, market *Market) *wire.Resolution {
+	terms, err := e.terms.decode(t.trade.GetTermsJson())
 	if v, ok := any(&terms).(Validator); ok && err == nil {
 		err = v.Validate()
 	}
@@ -167,6 +168,7 @@ func (e typedEngine[T]) resolve(data []byte, market *Market) *wire.Resolution {
 	if p, ok := e.pricer.(Payer[T]); ok {
 		resolution.Payments = p.Payments(terms)
 	}
+	e.declareState(resolution, terms, t)
 	return resolution
 }
 

@@ -43,7 +43,8 @@ func (s *server) Resolve(_ context.Context, request *wire.ResolveRequest) (*wire
 	}
 	response := &wire.ResolveResponse{}
 	for _, trade := range request.GetTrades() {
-		response.Resolutions = append(response.Resolutions, engines[trade.GetProduct()].resolve(trade.GetTermsJson(), market))
+		inHand := &tradeInHand{pricer: request.GetPricer(), trade: trade}
+		response.Resolutions = append(response.Resolutions, engines[trade.GetProduct()].resolve(inHand, market))
 	}
 	return response, nil
 }
@@ -68,6 +69,7 @@ func (s *server) Price(ctx context.Context, request *wire.PriceRequest) (*wire.P
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		b.trade = tradeInHand{pricer: request.GetPricer(), trade: trade}
 		clear(prices)
 		clear(stdErr)
 		var estimated bool

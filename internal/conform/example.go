@@ -22,6 +22,8 @@ func exampleObject(fields []*schema.Field) map[string]any {
 		case json.Unmarshal(f.GetExampleJson(), &value) == nil:
 		case f.GetOptional() && f.GetType() != schema.Valuation || len(f.GetDefaultJson()) > 0:
 			value = schema.Default(f)
+		case f.GetType() == schema.Numbers:
+			value = map[string]any{"*": within(f, 0.2)}
 		case f.GetCollection() == schema.Map:
 			value = map[string]any{"A": guess(f)}
 		case f.GetCollection() == schema.List && f.GetType() == schema.Equity:

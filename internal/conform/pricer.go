@@ -25,7 +25,7 @@ const (
 
 // market has the equities A and B, which may follow Heston's model, and the currency USD.
 func market(heston bool) *wire.Market {
-	levels := map[string]float64{"rate": 0.03, "rate:USD": 0.03, "fx:USD": 1, "mean_reversion:USD": 0.05, "rate_vol:USD": 0.01}
+	levels := map[string]float64{"rate": 0.03, "rate:USD": 0.03, "fx:USD": 1, "mean_reversion:USD": 0.05, "rate_vol:USD": 0.01, "fx_vol:USD": 0}
 	own := map[factor.Kind]float64{factor.Spot: spot, factor.Vol: 0.25, factor.Dividend: 0.01}
 	if heston {
 		maps.Copy(own, map[factor.Kind]float64{factor.Variance: 0.06, factor.Kappa: 2, factor.Theta: 0.05, factor.Xi: 0.4, factor.Rho: -0.6})
@@ -45,6 +45,7 @@ type pricer struct {
 	product *wire.Product
 	trade   *wire.Trade
 	market  *wire.Market
+	state   *wire.PathState
 	moving  []string
 	levels  [][]float64
 	prices  []float64
@@ -53,6 +54,7 @@ type pricer struct {
 func (p *pricer) tests() []test {
 	return []test{
 		{"finite output", p.finite}, {"determinism", p.deterministic}, {"batch size", p.batches}, {"empty batches", p.empty},
+		{"path state", p.pathState},
 		{"cancellation", func(ctx context.Context) error {
 			long := func(ctx context.Context) error {
 				_, err := p.client.Price(ctx, p.request(slices.Repeat([]*wire.Trade{p.trade}, 20_000), 0, states))
@@ -84,13 +86,12 @@ func (p *pricer) resolve(ctx context.Context) (err error) {
 		return skip(fmt.Sprintf("it declines the terms %s, as %s", p.trade.GetTermsJson(), r.GetDeclined()))
 	}
 	all := p.market.GetLevels()
+	p.state = r.GetState()
 	p.market.Levels = map[string]float64{}
 	for i, name := range r.GetFactors() {
-		level, known := all[name]
-		if memory, ok := factor.ParseMemory(name); ok && memory.Kind == factor.Fixing {
-			level = all["rate:USD"]
-		} else if !ok && !known {
-			return fmt.Errorf("it asks for %q, which is no factor", name)
+		level, err := levelOf(name, all, r.GetState())
+		if err != nil {
+			return err
 		}
 		p.market.Levels[name] = level
 		if kind := factor.KindOf(name); kind == factor.Spot || kind == factor.Vol || kind == factor.Rate {
@@ -198,6 +199,9 @@ func Price(ctx context.Context, client wire.PluginServiceClient, settings, produ
 	}
 	for _, name := range r.GetFactors() {
 		p.market.Levels[name] = level(name)
+	}
+	for i, name := range r.GetState().GetVariables() {
+		p.market.Levels[name] = r.GetState().GetInitial()[i]
 	}
 	prices, err := p.price(ctx, p.request([]*wire.Trade{p.trade}, 0, 1))
 	return append(prices, 0)[0], err

@@ -3,6 +3,7 @@ package factor
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -28,12 +29,16 @@ const (
 	FX            Kind = "fx"
 	MeanReversion Kind = "mean_reversion"
 	RateVol       Kind = "rate_vol"
+	FXVol         Kind = "fx_vol"
 )
 
 // The kinds that a path remembers.
 const (
-	Touched Kind = "touched"
-	Fixing  Kind = "fixing"
+	Touched  Kind = "touched"
+	Fixing   Kind = "fixing"
+	Observed Kind = "observed"
+	State    Kind = "state" // a variable of one trade
+	Path     Kind = "path"  // a factor that only paths have
 )
 
 // Discount names the value today of 1 in the base currency, paid at a path's date.
@@ -44,8 +49,8 @@ func Driver(name string) string { return "path:driver:" + name }
 
 var (
 	ofEquities   = []Kind{Spot, Vol, Dividend, Variance, Kappa, Theta, Xi, Rho}
-	ofCurrencies = []Kind{Rate, FX, MeanReversion, RateVol}
-	prefixes     = slices.Concat(ofEquities[1:], ofCurrencies, []Kind{Touched, Fixing, "path"})
+	ofCurrencies = []Kind{Rate, FX, MeanReversion, RateVol, FXVol}
+	prefixes     = slices.Concat(ofEquities[1:], ofCurrencies, []Kind{Touched, Fixing, Observed, State, Path})
 )
 
 // Of returns the name of the factor of this kind that belongs to an equity or a currency.
@@ -61,10 +66,6 @@ func (k Kind) OfEquity() bool { return slices.Contains(ofEquities, k) }
 
 // OfCurrency reports whether factors of this kind belong to a currency.
 func (k Kind) OfCurrency() bool { return slices.Contains(ofCurrencies, k) }
-
-// Signed reports whether a factor of this kind may be negative. Those that may move by
-// differences, and the others by ratios.
-func (k Kind) Signed() bool { return k == Rate || k == Dividend || k == Rho || k == MeanReversion }
 
 // Parse splits a factor's name. A colon that follows no known kind, as in "NYSE:IBM", is
 // part of an equity's name.
@@ -97,17 +98,29 @@ type Memory struct {
 
 	// Touched is 1 once an equity's spot has been at or below Low, or at or above High, and
 	// else 0. Fixing is a currency's short rate at the time Low, from then until the time High.
+	// Observed is the same for the factor that Owner names.
 	Low, High float64
 }
 
 // Name returns the name of the factor, such as fixing:EUR@0.5,1.
 func (m Memory) Name() string { return m.Kind.Of(fmt.Sprintf("%s@%v,%v", m.Owner, m.Low, m.High)) }
 
+// Source returns the factor whose past the memory is of.
+func (m Memory) Source() string {
+	if m.Kind == Fixing {
+		return Rate.Of(m.Owner)
+	}
+	return m.Owner
+}
+
+// IsTouchedAt reports whether a spot is at or beyond one of a Touched memory's barriers.
+func (m Memory) IsTouchedAt(spot float64) bool { return spot <= m.Low || spot >= m.High }
+
 // ParseMemory is the inverse of Memory.Name.
 func ParseMemory(name string) (m Memory, ok bool) {
 	kind, rest := Parse(name)
 	at := strings.LastIndexByte(rest, '@')
-	if kind != Touched && kind != Fixing || at < 0 {
+	if kind != Touched && kind != Fixing && kind != Observed || at < 0 {
 		return m, false
 	}
 	m.Kind, m.Owner = kind, rest[:at]
@@ -117,3 +130,6 @@ func ParseMemory(name string) (m Memory, ok bool) {
 
 // Moment is how near two times must be, in years, to count as one.
 const Moment = 1e-9
+
+// SameTime reports whether two times count as one.
+func SameTime(a, b float64) bool { return math.Abs(a-b) < Moment }

@@ -18,6 +18,7 @@ type Scope struct {
 	AsOf       time.Time // zero if there is none
 	Equities   []string  // sorted
 	Currencies []string
+	Declared   []string // by factor blocks, sorted
 
 	// Lenient is set when the market could not be read, so that its fault is reported
 	// once, and not again for every value that refers to it.
@@ -26,6 +27,9 @@ type Scope struct {
 
 // Knows reports whether a name is that of a factor, in use or not.
 func (s Scope) Knows(name string) bool {
+	if _, declared := slices.BinarySearch(s.Declared, name); declared {
+		return true
+	}
 	kind, owner := factor.Parse(name)
 	if kind.OfCurrency() {
 		return name == string(factor.Rate) || slices.Contains(s.Currencies, owner)
@@ -37,6 +41,9 @@ func (s Scope) Knows(name string) bool {
 // Canonical returns a factor's name as the market spells it, if it differs only in letter case.
 func (s Scope) Canonical(name string) string {
 	if _, exact := slices.BinarySearch(s.Equities, name); exact {
+		return name
+	}
+	if _, declared := slices.BinarySearch(s.Declared, name); declared {
 		return name
 	}
 	kind, owner := factor.Parse(factor.Canonical(name))
@@ -53,7 +60,7 @@ func (s Scope) Canonical(name string) string {
 
 // KnownFactors returns the usual names that Knows accepts.
 func (s Scope) KnownFactors() []string {
-	names := []string{string(factor.Rate)}
+	names := append([]string{string(factor.Rate)}, s.Declared...)
 	for _, e := range s.Equities {
 		names = append(names, e, factor.Vol.Of(e), factor.Dividend.Of(e))
 	}

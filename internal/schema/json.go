@@ -26,7 +26,7 @@ func admitObject(fields []*Field, object map[string]any) error {
 		switch {
 		case value == nil && f.GetOptional() && Default(f) == nil:
 			continue
-		case f.GetCollection() == Map:
+		case f.GetCollection() == Map || f.GetType() == Numbers:
 			var inner map[string]any
 			inner, isCollection = value.(map[string]any)
 			elements = slices.Collect(maps.Values(inner))

@@ -100,7 +100,7 @@ func conform(f *Field, value any) error {
 	var types []string
 	switch v := value.(type) {
 	case float64:
-		if types = []string{Number}; v == math.Trunc(v) {
+		if types = []string{Number, Numbers}; v == math.Trunc(v) {
 			types = append(types, Integer)
 		}
 	case bool:

@@ -29,6 +29,7 @@ const (
 	Currency  = "currency"
 	Factor    = "factor"
 	History   = "history"
+	Numbers   = "numbers"
 	Valuation = "valuation"
 	Scenarios = "scenarios"
 	Surrogate = "surrogate"
@@ -44,7 +45,7 @@ const (
 
 var fieldName = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)*$`)
 
-var pluginTypes = []string{Number, Integer, Bool, Text, Date, Time, Equity, Currency, Factor, History, Valuation, Scenarios, Surrogate, Block, Table}
+var pluginTypes = []string{Number, Integer, Bool, Text, Date, Time, Equity, Currency, Factor, History, Numbers, Valuation, Scenarios, Surrogate, Block, Table}
 
 // Find returns the field of the given name, or nil.
 func Find(fields []*Field, name string) *Field {
@@ -109,7 +110,7 @@ func verifyTerms(terms []*Field) error {
 		if slices.Contains([]string{"id", "type", "quantity", "netting_set"}, f.GetName()) {
 			return fmt.Errorf("no term may be named %s, which is the host's own column. A price is that of one unit", f.GetName())
 		}
-		if f.GetCollection() == Map || slices.Contains([]string{Block, Table, History, Valuation, Scenarios, Surrogate}, f.GetType()) {
+		if f.GetCollection() == Map || slices.Contains([]string{Block, Table, History, Numbers, Valuation, Scenarios, Surrogate}, f.GetType()) {
 			return fmt.Errorf("the term %s must be one plain value or a list of them, as a trade table holds no more", f.GetName())
 		}
 	}

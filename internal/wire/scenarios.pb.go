@@ -102,6 +102,8 @@ type FactorDescription struct {
 	// The standard deviation over a year of its differences or log ratios, where the market states or
 	// estimates one for a factor block; and else 0.
 	Vol           float64 `protobuf:"fixed64,7,opt,name=vol,proto3" json:"vol,omitempty"`
+	Declared      bool    `protobuf:"varint,8,opt,name=declared,proto3" json:"declared,omitempty"`       // by a factor block
+	Unexplained   bool    `protobuf:"varint,9,opt,name=unexplained,proto3" json:"unexplained,omitempty"` // that has neither a vol nor a history
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -183,6 +185,20 @@ func (x *FactorDescription) GetVol() float64 {
 		return x.Vol
 	}
 	return 0
+}
+
+func (x *FactorDescription) GetDeclared() bool {
+	if x != nil {
+		return x.Declared
+	}
+	return false
+}
+
+func (x *FactorDescription) GetUnexplained() bool {
+	if x != nil {
+		return x.Unexplained
+	}
+	return false
 }
 
 type PlanRequest struct {
@@ -359,10 +375,14 @@ type GenerateRequest struct {
 	Branches []int64 `protobuf:"varint,7,rep,packed,name=branches,proto3" json:"branches,omitempty"` // the stream of each branching that led here. With date, they fix the random numbers.
 	// What paths remember that happens in this step: the factors touched:…, fixing:… and observed:…. A barrier
 	// that was touched before has its column in from.
-	Remember      []string      `protobuf:"bytes,8,rep,name=remember,proto3" json:"remember,omitempty"`
-	RiskNeutral   bool          `protobuf:"varint,9,opt,name=risk_neutral,json=riskNeutral,proto3" json:"risk_neutral,omitempty"`
-	KeepDrivers   bool          `protobuf:"varint,10,opt,name=keep_drivers,json=keepDrivers,proto3" json:"keep_drivers,omitempty"` // only with the ability drivers
-	Conditioning  *Conditioning `protobuf:"bytes,11,opt,name=conditioning,proto3" json:"conditioning,omitempty"`                   // only with the ability conditioning
+	Remember     []string      `protobuf:"bytes,8,rep,name=remember,proto3" json:"remember,omitempty"`
+	RiskNeutral  bool          `protobuf:"varint,9,opt,name=risk_neutral,json=riskNeutral,proto3" json:"risk_neutral,omitempty"`
+	KeepDrivers  bool          `protobuf:"varint,10,opt,name=keep_drivers,json=keepDrivers,proto3" json:"keep_drivers,omitempty"` // only with the ability drivers
+	Conditioning *Conditioning `protobuf:"bytes,11,opt,name=conditioning,proto3" json:"conditioning,omitempty"`                   // only with the ability conditioning
+	// Without the ability memories, remember is empty, and the host divides a step at each time that is
+	// observed. This is the index of the part, which fixes the random numbers too.
+	Part          int64    `protobuf:"varint,12,opt,name=part,proto3" json:"part,omitempty"`
+	Wanted        []string `protobuf:"bytes,13,rep,name=wanted,proto3" json:"wanted,omitempty"` // the columns to return. One that from lacks starts at today's level, or else at 0.
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -474,6 +494,20 @@ func (x *GenerateRequest) GetConditioning() *Conditioning {
 	return nil
 }
 
+func (x *GenerateRequest) GetPart() int64 {
+	if x != nil {
+		return x.Part
+	}
+	return 0
+}
+
+func (x *GenerateRequest) GetWanted() []string {
+	if x != nil {
+		return x.Wanted
+	}
+	return nil
+}
+
 // Fixes one factor's move over a span of time at so many standard deviations, and sets every other
 // shock to its conditional mean. Row i takes score i modulo their number.
 type Conditioning struct {
@@ -538,7 +572,7 @@ func (x *Conditioning) GetSpan() float64 {
 
 type GenerateResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	States        *States                `protobuf:"bytes,1,opt,name=states,proto3" json:"states,omitempty"` // with a column for each factor that moves, for each that is remembered, and for each driver
+	States        *States                `protobuf:"bytes,1,opt,name=states,proto3" json:"states,omitempty"` // with the wanted columns
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -589,7 +623,7 @@ const file_krigo_plugin_v1_scenarios_proto_rawDesc = "" +
 	"\x06market\x18\x01 \x01(\v2\x17.krigo.plugin.v1.MarketR\x06market\x12<\n" +
 	"\afactors\x18\x02 \x03(\v2\".krigo.plugin.v1.FactorDescriptionR\afactors\x12#\n" +
 	"\rbase_currency\x18\x03 \x01(\tR\fbaseCurrency\x12\"\n" +
-	"\rdays_per_year\x18\x04 \x01(\x01R\vdaysPerYear\"\xa7\x01\n" +
+	"\rdays_per_year\x18\x04 \x01(\x01R\vdaysPerYear\"\xe5\x01\n" +
 	"\x11FactorDescription\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05class\x18\x02 \x01(\tR\x05class\x12\x16\n" +
@@ -597,7 +631,9 @@ const file_krigo_plugin_v1_scenarios_proto_rawDesc = "" +
 	"\babsolute\x18\x04 \x01(\bR\babsolute\x12\x10\n" +
 	"\x03min\x18\x05 \x01(\x01R\x03min\x12\x10\n" +
 	"\x03max\x18\x06 \x01(\x01R\x03max\x12\x10\n" +
-	"\x03vol\x18\a \x01(\x01R\x03vol\"\x7f\n" +
+	"\x03vol\x18\a \x01(\x01R\x03vol\x12\x1a\n" +
+	"\bdeclared\x18\b \x01(\bR\bdeclared\x12 \n" +
+	"\vunexplained\x18\t \x01(\bR\vunexplained\"\x7f\n" +
 	"\vPlanRequest\x127\n" +
 	"\tscenarios\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tscenarios\x127\n" +
 	"\x06market\x18\x02 \x01(\v2\x1f.krigo.plugin.v1.ScenarioMarketR\x06market\"\xa2\x03\n" +
@@ -615,7 +651,7 @@ const file_krigo_plugin_v1_scenarios_proto_rawDesc = "" +
 	"\vStartsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01B\a\n" +
-	"\x05_seed\"\xab\x03\n" +
+	"\x05_seed\"\xd7\x03\n" +
 	"\x0fGenerateRequest\x127\n" +
 	"\tscenarios\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\tscenarios\x127\n" +
 	"\x06market\x18\x02 \x01(\v2\x1f.krigo.plugin.v1.ScenarioMarketR\x06market\x12\x14\n" +
@@ -628,7 +664,9 @@ const file_krigo_plugin_v1_scenarios_proto_rawDesc = "" +
 	"\frisk_neutral\x18\t \x01(\bR\vriskNeutral\x12!\n" +
 	"\fkeep_drivers\x18\n" +
 	" \x01(\bR\vkeepDrivers\x12A\n" +
-	"\fconditioning\x18\v \x01(\v2\x1d.krigo.plugin.v1.ConditioningR\fconditioning\"R\n" +
+	"\fconditioning\x18\v \x01(\v2\x1d.krigo.plugin.v1.ConditioningR\fconditioning\x12\x12\n" +
+	"\x04part\x18\f \x01(\x03R\x04part\x12\x16\n" +
+	"\x06wanted\x18\r \x03(\tR\x06wanted\"R\n" +
 	"\fConditioning\x12\x16\n" +
 	"\x06factor\x18\x01 \x01(\tR\x06factor\x12\x16\n" +
 	"\x06scores\x18\x02 \x03(\x01R\x06scores\x12\x12\n" +

@@ -36,6 +36,7 @@ type Field struct {
 	//	factor               its name, in which * may stand for every equity or currency
 	//	history              {"days": [date], "series": [{"name", "column", "prices", "fault", "doubts"}]}; the user gives files.
 	//	                     The prices are a column in base64, with NaN where there is none.
+	//	numbers              {"ACME": 0.2, "*": 0.3}; the user gives a map by equity, or one number, which has the key *
 	//	valuation, scenarios, surrogate   a handle, as a string
 	//	block                an object with `fields`
 	//	table                an array of objects with `fields`; the user gives a file

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/workflow"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 func (e *Engine) buildMarket(in workflow.Instance) {
@@ -36,24 +38,45 @@ func decodeScenarios[T scenario.Config](in workflow.Instance, scope schema.Scope
 	return workflow.DecodeAs[T](in, scope)
 }
 
+// scenarioTypes are those that hold no model, and so need no plugin.
 var scenarioTypes = map[string]func(workflow.Instance, schema.Scope) (scenario.Config, bool){
-	"simulated":  decodeScenarios[scenario.Simulated],
 	"historical": decodeScenarios[scenario.Historical],
 	"file":       decodeScenarios[scenario.File],
 	"stress":     decodeScenarios[scenario.Stress],
 }
 
-func (e *Engine) buildScenarios(in workflow.Instance) {
-	decode := scenarioTypes[in.Type]
-	if decode == nil {
-		e.diags.Errorf(in.TypeAt, "there is no type of scenarios named %q.%s", in.Type, suggest.Hint(in.Type, slices.Collect(maps.Keys(scenarioTypes))))
-		return
+func (e *Engine) buildScenarios(ctx context.Context, in workflow.Instance) (err error) {
+	var generators []string
+	for _, component := range e.host.OfKind(wire.Scenarios) {
+		generators = append(generators, component.GetName())
 	}
-	if config, complete := decode(in, e.Market.Scope); complete {
-		if set := scenario.Build(config, e.Market, e.reader(), in.At); set != nil {
-			set.Address, e.Scenarios[in.Address] = in.Address, set
+	var set *scenario.Set
+	switch decode := scenarioTypes[in.Type]; {
+	case slices.Contains(generators, in.Type):
+		set, err = e.generateScenarios(ctx, in)
+	case decode != nil:
+		if config, complete := decode(in, e.Market.Scope); complete {
+			set = scenario.Build(config, e.Market, e.reader(), in.At)
 		}
+	case len(generators) == 0:
+		e.diags.Errorf(in.TypeAt, "there is no type of scenarios named %q, and %v", in.Type, e.host.NoneServes(wire.Scenarios))
+	default:
+		known := slices.AppendSeq(generators, maps.Keys(scenarioTypes))
+		e.diags.Errorf(in.TypeAt, "there is no type of scenarios named %q.%s", in.Type, suggest.Hint(in.Type, known))
 	}
+	if set != nil {
+		set.Address = in.Address
+		e.Scenarios[in.Address] = set
+	}
+	return err
+}
+
+func (e *Engine) generateScenarios(ctx context.Context, in workflow.Instance) (*scenario.Set, error) {
+	generator, err := e.configure(ctx, in)
+	if err != nil || generator == nil || generator.Settings == nil || e.Market.Lenient {
+		return nil, err
+	}
+	return scenario.Generate(ctx, generator, e.Market, in.Places(), e.diags)
 }
 
 type checkConfig struct {

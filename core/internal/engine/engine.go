@@ -121,7 +121,7 @@ func (e *Engine) evaluate(ctx context.Context, n *workflow.Node) (err error) {
 		case in.Kind == workflow.Portfolio:
 			e.buildPortfolio(in)
 		case in.Kind == workflow.Scenarios:
-			e.buildScenarios(in)
+			err = e.buildScenarios(ctx, in)
 		case in.Kind == workflow.Pricer:
 			e.pricers[in.Address], err = e.configure(ctx, in)
 		case in.Kind == workflow.Surrogate:

@@ -32,28 +32,21 @@ func newCorrelation(factors []string) correlation {
 	return c
 }
 
-func (c correlation) covers(name string) bool {
-	_, listed := c.position[name]
-	return listed || c.uniform != 0 && factor.KindOf(name) == factor.Spot
+// isCorrelated reports whether a factor may have a correlation with another.
+func (m *Market) isCorrelated(name string) bool {
+	_, listed := m.correlation.position[name]
+	return listed || m.correlation.uniform != 0 && m.Describe(name).IsEquity()
 }
 
-// Correlation returns the correlation between the moves of two factors.
-func (m *Market) Correlation(a, b string) float64 {
-	switch c := m.correlation; {
+// between returns the correlation of two factors that may have one.
+func (c correlation) between(a, b string) float64 {
+	switch {
 	case a == b:
 		return 1
-	case factor.KindOf(a) == factor.Variance: // it is tied to the rest only through its spot
-		_, equity := factor.Parse(a)
-		return m.Levels[factor.Rho.Of(equity)] * m.Correlation(equity, b)
-	case factor.KindOf(b) == factor.Variance:
-		return m.Correlation(b, a)
-	case !c.covers(a) || !c.covers(b):
-		return 0
 	case c.matrix == nil:
 		return c.uniform
-	default:
-		return c.matrix.At(c.position[a], c.position[b])
 	}
+	return c.matrix.At(c.position[a], c.position[b])
 }
 
 func (l *loader) setCorrelation(given setting.NumberOrFile) {

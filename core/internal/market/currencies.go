@@ -8,7 +8,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/factor"
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
 
@@ -24,13 +23,6 @@ type currency struct {
 	FX            *float64      `krigo:"fx" check:"positive"`
 	FXVol         float64       `krigo:"fx_vol,optional" check:"min=0,max=2" unit:"vol"`
 	table.Format
-}
-
-// Currency is a currency's curve and model.
-type Currency struct {
-	Code string
-	rates.HullWhite
-	FXVol float64
 }
 
 // nameCurrencies sets the codes, the base currency's first.
@@ -72,8 +64,11 @@ func (l *loader) setCurrencies() {
 		if !ok {
 			continue
 		}
-		l.Models = append(l.Models, Currency{code, rates.HullWhite{Curve: curve, Reversion: c.MeanReversion, Vol: c.RateVol}, c.FXVol})
-		l.Levels[factor.Rate.Of(code)], l.Levels[factor.MeanReversion.Of(code)], l.Levels[factor.RateVol.Of(code)] = curve.Forward(0), c.MeanReversion, c.RateVol
+		l.Curves[code] = curve
+		l.Levels[factor.Rate.Of(code)] = curve.Forward(0)
+		l.Levels[factor.MeanReversion.Of(code)] = c.MeanReversion
+		l.Levels[factor.RateVol.Of(code)] = c.RateVol
+		l.Levels[factor.FXVol.Of(code)] = c.FXVol
 		if i > 0 || l.config.Rate != nil {
 			continue
 		}

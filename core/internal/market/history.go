@@ -31,15 +31,15 @@ type History struct {
 func (h *History) Factors() []string { return slices.Sorted(maps.Keys(h.quotes)) }
 
 // Moves returns the count moves of a factor over span days that end on the days up to last:
-// differences if it is signed, and ratios if not. A level that has no ratio is reported.
+// differences or ratios, as it is described. A level that it cannot have is reported.
 func (h *History) Moves(name string, count, span, last int, diags *diag.List) []float64 {
-	quotes, signed := h.quotes[name][last+1-count-span:last+1], factor.KindOf(name).Signed()
+	s, quotes := h.series[name], h.quotes[name][last+1-count-span:last+1]
 	for _, q := range quotes {
-		switch at := func() diag.Place { return h.series[name].at(q) }; {
-		case signed && math.Abs(q.level) > 1:
-			diags.Errorf(at(), "%s is %g, which is %.0f%%.%s", name, q.level, 100*q.level, units.Rate.ColumnHint(name, q.level))
-		case !signed && q.level <= 0:
-			diags.Errorf(at(), "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
+		switch d := s.factor; {
+		case !d.Absolute && q.level <= 0:
+			diags.Errorf(s.at(q), "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
+		case !d.Allows(q.level):
+			diags.Errorf(s.at(q), "%s is %g, and must be between %g and %g.%s", name, q.level, d.Min, d.Max, units.KindOfFactor(d).ColumnHint(name, q.level))
 		}
 	}
 	for _, doubt := range h.series[name].splits(name, quotes) {
@@ -48,11 +48,7 @@ func (h *History) Moves(name string, count, span, last int, diags *diag.List) []
 	h.checkSpacing(h.Days[last+1-count-span:last+1], diags)
 	moves := make([]float64, count)
 	for i := range moves {
-		if from, to := quotes[i].level, quotes[i+span].level; signed {
-			moves[i] = to - from
-		} else {
-			moves[i] = to / from
-		}
+		moves[i] = s.factor.Move(quotes[i].level, quotes[i+span].level)
 	}
 	return moves
 }
@@ -104,13 +100,16 @@ func (l *loader) estimate(all map[string]series, given map[string]equity) {
 	for i, name := range factors {
 		l.Levels[name] = h.quotes[name][last].level
 		returns[i] = h.Moves(name, window, 1, last, l.diags)
-		if !factor.KindOf(name).Signed() {
+		described := l.Describe(name)
+		if !described.Absolute {
 			for day, ratio := range returns[i] {
 				returns[i][day] = math.Log(ratio)
 			}
 		}
-		if factor.KindOf(name) == factor.Spot {
+		if described.IsEquity() {
 			l.estimateEquity(name, returns[i], given[name])
+		} else if described.Declared {
+			l.estimateVol(name, stats.StdDev(returns[i]))
 		}
 		l.correlation.matrix.SetSym(i, i, 1)
 		for j := range i {
@@ -148,7 +147,7 @@ func (l *loader) align(all map[string]series) *History {
 	byDay, used := map[string]map[time.Time]quote{}, []series(nil)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s := all[name]
-		if kind, owner := factor.Parse(name); kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse[owner] {
+		if kind, owner := factor.Parse(name); s.factor.Declared || kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse[owner] {
 			byDay[name], h.Columns[name], used = s.quotes(name, l.diags), s.header, append(used, s)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -28,6 +29,7 @@ type Config struct {
 	Window       int                   `krigo:"window" default:"250" check:"min=2"`
 	BaseCurrency string                `krigo:"base_currency,optional"`
 	Currencies   []currency            `krigo:"currency,optional"`
+	Factors      []declaration         `krigo:"factor,optional"`
 	Simulate     []string              `krigo:"simulate,optional"`
 	table.Format
 	HistoryFormat
@@ -39,7 +41,7 @@ type Market struct {
 	// market is at fault, and nothing else here can then be relied on.
 	schema.Scope
 
-	// Levels has the factors of the equities in use and of the currencies, and the flat rate.
+	// Levels has the factors of the equities in use and of the currencies, the flat rate, and the factor blocks.
 	Levels map[string]float64
 
 	History *History // nil if there is none
@@ -47,15 +49,24 @@ type Market struct {
 	// DaysPerYear is how many of the market's days make a year: 252, unless its history has more than five a week.
 	DaysPerYear float64
 
-	Models []Currency // in the order of Currencies, the base first
+	Curves map[string]rates.Curve // today's zero rates, by currency
 
 	correlation correlation
-	memories    map[string]factor.Memory
+	declared    map[string]factor.Description // by factor blocks
+	unexplained []string
+
+	// What paths have to remember.
+	memories map[string]factor.Memory
+	states   []PathState
+	initial  map[string]float64 // of their variables
 }
 
 // Empty returns the market of a workflow that has none.
 func Empty() *Market {
-	return &Market{DaysPerYear: tradingDays, Levels: map[string]float64{string(factor.Rate): 0}, memories: map[string]factor.Memory{}}
+	return &Market{
+		DaysPerYear: tradingDays, Levels: map[string]float64{string(factor.Rate): 0}, Curves: map[string]rates.Curve{},
+		declared: map[string]factor.Description{}, memories: map[string]factor.Memory{}, initial: map[string]float64{},
+	}
 }
 
 // Load builds a market. Of its equities, only those that trades have named need be complete.
@@ -68,14 +79,16 @@ func Load(c Config, complete bool, named []string, reader table.Reader) *Market 
 	l.nameCurrencies()
 
 	given, whole := l.readEquities()
+	l.declareFactors(given)
 	var history map[string]series
 	if c.History != nil {
 		history = openSeries(c.History, c.HistoryFormat, l.reader)
+		l.claimSeries(history)
 		whole = whole && history != nil
 		respell(history, slices.Sorted(maps.Keys(given)))
 	}
 	l.Equities = slices.AppendSeq(slices.Collect(maps.Keys(given)), maps.Keys(history))
-	l.Equities = slices.DeleteFunc(append([]string{}, l.Equities...), func(name string) bool { return factor.KindOf(name) != factor.Spot })
+	l.Equities = slices.DeleteFunc(append([]string{}, l.Equities...), func(name string) bool { return !l.Describe(name).IsEquity() })
 	slices.Sort(l.Equities)
 	l.Equities = slices.Compact(l.Equities)
 	for _, name := range slices.Concat(named, c.Simulate) {
@@ -97,6 +110,7 @@ func Load(c Config, complete bool, named []string, reader table.Reader) *Market 
 	}
 	if complete && !failed() {
 		l.setCurrencies()
+		l.setFactors()
 	}
 	l.setEquities(given, complete && !failed())
 	if c.Correlation != nil && l.Equities != nil {
@@ -119,7 +133,7 @@ func (m *Market) Factors() []string { return slices.Sorted(maps.Keys(m.Levels)) 
 
 // InUse returns the equities that have levels, sorted.
 func (m *Market) InUse() []string {
-	return slices.DeleteFunc(m.Factors(), func(name string) bool { return factor.KindOf(name) != factor.Spot })
+	return slices.DeleteFunc(m.Factors(), func(name string) bool { return !m.Describe(name).IsEquity() })
 }
 
 // Extract returns what a pricer is told of some factors, and of how some of them are correlated.
@@ -131,18 +145,43 @@ func (m *Market) Extract(factors, correlated []string) *wire.Market {
 	for _, name := range factors {
 		extract.Levels[name], _ = m.Level(name)
 	}
-	for _, c := range m.Models {
-		if _, read := extract.GetLevels()[factor.Rate.Of(c.Code)]; read {
-			extract.Curves[c.Code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
+	for code, c := range m.Curves {
+		if _, read := extract.GetLevels()[factor.Rate.Of(code)]; read {
+			extract.Curves[code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
 		}
 	}
-	extract.Correlated = slices.DeleteFunc(slices.Clone(correlated), func(name string) bool { return !m.correlation.covers(name) })
+	extract.Correlated = slices.DeleteFunc(slices.Clone(correlated), func(name string) bool { return !m.isCorrelated(name) })
 	var matrix []float64
 	for _, a := range extract.GetCorrelated() {
 		for _, b := range extract.GetCorrelated() {
-			matrix = append(matrix, m.Correlation(a, b))
+			matrix = append(matrix, m.correlation.between(a, b))
 		}
 	}
 	extract.Correlation = wire.Pack(matrix)
 	return extract
+}
+
+// ExtractAll returns what a generator of scenarios is told.
+func (m *Market) ExtractAll() *wire.ScenarioMarket {
+	names := m.Factors()
+	all := &wire.ScenarioMarket{Market: m.Extract(names, names), DaysPerYear: m.DaysPerYear}
+	if len(m.Currencies) > 0 {
+		all.BaseCurrency = m.Currencies[0]
+	}
+	for _, name := range names {
+		d := m.Describe(name)
+		all.Factors = append(all.Factors, &wire.FactorDescription{
+			Name: name, Class: string(d.Class), Object: d.Object, Absolute: d.Absolute,
+			Min: d.Min, Max: d.Max, Vol: d.Vol, Declared: d.Declared, Unexplained: slices.Contains(m.unexplained, name),
+		})
+	}
+	return all
+}
+
+// BaseCurve returns today's zero rates in the base currency or, without one, the flat rate.
+func (m *Market) BaseCurve() rates.Curve {
+	if len(m.Currencies) > 0 {
+		return m.Curves[m.Currencies[0]]
+	}
+	return rates.Curve{Times: []float64{1}, Rates: []float64{m.Levels[string(factor.Rate)]}}
 }

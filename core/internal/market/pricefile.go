@@ -259,7 +259,9 @@ func (f *priceFile) wide(columns []int) map[string]series {
 	for _, column := range columns {
 		header := f.Columns[column]
 		name := factor.Canonical(header)
-		if bare := factor.Canonical(f.Name(column)); units.KindOfFactor(bare) != "" || f.returns.For(bare) != "" && strings.Contains(header, "%") { // as in "Rate (%)"
+		bare := factor.Canonical(f.Name(column))
+		ofReturns := f.returns.For(bare) != "" && strings.Contains(header, "%")
+		if ofReturns || units.KindOfFactor(factor.Describe(bare)) != "" { // as in "Rate (%)"
 			name = bare
 		}
 		if name != "" {

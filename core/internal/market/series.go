@@ -34,6 +34,7 @@ type series struct {
 	tradedHeader string
 
 	returns returnsForm
+	factor  factor.Description
 }
 
 // HistoryFormat settles what the files of a history leave open.
@@ -69,10 +70,11 @@ func openSeries(files setting.Files, format HistoryFormat, reader table.Reader) 
 	checkKeys("price_column", format.PriceColumn, slices.DeleteFunc(keys, isAll), at, reader.Diags)
 	checkKeys("returns", format.Returns, slices.Collect(maps.Keys(all)), at, reader.Diags)
 	for name, s := range all {
+		s.factor = factor.Describe(name)
 		if _, named := format.Returns[name]; named || factor.KindOf(name) == factor.Spot {
 			s.returns = returnsForm(format.Returns.For(name))
-			all[name] = s
 		}
+		all[name] = s
 		if s.returns != "" && factor.KindOf(name) != factor.Spot {
 			reader.Diags.Errorf(at, "returns names %s, but only an equity's history may be of returns", name)
 		}
@@ -129,7 +131,7 @@ func (s series) at(q quote) diag.Place { return s.rows[q.row].AtColumn(s.column)
 
 // quotes returns the series by day, without the days that have no price.
 func (s series) quotes(name string, diags *diag.List) map[time.Time]quote {
-	kind := units.KindOfFactor(name)
+	kind := units.KindOfFactor(s.factor)
 	if kind != "" {
 		s.settleUnit(name, kind, diags)
 	}
@@ -154,7 +156,7 @@ func (s series) quotes(name string, diags *diag.List) map[time.Time]quote {
 	if s.returns != "" {
 		return s.compound(name, quotes, diags)
 	}
-	if factor.KindOf(name) == factor.Spot {
+	if s.factor.IsEquity() {
 		s.checkNotReturns(name, inOrder, diags)
 	}
 	return quotes
@@ -200,7 +202,7 @@ func (s series) tradedPrice(name string, adjusted quote, diags *diag.List) float
 
 // splits questions the first few moves, among consecutive quotes, that look like a split of the shares.
 func (s series) splits(name string, quotes []quote) (doubts []diag.Diagnostic) {
-	for i := 1; factor.KindOf(name) == factor.Spot && s.returns == "" && len(doubts) < 3 && i < len(quotes); i++ {
+	for i := 1; s.factor.IsEquity() && s.returns == "" && len(doubts) < 3 && i < len(quotes); i++ {
 		from, to := quotes[i-1].level, quotes[i].level
 		ratio := max(from/to, to/from)
 		if from > 0 && to > 0 && (ratio > 2.7 || math.Abs(ratio/2-1) < 0.1 || math.Abs(from/to/1.5-1) < 0.03) {

@@ -7,7 +7,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/core/internal/units"
-	"github.com/krigo-risk/krigo/internal/factor"
 )
 
 // File reads a row for each scenario, with a column of levels for each factor that moves.
@@ -33,7 +32,7 @@ func (c File) build(e env) *Set {
 	s, levels := Set{names: names}, map[string][]float64{}
 	for column, name := range t.Columns {
 		name = e.Market.Canonical(name)
-		if bare := e.Market.Canonical(t.Name(column)); !e.Market.Knows(name) && units.KindOfFactor(bare) != "" {
+		if bare := e.Market.Canonical(t.Name(column)); !e.Market.Knows(name) && units.KindOfFactor(e.Market.Describe(bare)) != "" {
 			name = bare
 		}
 		remarks := !e.Market.Knows(name) && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return table.IsNumber(row.Cell(column)) })
@@ -45,7 +44,7 @@ func (c File) build(e env) *Set {
 		if inUse {
 			levels[name] = read
 		}
-		if highest := slices.Max(read); factor.KindOf(name) == factor.Spot && highest < today/5 {
+		if highest := slices.Max(read); e.Market.Describe(name).IsEquity() && highest < today/5 {
 			e.Diags.Warnf(t.At, "%s is %g today, and never above %g here. The file should hold levels, not ratios or changes.", name, today, highest)
 		}
 	}
@@ -54,7 +53,7 @@ func (c File) build(e env) *Set {
 
 // readLevels returns a factor's level in each scenario.
 func (e env) readLevels(t *table.Table, column int, name string, s *Set) []float64 {
-	kind := units.KindOfFactor(name)
+	kind := units.KindOfFactor(e.Market.Describe(name))
 	levels := make([]float64, len(t.Rows))
 	for i, row := range t.Rows {
 		level, stated, err := row.Level(column, name, kind)

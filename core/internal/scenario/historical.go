@@ -4,8 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/internal/factor"
 )
@@ -24,7 +22,7 @@ func (c Historical) build(e env) *Set {
 	case e.Market.Lenient || len(e.Market.InUse()) == 0 && e.Diags.Err() != nil: // for a reason that has been reported
 		return nil
 	case history == nil:
-		e.Diags.Errorf(c.At.Place, "historical scenarios need a market with a history of the equities in use")
+		e.Diags.Errorf(c.At.Place, "historical scenarios need a market with a history of the factors in use")
 		return nil
 	case c.To.After(e.Market.AsOf):
 		e.Diags.Errorf(c.At.Of("to"), "to is after the market's as_of, %s", e.Market.AsOf.Format(time.DateOnly))
@@ -43,12 +41,11 @@ func (c Historical) build(e env) *Set {
 
 	levels := map[string][]float64{}
 	for _, name := range history.Factors() {
-		levels[name] = history.Moves(name, c.Count, c.HorizonDays, len(days)-1, e.Diags)
-		if today := e.Market.Levels[name]; factor.KindOf(name).Signed() {
-			floats.AddConst(today, levels[name])
-		} else {
-			floats.Scale(today, levels[name])
-		}
+		moves := history.Moves(name, c.Count, c.HorizonDays, len(days)-1, e.Diags)
+		levels[name] = c.apply(moves, name, e)
+	}
+	for _, name := range e.Market.Unexplained() {
+		e.Diags.Warnf(c.At.Place, "the history lacks %s, so these scenarios hide that risk. If it never moves, give it vol = 0.", name)
 	}
 	for _, equity := range e.Market.InUse() {
 		if levels[equity] == nil {
@@ -67,4 +64,21 @@ func (c Historical) build(e env) *Set {
 	s := Instant(names, levels)
 	s.Overlap, s.HorizonDays = c.HorizonDays, float64(c.HorizonDays)
 	return s
+}
+
+// apply turns past moves of a factor into levels. A factor block stops at its bounds.
+func (c Historical) apply(moves []float64, name string, e env) (levels []float64) {
+	d, today, stopped := e.Market.Describe(name), e.Market.Levels[name], 0
+	for _, move := range moves {
+		level := d.Apply(today, move)
+		if d.Declared && !d.Allows(level) {
+			level = max(d.Min, min(level, d.Max))
+			stopped++
+		}
+		levels = append(levels, level)
+	}
+	if stopped > 0 {
+		e.Diags.Warnf(c.At.Place, "%s is held at its bounds in %d of %d scenarios", name, stopped, len(moves))
+	}
+	return levels
 }

@@ -1,5 +1,5 @@
-// Package scenario makes sets of market states: simulated, historical, read from a file or
-// written as stresses.
+// Package scenario makes sets of market states: by a plugin's model, from history, from a file, or as
+// stresses. It holds no model itself.
 package scenario
 
 import (
@@ -15,7 +15,6 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/table"
 	"github.com/krigo-risk/krigo/core/internal/units"
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
 )
@@ -44,10 +43,16 @@ type env struct {
 func Build(c Config, m *market.Market, reader table.Reader, at diag.Place) *Set {
 	diags := reader.Diags
 	s := c.build(env{m, reader, diags, map[string]bool{}})
-	if s != nil && len(s.Factors) == 0 && diags.Err() == nil {
-		diags.Warnf(at, "these scenarios move no factor that a portfolio uses")
+	if s != nil {
+		warnIfStill(s, at, diags)
 	}
 	return s
+}
+
+func warnIfStill(s *Set, at diag.Place, diags *diag.List) {
+	if len(s.Factors) == 0 && diags.Err() == nil {
+		diags.Warnf(at, "these scenarios move no factor that a portfolio uses")
+	}
 }
 
 // Set is some scenarios, each with a state at every one of the same times.
@@ -86,6 +91,10 @@ func (s *Set) Name(row int) string {
 	return s.names[row]
 }
 
+func (s *Set) describe(row int) string {
+	return fmt.Sprintf("in scenario %q of %s", s.Name(row), s.Address)
+}
+
 // States returns every scenario's state at the date with the given index.
 func (s *Set) States(ctx context.Context, date int) (*States, error) {
 	if date < 0 || date >= len(s.Times) {
@@ -97,7 +106,7 @@ func (s *Set) States(ctx context.Context, date int) (*States, error) {
 	s.once.Do(func() {
 		s.states = &States{Key: Key{Set: s}, Count: s.Count, Time: s.Times[0]}
 		s.states.Levels, s.err = s.make(ctx)
-		s.states.Describe = func(row int) string { return fmt.Sprintf("in scenario %q of %s", s.Name(row), s.Address) }
+		s.states.Describe = s.describe
 	})
 	return s.states, s.err
 }
@@ -140,10 +149,12 @@ func (e env) checkFactor(name string, at diag.Place) bool {
 
 // checkLevel reports a level that a factor cannot have. The hint is added if its unit is the likely cause.
 func (e env) checkLevel(name string, level float64, scenario string, at diag.Place, hint string) (ok bool) {
-	switch signed := factor.KindOf(name).Signed(); {
-	case !signed && level < 0:
+	switch d := e.Market.Describe(name); {
+	case d.Min == 0 && level < 0:
 		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must not be negative", name, level, scenario)
-	case signed && math.Abs(level) > 1:
+	case d.Declared && !d.Allows(level):
+		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must be between %g and %g.%s", name, level, scenario, d.Min, d.Max, hint)
+	case !d.Allows(level):
 		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.%s", name, level, scenario, 100*level, hint)
 	case math.IsInf(level, 0):
 		e.Diags.Errorf(at, "%s overflows in scenario %q", name, scenario)
@@ -156,7 +167,7 @@ func (e env) checkLevel(name string, level float64, scenario string, at diag.Pla
 // question returns what to ask about a factor's level whose unit is in doubt, once for each factor.
 // A level that is as high today has been asked about already, or was stated.
 func (e env) question(name string, level float64) *units.Question {
-	kind := units.KindOfFactor(name)
+	kind := units.KindOfFactor(e.Market.Describe(name))
 	q := kind.Question(level)
 	if q == nil || e.doubted[name] || kind.Question(e.Market.Levels[name]) != nil {
 		return nil

@@ -3,7 +3,9 @@ package scenario
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/setting"
@@ -16,8 +18,8 @@ type Stress struct {
 	Scenarios []shock    `krigo:"scenario"`
 }
 
-// shock moves factors by a share of their level, or by an amount. The key * is every spot,
-// and vol:* every volatility.
+// shock moves factors by a share of their level, or by an amount. A key is a factor's name, or a
+// pattern that ends in *.
 type shock struct {
 	At       diag.Block         `krigo:"$at"`
 	Name     string             `krigo:"name,label"`
@@ -32,7 +34,7 @@ func (c Stress) build(e env) *Set {
 		s.check(e)
 		for _, name := range e.Market.Factors() {
 			today := e.Market.Levels[name]
-			level, how := s.apply(name, today)
+			level, how := s.apply(e.Market.Describe(name), today)
 			if how == "" || len(e.Market.Currencies) > 0 && name == factor.FX.Of(e.Market.Currencies[0]) { // the base is always worth 1
 				continue
 			}
@@ -59,7 +61,7 @@ func (c Stress) build(e env) *Set {
 func (s shock) check(e env) {
 	for how, moves := range map[string]map[string]float64{"relative": s.Relative, "absolute": s.Absolute} {
 		for _, name := range slices.Sorted(maps.Keys(moves)) {
-			if _, equity := factor.Parse(name); equity != setting.All {
+			if !e.isPattern(name) {
 				e.checkFactor(name, s.At.Of(how))
 			}
 			if today, inUse := e.Market.Levels[name]; inUse && today == 0 && how == "relative" {
@@ -75,7 +77,7 @@ func (s shock) check(e env) {
 
 func (s shock) questionUnit(how, key string, size float64, e env) {
 	stated := s.At.Stated[fmt.Sprintf("%s[%q]", how, key)]
-	isPrice := factor.KindOf(key) == factor.Spot || factor.KindOf(key) == factor.FX
+	isPrice := key == setting.All || !strings.HasSuffix(key, setting.All) && e.Market.Describe(key).IsEquity() || factor.KindOf(key) == factor.FX
 	switch {
 	case how == "absolute" && stated && isPrice:
 		e.Diags.Errorf(s.At.Of(how), "%s is a price, so a share of it belongs in relative, and not in absolute", key)
@@ -84,16 +86,43 @@ func (s shock) questionUnit(how, key string, size float64, e env) {
 	}
 }
 
-// apply returns a factor's shocked level and the setting that moved it, if any did. Its own
-// name comes before a wildcard.
-func (s shock) apply(name string, today float64) (level float64, how string) {
-	for _, key := range []string{name, factor.KindOf(name).Of(setting.All)} {
-		if share, ok := s.Relative[key]; ok {
-			return today * (1 + share), "relative"
-		}
-		if amount, ok := s.Absolute[key]; ok {
-			return today + amount, "absolute"
+// isPattern reports whether a key stands for a kind of factor, or for some that the market has.
+func (e env) isPattern(key string) bool {
+	if _, owner := factor.Parse(key); owner == setting.All {
+		return true
+	}
+	return strings.HasSuffix(key, setting.All) && slices.ContainsFunc(e.Market.KnownFactors(), func(name string) bool {
+		return specificity(key, e.Market.Describe(name)) > 0
+	})
+}
+
+// specificity says how closely a key names a factor, and is 0 if it does not. A longer pattern is
+// closer than a shorter one, and * alone is every equity's spot.
+func specificity(key string, d factor.Description) int {
+	prefix, isPattern := strings.CutSuffix(key, setting.All)
+	switch {
+	case key == d.Name:
+		return math.MaxInt
+	case !isPattern || prefix == "" && !d.IsEquity():
+		return 0
+	case strings.HasPrefix(d.Name, prefix) || key == factor.KindOf(d.Name).Of(setting.All): // rate:* has the flat rate too
+		return len(prefix) + 1
+	}
+	return 0
+}
+
+// apply returns a factor's shocked level and the setting that moved it, if any did. The most specific key wins.
+func (s shock) apply(d factor.Description, today float64) (level float64, how string) {
+	level, best := today, 0
+	for key := range s.Relative {
+		if closeness := specificity(key, d); closeness > best {
+			level, how, best = today*(1+s.Relative[key]), "relative", closeness
 		}
 	}
-	return today, ""
+	for key := range s.Absolute {
+		if closeness := specificity(key, d); closeness > best {
+			level, how, best = today+s.Absolute[key], "absolute", closeness
+		}
+	}
+	return level, how
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -58,10 +57,8 @@ func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Sce
 		return nil, err
 	}
 	answer := &wire.ScenariosAnswer{Count: int64(set.Count), Times: set.Times, Factors: set.Factors, Overlap: int64(set.Overlap), RealWorld: set.RealWorld(), HorizonDays: set.HorizonDays}
-	answer.Curve = &wire.Curve{Times: []float64{1}, Rates: []float64{s.Market.Levels[string(factor.Rate)]}}
-	if models := s.Market.Models; len(models) > 0 {
-		answer.Curve = &wire.Curve{Times: models[0].Times, Rates: models[0].Rates}
-	}
+	curve := s.Market.BaseCurve()
+	answer.Curve = &wire.Curve{Times: curve.Times, Rates: curve.Rates}
 	return &wire.MeasureRequest_Scenarios{Scenarios: answer}, nil
 }
 
@@ -89,7 +86,7 @@ func (s *session) branch(ctx context.Context, q *wire.BranchQuestion) (*wire.Mea
 	}
 	b := scenario.Branching{
 		Each: int(q.GetPaths()), Times: q.GetTimes(), Stream: int(q.GetStream()),
-		KeepDrivers: q.GetKeepDrivers(), Steered: q.GetSteered(), Scores: q.GetScores(), RiskNeutral: q.GetRiskNeutral(),
+		KeepDrivers: q.GetKeepDrivers(), Conditioned: q.GetSteered(), Scores: q.GetScores(), RiskNeutral: q.GetRiskNeutral(),
 	}
 	if len(sel.rows) > 0 {
 		b.From = sel.picked()

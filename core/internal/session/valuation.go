@@ -89,8 +89,8 @@ func (s *session) book(ctx context.Context, q *wire.BookQuestion) (*wire.Measure
 	}
 	answer := &wire.BookAnswer{Trades: int64(len(v.Trades)), Value: value, Factors: v.Factors(), LastTime: v.LastTime()}
 	answer.Curves = map[string]*wire.Curve{}
-	for _, c := range s.Market.Models {
-		answer.Curves[c.Code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
+	for code, c := range s.Market.Curves {
+		answer.Curves[code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
 	}
 	if v.Proxy != nil {
 		if answer.Surrogate = v.Proxy.Surrogate.GetName(); !v.Proxy.Surrogate.Can(wire.Design) {

@@ -26,9 +26,6 @@ type NumberOrFile struct {
 // Files is one file, under the key All, or a file for each name.
 type Files map[string]File
 
-// Numbers is one number, under the key All, or a number for each name.
-type Numbers map[string]float64
-
 // Texts is one string, under the key All, or a string for each name.
 type Texts map[string]string
 
@@ -42,15 +39,6 @@ func (t Texts) For(name string) string {
 
 // All is the key of a single value that was given in place of a map.
 const All = "*"
-
-// For returns the number that applies to a name, and whether there is one.
-func (n Numbers) For(name string) (float64, bool) {
-	if x, ok := n[name]; ok {
-		return x, true
-	}
-	x, ok := n[All]
-	return x, ok
-}
 
 // Record is a row of a table that is written in the workflow. Its cells are text, as a
 // file's would be.
@@ -77,7 +65,7 @@ const (
 	FileType         = "file"
 	NumberOrFileType = "number or file"
 	FilesType        = "files"
-	NumbersType      = "numbers"
+	NumbersType      = schema.Numbers
 	TextsType        = "texts"
 	RecordType       = "record"
 	RecordsType      = "records"
@@ -91,7 +79,6 @@ var Codec = schema.Codec{
 	reflect.TypeFor[File]():          {Type: FileType},
 	reflect.TypeFor[NumberOrFile]():  {Type: NumberOrFileType},
 	reflect.TypeFor[Files]():         {Type: FilesType},
-	reflect.TypeFor[Numbers]():       {Type: NumbersType},
 	reflect.TypeFor[Texts]():         {Type: TextsType},
 	reflect.TypeFor[Record]():        {Type: RecordType},
 	reflect.TypeFor[Records]():       {Type: RecordsType},

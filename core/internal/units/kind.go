@@ -90,16 +90,19 @@ func (u Unit) Suits(f *schema.Field) bool {
 }
 
 // KindOfFactor returns what the level of a market's factor measures.
-func KindOfFactor(name string) Kind {
-	switch factor.KindOf(name) {
-	case factor.Rate:
+func KindOfFactor(d factor.Description) Kind {
+	kind := factor.KindOf(d.Name)
+	switch {
+	case d.Class == factor.RateClass:
 		return Rate
-	case factor.Dividend:
+	case d.Class == factor.SpreadClass:
+		return CreditSpread
+	case kind == factor.Dividend:
 		return DividendYield
-	case factor.Vol:
-		return Vol
-	case factor.RateVol:
+	case kind == factor.RateVol:
 		return NormalVol
+	case d.Class == factor.VolatilityClass && kind != factor.Variance:
+		return Vol
 	}
 	return ""
 }

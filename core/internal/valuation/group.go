@@ -67,6 +67,7 @@ type learner struct {
 	spent         Spent
 	market        *market.Market
 	factors       []string // all that its trades read
+	carried       []string // and that its cheaper pricers keep besides, which states that are picked must carry
 	lots, control []*lot
 	low, high     []float64 // of each input, over the states that it was trained for
 
@@ -90,6 +91,7 @@ func newLearner(v *Valuation, g group) learner {
 		group:    g, Proxy: v.Proxy, market: v.market, factors: append([]string{}, factorsOf(g.trades)...), scale: 1,
 		lots: makeLots(g.trades, v.market), control: v.Proxy.ControlBook.lotsLike(g.trades),
 	}
+	l.carried = v.Proxy.withCheapStates(l.factors, g.trades)
 	if len(g.trades) == 1 {
 		l.Trade = g.trades[0].ID
 	}

@@ -17,8 +17,9 @@ type Planned struct {
 func (v *Valuation) Plan(set *scenario.Set) (groups []Planned) {
 	moving := map[string]bool{}
 	for _, name := range v.factors() {
-		kind := factor.KindOf(name)
-		moving[name] = slices.Contains(set.Factors, name) || set.Paths() && (kind == factor.Touched || kind == factor.Fixing)
+		_, remembered := factor.ParseMemory(name)
+		remembered = remembered || factor.KindOf(name) == factor.State
+		moving[name] = slices.Contains(set.Factors, name) || set.Paths() && remembered
 	}
 	for _, g := range split(v.Trades, moving, v.Proxy.Split) {
 		t := trainer{learner: newLearner(v, g), states: &scenario.States{Count: set.Count}, fixed: v.Proxy.Points > 0}

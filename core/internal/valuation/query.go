@@ -70,7 +70,7 @@ func (l *learner) priceOutliers(ctx context.Context, states *scenario.States, kn
 	if rows == nil {
 		return nil
 	}
-	values, err := l.price(ctx, l.lots, states.Pick(rows, l.factors))
+	values, err := l.price(ctx, l.lots, states.Pick(rows, l.carried))
 	for i, value := range values {
 		known[rows[i]], predicted[rows[i]] = value, 0
 	}

@@ -14,7 +14,7 @@ import (
 // refine prices some rows, and learns from them if that helps. It returns the exact gaps there,
 // and the predicted ones in all the states.
 func (l *learner) refine(ctx context.Context, states *scenario.States, rows []int) (gaps, predicted []float64, err error) {
-	chosen := states.Pick(rows, l.factors)
+	chosen := states.Pick(rows, l.carried)
 	outputs, gaps, err := l.observe(ctx, chosen)
 	if err != nil {
 		return nil, nil, err

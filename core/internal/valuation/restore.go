@@ -86,7 +86,7 @@ func (t *trainer) restore(ctx context.Context) (err error) {
 		t.audit.rows = append(t.audit.rows, inside[(2*i+1)*len(inside)/(2*size)])
 	}
 	t.audit.weights = slices.Repeat([]float64{float64(len(inside)) / float64(size*t.states.Count)}, size)
-	if t.audit.outputs, t.audit.gaps, err = t.observe(ctx, t.states.Pick(t.audit.rows, t.factors)); err != nil {
+	if t.audit.outputs, t.audit.gaps, err = t.observe(ctx, t.states.Pick(t.audit.rows, t.carried)); err != nil {
 		return err
 	}
 	t.judge()
@@ -98,7 +98,7 @@ func (t *trainer) restore(ctx context.Context) (err error) {
 func (l *learner) mendOutliers(ctx context.Context, states *scenario.States, gaps []float64) (err error) {
 	rows, exact := l.outliers(states), l.ownGaps
 	if states.Set == nil || states.Key != l.own {
-		if exact, err = l.gap(ctx, l.lots, states.Pick(rows, l.factors)); err != nil {
+		if exact, err = l.gap(ctx, l.lots, states.Pick(rows, l.carried)); err != nil {
 			return err
 		}
 	}

@@ -160,6 +160,9 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 	}
 	slices.Sort(t.payments)
 	t.factors, t.payments = r.share(resolution.GetFactors()), slices.Compact(t.payments)
+	if state := resolution.GetState(); state != nil {
+		r.keepState(t, state)
+	}
 	for _, name := range t.factors {
 		if r.Market.Require(name) {
 			continue
@@ -169,6 +172,8 @@ func (r *Router) accept(t *Trade, resolution *wire.Resolution) {
 			lack = "a rate. It would ignore the base currency's curve and rate_vol, so say which flat rate it should use."
 		} else if kind.OfEquity() && r.Market.Knows(name) && !slices.Contains(r.Market.InUse(), equity) {
 			lack = equity + " in use. Only a portfolio that does not wait for a measure can put it there."
+		} else if memory, observed := factor.ParseMemory(name); observed && memory.Low < 0 && kind == factor.Observed {
+			lack = fmt.Sprintf("the level of %s %.4g years before as_of. A past level must be one of the trade's terms.", memory.Owner, -memory.Low)
 		} else if kind == factor.Vol && r.Market.Knows(equity) {
 			lack = "a vol for " + equity
 		}

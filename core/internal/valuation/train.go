@@ -45,7 +45,7 @@ func (t *trainer) runOrReuse(ctx context.Context, store *Store) (err error) {
 func (t *trainer) run(ctx context.Context) error {
 	defer func() { t.Revaluations = float64(t.spent.Pricings) / float64(t.Trades) }()
 	if len(t.inputs) == 0 {
-		value, err := t.price(ctx, t.lots, t.states.Pick([]int{0}, t.factors))
+		value, err := t.price(ctx, t.lots, t.states.Pick([]int{0}, t.carried))
 		t.Method, t.known = Constant, slices.Repeat(value, t.states.Count)
 		return err
 	}
@@ -175,7 +175,7 @@ func (t *trainer) add(ctx context.Context, points [][]float64) error {
 // at returns the states at some points. A factor that is no input may still be away from
 // today's level, equally in all the scenarios.
 func (t *trainer) at(points [][]float64) *scenario.States {
-	states := t.states.Pick(make([]int, len(points[0])), t.factors)
+	states := t.states.Pick(make([]int, len(points[0])), t.carried)
 	for d, name := range t.inputs {
 		states.Levels[name] = points[d]
 	}
@@ -213,7 +213,7 @@ func (t *trainer) fitAndAudit(ctx context.Context) (passed bool, err error) {
 		if more.rows, more.weights = t.plan.Audit(size, t.audit.rows); len(more.rows) == 0 {
 			break
 		}
-		if more.outputs, more.gaps, err = t.observe(ctx, t.states.Pick(more.rows, t.factors)); err != nil {
+		if more.outputs, more.gaps, err = t.observe(ctx, t.states.Pick(more.rows, t.carried)); err != nil {
 			return false, err
 		}
 		t.audit = t.audit.join(more)

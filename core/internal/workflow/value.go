@@ -82,7 +82,11 @@ func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 	case isObject(v) && (oneOrMap || f.GetCollection() == schema.Map):
 		object := map[string]any{}
 		for key, element := range v.Elements() {
-			admitted, ok := d.admit(&schema.Field{Type: f.GetKeyType()}, name+":", key.AsString(), at).(string)
+			keys := &schema.Field{Type: f.GetKeyType()}
+			if f.GetType() == schema.Numbers && key.AsString() != setting.All {
+				keys.Type = schema.Equity
+			}
+			admitted, ok := d.admit(keys, name+":", key.AsString(), at).(string)
 			if value := d.element(f, fmt.Sprintf("%s[%q]", name, key.AsString()), element, at); ok && value != nil {
 				object[admitted] = value
 			}

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/internal/stats"
@@ -189,22 +188,24 @@ func (f *future) correct(ctx context.Context, cva [][]float64) (bound float64, e
 	return bound, err
 }
 
-// inputs returns what CVA depends on at the horizon: the moving factors, and the hits of a few
-// barriers. Where there are several, the exposure says more than any, and stands in for the rest
+// inputs returns what CVA depends on at the horizon: the moving factors, and a few barriers' hits
+// and trades' state variables. Where there are several, the exposure says more than any, and stands in for the rest
 // of what the paths remember.
 func (f *future) inputs(ctx context.Context) (inputs sdk.Points, err error) {
-	const maxBarriers = 8
+	const maxStates = 8
 	info, err := f.Valuation.Info(ctx)
 	if f.WrongWay != nil {
 		info.Factors[sdk.Factor(f.WrongWay.Factor)] = 0
 	}
-	barriers, remembers := 0, false
+	states, remembers := 0, false
 	for _, name := range slices.Sorted(maps.Keys(info.Factors)) {
-		memory, remembered := factor.ParseMemory(string(name))
-		if remembers = remembers || remembered; memory.Kind == factor.Touched {
-			barriers++
+		memory, remembered := name.Memory()
+		isState := memory.Barrier || name.IsState()
+		remembers = remembers || remembered || isState
+		if isState {
+			states++
 		}
-		if err == nil && (slices.Contains(f.walk.Info.Factors, name) || memory.Kind == factor.Touched && barriers <= maxBarriers) {
+		if err == nil && (slices.Contains(f.walk.Info.Factors, name) || isState && states <= maxStates) {
 			var levels []float64
 			if levels, _, err = f.Scenarios.At(f.date).Levels(ctx, name); err == nil && slices.Min(levels) < slices.Max(levels) {
 				inputs = append(inputs, levels)

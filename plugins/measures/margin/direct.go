@@ -113,6 +113,9 @@ func (p *period) onlyFactor(ctx context.Context) (sdk.Factor, error) {
 		if factor.KindOf(string(f)) == factor.Touched {
 			return "", p.refuse("its value depends on whether a barrier was hit on the way")
 		}
+		if _, remembered := f.Memory(); f.IsState() || remembered && !f.IsFixing() {
+			return "", p.refuse("its value depends on its path")
+		}
 	}
 	moving := slices.DeleteFunc(slices.Clone(p.info.Factors), func(f sdk.Factor) bool { _, read := book.Factors[f]; return !read })
 	if err != nil {

@@ -4,11 +4,13 @@ A component is a dataclass that derives from Pricer, Surrogate or Measure, and i
 A plugin is an executable file named krigo-plugin-NAME that passes its components to serve().
 """
 
-from ._market import DISCOUNT, RATE, Currency, Equity, Market, States, Time
+from ._generator import Conditioning, Description, Generator, Plan, ScenarioMarket, Step, generator
+from ._market import DISCOUNT, RATE, Currency, Equity, Factor, Market, Memory, States, Time, observed
 from ._measure import Measure, Position, Report, ScenarioInfo, Scenarios, Valuation, Values, measure
 from ._pricer import Pricer, pricer
 from ._schema import Component, Field, Invalid
 from ._serve import serve
+from ._state import PathState, Stateful
 from ._surrogate import Limited, Model, Surrogate, UncertainModel, from_bytes, surrogate, to_bytes
 from ._wire import Array
 
@@ -16,4 +18,6 @@ __all__ = [
     "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Limited", "Market", "Measure",
     "Model", "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time",
     "UncertainModel", "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",
+    "Conditioning", "Description", "Factor", "Generator", "Memory", "PathState", "Plan", "ScenarioMarket", "Stateful", "Step",
+    "generator", "observed",
 ]

@@ -27,6 +27,32 @@ def _spelled(x: float) -> str:
     return f"{shortest.scaleb(-shortest.adjusted()):f}e{shortest.adjusted():+03d}"
 
 
+def observed(factor: str, time: float, until: float) -> str:
+    """Name a factor's level at a time, even between the dates of a path. States have it from then until the second time."""
+    return f"observed:{factor}@{_spelled(time)},{_spelled(until)}"
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What a path remembers under a column: a factor's level at a time, or for a barrier, whether it has reached low or high."""
+
+    column: str
+    factor: str
+    barrier: bool
+    time: float = 0.0
+    low: float = -math.inf
+    high: float = math.inf
+
+    @staticmethod
+    def named(column: str) -> "Memory":
+        kind, _, rest = column.partition(":")
+        owner, _, bounds = rest.rpartition("@")
+        low, high = map(float, bounds.split(","))
+        if kind == "touched":
+            return Memory(column, owner, barrier=True, low=low, high=high)
+        return Memory(column, f"rate:{owner}" if kind == "fixing" else owner, barrier=False, time=low)
+
+
 class Equity(str):
     """The name of an equity that the market has. Its properties name its factors."""
 
@@ -41,6 +67,11 @@ class Equity(str):
     @property
     def dividend(self) -> str:
         return f"dividend:{self}"
+
+    @property
+    def variance(self) -> str:
+        """Heston's, whose parameters are kappa:NAME, theta:NAME, xi:NAME and rho:NAME."""
+        return f"variance:{self}"
 
     def touched(self, below: float = -math.inf, above: float = math.inf) -> str:
         """Name the factor that is 1 once the spot has reached either level, and else 0."""
@@ -57,6 +88,22 @@ class Currency(str):
     @property
     def fx(self) -> str:
         return f"fx:{self}"
+
+    @property
+    def fx_vol(self) -> str:
+        return f"fx_vol:{self}"
+
+    @property
+    def mean_reversion(self) -> str:
+        return f"mean_reversion:{self}"
+
+    @property
+    def rate_vol(self) -> str:
+        return f"rate_vol:{self}"
+
+
+class Factor(str):
+    """The name of any factor that the market has, such as that of a factor block."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +143,7 @@ class States:
     count: int = 1
     time: float = 0.0  # in years from as_of; 0 for instant shocks
     moved: Mapping[str, Array] = field(default_factory=dict)
+    state_prefix: str = ""  # of the factors that are the variables of the trade in hand
 
     def __len__(self) -> int:
         return self.count
@@ -106,6 +154,10 @@ class States:
         if factor not in self.today.levels:
             raise LookupError(f'it read "{factor}", which is not among the factors that it declared')
         return np.full(self.count, self.today.levels[factor])
+
+    def state(self, variable: str) -> Array:
+        """Return a variable of the trade's PathState in each state."""
+        return self[self.state_prefix + variable]
 
     def until(self, t: Time) -> float:
         """Return the years from the states' time to t, which are negative if it has passed."""

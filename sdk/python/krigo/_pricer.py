@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar, get_type_hints
 
 import numpy as np
 
+from . import _state
 from ._market import RATE, Equity, Market, States, market_of
 from ._schema import Component, component, decode, describe, problems
 from ._wire import Array, Message, message, pack, unpack
@@ -79,6 +80,7 @@ def resolve(c: Component, request: Message, wanted: Callable[[], bool]) -> Messa
             resolution.declined = engine.decline(terms, market)
             resolution.factors.extend(sorted(set(engine.factors(terms))))
             resolution.payments.extend(engine.payments(terms))
+            _state.declare(resolution, engine, terms, _state.prefix_of(request.pricer, trade))
     return response
 
 
@@ -86,16 +88,41 @@ class InTrade(Exception):
     """Says which trade its cause came from."""
 
 
+def _states(request: Message) -> States:
+    given = request.states
+    return States(market_of(request.market), given.count, given.time, dict(zip(given.factors, map(unpack, given.levels))))
+
+
+def _with_state(states: States, engine: Any, request: Message, trade: Message) -> States:
+    """Return the states as one trade sees them."""
+    if not isinstance(engine, _state.Stateful):
+        return states
+    return dataclasses.replace(states, state_prefix=_state.prefix_of(request.pricer, trade))
+
+
+def update(c: Component, request: Message, wanted: Callable[[], bool]) -> Message:
+    engines, states, response = _configure(c, request), _states(request), message("UpdateResponse")()
+    for trade in request.trades:
+        engine = engines[trade.product]
+        try:
+            terms = decode(_terms_of(type(engine).price), trade.terms_json)
+            columns = _state.update(engine, terms, _with_state(states, engine, request, trade))
+            response.variables.extend(pack(column, len(states)) for column in columns)
+        except BaseException as cause:
+            raise InTrade(f'trade "{trade.id}"') from cause
+    return response
+
+
 def price(c: Component, request: Message, wanted: Callable[[], bool]) -> Message:
-    engines, given, response = _configure(c, request), request.states, message("PriceResponse")()
-    states = States(market_of(request.market), given.count, given.time, dict(zip(given.factors, map(unpack, given.levels))))
+    engines, states, response = _configure(c, request), _states(request), message("PriceResponse")()
     total = np.zeros(len(states))
     for trade in request.trades:
         if not wanted():
             break
         engine = engines[trade.product]
         try:
-            prices = pack(engine.price(decode(_terms_of(type(engine).price), trade.terms_json), states) if len(states) else [], len(states))
+            terms = decode(_terms_of(type(engine).price), trade.terms_json)
+            prices = pack(engine.price(terms, _with_state(states, engine, request, trade)) if len(states) else [], len(states))
         except BaseException as cause:
             raise InTrade(f'trade "{trade.id}"') from cause
         if request.by_trade:

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 
 import numpy as np
 
-from ._market import Currency, Equity, Time
+from ._market import Currency, Equity, Factor, Time
 from ._wire import Message, message
 
 OutputUnit = Literal["", "money", "share", "seconds"]
@@ -36,7 +36,7 @@ class Invalid(Exception):
 class Field:
     """What a type cannot say of a field, as in strike: Annotated[float, Field(above=0)].
 
-    A field may be a float, an int, a bool, a str, a Literal of strings, a date, a Time, an Equity or a Currency, a list or
+    A field may be a float, an int, a bool, a str, a Literal of strings, a date, a Time, an Equity, a Currency or a Factor, a list or
     a dict of those, or a dataclass, which is a block. Terms can be neither dicts nor blocks.
     A field with a default, or that may be None, is optional.
     Among a measure's outputs, a list of dataclasses is a table.
@@ -70,6 +70,7 @@ class Handle:
 
 _SCALARS: Mapping[Any, str] = {
     float: "number", int: "integer", bool: "bool", str: "text", datetime.date: "date", Time: "time", Equity: "equity", Currency: "currency",
+    Factor: "factor",
 }
 
 

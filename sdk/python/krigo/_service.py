@@ -13,7 +13,7 @@ from typing import Any
 
 import grpc
 
-from . import _measure, _pricer, _surrogate
+from . import _generator, _measure, _pricer, _surrogate
 from ._schema import Component, Invalid, decode, problems
 from ._wire import PACKAGE, Message, message
 
@@ -55,6 +55,8 @@ class Service:
         methods: dict[str, Callable[[Message, Any], Message]] = {
             "Describe": self.describe, "Validate": self.validate,
             "Resolve": partial(self.call, "pricer", _pricer.resolve), "Price": partial(self.call, "pricer", _pricer.price),
+            "Update": partial(self.call, "pricer", _pricer.update),
+            "Plan": partial(self.call, "scenarios", _generator.plan), "Generate": partial(self.call, "scenarios", _generator.generate),
             "Fit": partial(self.call, "surrogate", _surrogate.fit), "Predict": partial(self.call, "surrogate", _surrogate.predict),
             "Folds": partial(self.call, "surrogate", _surrogate.folds),
         }

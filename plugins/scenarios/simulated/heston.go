@@ -1,4 +1,4 @@
-package paths
+package simulated
 
 import (
 	"math"
@@ -6,22 +6,24 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// Heston is the law of an equity's variance.
-type Heston struct{ Kappa, Theta, Xi, Rho float64 }
+// heston is the dynamics of an equity's variance: dv = κ(θ − v)·dt + ξ√v·dW, where W has the correlation ρ with the spot.
+type heston struct{ kappa, theta, xi, rho float64 }
 
 // maxHestonStep keeps the scheme's bias below the sampling error of any practical run.
 const maxHestonStep = 1.0 / 32
 
-// hestonStep is Andersen's quadratic-exponential scheme, with his martingale correction.
+// hestonStep is Andersen's quadratic-exponential scheme, with his martingale correction ("Simple and
+// efficient simulation of the Heston stochastic volatility model", 2008). It matches the next variance's mean m and
+// variance s² by a squared normal while ψ = s²/m² ≤ 1.5, and else by a mass at 0 with an exponential tail.
 type hestonStep struct {
-	Heston
+	heston
 	dt, decay, annuity float64
 }
 
-func (h Heston) over(dt float64) hestonStep {
-	s := hestonStep{h, dt, math.Exp(-h.Kappa * dt), dt}
-	if h.Kappa > 0 {
-		s.annuity = -math.Expm1(-h.Kappa*dt) / h.Kappa
+func (h heston) over(dt float64) hestonStep {
+	s := hestonStep{h, dt, math.Exp(-h.kappa * dt), dt}
+	if h.kappa > 0 {
+		s.annuity = -math.Expm1(-h.kappa*dt) / h.kappa
 	}
 	return s
 }
@@ -29,16 +31,16 @@ func (h Heston) over(dt float64) hestonStep {
 // advance returns the next variance, the log return beyond the carry, and the integrated
 // variance. The normal z is the spot's, correlated with the rest of the market; own is not.
 func (s hestonStep) advance(v, z, own float64) (next, logReturn, integrated float64) {
-	mean := s.Theta + (v-s.Theta)*s.decay
-	spread := s.Xi * s.Xi * s.annuity * (v*s.decay + s.Theta*s.Kappa*s.annuity/2)
+	mean := s.theta + (v-s.theta)*s.decay
+	spread := s.xi * s.xi * s.annuity * (v*s.decay + s.theta*s.kappa*s.annuity/2)
 	psi := spread / (mean * mean)
 	if !(psi > 1e-12) { // the variance is as good as certain
 		integrated = (v + mean) / 2 * s.dt
 		return mean, math.Sqrt(integrated)*z - integrated/2, integrated
 	}
-	apart := math.Sqrt(1 - s.Rho*s.Rho)
-	zVariance, zSpot := s.Rho*z+apart*own, apart*z-s.Rho*own
-	slope := s.dt/2*(s.Kappa*s.Rho/s.Xi-0.5) + s.Rho/s.Xi // of the log return on the next variance
+	apart := math.Sqrt(1 - s.rho*s.rho)
+	zVariance, zSpot := s.rho*z+apart*own, apart*z-s.rho*own
+	slope := s.dt/2*(s.kappa*s.rho/s.xi-0.5) + s.rho/s.xi // of the log return on the next variance
 	tilt := slope + s.dt/4*apart*apart
 
 	var logMoment float64 // ln E[exp(tilt·next)]

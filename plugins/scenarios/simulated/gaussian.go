@@ -1,4 +1,4 @@
-package paths
+package simulated
 
 import (
 	"math"
@@ -7,13 +7,14 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/krigo-risk/krigo/internal/random"
+	"github.com/krigo-risk/krigo/sdk"
 )
 
 // shock is a Gaussian increment over a step: ∫ weight(u)·dW(u) from the step's start to end,
 // where W is the Brownian motion of a factor. Rates, their integrals, FX, spots and fixings are
-// all of this form, so their joint law is known for a step of any length.
+// all of this form, so their joint distribution is known for a step of any length.
 type shock struct {
-	driver string
+	driver sdk.Factor
 	end    float64
 	weight func(u float64) float64
 	stream random.Stream
@@ -31,8 +32,8 @@ func integrate(f func(float64) float64, from, to float64) (sum float64) {
 
 // loadings returns the lower triangular L that turns independent normals into the shocks. A
 // shock that the earlier ones determine gets no normal of its own. So a row depends on no later
-// one, and fixings, which come last, leave the rest of a path as it would be without them.
-func loadings(shocks []shock, start float64, correlation func(a, b string) float64) blas64.General {
+// one, and observations, which come last, leave the rest of a path as it would be without them.
+func loadings(shocks []shock, start float64, correlation func(a, b sdk.Factor) float64) blas64.General {
 	n := len(shocks)
 	l := blas64.General{Rows: n, Cols: n, Stride: max(n, 1), Data: make([]float64, n*n)}
 	for i, a := range shocks {
