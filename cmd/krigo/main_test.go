@@ -33,6 +33,7 @@ func runScripts(t *testing.T, files []string, env ...string) {
 	usual := []string{
 		"KRIGO_PLUGIN_PATH=" + bin, "BIN=" + bin, "ROOT=" + root, "GORACE=atexit_sleep_ms=0",
 		"DESK=" + build(t, "./internal/plugintest/krigo-plugin-desk"),
+		"EXAMPLES=" + build(t, "./examples/plugins/krigo-plugin-c..."), // cds and cliquet
 		"ROGUES=" + build(t, "./internal/plugintest/krigo-plugin-rogue"),
 	}
 	env = append(usual, env...)
