@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,6 +23,9 @@ type Scope struct {
 	// Lenient is set when the market could not be read, so that its fault is reported
 	// once, and not again for every value that refers to it.
 	Lenient bool
+
+	// DatedBy names the block whose as_of counts, if that is not the market.
+	DatedBy string
 }
 
 // Knows reports whether a name is that of a factor, in use or not.
@@ -114,12 +118,12 @@ func (s Scope) admitDate(f *Field, date time.Time) (any, error) {
 	case s.AsOf.IsZero() && s.Lenient:
 		return map[string]any{"years": 0.0}, nil
 	case s.AsOf.IsZero():
-		return nil, errors.New("is a date, so the market needs an as_of to count from")
+		return nil, fmt.Errorf("is a date, so %s needs an as_of to count from", cmp.Or(s.DatedBy, "the market"))
 	}
 	years := float64(date.Unix()-s.AsOf.Unix()) / (365 * 24 * 60 * 60)
 	if err := admitNumber(f, years); err != nil {
 		if years < 0 {
-			return nil, fmt.Errorf("is before the market's as_of, %s", s.AsOf.Format(time.DateOnly))
+			return nil, fmt.Errorf("is before %s's as_of, %s", cmp.Or(s.DatedBy, "the market"), s.AsOf.Format(time.DateOnly))
 		}
 		return nil, fmt.Errorf("is %.4g years away, and %w", years, err)
 	}

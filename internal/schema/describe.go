@@ -90,7 +90,9 @@ func (c Codec) describe(m member) (*Field, error) {
 		case "headline":
 			f.Headline = true
 		case "table":
-			f.Type, f.Collection = Table, ""
+			if f.GetType() != OpenTable {
+				f.Type, f.Collection = Table, ""
+			}
 		case "label": // read by the enclosing block
 		default:
 			return nil, fmt.Errorf("unknown option %q", option)
@@ -112,7 +114,7 @@ func (c Codec) describe(m member) (*Field, error) {
 }
 
 func tagJSON(f *Field, text string) []byte {
-	if f.GetType() == Text && f.GetCollection() == "" {
+	if f.GetType() == Text && f.GetCollection() == "" || f.GetType() == Path {
 		quoted, _ := json.Marshal(text)
 		return quoted
 	}

@@ -19,7 +19,7 @@ func extract(v reflect.Value) (_ any, err error) {
 		if x := v.Float(); math.IsNaN(x) || math.IsInf(x, 0) {
 			return nil, fmt.Errorf("%v is not a finite number", x)
 		}
-	case reflect.Pointer:
+	case reflect.Pointer, reflect.Interface:
 		if v.IsNil() {
 			return nil, nil
 		}

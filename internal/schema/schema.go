@@ -34,6 +34,10 @@ const (
 	Surrogate = "surrogate"
 	Block     = "block"
 	Table     = "table"
+
+	// These are for data sources alone.
+	Path      = "path"       // of a file that the plugin reads itself
+	OpenTable = "open_table" // a table whose columns are not declared
 )
 
 // The collections.
@@ -44,7 +48,10 @@ const (
 
 var fieldName = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)*$`)
 
-var pluginTypes = []string{Number, Integer, Bool, Text, Date, Time, Equity, Currency, Factor, History, Valuation, Scenarios, Surrogate, Block, Table}
+var pluginTypes = []string{
+	Number, Integer, Bool, Text, Date, Time, Equity, Currency, Factor, History,
+	Valuation, Scenarios, Surrogate, Block, Table, Path, OpenTable,
+}
 
 // Find returns the field of the given name, or nil.
 func Find(fields []*Field, name string) *Field {
@@ -118,7 +125,7 @@ func verifyTerms(terms []*Field) error {
 
 // VerifyComponent checks all the schemas of a component.
 func VerifyComponent(c *wire.Component) error {
-	err := errors.Join(Verify(c.GetSettings()), Verify(c.GetOutputs()))
+	err := errors.Join(Verify(c.GetSettings()), Verify(c.GetOutputs()), verifyDataTypes(c))
 	for _, product := range c.GetProducts() {
 		err = errors.Join(err, Verify(product.GetTerms()), verifyTerms(product.GetTerms()))
 	}
@@ -133,7 +140,7 @@ func VerifyComponent(c *wire.Component) error {
 	return err
 }
 
-// VerifyCharts checks that charts draw only columns that are among a measure's outputs.
+// VerifyCharts checks that charts draw only columns that are among a component's outputs.
 func VerifyCharts(outputs []*Field, charts []*wire.Chart) error {
 	for _, chart := range charts {
 		for _, column := range slices.Concat([]string{chart.GetX()}, chart.GetY(), chart.GetDots(), chart.GetBand()) {

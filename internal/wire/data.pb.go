@@ -21,9 +21,19 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A data source is always called on the host's own machine. Besides the types that schema.proto
+// lists, its fields may have these, shown with their form in JSON:
+//
+//	path        {"path": "/desk/trades.db", "sha256": "…"}; a setting, for a file that it reads itself
+//	open_table  {"columns": ["id", "strike"], "rows": [["a", 100], ["b", null]]}; a table whose columns
+//	            are not declared. A cell is null, a number, a bool, a string, or a list of the last three.
+//
+// It has the ability cacheable if its answer depends on nothing but its settings and those files.
 type ReadRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Data          *Instance              `protobuf:"bytes,1,opt,name=data,proto3" json:"data,omitempty"`
+	Cacheable     bool                   `protobuf:"varint,2,opt,name=cacheable,proto3" json:"cacheable,omitempty"`                                                                  // the host may keep the answer
+	Files         map[string]string      `protobuf:"bytes,3,rep,name=files,proto3" json:"files,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"` // the SHA-256 of each file among the settings, by its path
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -65,8 +75,26 @@ func (x *ReadRequest) GetData() *Instance {
 	return nil
 }
 
+func (x *ReadRequest) GetCacheable() bool {
+	if x != nil {
+		return x.Cacheable
+	}
+	return false
+}
+
+func (x *ReadRequest) GetFiles() map[string]string {
+	if x != nil {
+		return x.Files
+	}
+	return nil
+}
+
 type ReadResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
+	OutputsJson   []byte                 `protobuf:"bytes,1,opt,name=outputs_json,json=outputsJson,proto3" json:"outputs_json,omitempty"` // its values and tables, as its `outputs` describe them
+	Charts        []*Chart               `protobuf:"bytes,2,rep,name=charts,proto3" json:"charts,omitempty"`
+	Warnings      []string               `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Problems      []*Problem             `protobuf:"bytes,4,rep,name=problems,proto3" json:"problems,omitempty"` // with the user's input. If there are any, the rest is ignored.
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -101,14 +129,52 @@ func (*ReadResponse) Descriptor() ([]byte, []int) {
 	return file_krigo_plugin_v1_data_proto_rawDescGZIP(), []int{1}
 }
 
+func (x *ReadResponse) GetOutputsJson() []byte {
+	if x != nil {
+		return x.OutputsJson
+	}
+	return nil
+}
+
+func (x *ReadResponse) GetCharts() []*Chart {
+	if x != nil {
+		return x.Charts
+	}
+	return nil
+}
+
+func (x *ReadResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *ReadResponse) GetProblems() []*Problem {
+	if x != nil {
+		return x.Problems
+	}
+	return nil
+}
+
 var File_krigo_plugin_v1_data_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_data_proto_rawDesc = "" +
 	"\n" +
-	"\x1akrigo/plugin/v1/data.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/schema.proto\"<\n" +
+	"\x1akrigo/plugin/v1/data.proto\x12\x0fkrigo.plugin.v1\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/schema.proto\"\xd3\x01\n" +
 	"\vReadRequest\x12-\n" +
-	"\x04data\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\x04data\"\x0e\n" +
-	"\fReadResponseB\xae\x01\n" +
+	"\x04data\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceR\x04data\x12\x1c\n" +
+	"\tcacheable\x18\x02 \x01(\bR\tcacheable\x12=\n" +
+	"\x05files\x18\x03 \x03(\v2'.krigo.plugin.v1.ReadRequest.FilesEntryR\x05files\x1a8\n" +
+	"\n" +
+	"FilesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xb3\x01\n" +
+	"\fReadResponse\x12!\n" +
+	"\foutputs_json\x18\x01 \x01(\fR\voutputsJson\x12.\n" +
+	"\x06charts\x18\x02 \x03(\v2\x16.krigo.plugin.v1.ChartR\x06charts\x12\x1a\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\x124\n" +
+	"\bproblems\x18\x04 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblemsB\xae\x01\n" +
 	"\x13com.krigo.plugin.v1B\tDataProtoP\x01Z.github.com/krigo-risk/krigo/internal/wire;wire\xa2\x02\x03KPX\xaa\x02\x0fKrigo.Plugin.V1\xca\x02\x0fKrigo\\Plugin\\V1\xe2\x02\x1bKrigo\\Plugin\\V1\\GPBMetadata\xea\x02\x11Krigo::Plugin::V1b\x06proto3"
 
 var (
@@ -123,19 +189,25 @@ func file_krigo_plugin_v1_data_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_data_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_data_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_krigo_plugin_v1_data_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_krigo_plugin_v1_data_proto_goTypes = []any{
 	(*ReadRequest)(nil),  // 0: krigo.plugin.v1.ReadRequest
 	(*ReadResponse)(nil), // 1: krigo.plugin.v1.ReadResponse
-	(*Instance)(nil),     // 2: krigo.plugin.v1.Instance
+	nil,                  // 2: krigo.plugin.v1.ReadRequest.FilesEntry
+	(*Instance)(nil),     // 3: krigo.plugin.v1.Instance
+	(*Chart)(nil),        // 4: krigo.plugin.v1.Chart
+	(*Problem)(nil),      // 5: krigo.plugin.v1.Problem
 }
 var file_krigo_plugin_v1_data_proto_depIdxs = []int32{
-	2, // 0: krigo.plugin.v1.ReadRequest.data:type_name -> krigo.plugin.v1.Instance
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	3, // 0: krigo.plugin.v1.ReadRequest.data:type_name -> krigo.plugin.v1.Instance
+	2, // 1: krigo.plugin.v1.ReadRequest.files:type_name -> krigo.plugin.v1.ReadRequest.FilesEntry
+	4, // 2: krigo.plugin.v1.ReadResponse.charts:type_name -> krigo.plugin.v1.Chart
+	5, // 3: krigo.plugin.v1.ReadResponse.problems:type_name -> krigo.plugin.v1.Problem
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_data_proto_init() }
@@ -143,6 +215,7 @@ func file_krigo_plugin_v1_data_proto_init() {
 	if File_krigo_plugin_v1_data_proto != nil {
 		return
 	}
+	file_krigo_plugin_v1_measure_proto_init()
 	file_krigo_plugin_v1_schema_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -150,7 +223,7 @@ func file_krigo_plugin_v1_data_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_data_proto_rawDesc), len(file_krigo_plugin_v1_data_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
