@@ -19,6 +19,11 @@ type Info struct {
 	// SingleThreaded is for a pricer or a surrogate that cannot take two calls at once. The
 	// host then runs a copy of the program for each core.
 	SingleThreaded bool
+
+	// Cacheable is for a data source whose answer depends on nothing but its settings and the files
+	// among them. The host may then reuse an answer. One that reads a database, a service or the
+	// clock must leave it unset, and is read in every run.
+	Cacheable bool
 }
 
 // Component is a data source, a scenario generator, a pricer, a surrogate or a measure, ready to be served.
@@ -30,7 +35,7 @@ type Component struct {
 	validate  func(settings []byte) error
 	products  map[string]Product
 	fitter    fitter
-	source    any // of the kind data
+	source    dataReader
 	generator generator
 	compute   computer
 }
@@ -80,6 +85,8 @@ func codec(s *session) schema.Codec {
 		reflect.TypeFor[Equity]():    {Type: schema.Equity},
 		reflect.TypeFor[Currency]():  {Type: schema.Currency},
 		reflect.TypeFor[Factor]():    {Type: schema.Factor},
+		reflect.TypeFor[File]():      {Type: schema.Path},
+		reflect.TypeFor[Table]():     {Type: schema.OpenTable},
 		reflect.TypeFor[History]():   {Type: schema.History, Make: makeHistory},
 		reflect.TypeFor[Time]():      {Type: schema.Time, Make: makeTime},
 		reflect.TypeFor[Valuation](): {Type: schema.Valuation, Make: func(v any) any { return Valuation{handle: handle(v)} }},

@@ -1,10 +1,11 @@
-// Package sdk is for writing Krigo plugins: programs that serve pricers, surrogates and
-// measures to the host. The bundled plugins use nothing else to reach it.
+// Package sdk is for writing Krigo plugins: programs that serve data sources, pricers, surrogates
+// and measures to the host. The bundled plugins use nothing else to reach it.
 //
 // A plugin's main function passes its components to [Serve]. Each is made from an ordinary
-// struct by [NewPricer], [NewSurrogate] or [NewMeasure]. For every use, the SDK copies that
+// struct by [NewData], [NewPricer], [NewSurrogate] or [NewMeasure]. For every use, the SDK copies that
 // struct and fills its tagged fields with the settings in the workflow. Methods are called
-// concurrently, and must give the same answer whenever they are given the same input.
+// concurrently, and must give the same answer whenever they are given the same input. Only a
+// data source that is not cacheable may answer differently.
 //
 // # Schemas
 //
@@ -40,4 +41,7 @@
 // Among a measure's outputs, a slice of structs tagged `krigo:"name,table"` is a table and all
 // else is a value. The option detail keeps a table out of the terminal's summary, headline puts a
 // value or a column at the top of the report, and `unit:"money"`, "share" or "seconds" says how to show a number.
+//
+// A data source's outputs are described as a measure's are. It alone may also have a [File] among its
+// settings, and a [Table], whose columns are not declared, among its settings or its outputs.
 package sdk

@@ -4,6 +4,8 @@ A component is a dataclass that derives from Pricer, Surrogate or Measure, and i
 A plugin is an executable file named krigo-plugin-NAME that passes its components to serve().
 """
 
+from ._data import DataSource, data
+from ._inputs import File, History, Series, Table
 from ._market import DISCOUNT, RATE, Currency, Equity, Market, States, Time
 from ._measure import Measure, Position, Report, ScenarioInfo, Scenarios, Valuation, Values, measure
 from ._pricer import Pricer, pricer
@@ -17,3 +19,4 @@ __all__ = [
     "Model", "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time",
     "UncertainModel", "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",
 ]
+__all__ += ["DataSource", "File", "History", "Series", "Table", "data"]

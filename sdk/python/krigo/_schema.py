@@ -4,13 +4,14 @@ import dataclasses
 import datetime
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from ._inputs import File, History, Table, make_file, make_history, make_table
 from ._market import Currency, Equity, Time
 from ._wire import Message, message
 
@@ -39,7 +40,8 @@ class Field:
     A field may be a float, an int, a bool, a str, a Literal of strings, a date, a Time, an Equity or a Currency, a list or
     a dict of those, or a dataclass, which is a block. Terms can be neither dicts nor blocks.
     A field with a default, or that may be None, is optional.
-    Among a measure's outputs, a list of dataclasses is a table.
+    Among the outputs of a measure or a data source, a list of dataclasses is a table.
+    A setting may also be a History and, for a data source, a File or a Table. A data source may return a Table too.
     """
 
     doc: str = ""
@@ -58,7 +60,7 @@ class Field:
 
 @dataclasses.dataclass(frozen=True)
 class Component:
-    """A pricer, a surrogate or a measure, ready to be served."""
+    """A data source, a pricer, a surrogate or a measure, ready to be served."""
 
     description: Message
     classes: tuple[type, ...]
@@ -71,6 +73,12 @@ class Handle:
 _SCALARS: Mapping[Any, str] = {
     float: "number", int: "integer", bool: "bool", str: "text", datetime.date: "date", Time: "time", Equity: "equity", Currency: "currency",
 }
+
+
+_FROM_FILES: Mapping[Any, tuple[str, Callable[[Any], Any]]] = {
+    File: ("path", make_file), Table: ("open_table", make_table), History: ("history", make_history),
+}
+"""The type in a schema of each setting that comes from files, and how to make it from JSON."""
 
 
 @dataclasses.dataclass
@@ -122,6 +130,8 @@ def describe(cls: type, outputs: bool = False) -> Iterator[Message]:
         )
         if m.kind in _SCALARS:
             described.type = _SCALARS[m.kind]
+        elif m.kind in _FROM_FILES:
+            described.type = _FROM_FILES[m.kind][0]
         elif isinstance(m.kind, type) and issubclass(m.kind, Handle):
             described.type = m.kind.__name__.lower()
         elif dataclasses.is_dataclass(m.kind):
@@ -153,6 +163,8 @@ def decode(cls: type, data: bytes, ask: Callable[..., Message] | None = None) ->
             return datetime.date.fromisoformat(value)
         if kind in _SCALARS:
             return kind(value)
+        if kind in _FROM_FILES:
+            return _FROM_FILES[kind][1](value)
         if issubclass(kind, Handle):
             return kind(ask, value)
         return kind(**{m.name: member(m, value.get(m.name)) for m in _members(kind)})
@@ -169,7 +181,22 @@ def decode(cls: type, data: bytes, ask: Callable[..., Message] | None = None) ->
     return element(cls, json.loads(data))
 
 
+def _plain_row(columns: Sequence[str], row: Sequence[Any], number: int) -> list[Any]:
+    """Return the cells of a Table's row. Most are plain already, and a table may have millions."""
+    if len(row) != len(columns):
+        raise ValueError(f"row {number} has {len(row)} cells for {len(columns)} columns")
+    cells = list(row)
+    for i, cell in enumerate(cells):
+        kind = type(cell)
+        if not (kind is str or cell is None or kind is int or kind is float and math.isfinite(cell)):
+            cells[i] = _plain(cell, f"row {number}: {columns[i]}")
+    return cells
+
+
 def _plain(value: Any, name: str) -> Any:
+    if isinstance(value, Table):
+        columns = list(value.columns)
+        return {"columns": columns, "rows": [_plain_row(columns, row, i + 1) for i, row in enumerate(value.rows)]}
     if dataclasses.is_dataclass(value):
         value = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
     if isinstance(value, (np.generic, np.ndarray)):

@@ -13,7 +13,7 @@ from typing import Any
 
 import grpc
 
-from . import _measure, _pricer, _surrogate
+from . import _data, _measure, _pricer, _surrogate
 from ._schema import Component, Invalid, decode, problems
 from ._wire import PACKAGE, Message, message
 
@@ -54,6 +54,7 @@ class Service:
     def handler(self) -> Any:
         methods: dict[str, Callable[[Message, Any], Message]] = {
             "Describe": self.describe, "Validate": self.validate,
+            "Read": partial(self.call, "data", _data.read),
             "Resolve": partial(self.call, "pricer", _pricer.resolve), "Price": partial(self.call, "pricer", _pricer.price),
             "Fit": partial(self.call, "surrogate", _surrogate.fit), "Predict": partial(self.call, "surrogate", _surrogate.predict),
             "Folds": partial(self.call, "surrogate", _surrogate.folds),
