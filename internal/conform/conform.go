@@ -99,6 +99,8 @@ type subject struct {
 func (s subject) suites() iter.Seq2[string, []test] {
 	return func(yield func(string, []test) bool) {
 		switch s.GetKind() {
+		case wire.Data:
+			yield("", (&dataSource{subject: s}).tests())
 		case wire.Surrogate:
 			yield("", (&surrogate{subject: s}).tests())
 		case wire.Measure:

@@ -19,8 +19,8 @@ func exampleObject(fields []*schema.Field) map[string]any {
 	for _, f := range fields {
 		var value any
 		switch {
-		case json.Unmarshal(f.GetExampleJson(), &value) == nil:
-		case f.GetOptional() && f.GetType() != schema.Valuation || len(f.GetDefaultJson()) > 0:
+		case f.GetType() != schema.Path && json.Unmarshal(f.GetExampleJson(), &value) == nil:
+		case mayOmit(f):
 			value = schema.Default(f)
 		case f.GetCollection() == schema.Map:
 			value = map[string]any{"A": guess(f)}
@@ -36,6 +36,14 @@ func exampleObject(fields []*schema.Field) map[string]any {
 		}
 	}
 	return object
+}
+
+// mayOmit reports whether a field is best left at its default. A file with an example is not.
+func mayOmit(f *schema.Field) bool {
+	if f.GetType() == schema.Path && len(f.GetExampleJson()) > 0 {
+		return false
+	}
+	return f.GetOptional() && f.GetType() != schema.Valuation || len(f.GetDefaultJson()) > 0
 }
 
 func guess(f *schema.Field) any {
@@ -60,6 +68,10 @@ func guess(f *schema.Field) any {
 		return "A"
 	case schema.Block, schema.Table:
 		return exampleObject(f.GetFields())
+	case schema.Path:
+		return exampleFile(f)
+	case schema.OpenTable:
+		return schema.Grid{Columns: []string{"name", "level"}, Rows: [][]any{{"A", spot}}}
 	case schema.History:
 		return map[string]any{}
 	}
