@@ -93,7 +93,9 @@ func Load(c Config, complete bool, products Products, reader table.Reader) (trad
 	}
 	if complete {
 		for _, record := range slices.Concat(c.Table, c.Trades) {
-			trades = append(trades, l.read(table.FromRecord(record, "id", shape, c.Format).Table())...)
+			if t := reader.With(c.Format).ReadRecord(record, "id", shape); t != nil {
+				trades = append(trades, l.read(t)...)
+			}
 		}
 	}
 	if complete && !failed() {

@@ -15,6 +15,10 @@ const Where = "$at"
 type File struct {
 	Path string
 	At   diag.Place
+
+	// Grid is set if the workflow gave a table in place of a file, such as a data block's. Path is then
+	// only its name in messages. The table reader takes either.
+	Grid *schema.Grid
 }
 
 // NumberOrFile is one or the other.
@@ -58,6 +62,9 @@ type Record struct {
 	Label string
 	Cells map[string]string
 	At    diag.Block
+
+	// Table is set, and nothing else, if the record stands for all the rows of a data block's table.
+	Table *File
 }
 
 // Records is a list of objects, as one setting.

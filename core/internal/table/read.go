@@ -88,6 +88,9 @@ func trim(cell string) string {
 // Read returns the table in a file, or nil if it has reported why there is none. The path of a
 // workbook may end in #SHEET.
 func (r Reader) Read(file setting.File, shape Shape) *Table {
+	if file.Grid != nil {
+		return r.readGrid(file, shape)
+	}
 	path, name := file.Path, ""
 	if before, after, found := strings.Cut(path, ".xlsx#"); found {
 		if _, err := os.Stat(path); err != nil {
@@ -101,6 +104,15 @@ func (r Reader) Read(file setting.File, shape Shape) *Table {
 	}
 	r.Format.Sheet = cmp.Or(name, r.Format.Sheet)
 	return r.parse(setting.File{Path: path, At: file.At}, data, shape)
+}
+
+// ReadRecord returns the table that a record stands for, or one of the record alone, with its label in
+// the named column. It returns nil if it has reported why there is none.
+func (r Reader) ReadRecord(written setting.Record, labelColumn string, shape Shape) *Table {
+	if written.Table != nil {
+		return r.Read(*written.Table, shape)
+	}
+	return FromRecord(written, labelColumn, shape, r.Format).Table()
 }
 
 func (r Reader) parse(file setting.File, data []byte, shape Shape) (t *Table) {
