@@ -117,6 +117,9 @@ func (d *decoder) block(b nested, fields []*schema.Field, label string) map[stri
 			if value.IsNull() {
 				continue
 			}
+			if !takesTable(f) {
+				value = open(value)
+			}
 			value = d.withinLimit(name, value, attribute.Expr.Range())
 			values[name] = d.value(f, value, attribute.Expr.Range())
 			at.Settings[name] = d.place(attribute.Expr.Range())
@@ -213,10 +216,7 @@ func (d *decoder) dynamic(block *hclsyntax.Block, labels int, context *hcl.EvalC
 		d.errorf(block.DefRange(), "dynamic %q needs for_each, one content block and %d labels", name, labels)
 		return nil
 	}
-	iterator := name
-	if settings["iterator"] != nil {
-		iterator = hcl.ExprAsKeyword(settings["iterator"].Expr)
-	}
+	iterator := iteratorOf(block)
 	collection, ok := d.collection(settings["for_each"].Expr, context)
 	if !ok {
 		d.sawUnknown = true

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -51,6 +52,21 @@ func (in *Instance) Take(name string) (text string) {
 		}
 	}
 	return text
+}
+
+// Date returns the date in one of the instance's settings, or the zero time. Decode reports what is wrong with it.
+func (in Instance) Date(name string) time.Time {
+	attribute := in.body.Attributes[name]
+	if attribute == nil {
+		return time.Time{}
+	}
+	value, _ := in.workflow.value(attribute.Expr, in.context)
+	if !value.IsKnown() {
+		return time.Time{}
+	}
+	text, _ := plainText(value)
+	date, _ := time.Parse(time.DateOnly, text)
+	return date
 }
 
 func without(body *hclsyntax.Body, setting string) *hclsyntax.Body {
@@ -146,7 +162,7 @@ func (w *Workflow) items(expr hclsyntax.Expression, context *hcl.EvalContext) (i
 }
 
 func (w *Workflow) collection(expr hclsyntax.Expression, context *hcl.EvalContext) (_ cty.Value, known bool) {
-	collection := w.eval(expr, context)
+	collection := open(w.eval(expr, context))
 	switch {
 	case !collection.IsKnown():
 		return collection, false

@@ -259,6 +259,9 @@ const maxProduct = 1_000_000
 
 // length, unlike cty's own, takes strings and objects too.
 var length = Unary(cty.DynamicPseudoType, cty.Number, func(v cty.Value) (cty.Value, error) {
+	if t := asTable(v); t != nil {
+		return cty.NumberIntVal(int64(len(t.grid.Rows))), nil
+	}
 	switch {
 	case v.Type() == cty.String:
 		return stdlib.Strlen(v)

@@ -12,7 +12,7 @@ import (
 )
 
 // referable are the kinds that an expression may name.
-var referable = []string{Variable, Local, Portfolio, Pricer, Surrogate, Scenarios, Valuation, Measure}
+var referable = []string{Variable, Local, Data, Portfolio, Pricer, Surrogate, Scenarios, Valuation, Measure}
 
 // BeforePlugins reports whether a node can be evaluated before any plugin has started.
 func (n *Node) BeforePlugins() bool { return n.Kind == Variable || n.Kind == Local || n.Kind == Plugin }
@@ -23,9 +23,9 @@ func (w *Workflow) order() {
 		switch n.Kind {
 		case Variable:
 		case Local:
-			w.link(n, n.expr)
+			w.link(n, n.expr, false)
 		default:
-			w.linkBody(n, n.body)
+			w.linkBody(n, n.body, false)
 		}
 	}
 	declared := w.Nodes
@@ -44,7 +44,7 @@ func (w *Workflow) order() {
 		if n.Kind == Plugin && slices.ContainsFunc(w.Nodes[:i], func(n *Node) bool { return !n.BeforePlugins() }) {
 			w.diags.Errorf(n.At, "a plugin block may refer only to variables and locals")
 		}
-		if !slices.Contains([]string{Variable, Local, Plugin, Portfolio, Market}, n.Kind) {
+		if !slices.Contains([]string{Variable, Local, Plugin, Data, Portfolio, Market}, n.Kind) {
 			w.diags.Errorf(n.At, "the market, or a portfolio, refers to %s, which itself needs the market", n.Address())
 		}
 	}
@@ -87,20 +87,36 @@ func (w *Workflow) closesCycle(path []*Node, next *Node) bool {
 	return true
 }
 
-func (w *Workflow) linkBody(n *Node, body *hclsyntax.Body) {
+// linkBody finds what a body refers to. Within a dynamic block whose iterator is named data, that
+// name is hidden, and stands for the iterator.
+func (w *Workflow) linkBody(n *Node, body *hclsyntax.Body, dataHidden bool) {
 	for _, attribute := range attributes(body) {
-		w.link(n, attribute.Expr)
+		w.link(n, attribute.Expr, dataHidden)
 	}
 	for _, block := range body.Blocks {
-		w.linkBody(n, block.Body)
+		w.linkBody(n, block.Body, dataHidden || iteratorOf(block) == Data)
 	}
 }
 
-func (w *Workflow) link(n *Node, expr hclsyntax.Expression) {
+// iteratorOf returns the name of a dynamic block's iterator, and "" for any other block.
+func iteratorOf(block *hclsyntax.Block) string {
+	if block.Type != "dynamic" || len(block.Labels) != 1 {
+		return ""
+	}
+	if iterator := block.Body.Attributes["iterator"]; iterator != nil {
+		return hcl.ExprAsKeyword(iterator.Expr)
+	}
+	return block.Labels[0]
+}
+
+func (w *Workflow) link(n *Node, expr hclsyntax.Expression, dataHidden bool) {
 	for _, reference := range expr.Variables() {
 		kind, name := reference.RootName(), stepName(reference, 1)
 		if !slices.Contains(referable, kind) {
 			continue // each, an iterator, or a slip that evaluation will find
+		}
+		if kind == Data && dataHidden && slices.Contains([]string{"", "key", "value"}, name) {
+			continue
 		}
 		need := w.byAddress[kind+"."+name]
 		switch {

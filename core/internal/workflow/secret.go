@@ -23,7 +23,7 @@ func (w *Workflow) secretIn(expr hcl.Expression) *Node {
 func (w *Workflow) confineSecrets() {
 	var confine func(n *Node, body *hclsyntax.Body)
 	confine = func(n *Node, body *hclsyntax.Body) {
-		toPlugin := slices.Contains([]string{Plugin, Pricer, Surrogate, Measure}, n.Kind)
+		toPlugin := slices.Contains([]string{Plugin, Data, Pricer, Surrogate, Measure}, n.Kind)
 		for _, a := range attributes(body) {
 			if secret := w.secretIn(a.Expr); secret != nil && (a.Name == "for_each" || !toPlugin && a.Name != "condition") {
 				w.errorf(a.Expr.Range(), "%s is sensitive, and here it would show in the result. Only a plugin's settings and a check's condition may use it.", secret.Address())

@@ -100,6 +100,15 @@ func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 }
 
 func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Range) any {
+	if takesTable(f) {
+		file, isTable := d.tableAsFile(name, v, at)
+		if isTable && f.GetType() == setting.NumberOrFileType {
+			return setting.NumberOrFile{File: &file}
+		}
+		if isTable {
+			return file
+		}
+	}
 	text, isText := plainText(v)
 	number, isNumber := asNumber(v)
 	date, dateErr := time.Parse(time.DateOnly, text)
@@ -132,7 +141,7 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 			return d.admitBare(f, name, number, at)
 		}
 		parsed, ok, want = date, dateErr == nil, `a number of years, or a date such as "2026-01-15"`
-	case setting.FileType, setting.FilesType, schema.Table, schema.History:
+	case setting.FileType, setting.FilesType, schema.Table, schema.OpenTable, schema.History, schema.Path:
 		parsed, ok, want = d.file(text, at), text != "", "the path of a file"
 	case setting.NumberOrFileType:
 		if isNumber && d.admit(f, name, number, at) != nil {
@@ -240,6 +249,11 @@ func (d *decoder) cell(name string, v cty.Value, at hcl.Range) string {
 
 func (d *decoder) records(name string, v cty.Value, at hcl.Range) any {
 	records, place := setting.Records{}, diag.Block{Place: d.place(at)}
+	if t := asTable(v); t != nil && len(t.grid.Rows) > 0 {
+		file, _ := d.tableAsFile(name, v, at)
+		return setting.Records{{Table: &file}}
+	}
+	v = open(v)
 	if isList(v) {
 		for _, row := range v.Elements() {
 			if !isObject(row) {

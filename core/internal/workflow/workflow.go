@@ -24,6 +24,7 @@ const (
 	Variable  = "var"
 	Local     = "local"
 	Plugin    = "plugin"
+	Data      = "data"
 	Market    = "market"
 	Portfolio = "portfolio"
 	Pricer    = "pricer"
@@ -38,6 +39,7 @@ const (
 var labels = map[string][]string{
 	"variable": {"NAME"}, "locals": {}, Plugin: {"NAME"}, Market: {}, Portfolio: {"NAME"}, Valuation: {"NAME"}, Check: {"NAME"},
 	Pricer: {"TYPE", "NAME"}, Surrogate: {"TYPE", "NAME"}, Scenarios: {"TYPE", "NAME"}, Measure: {"TYPE", "NAME"},
+	Data: {"TYPE", "NAME"},
 }
 
 // Node is a block, a variable or a local.
@@ -70,7 +72,7 @@ func (n *Node) Needs() []*Node { return n.needs }
 // Workflow is a parsed workflow and the values of its nodes so far.
 type Workflow struct {
 	// Nodes come after all that they refer to. Of the blocks, the plugins are first, then the
-	// portfolios that are not Late, and then the market.
+	// portfolios that are not Late, and then the market, each after the data that it uses.
 	Nodes []*Node
 
 	// Functions are those that expressions may call. More may be added before Evaluate.
@@ -111,6 +113,11 @@ func Load(path string, inputs Inputs, files source.Files, diags *diag.List) *Wor
 		}
 		for _, block := range body.Blocks {
 			w.declare(block)
+		}
+	}
+	if len(w.names(Data)) > 0 {
+		for _, body := range bodies {
+			openTablesOnDemand(body)
 		}
 	}
 	w.setVariables(inputs)
