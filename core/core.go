@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"sync"
 	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/report"
@@ -56,14 +57,15 @@ type Cluster struct {
 func (o Options) timeout() time.Duration { return cmp.Or(o.PluginTimeout, time.Hour) }
 
 // Validate checks the workflow in a file or a folder, and all its inputs, without pricing
-// anything. Their faults come together, in an [*InvalidError].
+// anything. It reads the data sources, without the cache. The faults come together, in an [*InvalidError].
 func Validate(ctx context.Context, path string, options Options) error {
-	return withEngine(ctx, path, options, host.Local{}, func(*engine.Engine, *diag.List) error { return nil })
+	return withEngine(ctx, path, options, host.Local{}, &diag.List{}, func(*engine.Engine) error { return nil })
 }
 
 // Plan validates a workflow and writes, for a terminal, what running it would do.
 func Plan(ctx context.Context, w io.Writer, path string, options Options) error {
-	return withEngine(ctx, path, options, host.Local{}, func(e *engine.Engine, _ *diag.List) error { return e.Plan().WriteText(w) })
+	write := func(e *engine.Engine) error { return e.Plan().WriteText(w) }
+	return withEngine(ctx, path, options, host.Local{}, &diag.List{}, write)
 }
 
 // Run validates a workflow and runs it. If some measures fail, it returns the others' result, marked
@@ -71,7 +73,21 @@ func Plan(ctx context.Context, w io.Writer, path string, options Options) error 
 func Run(ctx context.Context, path string, options Options) (result *Result, err error) {
 	var executor struct{ host.Executor } // it is chosen once the workflow is known to be valid
 	executor.Executor = host.Local{}
-	err = withEngine(ctx, path, options, &executor, func(e *engine.Engine, diags *diag.List) error {
+
+	diags := &diag.List{}
+	var cache *store.Cache
+	open := sync.OnceValue(func() *store.Cache {
+		cache = openCache(options, diags)
+		return cache
+	})
+	defer func() {
+		if cache != nil {
+			cache.Close()
+		}
+	}()
+
+	withData := store.DataExecutor{Open: open, Next: &executor}
+	err = withEngine(ctx, path, options, withData, diags, func(e *engine.Engine) error {
 		if options.Cluster.URL != "" {
 			workers, err := cluster.Join(ctx, cluster.Config(options.Cluster))
 			if err != nil {
@@ -88,8 +104,7 @@ func Run(ctx context.Context, path string, options Options) (result *Result, err
 			options.Progress = func(string, float64) {}
 		}
 		run := e.Run
-		if cache := openCache(options, diags); cache != nil {
-			defer cache.Close()
+		if cache := open(); cache != nil {
 			executor.Executor = store.Executor{Cache: cache, Next: executor.Executor}
 			run = func(ctx context.Context, p engine.Progress) (*report.Result, error) {
 				return e.RunOrRecall(ctx, cache, p)
@@ -104,22 +119,24 @@ func Run(ctx context.Context, path string, options Options) (result *Result, err
 	return result, err
 }
 
-func withEngine(ctx context.Context, path string, options Options, executor host.Executor, use func(*engine.Engine, *diag.List) error) error {
-	var diags diag.List
+func withEngine(
+	ctx context.Context, path string, options Options,
+	executor host.Executor, diags *diag.List, use func(*engine.Engine) error,
+) error {
 	e, err := engine.Load(ctx, path, engine.Options{
 		Inputs:     workflow.Inputs{VarFiles: options.VarFiles, Vars: options.Vars},
 		PluginDirs: options.PluginDirs, Timeout: options.timeout(), Executor: executor, Targets: options.Targets, HashEarly: options.NoCache,
-	}, &diags)
+	}, diags)
 	if err == nil {
 		defer e.Close()
-		err = use(e, &diags)
+		err = use(e)
 	}
 	for _, warning := range diags.Warnings() {
 		if options.Warn != nil {
 			options.Warn(newProblem(warning))
 		}
 	}
-	return publish(err, &diags)
+	return publish(err, diags)
 }
 
 // publish returns an error without secrets, and with the diagnostics as an [*InvalidError].

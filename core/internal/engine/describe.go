@@ -21,6 +21,7 @@ import (
 // describe adds to the result how its figures came about.
 func (e *Engine) describe(ctx context.Context) (err error) {
 	r := e.run.Result
+	r.Data = e.data
 	r.Valuations, r.Warnings = map[string]*report.Valuation{}, []string{}
 	for _, address := range slices.Sorted(maps.Keys(e.Valuations)) {
 		v := e.Valuations[address]

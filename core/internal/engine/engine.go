@@ -2,7 +2,8 @@
 //
 // It goes through the graph twice. The first pass builds and checks every block, with what
 // measures will find standing in as unknown values, so that all errors come before any
-// pricing. The second runs the measures, and builds again the blocks that depend on them.
+// pricing. It reads the data sources too. The second runs the measures, and builds again the
+// blocks that depend on them.
 package engine
 
 import (
@@ -15,6 +16,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/portfolio"
+	"github.com/krigo-risk/krigo/core/internal/report"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/session"
 	"github.com/krigo-risk/krigo/core/internal/source"
@@ -46,6 +48,9 @@ type Engine struct {
 	diags     *diag.List
 	columns   table.Log
 
+	data         map[string]*report.Data // what each data block returned, by its address without the kind
+	liveLateData bool                    // some data block waits for a measure, and is not cacheable
+
 	store      valuation.Store
 	required   map[string]requirement // plugins, by name
 	used       map[*host.Plugin]bool
@@ -69,6 +74,7 @@ func Load(ctx context.Context, path string, options Options, diags *diag.List) (
 			Valuations: map[string]*valuation.Valuation{}, Surrogates: map[string]*host.Instance{},
 		},
 		options: options, path: path, started: time.Now(), files: source.Files{}, diags: diags,
+		data:     map[string]*report.Data{},
 		required: map[string]requirement{}, used: map[*host.Plugin]bool{}, inUse: map[string]bool{}, portfolios: map[string][]*portfolio.Trade{},
 		pricers: map[string]*host.Instance{}, measures: map[string]*host.Instance{}, books: map[string]*valuation.Book{}, instances: map[*workflow.Node][]string{},
 	}
@@ -116,6 +122,8 @@ func (e *Engine) evaluate(ctx context.Context, n *workflow.Node) (err error) {
 		case err != nil:
 		case in.Kind == workflow.Plugin:
 			e.require(in)
+		case in.Kind == workflow.Data:
+			value, err = e.readData(ctx, in)
 		case in.Kind == workflow.Market:
 			e.buildMarket(in)
 		case in.Kind == workflow.Portfolio:

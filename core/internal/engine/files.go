@@ -23,9 +23,9 @@ func (e *Engine) reader() table.Reader {
 // setting of the component's own keeps its name.
 func readingFields(own []*schema.Field) (added []*schema.Field) {
 	switch {
-	case has(own, schema.History):
+	case schema.Has(own, schema.History):
 		added = slices.Concat(formatFields, historyFields)
-	case has(own, schema.Table):
+	case schema.Has(own, schema.Table) || schema.Has(own, schema.OpenTable):
 		added = slices.Clone(formatFields)
 	}
 	return slices.DeleteFunc(added, func(f *schema.Field) bool { return schema.Find(own, f.GetName()) != nil })
@@ -34,10 +34,6 @@ func readingFields(own []*schema.Field) (added []*schema.Field) {
 // withFormat gives a component that names a file the settings that say how to read it.
 func withFormat(fields []*schema.Field) []*schema.Field {
 	return slices.Concat(fields, readingFields(fields))
-}
-
-func has(fields []*schema.Field, kind string) bool {
-	return slices.ContainsFunc(fields, func(f *schema.Field) bool { return f.GetType() == kind || has(f.GetFields(), kind) })
 }
 
 // sharedSettings say how to read a file even where a component declares them as its own.
@@ -58,15 +54,22 @@ func readingSettings(fields []*schema.Field, values map[string]any) (format tabl
 	return format, history
 }
 
-// readTables replaces each file among a component's settings by what it holds.
-func (e *Engine) readTables(fields []*schema.Field, values map[string]any) {
+// readTables replaces each file among a component's settings by what it holds or, if the component
+// reads it itself, by its path and its sum.
+func (e *Engine) readTables(fields []*schema.Field, values map[string]any, scope schema.Scope) {
 	format, history := readingSettings(fields, values)
 	reader := e.reader().With(format)
 	var replace func(f *schema.Field, value any) any
 	replace = func(f *schema.Field, value any) any {
 		switch v := value.(type) {
 		case setting.File:
-			return e.readRows(reader, v, f.GetFields())
+			switch f.GetType() {
+			case schema.Path:
+				return e.checkPath(v)
+			case schema.OpenTable:
+				return readGrid(reader, v)
+			}
+			return e.readRows(reader, v, f.GetFields(), scope)
 		case []any:
 			for i := range v {
 				v[i] = replace(f, v[i])
@@ -76,6 +79,14 @@ func (e *Engine) readTables(fields []*schema.Field, values map[string]any) {
 				var files setting.Files
 				_ = setting.Codec.Assign(&files, v) // it was decoded for that
 				return market.ReadHistory(files, history, reader)
+			}
+			if f.GetCollection() == schema.Map && f.GetType() != schema.Block {
+				for key, element := range v {
+					if file, isFile := element.(setting.File); isFile {
+						v[key] = replace(f, file)
+					}
+				}
+				return v
 			}
 			for _, inner := range f.GetFields() {
 				if given, ok := v[inner.GetName()]; ok {
@@ -88,7 +99,22 @@ func (e *Engine) readTables(fields []*schema.Field, values map[string]any) {
 	replace(&schema.Field{Fields: fields}, values)
 }
 
-func (e *Engine) readRows(reader table.Reader, file setting.File, columns []*schema.Field) (rows []any) {
+// readGrid returns a table for a component that takes any columns, or nil if it cannot be read.
+func readGrid(reader table.Reader, file setting.File) *schema.Grid {
+	if file.Grid != nil {
+		return file.Grid
+	}
+	t := reader.Read(file, table.Named())
+	if t == nil {
+		return nil
+	}
+	t.CheckDistinct(reader.Diags)
+	return t.Grid()
+}
+
+func (e *Engine) readRows(
+	reader table.Reader, file setting.File, columns []*schema.Field, scope schema.Scope,
+) (rows []any) {
 	names := schema.Names(columns)
 	nets := schema.Find(columns, "netting_set").GetType() == schema.Text
 	if nets {
@@ -98,7 +124,7 @@ func (e *Engine) readRows(reader table.Reader, file setting.File, columns []*sch
 	if t == nil {
 		return nil
 	}
-	decoder := table.Decoder{Scope: e.Market.Scope, Diags: e.diags}
+	decoder := table.Decoder{Scope: scope, Diags: e.diags}
 	decoded := make([]map[string]any, len(t.Rows))
 	for i, row := range t.Rows {
 		decoded[i], _ = decoder.Decode(row, columns)

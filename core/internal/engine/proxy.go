@@ -19,6 +19,9 @@ import (
 
 // loadProxy reads a saved proxy, and finds the surrogate that made it.
 func (e *Engine) loadProxy(p *valuation.Proxy) {
+	if !e.isPath(p.Load) {
+		return
+	}
 	data, err := e.files.Bytes(p.Load.Path, wire.MaxMessage)
 	if err != nil {
 		e.diags.Errorf(p.Load.At, "%v", err)
@@ -46,9 +49,20 @@ func (e *Engine) loadProxy(p *valuation.Proxy) {
 	}
 }
 
+// isPath reports whether the file of a proxy is given by its path, as it must be.
+func (e *Engine) isPath(file *setting.File) bool {
+	if file.Grid != nil {
+		e.diags.Errorf(file.At, "a proxy is kept in a file, so this must be a path and not a table")
+	}
+	return file.Grid == nil
+}
+
 // checkSave finds out before any training that a proxy could not be saved, or would replace something else.
 func (e *Engine) checkSave(file *setting.File) {
 	e.saves = true
+	if !e.isPath(file) {
+		return
+	}
 	if info, err := os.Stat(filepath.Dir(file.Path)); err != nil || !info.IsDir() {
 		e.diags.Errorf(file.At, "there is no folder %s to save the proxy in", filepath.Dir(file.Path))
 	} else if info, err := os.Stat(file.Path); err == nil && info.Size() > 0 {

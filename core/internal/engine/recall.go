@@ -34,7 +34,8 @@ func (e *Engine) RunOrRecall(ctx context.Context, cache *store.Cache, progress P
 	}
 	files, plugins := len(e.files), len(e.used)
 	result, err := e.Run(ctx, progress)
-	if err == nil && len(e.files) == files && len(e.used) == plugins && result.Rows() < 100_000 { // the key knew of all that it used
+	foreseen := len(e.files) == files && len(e.used) == plugins && !e.liveLateData // the key knew of all that it used
+	if err == nil && foreseen && result.Rows() < 100_000 {
 		data, _ := json.Marshal(result) // its numbers came from JSON, or are finite
 		_ = cache.Put(key, data)        // a result that cannot be kept must still be shown
 	}
@@ -42,14 +43,16 @@ func (e *Engine) RunOrRecall(ctx context.Context, cache *store.Cache, progress P
 }
 
 // key sums up all that a run depends on. There is none for a run that has secrets, or saves a proxy.
+// Nor is there for one with a data source that is not cacheable and has yet to be read.
 func (e *Engine) key() (store.Key, bool) {
 	path, _ := os.Executable() // if this fails, so does Stat
 	self, err := os.Stat(path)
 	variables, ok := e.workflow.Digest()
-	if err != nil || !ok {
+	if err != nil || !ok || e.liveLateData {
 		return store.Key{}, false
 	}
 	parts := []any{release.Version, path, self.Size(), self.ModTime(), e.path, e.files, variables, e.options.Targets, fmt.Sprint(e.diags.Warnings())}
+	parts = append(parts, e.dataSums())
 	for _, p := range e.host.Plugins {
 		if e.used[p] && p.Sum() == "" {
 			return store.Key{}, false

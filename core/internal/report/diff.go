@@ -203,6 +203,7 @@ func (r *Result) ingredients() map[string]any {
 	for _, plugin := range p.Plugins {
 		all["plugin "+plugin.Name] = short(plugin.SHA256)
 	}
+	r.addDataIngredients(all)
 	for name, value := range p.Variables {
 		all["var."+name] = value
 	}

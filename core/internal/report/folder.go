@@ -54,8 +54,8 @@ func unsafeInName(r rune) bool {
 	return !unicode.IsLetter(r) && !unicode.IsNumber(r) && r != '_' && r != '-'
 }
 
-// tableFiles names a file for each table, and one for each measure's values. The names differ even
-// where letter case does not count.
+// tableFiles names a file for each table, and one for the values of each measure and data block. The
+// names differ even where letter case does not count.
 func (r *Result) tableFiles() map[string]tableFile {
 	files, taken := map[string]tableFile{}, map[string]bool{}
 	safe := func(text string) string {
@@ -69,8 +69,7 @@ func (r *Result) tableFiles() map[string]tableFile {
 		}
 		files[name], taken[strings.ToLower(name)] = file, true
 	}
-	for _, name := range r.measureNames() {
-		m := r.Measures[name]
+	addAll := func(name string, m *Measure) {
 		if len(m.Values) > 0 {
 			add(name, "values", tableFile{m.Layout, []Row{m.Values}})
 		}
@@ -79,6 +78,12 @@ func (r *Result) tableFiles() map[string]tableFile {
 				add(name, item.Name, tableFile{item.Columns, rows})
 			}
 		}
+	}
+	for _, name := range r.measureNames() {
+		addAll(name, r.Measures[name])
+	}
+	for _, name := range r.dataNames() {
+		addAll("data-"+name, &r.Data[name].Measure)
 	}
 	return files
 }
@@ -90,8 +95,11 @@ func (t tableFile) csv() []byte {
 			names = append(names, c.Name)
 		}
 	}
-	data := appendCSVRecord(nil, names)
 	record := make([]string, len(names))
+	for i, name := range names {
+		record[i] = csvCell(name) // a data source may take its columns from the user's input
+	}
+	data := appendCSVRecord(nil, record)
 	for _, row := range t.rows {
 		for i, name := range names {
 			record[i] = csvCell(row[name])

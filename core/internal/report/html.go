@@ -62,8 +62,9 @@ func (r *Result) WriteHTML(w io.Writer) error {
 	}
 	return page.Execute(w, struct {
 		*Result
-		Sections []section
-	}{r, sections})
+		Sections     []section
+		DataSections []dataSection
+	}{r, sections, r.dataSections()})
 }
 
 func passed(checks []Check) (names []string) {

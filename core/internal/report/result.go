@@ -23,6 +23,7 @@ type Result struct {
 	FormatVersion int                   `json:"format_version"`
 	Partial       bool                  `json:"partial"` // some block failed, so figures are missing
 	Failures      []Failure             `json:"failures,omitempty"`
+	Data          map[string]*Data      `json:"data,omitempty"`
 	Measures      map[string]*Measure   `json:"measures"`
 	Valuations    map[string]*Valuation `json:"valuations"`
 	Checks        []Check               `json:"checks"`
@@ -204,11 +205,19 @@ func Parse(data []byte) (*Result, error) {
 	if slices.Contains(slices.Collect(maps.Values(r.Measures)), nil) || slices.Contains(slices.Collect(maps.Values(r.Valuations)), nil) {
 		return nil, errors.New("it is damaged: a measure or a valuation is null")
 	}
+	if slices.Contains(slices.Collect(maps.Values(r.Data)), nil) {
+		return nil, errors.New("it is damaged: a data block is null")
+	}
 	return &r, nil
 }
 
-// Rows returns the number of rows in all the measures' tables.
+// Rows returns the number of rows in all the tables that the result holds.
 func (r *Result) Rows() (n int) {
+	for _, data := range r.Data {
+		for _, rows := range data.Tables {
+			n += len(rows)
+		}
+	}
 	for _, m := range r.Measures {
 		for _, rows := range m.Tables {
 			n += len(rows)

@@ -19,6 +19,9 @@ const maxRows, maxWidth = 16, 120
 // WriteText writes a summary for a terminal.
 func (r *Result) WriteText(w io.Writer) error {
 	var sections []string
+	if len(r.Data) > 0 {
+		sections = append(sections, r.dataText())
+	}
 	if section := r.Provenance.Market.text(); section != "" {
 		sections = append(sections, section)
 	}
