@@ -57,6 +57,9 @@ func Plugin(ctx context.Context, dir, kind, name string, python bool) (next stri
 	}
 	values, program := strings.NewReplacer("NAME", name), wire.Prefix+name
 	project, steps, note := files{"main.hcl": template(kind+".hcl", values)}, []string{"cd " + dir}, ""
+	if kind == wire.Data {
+		project["positions.json"] = template("positions.json", values)
+	}
 	if python {
 		interpreter, found := findPython(ctx)
 		if !found {
