@@ -7,6 +7,7 @@ VET = $$(go tool -C tools/lint -n sourcevet)
 OTHER_MODULES = internal/simd/gen examples/plugins/chooser tools/lint
 PYTHON_SOURCES = bench/peers internal/simd/gen sdk/python/krigo
 PYTHON_SCRIPTS = $(addprefix internal/scaffold/templates/,pricer.py surrogate.py measure.py) examples/plugins/krigo-plugin-quantlib examples/plugins/krigo-plugin-sklearn
+PYTHON_SCRIPTS += internal/scaffold/templates/data.py examples/plugins/krigo-plugin-sqlite
 BUILD = go build -ldflags="-s -w"
 DIST = dist
 PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
