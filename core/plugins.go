@@ -171,7 +171,8 @@ func Work(ctx context.Context, dir string, worker Worker, options Options) error
 	var plugins []*host.Plugin
 	var paths []string
 	for _, p := range h.Plugins {
-		if p.Sum() != "" && slices.ContainsFunc(p.Components, func(c *host.Component) bool { return c.GetKind() != wire.Measure && c.GetKind() != wire.Data }) {
+		portable := func(c *host.Component) bool { return c.GetKind() != wire.Measure && c.GetKind() != wire.Data }
+		if p.Sum() != "" && slices.ContainsFunc(p.Components, portable) {
 			plugins, paths = append(plugins, p), append(paths, p.Path)
 		}
 	}

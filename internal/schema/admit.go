@@ -112,18 +112,19 @@ func (s Scope) Admit(f *Field, parsed any) (any, error) {
 
 func (s Scope) admitDate(f *Field, date time.Time) (any, error) {
 	text := date.Format(time.DateOnly)
+	owner := cmp.Or(s.DatedBy, "the market")
 	switch {
 	case f.GetType() == Date:
 		return text, nil
 	case s.AsOf.IsZero() && s.Lenient:
 		return map[string]any{"years": 0.0}, nil
 	case s.AsOf.IsZero():
-		return nil, fmt.Errorf("is a date, so %s needs an as_of to count from", cmp.Or(s.DatedBy, "the market"))
+		return nil, fmt.Errorf("is a date, so %s needs an as_of to count from", owner)
 	}
 	years := float64(date.Unix()-s.AsOf.Unix()) / (365 * 24 * 60 * 60)
 	if err := admitNumber(f, years); err != nil {
 		if years < 0 {
-			return nil, fmt.Errorf("is before %s's as_of, %s", cmp.Or(s.DatedBy, "the market"), s.AsOf.Format(time.DateOnly))
+			return nil, fmt.Errorf("is before %s's as_of, %s", owner, s.AsOf.Format(time.DateOnly))
 		}
 		return nil, fmt.Errorf("is %.4g years away, and %w", years, err)
 	}

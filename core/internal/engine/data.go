@@ -62,7 +62,7 @@ func (e *Engine) readData(ctx context.Context, in workflow.Instance) (cty.Value,
 		return unread, source.Misbehaved("returned outputs that are not those it declared: %v", err)
 	}
 	if source.KnowsSecrets() && e.scrubData(source.GetOutputs(), data) {
-		e.diags.Warnf(in.At, "%s returned a sensitive value, so other blocks see %s in its place", in.Address, diag.Hidden)
+		e.diags.Warnf(in.At, "%s returned a sensitive value, so other blocks see %s for it", in.Address, diag.Hidden)
 	}
 	if err := schema.VerifyCharts(data.Fields, response.GetCharts()); err != nil {
 		e.diags.Warnf(diag.Place{}, "%s: %v", in.Address, err)

@@ -14,7 +14,8 @@ from ._wire import Array, unpack
 class File:
     """A data source's setting for a file that it reads itself.
 
-    The user gives a path. The host checks that it is a file, and puts its sum in the provenance and in the key of the cache.
+    The user gives a path. The host checks that it is a file, and puts its sum in the provenance and in
+    the key of the cache.
     """
 
     path: Path  # absolute
