@@ -101,6 +101,8 @@ func (s subject) suites() iter.Seq2[string, []test] {
 		switch s.GetKind() {
 		case wire.Scenarios:
 			yield("", (&generator{subject: s}).tests())
+		case wire.Data:
+			yield("", (&dataSource{subject: s}).tests())
 		case wire.Surrogate:
 			yield("", (&surrogate{subject: s}).tests())
 		case wire.Measure:

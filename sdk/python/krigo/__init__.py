@@ -4,7 +4,9 @@ A component is a dataclass that derives from Pricer, Surrogate or Measure, and i
 A plugin is an executable file named krigo-plugin-NAME that passes its components to serve().
 """
 
+from ._data import DataSource, data
 from ._generator import Conditioning, Description, Generator, Plan, ScenarioMarket, Step, generator
+from ._inputs import File, History, Series, Table
 from ._market import DISCOUNT, RATE, Currency, Equity, Factor, Market, Memory, States, Time, observed
 from ._measure import Measure, Position, Report, ScenarioInfo, Scenarios, Valuation, Values, measure
 from ._pricer import Pricer, pricer
@@ -21,3 +23,4 @@ __all__ = [
     "Conditioning", "Description", "Factor", "Generator", "Memory", "PathState", "Plan", "ScenarioMarket", "Stateful", "Step",
     "generator", "observed",
 ]
+__all__ += ["DataSource", "File", "History", "Series", "Table", "data"]
