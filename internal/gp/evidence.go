@@ -10,18 +10,22 @@ import (
 	"github.com/krigo-risk/krigo/internal/stats"
 )
 
-// With fewer, Auto leaves the slopes to the kernel, which shrinks them where a free mean would not.
+// pointsPerCoefficient is how many points Auto wants for each coefficient of a linear mean. With
+// fewer it leaves the trend to the kernel, which shrinks it where a free mean would not.
 const pointsPerCoefficient = 5
 
-// evidence is the marginal likelihood of one level as a function of θ, which holds logs: of
-// each factor's length scales, one or one for each input, in standard deviations of the input;
-// of the weight of each term but the first; and of the nugget.
+// evidence is the marginal likelihood of one level as a function of the hyperparameters θ.
+// In order, θ holds the logs of:
+//
+//   - each factor's length scales, in standard deviations of the input: one, or one for each input
+//   - the weight of each term but the first
+//   - the nugget
 type evidence struct {
-	Config
+	config   Config
 	sample   Sample
 	below    []float64 // the level below, at the points
 	template level     // with the inputs' standard deviations as its length scales
-	factors  int
+	factors  int       // in all terms of the kernel
 
 	values    [][]float64 // what the basis and the kernel have to explain
 	regressor []float64   // below, centred, if it is a basis function; if not, ρ is 1
@@ -30,18 +34,23 @@ type evidence struct {
 }
 
 func newEvidence(c Config, s Sample, below []float64) *evidence {
-	e := &evidence{Config: c, sample: s, below: below}
-	l, n := &e.template, count(s.Points)
-	l.Points, l.Batches, l.Intercept, l.Offsets = s.Points, []int{n}, c.Mean != Zero, make([]float64, len(s.Outputs))
-	l.Noise = s.Noise
+	e := &evidence{config: c, sample: s, below: below}
+	e.template = level{
+		prior:   prior{Intercept: c.Mean != Zero},
+		Points:  s.Points,
+		Offsets: make([]float64, len(s.Outputs)),
+		Batches: []int{count(s.Points)},
+		Noise:   s.Noise,
+	}
+	l := &e.template
 	var spreads []float64
 	for _, column := range s.Points {
-		l.Origin, spreads = append(l.Origin, stats.Mean(column)), append(spreads, stats.StdDev(column))
-	}
-	for d := range spreads {
-		if spreads[d] == 0 {
-			spreads[d] = 1
+		spread := stats.StdDev(column)
+		if spread == 0 {
+			spread = 1
 		}
+		spreads = append(spreads, spread)
+		l.Origin = append(l.Origin, stats.Mean(column))
 	}
 	l.Terms, _ = c.Kernel.terms() // Fit has checked it
 	for _, t := range l.Terms {
@@ -56,20 +65,24 @@ func newEvidence(c Config, s Sample, below []float64) *evidence {
 		}
 		e.floor = max(e.floor, math.Pow(1e-14*stats.RMS(column), 2), 1e-200)
 	}
-	l.Values = less(s.Outputs, l.Offsets)
+	l.Values = subtract(s.Outputs, l.Offsets)
 	if c.Noise != nil {
-		e.noise = max(*c.Noise**c.Noise, e.floor)
+		stdDev := *c.Noise
+		e.noise = max(stdDev*stdDev, e.floor)
 	}
 	e.chooseBasis()
 	return e
 }
 
+// chooseBasis decides what enters the mean besides the intercept: the level below, and those inputs
+// that are not collinear with it or with each other.
 func (e *evidence) chooseBasis() {
-	l, n := &e.template, count(e.sample.Points)
+	l := &e.template
+	n := count(e.sample.Points)
 	e.values = l.Values
-	candidates := less(l.Points, l.Origin)
+	candidates := subtract(l.Points, l.Origin)
 	if e.below != nil {
-		centred := less([][]float64{e.below}, []float64{stats.Mean(e.below)})[0]
+		centred := subtract([][]float64{e.below}, []float64{stats.Mean(e.below)})[0]
 		if n > 2 && stats.StdDev(centred) > 1e-9*stats.RMS(e.below) {
 			e.regressor = centred
 			candidates = slices.Insert(candidates, 0, slices.Clone(centred))
@@ -77,27 +90,29 @@ func (e *evidence) chooseBasis() {
 			e.values = [][]float64{floats.SubTo(centred, l.Values[0], centred)}
 		}
 	}
-	if e.Mean != Linear && e.Mean != Auto {
+	if e.config.Mean != Linear && e.config.Mean != Auto {
 		return
 	}
+	firstInput := len(candidates) - len(l.Points) // the regressor, if any, comes before it
 	var slopes []int
-	for _, d := range independent(candidates) {
-		if d -= len(candidates) - len(l.Points); d >= 0 {
-			slopes = append(slopes, d)
+	for _, j := range independent(candidates) {
+		if j >= firstInput {
+			slopes = append(slopes, j-firstInput)
 		}
 	}
-	if e.Mean == Linear || n >= pointsPerCoefficient*(len(slopes)+1) {
+	if e.config.Mean == Linear || n >= pointsPerCoefficient*(len(slopes)+1) {
 		l.Slopes = slopes
 	}
 }
 
-// independent returns those of some centred columns that are no linear function of earlier
-// ones. It overwrites them.
+// independent returns the indices of those centred columns that are no linear function of earlier
+// ones. It overwrites the columns, by modified Gram-Schmidt.
 func independent(columns [][]float64) (kept []int) {
 	for d, column := range columns {
 		before := floats.Dot(column, column)
 		for _, k := range kept {
-			floats.AddScaled(column, -floats.Dot(column, columns[k])/floats.Dot(columns[k], columns[k]), columns[k])
+			projection := floats.Dot(column, columns[k]) / floats.Dot(columns[k], columns[k])
+			floats.AddScaled(column, -projection, columns[k])
 		}
 		if floats.Dot(column, column) > 1e-6*before {
 			kept = append(kept, d)
@@ -106,27 +121,33 @@ func independent(columns [][]float64) (kept []int) {
 	return kept
 }
 
-// parts splits θ, or a gradient by it.
+// parts splits θ, or a gradient by it, into views. The scales are by factor.
 func (e *evidence) parts(theta []float64) (scales [][]float64, weights []float64, nugget *float64) {
-	end := len(theta) - len(e.template.Terms)
-	return slices.Collect(slices.Chunk(theta[:end], end/e.factors)), theta[end : len(theta)-1], &theta[len(theta)-1]
+	firstWeight := len(theta) - len(e.template.Terms)
+	last := len(theta) - 1
+	scales = slices.Collect(slices.Chunk(theta[:firstWeight], firstWeight/e.factors))
+	return scales, theta[firstWeight:last], &theta[last]
 }
 
+// prior returns the process that θ stands for, but for its variance, which solve sets.
 func (e *evidence) prior(theta []float64) prior {
-	p := e.template.prior
 	scales, weights, nugget := e.parts(theta)
-	p.Terms, p.Nugget = nil, math.Exp(*nugget)
+	p := e.template.prior
+	p.Nugget = math.Exp(*nugget)
+	p.Terms = nil
 	for t, template := range e.template.Terms {
 		made := term{Weight: 1}
 		if t > 0 {
 			made.Weight = math.Exp(weights[t-1])
 		}
 		for _, f := range template.Factors {
+			own := scales[0] // one that the inputs share, or one for each
+			scales = scales[1:]
 			f.LengthScales = slices.Clone(f.LengthScales)
 			for d := range f.LengthScales {
-				f.LengthScales[d] *= math.Exp(scales[0][d%len(scales[0])])
+				f.LengthScales[d] *= math.Exp(own[d%len(own)])
 			}
-			made.Factors, scales = append(made.Factors, f), scales[1:]
+			made.Factors = append(made.Factors, f)
 		}
 		p.Terms = append(p.Terms, made)
 	}
@@ -134,13 +155,14 @@ func (e *evidence) prior(theta []float64) prior {
 }
 
 // solve factors a prior and sets its variance: the one that gives a fixed noise its size, or
-// else the likeliest.
+// else the maximum likelihood estimate σ² = (y − Hβ)ᵀα / degrees of degreesOfFreedom.
 func (e *evidence) solve(p *prior) (*sites, *system, solution, error) {
 	points := p.place(e.sample.Points)
-	k, basis := points.covariance(), p.basis(e.sample.Points)
+	k := points.covariance()
 	for i := range k.Rows {
-		addNoise(&row(k, i)[i], p.Nugget*e.template.noisiness(i))
+		addNoise(&row(k, i)[i], p.Nugget*e.template.noiseMultiple(i))
 	}
+	basis := p.basis(e.sample.Points)
 	if e.regressor != nil {
 		basis = append(basis, e.regressor)
 	}
@@ -156,48 +178,55 @@ func (e *evidence) solve(p *prior) (*sites, *system, solution, error) {
 	switch {
 	case e.noise > 0:
 		p.Variance = e.noise / p.Nugget
-	case s.freedom() == 0: // the mean takes all the data, so only their size is known
+	case s.degreesOfFreedom() == 0: // the mean takes all the data, so only their size is known
 		p.Variance = math.Pow(stats.RMS(e.sample.Outputs[0]), 2) + e.floor
 	default:
-		p.Variance = sol.misfit()/s.freedom() + e.floor
+		p.Variance = sol.sumOfSquares()/s.degreesOfFreedom() + e.floor
 	}
 	return points, s, sol, nil
 }
 
-// at returns the log marginal likelihood, and writes its gradient.
+// at returns the log marginal likelihood L, and writes its gradient by the chain rule:
+//
+//	∂L/∂θ = Σ ∂L/∂Kᵢⱼ · ∂Kᵢⱼ/∂θ, over j ≥ i
+//
+// The variance adds no term while it is at its own maximum.
 func (e *evidence) at(theta, gradient []float64) (float64, error) {
 	p := e.prior(theta)
 	points, s, sol, err := e.solve(&p)
 	if err != nil {
 		return 0, err
 	}
-	likelihood, w := s.logLikelihood(sol, p.Variance), s.sensitivity(sol, p.Variance)
+	likelihood := s.logLikelihood(sol, p.Variance)
+	w := s.sensitivity(sol, p.Variance) // second, as it overwrites the system
+
 	clear(gradient)
 	scales, weights, nugget := e.parts(gradient)
 	byScale, byWeight := points.gradient(w)
-	for f, slopes := range byScale {
-		for d, slope := range slopes {
-			scales[f][d%len(scales[f])] += slope
+	for f, derivatives := range byScale {
+		for d, derivative := range derivatives {
+			scales[f][d%len(scales[f])] += derivative
 		}
 	}
 	copy(weights, byWeight[1:])
 	for i := range w.Rows {
-		*nugget += row(w, i)[i] * p.Nugget * e.template.noisiness(i)
+		*nugget += row(w, i)[i] * p.Nugget * e.template.noiseMultiple(i)
 	}
 	if e.noise > 0 { // the variance then moves against the nugget
-		*nugget -= (sol.misfit()/p.Variance - s.freedom()) / 2
+		*nugget -= (sol.sumOfSquares()/p.Variance - s.degreesOfFreedom()) / 2
 	}
 	return likelihood, nil
 }
 
-// fit returns the likeliest level.
+// fit returns the level of greatest marginal likelihood.
 func (e *evidence) fit(ctx context.Context) (level, error) {
 	theta, err := e.maximise(ctx)
 	if err != nil {
 		return level{}, err
 	}
 	l := e.template
-	l.prior, l.Rho = e.prior(theta), 1
+	l.prior = e.prior(theta)
+	l.Rho = 1
 	_, _, sol, err := e.solve(&l.prior)
 	if err == nil && e.regressor != nil {
 		l.Rho = row(sol.coefficients, 0)[sol.coefficients.Cols-1]

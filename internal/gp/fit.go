@@ -77,26 +77,30 @@ func checkData(points, outputs [][]float64) error {
 	if len(points) == 0 || len(outputs) == 0 || count(points) == 0 {
 		return errors.New("there is nothing to learn from")
 	}
-	if slices.ContainsFunc(slices.Concat(points, outputs), func(x []float64) bool { return stats.FirstNonFinite(x) >= 0 }) {
-		return errors.New("the training data hold a number that is not finite")
+	for _, column := range slices.Concat(points, outputs) {
+		if stats.FirstNonFinite(column) >= 0 {
+			return errors.New("the training data hold a number that is not finite")
+		}
 	}
 	return nil
 }
 
-func less(outputs [][]float64, offsets []float64) [][]float64 {
-	shifted := make([][]float64, len(outputs))
-	for o, column := range outputs {
-		shifted[o] = slices.Clone(column)
-		floats.AddConst(-offsets[o], shifted[o])
+// subtract returns a copy of some columns, each less its own offset.
+func subtract(columns [][]float64, offsets []float64) [][]float64 {
+	shifted := make([][]float64, len(columns))
+	for j, column := range columns {
+		shifted[j] = slices.Clone(column)
+		floats.AddConst(-offsets[j], shifted[j])
 	}
 	return shifted
 }
 
 // Fit chooses the hyperparameters of greatest marginal likelihood and conditions on the data.
-// Several samples are fidelities, the crudest first. Each is fitted in turn, with the posterior
-// mean of the one below as a regressor whose coefficient is ρ (Le Gratiet). A fixed noise is
-// that of the last.
-func Fit(ctx context.Context, c Config, samples ...Sample) (m *Model, err error) {
+//
+// Several samples are fidelities, the lowest first. Each is fitted in turn, with the posterior
+// mean of the one below as a regressor whose coefficient is ρ, as in Le Gratiet, Multi-fidelity
+// Gaussian process regression for computer experiments (2013). A fixed noise is that of the last.
+func Fit(ctx context.Context, c Config, samples ...Sample) (*Model, error) {
 	total := 0
 	for _, s := range samples {
 		if err := errors.Join(c.Kernel.Check(), checkData(s.Points, s.Outputs)); err != nil {
@@ -105,8 +109,9 @@ func Fit(ctx context.Context, c Config, samples ...Sample) (m *Model, err error)
 		total += count(s.Points)
 	}
 	plain := len(samples) == 1 && len(samples[0].Outputs) == 1
+	autoInducing := c.Method == Auto && plain && total > autoExactPoints
 	switch {
-	case c.Method == Variational || c.Method == Interpolate || c.Method == Auto && plain && total > autoExactPoints:
+	case c.Method == Variational || c.Method == Interpolate || autoInducing:
 		if !plain {
 			return nil, fmt.Errorf("the method %s takes one output and one fidelity", c.Method)
 		}
@@ -116,13 +121,18 @@ func Fit(ctx context.Context, c Config, samples ...Sample) (m *Model, err error)
 	case len(samples[0].Outputs) > 1 && (c.Noise != nil || len(samples) > 1):
 		return nil, errors.New("several outputs can have neither a fixed noise nor several fidelities")
 	}
+	return fitExact(ctx, c, samples)
+}
 
+func fitExact(ctx context.Context, c Config, samples []Sample) (*Model, error) {
+	var m *Model // of the levels so far
 	var levels []level
 	for t, s := range samples {
-		config, below := c, []float64(nil)
+		config := c
 		if t < len(samples)-1 {
 			config.Noise = nil
 		}
+		var below []float64
 		if t > 0 {
 			below = make([]float64, count(s.Points))
 			if err := m.Mean(below, s.Points); err != nil {
@@ -134,7 +144,8 @@ func Fit(ctx context.Context, c Config, samples ...Sample) (m *Model, err error)
 			return nil, err
 		}
 		levels = append(levels, l)
-		if m, err = condition(levels, nil); err != nil {
+		m, err = condition(levels, nil)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -54,7 +54,10 @@ func sample(seed, dims, n int, f func(x []float64) float64) (points [][]float64,
 	return points, values
 }
 
-var kernels = []Kernel{Matern12, Matern32, Matern52, SquaredExponential, "matern52 + linear", "linear * squared_exponential + matern32 * matern52"}
+var kernels = []Kernel{
+	Matern12, Matern32, Matern52, SquaredExponential,
+	"matern52 + linear", "linear * squared_exponential + matern32 * matern52",
+}
 
 // fixed returns a level of a zero-mean process whose length scales are all the same.
 func fixed(kernel Kernel, scales []float64, variance, nugget float64, points [][]float64, values ...[]float64) level {
@@ -65,7 +68,8 @@ func fixed(kernel Kernel, scales []float64, variance, nugget float64, points [][
 		}
 	}
 	p := prior{Terms: terms, Origin: make([]float64, len(points)), Variance: variance, Nugget: nugget}
-	return level{prior: p, Points: points, Values: values, Offsets: make([]float64, len(values)), Batches: []int{count(points)}}
+	offsets := make([]float64, len(values))
+	return level{prior: p, Points: points, Values: values, Offsets: offsets, Batches: []int{count(points)}}
 }
 
 func conditioned(t *testing.T, levels ...level) *Model {
@@ -110,7 +114,8 @@ func TestItMatchesScikitLearn(t *testing.T) {
 		m := conditioned(t, fixed(kernel, []float64{0.8, 2.5}, 1.7, 0.01, want.Points, want.Values))
 		mean, stdDev := predict(t, m, want.Queries)
 		got := slices.Concat(mean, stdDev, []float64{likelihood(m)})
-		if !floats.EqualApprox(got, slices.Concat(reference.Mean, reference.StdDev, []float64{reference.Likelihood}), 1e-7) {
+		expected := slices.Concat(reference.Mean, reference.StdDev, []float64{reference.Likelihood})
+		if !floats.EqualApprox(got, expected, 1e-7) {
 			t.Errorf("%s: got %v, want %v", kernel, got, reference)
 		}
 
@@ -123,15 +128,17 @@ func TestItMatchesScikitLearn(t *testing.T) {
 
 func TestTheLikelihoodsGradientMatchesFiniteDifferences(t *testing.T) {
 	points, values := sample(1, 3, 25, wave)
+	one := Sample{Points: points, Outputs: [][]float64{values}}
 	_, other := sample(1, 3, 25, func(x []float64) float64 { return x[0] * x[2] })
+	two := Sample{Points: points, Outputs: [][]float64{values, other}}
 	for _, kernel := range kernels {
 		for name, e := range map[string]*evidence{
-			"zero mean":     newEvidence(Config{Kernel: kernel, Mean: Zero, Scales: Auto}, Sample{Points: points, Outputs: [][]float64{values}}, nil),
-			"fixed noise":   newEvidence(Config{Kernel: kernel, Mean: Linear, Noise: new(0.1)}, Sample{Points: points, Outputs: [][]float64{values}}, nil),
-			"two outputs":   newEvidence(Config{Kernel: kernel, Mean: Constant}, Sample{Points: points, Outputs: [][]float64{values, other}}, nil),
-			"a level below": newEvidence(Config{Kernel: kernel, Mean: Linear}, Sample{Points: points, Outputs: [][]float64{values}}, other),
+			"zero mean":     newEvidence(Config{Kernel: kernel, Mean: Zero, Scales: Auto}, one, nil),
+			"fixed noise":   newEvidence(Config{Kernel: kernel, Mean: Linear, Noise: new(0.1)}, one, nil),
+			"two outputs":   newEvidence(Config{Kernel: kernel, Mean: Constant}, two, nil),
+			"a level below": newEvidence(Config{Kernel: kernel, Mean: Linear}, one, other),
 		} {
-			height := func(theta, gradient []float64) float64 {
+			logPosterior := func(theta, gradient []float64) float64 {
 				likelihood, _ := e.at(theta, gradient)
 				return likelihood + e.hyperprior(theta, gradient)
 			}
@@ -142,8 +149,9 @@ func TestTheLikelihoodsGradientMatchesFiniteDifferences(t *testing.T) {
 				}
 				theta[len(theta)-1] = -3
 				got := make([]float64, len(theta))
-				height(theta, got)
-				want := fd.Gradient(nil, func(x []float64) float64 { return height(x, slices.Clone(x)) }, theta, &fd.Settings{Formula: fd.Central})
+				logPosterior(theta, got)
+				f := func(x []float64) float64 { return logPosterior(x, slices.Clone(x)) }
+				want := fd.Gradient(nil, f, theta, &fd.Settings{Formula: fd.Central})
 				if !floats.EqualApprox(got, want, 1e-5) {
 					t.Errorf("%s, %s: got %v, want %v", kernel, name, got, want)
 				}
@@ -165,8 +173,8 @@ func TestDefaultsIgnoreUnitsAndIrrelevantInputs(t *testing.T) {
 	mean, stdDev := predict(t, fit(t, defaults, rescale(points), values), rescale(queries))
 	floats.Sub(mean, want)
 	covered := 0
-	for i, miss := range mean {
-		if math.Abs(miss) <= 2*stdDev[i] {
+	for i, residual := range mean {
+		if math.Abs(residual) <= 2*stdDev[i] {
 			covered++
 		}
 	}
@@ -218,7 +226,8 @@ func TestDegenerateDataAreReproduced(t *testing.T) {
 			for _, mean := range []Mean{Auto, Linear} {
 				for _, noise := range []*float64{nil, new(0.0), new(1e-6)} {
 					points, values := data[:len(data)-1], data[len(data)-1]
-					got, _ := predict(t, fit(t, Config{Kernel: kernel, Mean: mean, Scales: Auto, Noise: noise, Restarts: 2}, points, values), points)
+					c := Config{Kernel: kernel, Mean: mean, Scales: Auto, Noise: noise, Restarts: 2}
+					got, _ := predict(t, fit(t, c, points, values), points)
 					if !floats.EqualApprox(got, values, 0.01) {
 						t.Errorf("%s, %s, %s mean: got %v, want %v", name, kernel, mean, got, values)
 					}
@@ -238,7 +247,8 @@ func TestAStoredModelPredictsTheSameInAnyBatch(t *testing.T) {
 	if !slices.Equal(mean, wantMean[7:290]) || !slices.Equal(stdDev, wantStdDev[7:290]) {
 		t.Error("the predictions differ")
 	}
-	for _, damaged := range []string{string(data[:50]), `{"version": 2}`, `{"version": 1, "levels": [{"points": [[1]], "offsets": [0]}]}`} {
+	incomplete := `{"version": 1, "levels": [{"points": [[1]], "offsets": [0]}]}`
+	for _, damaged := range []string{string(data[:50]), `{"version": 2}`, incomplete} {
 		if _, err := Load([]byte(damaged)); err == nil {
 			t.Errorf("%s was loaded", damaged)
 		}

@@ -15,8 +15,9 @@ import (
 )
 
 // With inducing points Z, a process is a regression on the features φ(x) = U⁻ᵀk(Z, x), where
-// UᵀU = k(Z, Z), whose weights are white. All that the data say is then in one small matrix,
-// which takes time in proportion to their number.
+// UᵀU = k(Z, Z), whose weights are independent standard normals. All that the data say is then in one
+// small matrix, which takes time in proportion to their number. See Titsias, Variational learning of
+// inducing variables in sparse Gaussian processes (2009).
 
 // summary is what is kept of the data.
 type summary struct {
@@ -25,14 +26,14 @@ type summary struct {
 	Lost  float64   `json:"lost"` // Σ k(x, x) − |φ(x)|², the variance that the features miss
 }
 
-func summarySize(l level) int {
-	return count(l.Points) + len(l.basis(slice(l.Points, parallel.Range{}))) + 1
-}
+// summarySize returns the length of z.
+func summarySize(l level) int { return count(l.Points) + l.basisSize() + 1 }
 
 func (s *summary) fits(l level) bool { return len(s.Gram) == summarySize(l)*summarySize(l) }
 
-// regress factors the Gram matrix under a nugget. The last column of the factor holds the
-// half-solved weights, and its corner the root of the residual sum of squares.
+// regress factors the Gram matrix for a ridge regression, in which the nugget penalises the features'
+// weights. The last column of the factor holds the weights before back-substitution, and its corner
+// the root of the penalised residual sum of squares.
 func (s *summary) regress(l level, nugget float64) (blas64.Triangular, error) {
 	size := summarySize(l)
 	a := matrix{Rows: size, Cols: size, Stride: size, Data: slices.Clone(s.Gram)}
@@ -45,28 +46,40 @@ func (s *summary) regress(l level, nugget float64) (blas64.Triangular, error) {
 	return cholesky(a)
 }
 
-// bound returns Titsias's lower bound on the log marginal likelihood, and the variance that it
-// goes with: the likeliest, unless the noise's variance is fixed.
+// bound returns Titsias's lower bound on the log marginal likelihood,
+//
+//	log N(y | Hβ, σ²·(ΦᵀΦ + nugget·I)) − Lost/(2·nugget)
+//
+// with β integrated out, and the σ² that it goes with: the likeliest, unless the noise's variance is fixed.
 func (s *summary) bound(l level, nugget, noise float64) (bound, variance float64) {
 	root, err := s.regress(l, nugget)
 	if err != nil {
 		return math.Inf(-1), 0
 	}
-	misfit := math.Pow(root.Data[len(root.Data)-1], 2) / nugget
-	root.N--
-	freedom := max(float64(s.Count-root.N+count(l.Points)), 1)
-	if variance = misfit / freedom; noise > 0 {
+	sumOfSquares := math.Pow(root.Data[len(root.Data)-1], 2) / nugget
+	root.N-- // leaves out the value
+	degreesOfFreedom := max(float64(s.Count-root.N+count(l.Points)), 1)
+	variance = sumOfSquares / degreesOfFreedom
+	if noise > 0 {
 		variance = noise / nugget
 	}
-	return -(misfit/variance + freedom*math.Log(2*math.Pi*variance) + logDet(root) + float64(s.Count-root.N)*math.Log(nugget) + s.Lost/nugget) / 2, variance
+	deviance := sumOfSquares/variance + degreesOfFreedom*math.Log(2*math.Pi*variance)
+	deviance += logDet(root) // with the next term, the matrix determinant lemma
+	deviance += float64(s.Count-root.N) * math.Log(nugget)
+	deviance += s.Lost / nugget
+	return -deviance / 2, variance
 }
 
-// tune sets the level's nugget and variance to those with the highest bound, and returns it.
+// tune sets the level's nugget and variance to those with the highest bound, and returns that bound.
+// It scans a coarse grid of log nuggets, and then halves the step about the best.
 func (s *summary) tune(l *level, noise float64) float64 {
 	best, centre := math.Inf(-1), -10.0
 	try := func(logNugget float64) {
-		if bound, variance := s.bound(*l, math.Exp(logNugget), noise); bound > best {
-			best, centre, l.Nugget, l.Variance = bound, logNugget, math.Exp(logNugget), variance
+		nugget := math.Exp(logNugget)
+		bound, variance := s.bound(*l, nugget, noise)
+		if bound > best {
+			best, centre = bound, logNugget
+			l.Nugget, l.Variance = nugget, variance
 		}
 	}
 	for logNugget := -24.0; logNugget <= 6; logNugget += 6 {
@@ -80,6 +93,7 @@ func (s *summary) tune(l *level, noise float64) float64 {
 	return best
 }
 
+// inducingRoot returns the inducing points Z, and U.
 func inducingRoot(l level) (*sites, blas64.Triangular, error) {
 	centres := l.place(l.Points)
 	k := centres.covariance()
@@ -94,7 +108,8 @@ func inducingRoot(l level) (*sites, blas64.Triangular, error) {
 // that the features miss there. The last row is left for the value.
 func features(l level, centres *sites, root blas64.Triangular, at [][]float64) (z matrix, lost []float64) {
 	queries := l.place(at)
-	phi, lost := centres.cross(queries), queries.diagonal()
+	phi := centres.cross(queries)
+	lost = queries.diagonal()
 	blas64.Trsm(blas.Left, blas.Trans, 1, root, phi)
 	addColumnSquares(lost, -1, phi)
 	z = newMatrix(summarySize(l), count(at))
@@ -108,17 +123,23 @@ func features(l level, centres *sites, root blas64.Triangular, at [][]float64) (
 // summariser reduces data to what the inducing points of a level can say of them.
 type summariser func(ctx context.Context, l level, points [][]float64, values []float64) (*summary, error)
 
+// summarise is the summariser of the variational method.
 func summarise(ctx context.Context, l level, points [][]float64, values []float64) (*summary, error) {
+	const (
+		chunkSize = 8192 // points in one parallel task
+		blockSize = 248  // points whose features are held at once
+	)
 	centres, root, err := inducingRoot(l)
 	if err != nil {
 		return nil, err
 	}
-	size, chunks := summarySize(l), parallel.Split(len(values), 8192)
-	total := &summary{Count: len(values), Gram: make([]float64, size*size)}
-	return total, parallel.Ordered(ctx, len(chunks), func(_ context.Context, i int) (part summary, _ error) {
+	size := summarySize(l)
+	chunks := parallel.Split(len(values), chunkSize)
+	summariseChunk := func(_ context.Context, i int) (summary, error) {
 		gram := newMatrix(size, size)
-		for from := chunks[i].From; from < chunks[i].To; from += 248 {
-			r := parallel.Range{From: from, To: min(from+248, chunks[i].To)}
+		part := summary{Gram: gram.Data}
+		for from := chunks[i].From; from < chunks[i].To; from += blockSize {
+			r := parallel.Range{From: from, To: min(from+blockSize, chunks[i].To)}
 			z, lost := features(l, centres, root, slice(points, r))
 			copy(row(z, size-1), values[r.From:r.To])
 			blas64.Syrk(blas.NoTrans, 1, z, 1, upper(gram))
@@ -126,24 +147,31 @@ func summarise(ctx context.Context, l level, points [][]float64, values []float6
 				part.Lost += max(x, 0)
 			}
 		}
-		part.Gram = gram.Data
 		return part, nil
-	}, func(_ int, part summary) {
+	}
+	total := &summary{Count: len(values), Gram: make([]float64, size*size)}
+	err = parallel.Ordered(ctx, len(chunks), summariseChunk, func(_ int, part summary) {
 		floats.Add(total.Gram, part.Gram)
 		total.Lost += part.Lost
 	})
+	return total, err
 }
 
 // fitInducing takes the kernel's shape from an exact fit to a part of the data. It then
 // stretches the length scales together, and sets the noise, by the bound on all of it.
 func fitInducing(ctx context.Context, c Config, s Sample) (*Model, error) {
-	const shapePoints, step, maxSteps = 600, 1.5, 6
+	const (
+		shapePoints = 600 // in the exact fit
+		step        = 1.5 // the ratio of one stretch to the next
+		maxSteps    = 6
+	)
 	e := newEvidence(c, s, nil)
 	theta, err := e.thinned(shapePoints).maximise(ctx)
 	if err != nil {
 		return nil, err
 	}
-	l, reduce := level{Offsets: e.template.Offsets}, summariser(summarise)
+	l := level{Offsets: e.template.Offsets}
+	reduce := summarise
 	if c.Method == Interpolate {
 		l.Points, err = lattice(s.Points, c.Inducing)
 		reduce = interpolate
@@ -155,57 +183,74 @@ func fitInducing(ctx context.Context, c Config, s Sample) (*Model, error) {
 	}
 	l.Batches = []int{count(l.Points)}
 
-	best, highest := stored{}, math.Inf(-1)
-	improves := func(stretch float64) bool {
+	var best stored
+	var lastErr error
+	highest := math.Inf(-1)
+	// try keeps a stretch that raises the bound by more than 1, and reports whether it did.
+	try := func(stretch float64) bool {
 		stretched := slices.Clone(theta)
-		floats.AddConst(math.Log(stretch), stretched[:len(theta)-len(e.template.Terms)])
+		logScales := stretched[:len(theta)-len(e.template.Terms)]
+		floats.AddConst(math.Log(stretch), logScales)
 		l.prior = e.prior(stretched)
-		data, failure := reduce(ctx, l, s.Points, e.values[0])
-		if err = failure; err != nil {
+		var data *summary
+		data, lastErr = reduce(ctx, l, s.Points, e.values[0])
+		if lastErr != nil {
 			return false
 		}
 		bound := data.tune(&l, e.noise)
 		if bound <= highest+1 {
 			return false
 		}
-		best, highest = stored{Levels: []level{l}, Summary: data}, bound
+		best = stored{Levels: []level{l}, Summary: data}
+		highest = bound
 		return true
 	}
-	improves(1)
-	for _, direction := range []float64{1 / step, step} {
+	try(1)
+	for _, ratio := range []float64{1 / step, step} {
 		steps := 1.0
-		for steps <= maxSteps && improves(math.Pow(direction, steps)) {
-			steps++
+		for ; steps <= maxSteps; steps++ {
+			improved := try(math.Pow(ratio, steps))
+			if !improved {
+				break
+			}
 		}
-		if steps > 1 {
+		if steps > 1 { // shorter scales helped, so longer ones are not tried
 			break
 		}
 	}
 	if best.Summary == nil || ctx.Err() != nil {
-		return nil, fmt.Errorf("no inducing-point model fits the data: %w", errors.Join(err, ctx.Err(), errSingular))
+		return nil, fmt.Errorf("no inducing-point model fits the data: %w",
+			errors.Join(lastErr, ctx.Err(), errSingular))
 	}
 	return induce(best.Levels[0], best.Summary)
 }
 
-// spreadOut picks up to n distinct points, each the farthest of a sample from those before it.
+// spreadOut picks up to n distinct points by farthest-point sampling: each is that of a pool which
+// is farthest from those before it. Distances are in the coordinates of the given factor.
 func spreadOut(points [][]float64, standard factor, origin []float64, n int) [][]float64 {
 	pool := pick(points, thin(8*n, count(points)))
-	scaled, gaps := standard.scale(pool, origin), slices.Repeat([]float64{math.Inf(1)}, count(pool))
+	scaled := standard.scale(pool, origin)
+	nearest := slices.Repeat([]float64{math.Inf(1)}, count(pool)) // squared distances to a chosen point
 	var rows []int
-	for next := 0; len(rows) < n && gaps[next] > 0; next = floats.MaxIdx(gaps) {
-		for i := range gaps {
+	next := 0
+	for len(rows) < n && nearest[next] > 0 {
+		rows = append(rows, next)
+		for i := range nearest {
 			var square float64
 			for _, column := range scaled {
 				square += (column[i] - column[next]) * (column[i] - column[next])
 			}
-			gaps[i] = min(gaps[i], square)
+			nearest[i] = min(nearest[i], square)
 		}
-		rows = append(rows, next)
+		next = floats.MaxIdx(nearest)
 	}
 	return pick(pool, rows)
 }
 
-// induce returns the model of a summary.
+// induce returns the model of a summary. With z and the ridge regression's matrix A both without
+// the value, and with its coefficients w, a new observation has
+//
+//	mean = zᵀw,   variance = σ²·(k(x, x) − |φ(x)|² + nugget·zᵀA⁻¹z + nugget)
 func induce(l level, s *summary) (*Model, error) {
 	centres, root, err := inducingRoot(l)
 	if err != nil {
@@ -215,25 +260,32 @@ func induce(l level, s *summary) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	posterior.N--
+	posterior.N-- // leaves out the value, whose column is the right-hand side
 	weights := blas64.Vector{N: posterior.N, Inc: 1, Data: make([]float64, posterior.N)}
 	for i := range weights.Data {
 		weights.Data[i] = posterior.Data[i*posterior.Stride+posterior.N]
 	}
 	blas64.Trsv(blas.NoTrans, posterior, weights)
+	// The features' weights become those of the kernel about each inducing point.
 	weights.N = root.N
 	blas64.Trsv(blas.NoTrans, root, weights)
 
 	return &Model{
-		stored: stored{formatVersion, []level{l}, s}, offset: l.Offsets[0],
-		surfaces: []surface{{&l.prior, newCentres(centres), weights.Data[:root.N], weights.Data[root.N:]}},
+		stored: stored{Version: formatVersion, Levels: []level{l}, Summary: s},
+		offset: l.Offsets[0],
+		surfaces: []surface{{
+			prior:        &l.prior,
+			centres:      newCentres(centres),
+			weights:      weights.Data[:root.N],
+			coefficients: weights.Data[root.N:],
+		}},
 		variance: func(at [][]float64) []float64 {
 			z, variances := features(l, centres, root, at)
 			z.Rows--
 			blas64.Trsm(blas.Left, blas.Trans, 1, posterior, z)
 			addColumnSquares(variances, l.Nugget, z)
-			for i, left := range variances {
-				variances[i] = l.Variance * (max(left, 0) + l.Nugget)
+			for i, unexplained := range variances {
+				variances[i] = l.Variance * (max(unexplained, 0) + l.Nugget)
 			}
 			return variances
 		},

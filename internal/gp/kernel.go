@@ -23,7 +23,13 @@ const (
 	LinearKernel       Kernel = "linear" // 1 + x·y
 )
 
-// shapes gives each basic kernel in coordinates of stretch × input / length scale.
+// shapes gives each basic kernel in coordinates of stretch × input / length scale. The stretch takes
+// up the constants of the usual forms (Rasmussen and Williams, chapter 4), so that at a distance r:
+//
+//	matern12             exp(−r)
+//	matern32             (1 + r)·exp(−r)
+//	matern52             (1 + r + r²/3)·exp(−r)
+//	squared_exponential  exp(−r²)
 var shapes = map[Kernel]struct {
 	radial  simd.Radial
 	stretch float64
@@ -41,6 +47,7 @@ type term struct {
 	Factors []factor `json:"factors"`
 }
 
+// factor is a basic kernel with its own length scales.
 type factor struct {
 	Kernel       Kernel    `json:"kernel"`
 	LengthScales []float64 `json:"length_scales"` // in the inputs' units
@@ -52,6 +59,7 @@ func (k Kernel) Check() error {
 	return err
 }
 
+// terms parses the kernel. The weights are 1, and the length scales are not set.
 func (k Kernel) terms() (terms []term, err error) {
 	for product := range strings.SplitSeq(strings.ToLower(string(k)), "+") {
 		t := term{Weight: 1}
@@ -62,7 +70,8 @@ func (k Kernel) terms() (terms []term, err error) {
 				for known := range shapes {
 					names = append(names, string(known))
 				}
-				return nil, fmt.Errorf("a kernel is names joined by + and *, and %q is not one of them.%s", name, suggest.Hint(name, names))
+				return nil, fmt.Errorf("a kernel is names joined by + and *, and %q is not one of them.%s",
+					name, suggest.Hint(name, names))
 			}
 			t.Factors = append(t.Factors, factor{Kernel: Kernel(name)})
 		}
@@ -72,8 +81,9 @@ func (k Kernel) terms() (terms []term, err error) {
 }
 
 // profile returns what multiplies the exponential in a stationary kernel k(r), in its slope
-// g = −k′/r, and in its bend −g′/r. With gaps Δ, the gradient is −gΔ and the Hessian bend·ΔΔᵀ − g·I.
-func profile(radial simd.Radial, square float64) (value, slope, bend float64) {
+// g = −k′/r, and in its curvature c = −g′/r, at r² = square. For the difference Δ of two points,
+// the kernel's gradient is −g·Δ and its Hessian c·ΔΔᵀ − g·I.
+func profile(radial simd.Radial, square float64) (value, slope, curvature float64) {
 	r := math.Sqrt(square)
 	value, slope = matern(radial, r)
 	switch radial {
@@ -88,11 +98,12 @@ func profile(radial simd.Radial, square float64) (value, slope, bend float64) {
 	}
 }
 
+// matern is profile's value and slope for the Matérn kernels.
 func matern(radial simd.Radial, r float64) (value, slope float64) {
 	const third = 1.0 / 3
 	switch radial {
 	case simd.Matern12:
-		return 1, 1 / (r + 1e-150) // at r = 0 the gaps are 0 too
+		return 1, 1 / (r + 1e-150) // at r = 0 the slope multiplies a Δ of 0
 	case simd.Matern32:
 		return 1 + r, 1
 	default:
@@ -100,6 +111,7 @@ func matern(radial simd.Radial, r float64) (value, slope float64) {
 	}
 }
 
+// exponent returns the argument of a stationary kernel's exponential, at r² = square.
 func exponent(radial simd.Radial, square float64) float64 {
 	if radial == simd.Gaussian {
 		return -square
@@ -108,7 +120,7 @@ func exponent(radial simd.Radial, square float64) float64 {
 }
 
 // row writes a basic kernel between point i of a and the points of b from first on, both in
-// its coordinates. A stationary one writes its slopes to scratch.
+// its coordinates. A stationary one writes its slopes g = −k′/r to scratch.
 func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64, first int) {
 	scratch = scratch[:len(dst)]
 	if k == LinearKernel {
@@ -129,7 +141,7 @@ func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64,
 	}
 	simd.Sqrt(scratch, scratch)
 	simd.Exp(dst, floats.ScaleTo(dst, -1, scratch))
-	if radial == simd.Matern52 { // the usual one has a loop without a choice in it
+	if radial == simd.Matern52 { // the default kernel: a constant lets the compiler drop matern's switch
 		for j, r := range scratch {
 			value, slope := matern(simd.Matern52, r)
 			dst[j], scratch[j] = value*dst[j], slope*dst[j]
@@ -143,13 +155,15 @@ func (k Kernel) row(dst, scratch []float64, a [][]float64, i int, b [][]float64,
 }
 
 // byScale adds to gradient the derivative by each log length scale of Σ weights[j]·k(i, i+j).
-// The slopes are row's, and are overwritten.
+// The slopes g are row's, and are overwritten. For the coordinates x and y of two points along
+// an input, ∂k/∂log(length scale) is g·(x − y)² if k is stationary, and −2xy if it is linear.
 func (k Kernel) byScale(gradient, weights, slopes []float64, points [][]float64, i int) {
 	for j, w := range weights {
 		slopes[j] *= w
 	}
 	for d, column := range points {
-		x, sum := column[i], 0.0
+		x := column[i]
+		var sum float64
 		if k == LinearKernel {
 			for j, y := range column[i:][:len(weights)] {
 				sum -= 2 * weights[j] * x * y

@@ -1,5 +1,17 @@
 // Package gp is Gaussian process regression: exact, with several outputs or several
 // fidelities, or through inducing points. Points are given as a column for each input.
+//
+// The model of one output at one fidelity is
+//
+//	y(x) = h(x)ᵀβ + f(x) + ε,   f ~ GP(0, σ²·k),   ε ~ N(0, σ²·nugget)
+//
+// where h is the basis of the mean and k the kernel. Throughout, K is k among the training points
+// with the nugget on its diagonal, and H is h at those points, a row for each. The general source is
+// Rasmussen and Williams, Gaussian Processes for Machine Learning (2006).
+//
+// To read the package, start at Fit. It builds the marginal likelihood (evidence.go), maximises it
+// (search.go), and conditions on the data (exact.go or inducing.go). The linear algebra of the
+// exact method is in system.go, and surface.go evaluates the posterior mean.
 package gp
 
 import (
@@ -18,11 +30,12 @@ const formatVersion = 1
 // same way, so a model that was loaded predicts the same bits as the one that was saved.
 type stored struct {
 	Version int      `json:"version"`
-	Levels  []level  `json:"levels"`            // the crudest first
+	Levels  []level  `json:"levels"`            // the lowest fidelity first
 	Summary *summary `json:"summary,omitempty"` // if set, the points of the one level are inducing points
 }
 
 // level is one fidelity: Rho times the level below it, plus a process of its own.
+// The prior is embedded so that its fields are stored beside the others.
 type level struct {
 	prior
 	Rho     float64     `json:"rho"`
@@ -33,8 +46,11 @@ type level struct {
 	Noise   []float64   `json:"noise,omitempty"` // as in Sample
 }
 
-// noisiness returns the multiple of the nugget that a point has. A new one is numbered -1.
-func (l *level) noisiness(point int) float64 {
+// newObservation is the index of a point that is not among the training points.
+const newObservation = -1
+
+// noiseMultiple returns the multiple of the nugget that is a point's noise.
+func (l *level) noiseMultiple(point int) float64 {
 	switch {
 	case l.Noise == nil:
 		return 1
@@ -47,15 +63,18 @@ func (l *level) noisiness(point int) float64 {
 // Model is a process conditioned on observations. It is safe for concurrent use. With
 // several outputs, it stands for their sum until it is given other weights by Combine.
 type Model struct {
-	stored
-	exact *exact // nil with inducing points
+	stored stored
+	exact  *exact // nil with inducing points
 
+	// The posterior mean is the sum of the surfaces and the offset.
 	surfaces []surface
 	offset   float64
+
 	variance func(at [][]float64) []float64 // of a new observation
 }
 
-func (m *Model) top() *level { return &m.Levels[len(m.Levels)-1] }
+// top returns the level of the highest fidelity, which is the one that the model predicts.
+func (m *Model) top() *level { return &m.stored.Levels[len(m.stored.Levels)-1] }
 
 // MarshalBinary returns the model as JSON.
 func (m *Model) MarshalBinary() ([]byte, error) { return json.Marshal(m.stored) }
@@ -87,11 +106,18 @@ func (s *stored) consistent() bool {
 		for _, size := range l.Batches {
 			n += max(size, 1)
 		}
-		misfit := func(column []float64) bool { return len(column) != n }
-		if n == 0 || len(l.Points) != dims || len(l.Offsets) != outputs || !l.consistent(dims) || slices.ContainsFunc(slices.Concat(l.Points, l.Values), misfit) {
+		if n == 0 || len(l.Points) != dims || len(l.Offsets) != outputs || !l.consistent(dims) {
 			return false
 		}
-		if s.Summary == nil && len(l.Values) != outputs || s.Summary != nil && !s.Summary.fits(l) {
+		for _, column := range slices.Concat(l.Points, l.Values) {
+			if len(column) != n {
+				return false
+			}
+		}
+		if s.Summary == nil && len(l.Values) != outputs {
+			return false
+		}
+		if s.Summary != nil && !s.Summary.fits(l) {
 			return false
 		}
 	}
@@ -103,7 +129,8 @@ func (m *Model) inBlocks(dst []float64, at [][]float64, visit func(dst []float64
 	if dims := len(m.top().Points); len(at) != dims {
 		return fmt.Errorf("the model has %d inputs, but was given %d", dims, len(at))
 	}
-	for _, r := range parallel.Split(len(dst), 96) {
+	const blockSize = 96
+	for _, r := range parallel.Split(len(dst), blockSize) {
 		visit(dst[r.From:r.To], slice(at, r))
 	}
 	return nil
@@ -149,8 +176,10 @@ func (m *Model) Differentiate(gradient, hessian, at []float64) error {
 // Outputs returns the number of outputs.
 func (m *Model) Outputs() int { return len(m.top().Offsets) }
 
-// Combine returns the model of a weighted sum of the outputs, without fitting again. Its
-// variance is wᵀΩw, for the task covariance Ω, so it includes the cross terms.
+// Combine returns the model of a weighted sum of the outputs, without fitting again. The outputs
+// share one kernel: Cov(fᵢ(x), fⱼ(x′)) = Ωᵢⱼ·k(x, x′), as in Bonilla, Chai and Williams, Multi-task
+// Gaussian process prediction (2007). The sum's variance is a multiple of wᵀΩw, so it includes the
+// cross terms.
 func (m *Model) Combine(weights []float64) (*Model, error) {
 	switch {
 	case len(weights) != m.Outputs():
@@ -173,12 +202,13 @@ func (m *Model) Update(points, outputs [][]float64) (*Model, error) {
 	if err := checkData(points, outputs); err != nil {
 		return nil, err
 	}
-	levels := slices.Clone(m.Levels)
+	levels := slices.Clone(m.stored.Levels)
 	top := &levels[len(levels)-1]
 	if len(points) != len(top.Points) || len(outputs) != len(top.Values) {
 		return nil, errors.New("the new observations have another shape than the old")
 	}
-	top.Points, top.Values = join(top.Points, points), join(top.Values, less(outputs, top.Offsets))
+	top.Points = join(top.Points, points)
+	top.Values = join(top.Values, subtract(outputs, top.Offsets))
 	top.Batches = append(slices.Clone(top.Batches), count(points))
 	return condition(levels, m.exact)
 }

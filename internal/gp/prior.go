@@ -18,8 +18,10 @@ type prior struct {
 	Slopes    []int     `json:"slopes"` // the inputs that enter the mean
 }
 
+// count returns the number of points.
 func count(points [][]float64) int { return len(points[0]) }
 
+// slice returns a view of a range of the points.
 func slice(points [][]float64, r parallel.Range) [][]float64 {
 	part := make([][]float64, len(points))
 	for d, column := range points {
@@ -28,10 +30,13 @@ func slice(points [][]float64, r parallel.Range) [][]float64 {
 	return part
 }
 
+// join returns the points of a, which may be nil, and then those of b.
 func join(a, b [][]float64) [][]float64 {
 	joined := make([][]float64, len(b))
 	for d := range b {
-		if joined[d] = b[d]; a != nil {
+		if a == nil {
+			joined[d] = b[d]
+		} else {
 			joined[d] = slices.Concat(a[d], b[d])
 		}
 	}
@@ -41,6 +46,7 @@ func join(a, b [][]float64) [][]float64 {
 // stretch turns an input's distance from the origin into the factor's coordinate.
 func (f factor) stretch(input int) float64 { return shapes[f.Kernel].stretch / f.LengthScales[input] }
 
+// scale returns points in the factor's coordinates.
 func (f factor) scale(points [][]float64, origin []float64) [][]float64 {
 	scaled := make([][]float64, len(points))
 	for d, column := range points {
@@ -59,10 +65,19 @@ func (p *prior) basis(points [][]float64) (columns [][]float64) {
 		columns = append(columns, slices.Repeat([]float64{1}, count(points)))
 	}
 	for _, d := range p.Slopes {
-		columns = append(columns, slices.Clone(points[d]))
-		floats.AddConst(-p.Origin[d], columns[len(columns)-1])
+		centred := slices.Clone(points[d])
+		floats.AddConst(-p.Origin[d], centred)
+		columns = append(columns, centred)
 	}
 	return columns
+}
+
+// basisSize returns the number of the mean's basis functions.
+func (p *prior) basisSize() int {
+	if p.Intercept {
+		return 1 + len(p.Slopes)
+	}
+	return len(p.Slopes)
 }
 
 func (p *prior) consistent(dims int) bool {
@@ -80,12 +95,12 @@ func (p *prior) consistent(dims int) bool {
 // sites is some points in the coordinates of each factor of each term.
 type sites struct {
 	terms  []term
-	scaled [][][][]float64
+	scaled [][][][]float64 // by term, factor, input and point
 	count  int
 }
 
 func (p *prior) place(points [][]float64) *sites {
-	s := &sites{p.Terms, make([][][][]float64, len(p.Terms)), count(points)}
+	s := &sites{terms: p.Terms, scaled: make([][][][]float64, len(p.Terms)), count: count(points)}
 	for t, term := range p.Terms {
 		for _, f := range term.Factors {
 			s.scaled[t] = append(s.scaled[t], f.scale(points, p.Origin))
@@ -94,47 +109,58 @@ func (p *prior) place(points [][]float64) *sites {
 	return s
 }
 
-// rower computes rows of the kernel against some sites, and holds the scratch for that.
-type rower struct {
-	*sites
+// kernelRows computes rows of the kernel against some sites, and holds the scratch for that.
+type kernelRows struct {
+	sites                   *sites
 	product, values, slopes []float64
 }
 
-func (s *sites) rower() *rower {
-	return &rower{s, make([]float64, s.count), make([]float64, s.count), make([]float64, s.count)}
+func (s *sites) kernelRows() *kernelRows {
+	return &kernelRows{
+		sites:   s,
+		product: make([]float64, s.count),
+		values:  make([]float64, s.count),
+		slopes:  make([]float64, s.count),
+	}
 }
 
 // add adds scale times the kernel between point i of a and the sites from first on.
-func (r *rower) add(dst []float64, scale float64, a *sites, i, first int) {
-	for t := range r.terms {
+func (r *kernelRows) add(dst []float64, scale float64, a *sites, i, first int) {
+	for t := range r.sites.terms {
 		r.addTerm(dst, scale, t, a, i, first)
 	}
 }
 
-func (r *rower) addTerm(dst []float64, scale float64, t int, a *sites, i, first int) {
-	floats.AddScaled(dst, scale*r.terms[t].Weight, r.productWithout(-1, len(dst), t, a, i, first))
+// addTerm is add for term t alone.
+func (r *kernelRows) addTerm(dst []float64, scale float64, t int, a *sites, i, first int) {
+	product := r.productWithout(noFactor, len(dst), t, a, i, first)
+	floats.AddScaled(dst, scale*r.sites.terms[t].Weight, product)
 }
 
-// productWithout returns n elements of the product of a term's factors, but for one or none.
-func (r *rower) productWithout(skip, n, t int, a *sites, i, first int) []float64 {
+const noFactor = -1
+
+// productWithout returns n elements of the product of term t's factors, leaving out factor skip,
+// which may be noFactor. The next call overwrites them.
+func (r *kernelRows) productWithout(skip, n, t int, a *sites, i, first int) []float64 {
 	product := r.product[:n]
-	if factors := r.terms[t].Factors; len(factors) == 1 && skip < 0 {
-		factors[0].Kernel.row(product, r.slopes, a.scaled[t][0], i, r.scaled[t][0], first)
+	factors := r.sites.terms[t].Factors
+	if len(factors) == 1 && skip == noFactor {
+		factors[0].Kernel.row(product, r.slopes, a.scaled[t][0], i, r.sites.scaled[t][0], first)
 		return product
 	}
 	for j := range product {
 		product[j] = 1
 	}
-	for f, factor := range r.terms[t].Factors {
+	for f, factor := range factors {
 		if f != skip {
-			factor.Kernel.row(r.values[:n], r.slopes, a.scaled[t][f], i, r.scaled[t][f], first)
+			factor.Kernel.row(r.values[:n], r.slopes, a.scaled[t][f], i, r.sites.scaled[t][f], first)
 			floats.Mul(product, r.values[:n])
 		}
 	}
 	return product
 }
 
-// diagonal returns the kernel between each site and itself.
+// diagonal returns the kernel between each site and itself. A stationary factor is 1 there.
 func (s *sites) diagonal() []float64 {
 	diagonal := make([]float64, s.count)
 	for i := range diagonal {
@@ -157,7 +183,8 @@ func (s *sites) diagonal() []float64 {
 
 // cross returns the kernel between each of the sites and each of some others.
 func (s *sites) cross(others *sites) matrix {
-	k, r := newMatrix(s.count, others.count), others.rower()
+	k := newMatrix(s.count, others.count)
+	r := others.kernelRows()
 	for i := range s.count {
 		r.add(row(k, i), 1, s, i, 0)
 	}
@@ -166,7 +193,8 @@ func (s *sites) cross(others *sites) matrix {
 
 // covariance returns the upper triangle of the kernel among the sites.
 func (s *sites) covariance() matrix {
-	k, r := newMatrix(s.count, s.count), s.rower()
+	k := newMatrix(s.count, s.count)
+	r := s.kernelRows()
 	for i := range s.count {
 		r.add(row(k, i)[i:], 1, s, i, i)
 	}
@@ -176,15 +204,16 @@ func (s *sites) covariance() matrix {
 // gradient returns the derivatives of Σ w[i][j]·k(i, j) over j ≥ i: by the log length scales
 // of each factor in turn, and by the log weight of each term.
 func (s *sites) gradient(w matrix) (byScale [][]float64, byWeight []float64) {
-	r := s.rower()
+	r := s.kernelRows()
 	for t, term := range s.terms {
 		byWeight = append(byWeight, 0)
 		for f, factor := range term.Factors {
-			scaled, gradient := s.scaled[t][f], make([]float64, len(factor.LengthScales))
+			scaled := s.scaled[t][f]
+			gradient := make([]float64, len(factor.LengthScales))
 			for i := range s.count {
 				n := s.count - i
 				weights := row(w, i)[i:]
-				if len(term.Factors) > 1 {
+				if len(term.Factors) > 1 { // the product rule
 					weights = floats.MulTo(r.product[:n], r.productWithout(f, n, t, s, i, i), weights)
 				}
 				factor.Kernel.row(r.values[:n], r.slopes, scaled, i, scaled, i)

@@ -13,31 +13,41 @@ import (
 )
 
 const (
-	// Restarts look for the right hill, for which a part of the data is enough. Beyond the
-	// second number, more points say little more about its top.
-	scoutPoints, climbPoints = 160, 1200
+	// Restarts only have to find the right local maximum, for which a part of the data is enough.
+	restartPoints = 160
 
-	// Under Auto, log length scales are normal about their mean with this deviation.
+	// More points than these say little more about where that maximum is.
+	finalPoints = 1200
+
+	// Under Auto, log length scales are normal about their mean with this standard deviation.
 	scaleSpread = 1.0
 
 	maxEvaluations = 60
 	negligible     = 0.02 // a gain in log likelihood
 )
 
-// interval bounds one element of θ. The optimiser sees it through a logistic curve.
+// interval bounds one element of θ. The optimiser works on an unbounded u, through a logistic curve
+// whose slope is 1 in the middle:
+//
+//	x = low + width/(1 + exp(−4u/width))
 type interval struct{ low, high float64 }
 
-func (in interval) bind(free float64) (x, slope float64) {
-	share := 1 / (1 + math.Exp(-4*free/(in.high-in.low)))
-	return in.low + (in.high-in.low)*share, 4 * share * (1 - share)
+// bind returns x and dx/du.
+func (in interval) bind(free float64) (x, derivative float64) {
+	fraction := 1 / (1 + math.Exp(-4*free/(in.high-in.low)))
+	return in.low + (in.high-in.low)*fraction, 4 * fraction * (1 - fraction)
 }
 
+// free returns u. It keeps away from the ends, where the curve is too flat to leave.
 func (in interval) free(x float64) float64 {
-	share := max(0.01, min((x-in.low)/(in.high-in.low), 0.99))
-	return math.Log(share/(1-share)) * (in.high - in.low) / 4
+	fraction := max(0.01, min((x-in.low)/(in.high-in.low), 0.99))
+	return math.Log(fraction/(1-fraction)) * (in.high - in.low) / 4
 }
 
+// bounds returns an interval for each element of a θ of some size.
 func (e *evidence) bounds(size int) []interval {
+	scale := interval{math.Log(0.01), math.Log(1000)}
+	weight := interval{-20, 20}
 	nugget := interval{math.Log(jitter / 10), math.Log(1e3)}
 	if e.noise > 0 {
 		// The nugget then sets the variance. Were that free to grow, the jitter, which grows
@@ -46,47 +56,57 @@ func (e *evidence) bounds(size int) []interval {
 		nugget = interval{math.Log(min(e.noise/(1e3*data), 50*jitter)), math.Log(e.noise / (1e-6 * data))}
 	}
 	weights := len(e.template.Terms) - 1
-	return slices.Concat(slices.Repeat([]interval{{math.Log(0.01), math.Log(1000)}}, size-weights-1), slices.Repeat([]interval{{-20, 20}}, weights), []interval{nugget})
+	return slices.Concat(
+		slices.Repeat([]interval{scale}, size-weights-1),
+		slices.Repeat([]interval{weight}, weights),
+		[]interval{nugget},
+	)
 }
 
-type peak struct {
-	theta  []float64
-	height float64
+// optimum is the best θ of a search.
+type optimum struct {
+	theta        []float64
+	logPosterior float64 // the log marginal likelihood plus the hyperprior
 }
 
-// maximise finds the best shared length scales from several starts, and climbs on from there
+// maximise finds the best shared length scales from several starts, and goes on from there
 // with more data and all the length scales.
 func (e *evidence) maximise(ctx context.Context) ([]float64, error) {
-	dims, starts := len(e.sample.Points), e.starts()
-	scout, best := e.thinned(scoutPoints+2*dims), peak{starts[0], math.Inf(-1)}
-	if count(e.sample.Points) <= len(e.template.Slopes)+2+min(len(e.regressor), 1) { // too few to tell one scale from another
-		return best.theta, nil
+	dims := len(e.sample.Points)
+	starts := e.starts()
+	tooFew := len(e.template.Slopes) + 2 + min(len(e.regressor), 1) // to tell one scale from another
+	if count(e.sample.Points) <= tooFew {
+		return starts[0], nil
 	}
+
+	subset := e.thinned(restartPoints + 2*dims)
+	best := optimum{starts[0], math.Inf(-1)}
 	err := parallel.Ordered(ctx, len(starts),
-		func(ctx context.Context, i int) (peak, error) { return scout.climb(ctx, starts[i]), nil },
-		func(_ int, p peak) {
-			if p.height > best.height+negligible {
-				best = p
+		func(ctx context.Context, i int) (optimum, error) { return subset.optimise(ctx, starts[i]), nil },
+		func(_ int, found optimum) {
+			if found.logPosterior > best.logPosterior+negligible {
+				best = found
 			}
 		})
 	if err != nil {
 		return nil, err
 	}
+
 	theta := best.theta
-	if e.Scales != Shared {
+	if e.config.Scales != Shared {
 		theta = nil
 		for _, scale := range best.theta[:e.factors] {
 			theta = append(theta, slices.Repeat([]float64{scale}, dims)...)
 		}
 		theta = append(theta, best.theta[e.factors:]...)
 	}
-	if scout != e || len(theta) > len(best.theta) {
-		theta = e.thinned(climbPoints+2*dims).climb(ctx, theta).theta
+	if subset != e || len(theta) > len(best.theta) {
+		theta = e.thinned(finalPoints+2*dims).optimise(ctx, theta).theta
 	}
 	return theta, ctx.Err()
 }
 
-// thin returns n of total rows, one from each stretch, since data may be sorted or periodic.
+// thin returns a stratified sample of n of total rows, since data may be sorted or periodic.
 func thin(n, total int) []int {
 	rows := make([]int, min(n, total))
 	for i := range rows {
@@ -108,7 +128,8 @@ func (e *evidence) thinned(n int) *evidence {
 	if count(e.sample.Points) <= n {
 		return e
 	}
-	rows, below := thin(n, count(e.sample.Points)), []float64(nil)
+	rows := thin(n, count(e.sample.Points))
+	var below []float64
 	if e.below != nil {
 		below = stats.Pick(e.below, rows)
 	}
@@ -116,23 +137,32 @@ func (e *evidence) thinned(n int) *evidence {
 	if e.sample.Noise != nil {
 		sample.Noise = stats.Pick(e.sample.Noise, rows)
 	}
-	thinned := newEvidence(e.Config, sample, below)
+	thinned := newEvidence(e.config, sample, below)
 	thinned.template.Terms = e.template.Terms
 	return thinned
 }
 
-// starts returns a smooth, nearly exact function as the first guess, and then random ones.
+// starts returns values of θ with shared length scales. The first is a smooth function with almost
+// no noise. The others are random, with log length scales stratified from 3.5 below it to 1.5 above.
 func (e *evidence) starts() [][]float64 {
-	typical, size := math.Log(2*math.Sqrt(float64(len(e.sample.Points)))), e.factors+len(e.template.Terms)
-	starts, nugget := make([][]float64, 1+e.Restarts), e.bounds(size)[size-1]
+	restarts := e.config.Restarts
+	typical := math.Log(2 * math.Sqrt(float64(len(e.sample.Points)))) // distances grow as √inputs
+	size := e.factors + len(e.template.Terms)
+	nugget := e.bounds(size)[size-1]
+	width := nugget.high - nugget.low
+
+	starts := make([][]float64, 1+restarts)
 	for i := range starts {
-		theta, draw := make([]float64, size), random.New(e.Seed).Split(i)
+		theta := make([]float64, size)
+		draw := random.New(e.config.Seed).Split(i)
 		for f := range e.factors {
-			if theta[f] = typical; i > 0 {
-				theta[f] += 5*(float64((i+f)%e.Restarts)+draw.Uniform(1+f))/float64(e.Restarts) - 3.5
+			theta[f] = typical
+			if i > 0 {
+				stratum := float64((i + f) % restarts)
+				theta[f] += 5*(stratum+draw.Uniform(1+f))/float64(restarts) - 3.5
 			}
 		}
-		switch width := nugget.high - nugget.low; {
+		switch {
 		case i > 0:
 			theta[size-1] = nugget.low + width*(0.4+0.4*draw.Uniform(0))
 		case e.noise > 0:
@@ -145,62 +175,76 @@ func (e *evidence) starts() [][]float64 {
 	return starts
 }
 
-// climb runs L-BFGS and returns the highest point that it saw. Near the top of an
+// optimise runs L-BFGS (limited-memory BFGS) and returns the best θ that it saw. Near the top of an
 // ill-conditioned likelihood the line search ends in rounding noise, which is no failure.
-func (e *evidence) climb(ctx context.Context, start []float64) peak {
-	bounds, best := e.bounds(len(start)), peak{start, math.Inf(-1)}
-	var last, descent []float64
-	var depth float64
+func (e *evidence) optimise(ctx context.Context, start []float64) optimum {
+	bounds := e.bounds(len(start))
+	best := optimum{start, math.Inf(-1)}
+
+	// The optimiser asks for the loss and its gradient separately. One factorisation gives both.
+	var last, gradient []float64
+	var loss float64
 	evaluate := func(free []float64) {
 		if slices.Equal(free, last) {
 			return
 		}
-		last, descent = slices.Clone(free), make([]float64, len(free))
-		theta, slopes := make([]float64, len(free)), make([]float64, len(free))
+		last = slices.Clone(free)
+		gradient = make([]float64, len(free))
+		theta := make([]float64, len(free))
+		jacobian := make([]float64, len(free))
 		for i, in := range bounds {
-			theta[i], slopes[i] = in.bind(free[i])
+			theta[i], jacobian[i] = in.bind(free[i])
 		}
-		height, err := e.at(theta, descent)
-		height += e.hyperprior(theta, descent)
-		if err != nil || math.IsNaN(height) {
-			height = math.Inf(-1)
+		logPosterior, err := e.at(theta, gradient)
+		logPosterior += e.hyperprior(theta, gradient)
+		if err != nil || math.IsNaN(logPosterior) {
+			logPosterior = math.Inf(-1)
 		}
-		if height > best.height {
-			best = peak{theta, height}
+		if logPosterior > best.logPosterior {
+			best = optimum{theta, logPosterior}
 		}
-		depth = -height
-		for i, slope := range slopes {
-			descent[i] *= -slope
+		loss = -logPosterior
+		for i, derivative := range jacobian {
+			gradient[i] *= -derivative
 		}
+	}
+	problem := optimize.Problem{
+		Func: func(x []float64) float64 {
+			evaluate(x)
+			return loss
+		},
+		Grad: func(dst, x []float64) {
+			evaluate(x)
+			copy(dst, gradient)
+		},
+		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
+	}
+	settings := &optimize.Settings{
+		FuncEvaluations: maxEvaluations,
+		Converger:       &optimize.FunctionConverge{Absolute: negligible, Iterations: 3},
 	}
 	free := make([]float64, len(start))
 	for i, in := range bounds {
 		free[i] = in.free(start[i])
 	}
-	_, _ = optimize.Minimize(optimize.Problem{
-		Func:   func(x []float64) float64 { evaluate(x); return depth },
-		Grad:   func(dst, x []float64) { evaluate(x); copy(dst, descent) },
-		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
-	}, free, &optimize.Settings{
-		FuncEvaluations: maxEvaluations,
-		Converger:       &optimize.FunctionConverge{Absolute: negligible, Iterations: 3},
-	}, &optimize.LBFGS{})
+	_, _ = optimize.Minimize(problem, free, settings, &optimize.LBFGS{})
 	return best
 }
 
-// hyperprior returns the log density of θ, up to a constant, and adds its slope to gradient.
+// hyperprior returns the log density of θ, up to a constant, and adds its derivatives to gradient.
+// For each factor it is −½·Σ z², where z = (log length scale − their mean)/scaleSpread.
 func (e *evidence) hyperprior(theta, gradient []float64) (density float64) {
-	if e.Scales != Auto {
+	if e.config.Scales != Auto {
 		return 0
 	}
 	scales, _, _ := e.parts(theta)
-	slopes, _, _ := e.parts(gradient)
+	byScale, _, _ := e.parts(gradient)
 	for f := range scales {
 		mean := stats.Mean(scales[f])
 		for d, scale := range scales[f] {
 			z := (scale - mean) / scaleSpread
 			density -= z * z / 2
-			slopes[f][d] -= z / scaleSpread
+			byScale[f][d] -= z / scaleSpread
 		}
 	}
 	return density

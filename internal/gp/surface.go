@@ -10,10 +10,11 @@ import (
 	"github.com/krigo-risk/krigo/internal/simd"
 )
 
-// surface is a posterior mean, or one fidelity's part of it: a weighted sum of a prior's
-// kernel about some centres, and of its basis functions.
+// surface is a posterior mean, or one fidelity's part of it:
+//
+//	m(x) = Σ weights[i]·k(x, centre i) + Σ coefficients[j]·hⱼ(x)
 type surface struct {
-	*prior
+	prior        *prior
 	centres      *centres
 	weights      []float64
 	coefficients []float64
@@ -21,14 +22,17 @@ type surface struct {
 
 // centres is sites, with each term that is one stationary kernel laid out for the fused sum.
 type centres struct {
-	*sites
-	packed [][]float64
+	sites  *sites
+	packed [][]float64 // by term, the coordinates of one point after another; nil for other terms
 }
 
 func newCentres(s *sites) *centres {
-	c := &centres{s, make([][]float64, len(s.terms))}
+	c := &centres{sites: s, packed: make([][]float64, len(s.terms))}
 	for t, term := range s.terms {
-		for i := 0; i < s.count && len(term.Factors) == 1 && term.Factors[0].Kernel != LinearKernel; i++ {
+		if len(term.Factors) != 1 || term.Factors[0].Kernel == LinearKernel {
+			continue
+		}
+		for i := range s.count {
 			for _, column := range s.scaled[t][0] {
 				c.packed[t] = append(c.packed[t], column[i])
 			}
@@ -39,16 +43,18 @@ func newCentres(s *sites) *centres {
 
 // add adds the surface's value at each point.
 func (s surface) add(dst []float64, at [][]float64) {
-	queries := s.place(at)
-	for t, term := range s.Terms {
+	queries := s.prior.place(at)
+	for t, term := range s.prior.Terms {
 		if s.centres.packed[t] == nil {
-			r := queries.rower()
+			r := queries.kernelRows()
 			for i, weight := range s.weights {
 				r.addTerm(dst, weight, t, s.centres.sites, i, 0)
 			}
 			continue
 		}
-		radial, block, sums := shapes[term.Factors[0].Kernel].radial, make([][simd.QueryBlock]float64, len(at)), new([simd.QueryBlock]float64)
+		radial := shapes[term.Factors[0].Kernel].radial
+		block := make([][simd.QueryBlock]float64, len(at))
+		sums := new([simd.QueryBlock]float64)
 		for from := 0; from < len(dst); from += simd.QueryBlock {
 			for d, column := range queries.scaled[t][0] {
 				copy(block[d][:], column[from:])
@@ -58,7 +64,7 @@ func (s surface) add(dst []float64, at [][]float64) {
 			floats.AddScaled(dst[from:from+n], term.Weight, sums[:n])
 		}
 	}
-	for j, column := range s.basis(at) {
+	for j, column := range s.prior.basis(at) {
 		floats.AddScaled(dst, s.coefficients[j], column)
 	}
 }
@@ -72,15 +78,18 @@ type jet struct {
 	gradient, hessian []float64
 }
 
-func newJet(dims int) *jet { return &jet{0, make([]float64, dims), make([]float64, dims*dims)} }
+func newJet(dims int) *jet {
+	return &jet{gradient: make([]float64, dims), hessian: make([]float64, dims*dims)}
+}
 
-// multiply applies the product rule.
+// multiply applies the product rule: ∇(fg) = g∇f + f∇g, and ∇²(fg) = g∇²f + f∇²g + ∇f∇gᵀ + ∇g∇fᵀ.
 func (j *jet) multiply(other *jet) {
 	dims := len(j.gradient)
 	for a := range dims {
 		for b := range dims {
 			at := a*dims + b
-			j.hessian[at] = j.hessian[at]*other.value + j.value*other.hessian[at] + j.gradient[a]*other.gradient[b] + j.gradient[b]*other.gradient[a]
+			j.hessian[at] = j.hessian[at]*other.value + j.value*other.hessian[at] +
+				j.gradient[a]*other.gradient[b] + j.gradient[b]*other.gradient[a]
 		}
 	}
 	for a := range dims {
@@ -95,21 +104,24 @@ func (j *jet) expand(f factor, query, centres [][]float64, i int) {
 	if f.Kernel == LinearKernel {
 		j.value = 1
 		for d, column := range centres {
-			j.value, j.gradient[d] = j.value+query[d][0]*column[i], column[i]*f.stretch(d)
+			j.value += query[d][0] * column[i]
+			j.gradient[d] = column[i] * f.stretch(d)
 		}
 		return
 	}
 	var square float64
-	gaps := j.gradient
+	gaps := j.gradient // profile's Δ, times the chain rule's stretch; the last line makes it the gradient
 	for d, column := range centres {
 		gap := query[d][0] - column[i]
-		square, gaps[d] = square+gap*gap, gap*f.stretch(d)
+		square += gap * gap
+		gaps[d] = gap * f.stretch(d)
 	}
 	radial := shapes[f.Kernel].radial
-	value, slope, bend := profile(radial, square)
-	decay, dims := math.Exp(exponent(radial, square)), len(gaps)
+	value, slope, curvature := profile(radial, square)
+	decay := math.Exp(exponent(radial, square))
+	dims := len(gaps)
 	for a, gap := range gaps {
-		floats.ScaleTo(j.hessian[a*dims:][:dims], decay*bend*gap, gaps)
+		floats.ScaleTo(j.hessian[a*dims:][:dims], decay*curvature*gap, gaps)
 		j.hessian[a*dims+a] -= decay * slope * f.stretch(a) * f.stretch(a)
 	}
 	j.value = decay * value
@@ -118,14 +130,16 @@ func (j *jet) expand(f factor, query, centres [][]float64, i int) {
 
 // addDerivatives adds the surface's gradient and Hessian at one point.
 func (s surface) addDerivatives(gradient, hessian []float64, at [][]float64) error {
-	query, product, next := s.place(at), newJet(len(at)), newJet(len(at))
-	for t, term := range s.Terms {
+	query := s.prior.place(at)
+	product, next := newJet(len(at)), newJet(len(at))
+	for t, term := range s.prior.Terms {
 		for i, weight := range s.weights {
 			for f, factor := range term.Factors {
 				if factor.Kernel == Matern12 {
 					return ErrRough
 				}
-				if next.expand(factor, query.scaled[t][f], s.centres.scaled[t][f], i); f == 0 {
+				next.expand(factor, query.scaled[t][f], s.centres.sites.scaled[t][f], i)
+				if f == 0 {
 					product, next = next, product
 				} else {
 					product.multiply(next)
@@ -135,8 +149,9 @@ func (s surface) addDerivatives(gradient, hessian []float64, at [][]float64) err
 			floats.AddScaled(hessian, weight*term.Weight, product.hessian)
 		}
 	}
-	for j, d := range s.Slopes {
-		gradient[d] += s.coefficients[len(s.coefficients)-len(s.Slopes)+j]
+	firstSlope := len(s.coefficients) - len(s.prior.Slopes) // after the intercept, if there is one
+	for j, d := range s.prior.Slopes {
+		gradient[d] += s.coefficients[firstSlope+j]
 	}
 	return nil
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/linalg"
 )
 
-// jitter is the share by which the diagonal of every covariance matrix is raised, so that
+// jitter is the fraction by which the diagonal of every covariance matrix is raised, so that
 // points which nearly coincide, and very long length scales, can still be factored.
 const jitter = 1e-11
 
@@ -49,6 +49,7 @@ func addColumnSquares(dst []float64, scale float64, m matrix) {
 	floats.AddScaled(dst, scale, squares)
 }
 
+// logDet returns log|UᵀU| = 2·Σ log Uᵢᵢ, for a Cholesky factor U.
 func logDet(root blas64.Triangular) (sum float64) {
 	for i := range root.N {
 		sum += 2 * math.Log(root.Data[i*root.Stride+i])
@@ -60,8 +61,11 @@ func logDet(root blas64.Triangular) (sum float64) {
 func addNoise(diagonal *float64, nugget float64) { *diagonal += *diagonal*jitter + nugget }
 
 // grow extends the Cholesky factor U of a covariance matrix, which may be empty, by more
-// points. It takes their covariance with the old ones, a column for each, and their own, and
-// overwrites both. The old part is not factored again.
+// points. It takes their covariance B with the old ones, a column for each, and their own, C, and
+// overwrites both. The old part is not factored again, since the new factor is
+//
+//	⎡U  S⎤   with S = U⁻ᵀB
+//	⎣0  T⎦   and TᵀT = C − SᵀS.
 func grow(root blas64.Triangular, cross, own matrix) (blas64.Triangular, error) {
 	if root.N > 0 {
 		blas64.Trsm(blas.Left, blas.Trans, 1, root, cross)
@@ -89,7 +93,8 @@ func grow(root blas64.Triangular, cross, own matrix) (blas64.Triangular, error) 
 func cholesky(k matrix) (blas64.Triangular, error) { return grow(blas64.Triangular{}, matrix{}, k) }
 
 // system is the factored covariance K of the training points, together with the basis H of
-// the mean. The mean's coefficients have a flat prior, and are integrated out.
+// the mean. The mean's coefficients have a flat prior, and are integrated out. That is universal
+// kriging, or Rasmussen and Williams's "explicit basis functions".
 type system struct {
 	root      blas64.Triangular // U, with UᵀU = K
 	basis     matrix            // the transpose of U⁻ᵀH·V⁻¹, whose rows are orthonormal
@@ -97,53 +102,70 @@ type system struct {
 }
 
 // newSystem takes a column for each basis function.
-func newSystem(root blas64.Triangular, basis [][]float64) (s *system, err error) {
-	s = &system{root: root, basis: fromRows(basis, root.N)}
-	blas64.Trsm(blas.Right, blas.NoTrans, 1, root, s.basis)
+func newSystem(root blas64.Triangular, basis [][]float64) (*system, error) {
+	whitened := fromRows(basis, root.N)
+	blas64.Trsm(blas.Right, blas.NoTrans, 1, root, whitened)
 	gram := newMatrix(len(basis), len(basis))
-	blas64.Syrk(blas.NoTrans, 1, s.basis, 1, upper(gram))
-	if s.basisRoot, err = cholesky(gram); err == nil {
-		blas64.Trsm(blas.Left, blas.Trans, 1, s.basisRoot, s.basis)
+	blas64.Syrk(blas.NoTrans, 1, whitened, 1, upper(gram))
+	basisRoot, err := cholesky(gram)
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	blas64.Trsm(blas.Left, blas.Trans, 1, basisRoot, whitened)
+	return &system{root: root, basis: whitened, basisRoot: basisRoot}, nil
 }
 
 // solution is the regression of some outputs y on a system. Each matrix has a row for each.
 type solution struct {
-	coefficients matrix // β, by generalised least squares
-	residuals    matrix // U⁻ᵀ(y − Hβ), which are white
+	coefficients matrix // β = (HᵀK⁻¹H)⁻¹HᵀK⁻¹y, by generalised least squares
+	residuals    matrix // U⁻ᵀ(y − Hβ), which are uncorrelated
 	weights      matrix // α = K⁻¹(y − Hβ)
 }
 
 func (s *system) solve(outputs [][]float64) solution {
-	sol := solution{newMatrix(len(outputs), s.basis.Rows), fromRows(outputs, s.root.N), newMatrix(len(outputs), s.root.N)}
+	sol := solution{
+		coefficients: newMatrix(len(outputs), s.basis.Rows),
+		residuals:    fromRows(outputs, s.root.N),
+		weights:      newMatrix(len(outputs), s.root.N),
+	}
+	// Whiten y, and take out its projection on the orthonormal basis. That projection is Vβ.
 	blas64.Trsm(blas.Right, blas.NoTrans, 1, s.root, sol.residuals)
 	blas64.Gemm(blas.NoTrans, blas.Trans, 1, sol.residuals, s.basis, 1, sol.coefficients)
 	blas64.Gemm(blas.NoTrans, blas.NoTrans, -1, sol.coefficients, s.basis, 1, sol.residuals)
+
+	// Back-substitute for β and α.
 	blas64.Trsm(blas.Right, blas.Trans, 1, s.basisRoot, sol.coefficients)
 	copy(sol.weights.Data, sol.residuals.Data)
 	blas64.Trsm(blas.Right, blas.Trans, 1, s.root, sol.weights)
 	return sol
 }
 
-// misfit returns (y − Hβ)ᵀα, averaged over the outputs.
-func (sol solution) misfit() (sum float64) {
+// sumOfSquares returns (y − Hβ)ᵀα, averaged over the outputs.
+func (sol solution) sumOfSquares() (sum float64) {
 	for _, r := range sol.residuals.Data {
 		sum += r * r
 	}
 	return sum / float64(sol.residuals.Rows)
 }
 
-// freedom is the number of points less that of the mean's coefficients.
-func (s *system) freedom() float64 { return float64(s.root.N - s.basis.Rows) }
+// degreesOfFreedom is the number of points less that of the mean's coefficients.
+func (s *system) degreesOfFreedom() float64 { return float64(s.root.N - s.basis.Rows) }
 
-// logLikelihood returns the log marginal likelihood, by the output, under covariance variance·K.
+// logLikelihood returns the log marginal likelihood per output, under the covariance σ²K. With ν
+// degrees of freedom it is the restricted likelihood
+//
+//	−½·[(y − Hβ)ᵀα/σ² + ν·log(2πσ²) + log|K| + log|HᵀK⁻¹H|]
 func (s *system) logLikelihood(sol solution, variance float64) float64 {
-	return -(sol.misfit()/variance + s.freedom()*math.Log(2*math.Pi*variance) + logDet(s.root) + logDet(s.basisRoot)) / 2
+	dataFit := sol.sumOfSquares() / variance
+	normalisation := s.degreesOfFreedom() * math.Log(2*math.Pi*variance)
+	return -(dataFit + normalisation + logDet(s.root) + logDet(s.basisRoot)) / 2
 }
 
-// sensitivity returns the derivative of logLikelihood by each element of the upper triangle of K.
-// That is ααᵀ/variance − K⁻¹ + K⁻¹H(HᵀK⁻¹H)⁻¹HᵀK⁻¹, halved on the diagonal. It uses up the system.
+// sensitivity returns the derivative of logLikelihood by each element of the upper triangle of K:
+//
+//	ααᵀ/σ² − K⁻¹ + K⁻¹H(HᵀK⁻¹H)⁻¹HᵀK⁻¹
+//
+// halved on the diagonal. It overwrites the system, which cannot be used afterwards.
 func (s *system) sensitivity(sol solution, variance float64) matrix {
 	blas64.Trsm(blas.Right, blas.Trans, 1, s.root, s.basis)
 	w := upper(linalg.Invert(s.root))
@@ -156,9 +178,13 @@ func (s *system) sensitivity(sol solution, variance float64) matrix {
 	return matrix{Rows: w.N, Cols: w.N, Stride: w.Stride, Data: w.Data}
 }
 
-// explain turns each query's prior variance into its posterior one. Column j of cross holds
-// query j's covariances with the points, and of basis its basis functions. It overwrites both.
-func (s *system) explain(variances []float64, cross, basis matrix) {
+// posteriorVariance turns each query's prior variance into its posterior one:
+//
+//	k(x, x) − cᵀK⁻¹c + rᵀ(HᵀK⁻¹H)⁻¹r,   r = h(x) − HᵀK⁻¹c
+//
+// Column j of cross holds query j's covariances c with the training points, and column j of basis
+// its h(x). It overwrites both. The last term is the uncertainty of β.
+func (s *system) posteriorVariance(variances []float64, cross, basis matrix) {
 	blas64.Trsm(blas.Left, blas.Trans, 1, s.root, cross)
 	blas64.Trsm(blas.Left, blas.Trans, 1, s.basisRoot, basis)
 	blas64.Gemm(blas.NoTrans, blas.NoTrans, -1, s.basis, cross, 1, basis)

@@ -22,10 +22,11 @@ func rmse(got, want []float64) float64 {
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	points, values := sample(1, 3, 20, wave)
-	crude, crudeValues := sample(2, 3, 30, wave)
+	lowFidelity, lowValues := sample(2, 3, 30, wave)
 	at := []float64{0.3, -0.4, 0.9}
 	for _, kernel := range kernels {
-		low, high := fixed(kernel, []float64{1, 2, 3}, 2, 0.01, crude, crudeValues), fixed(kernel, []float64{2, 1, 0.7}, 0.1, 0.01, points, values)
+		low := fixed(kernel, []float64{1, 2, 3}, 2, 0.01, lowFidelity, lowValues)
+		high := fixed(kernel, []float64{2, 1, 0.7}, 0.1, 0.01, points, values)
 		low.Intercept, low.Slopes, high.Rho = true, []int{0, 2}, 0.8
 		m := conditioned(t, low, high)
 		gradient, hessian := make([]float64, 3), make([]float64, 9)
@@ -41,7 +42,9 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		}
 		var want mat.SymDense
 		fd.Hessian(&want, f, at, &fd.Settings{Formula: fd.Central, Step: 1e-4})
-		if !floats.EqualApprox(gradient, fd.Gradient(nil, f, at, &fd.Settings{Formula: fd.Central}), 1e-6) || !mat.EqualApprox(mat.NewDense(3, 3, hessian), &want, 1e-4) {
+		wantGradient := fd.Gradient(nil, f, at, &fd.Settings{Formula: fd.Central})
+		gotHessian := mat.NewDense(3, 3, hessian)
+		if !floats.EqualApprox(gradient, wantGradient, 1e-6) || !mat.EqualApprox(gotHessian, &want, 1e-4) {
 			t.Errorf("%s: got %v and %v, want the Hessian %v", kernel, gradient, hessian, want.RawSymmetric().Data)
 		}
 	}
@@ -56,7 +59,8 @@ func TestALinearKernelLetsACallExtrapolate(t *testing.T) {
 		return prices
 	}
 	spots, beyond := floats.Span(make([]float64, 50), 6, 300), []float64{330, 360, 400}
-	for kernel, within := range map[Kernel]float64{"matern52 + linear": 0.02, "linear * matern52": 0.02, "matern32 + linear": 0.01} {
+	tolerances := map[Kernel]float64{"matern52 + linear": 0.02, "linear * matern52": 0.02, "matern32 + linear": 0.01}
+	for kernel, within := range tolerances {
 		c := Config{Kernel: kernel, Mean: Constant, Restarts: 3}
 		got, stdDev := predict(t, fit(t, c, [][]float64{spots}, call(spots)), [][]float64{beyond})
 		if !floats.EqualApprox(got, call(beyond), within) || !slices.IsSorted(stdDev) {
@@ -66,7 +70,8 @@ func TestALinearKernelLetsACallExtrapolate(t *testing.T) {
 }
 
 func TestAMisspeltKernelIsNamed(t *testing.T) {
-	if err := Kernel("matern52 + liner").Check(); err == nil || !strings.Contains(err.Error(), `Did you mean "linear"`) {
+	err := Kernel("matern52 + liner").Check()
+	if err == nil || !strings.Contains(err.Error(), `Did you mean "linear"`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -75,7 +80,8 @@ func TestOutputsCombineWithTheirCrossTerms(t *testing.T) {
 	points, long := sample(1, 2, 25, wave)
 	_, other := sample(1, 2, 25, func(x []float64) float64 { return math.Cos(x[0] + x[1]) })
 	queries, _ := sample(2, 2, 10, wave)
-	m, err := Fit(t.Context(), defaults, Sample{Points: points, Outputs: [][]float64{long, floats.ScaleTo(make([]float64, 25), -2, long), other}})
+	short := floats.ScaleTo(make([]float64, 25), -2, long)
+	m, err := Fit(t.Context(), defaults, Sample{Points: points, Outputs: [][]float64{long, short, other}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -87,18 +93,20 @@ func TestOutputsCombineWithTheirCrossTerms(t *testing.T) {
 		return predict(t, c, queries)
 	}
 	_, alone := combined(1, 0, 0)
-	if mean, stdDev := combined(2, 1, 0); !(stats.RMS(mean) <= 1e-6) || !(stats.RMS(stdDev) <= 1e-6*stats.RMS(alone)) {
+	mean, stdDev := combined(2, 1, 0)
+	if !(stats.RMS(mean) <= 1e-6) || !(stats.RMS(stdDev) <= 1e-6*stats.RMS(alone)) {
 		t.Errorf("a perfect hedge is worth %v ± %v", mean, stdDev)
 	}
 
 	// New weights give what conditioning on the reweighted book would, at the same hyperparameters.
-	book := m.Levels[0]
+	book := m.stored.Levels[0]
 	book.Values = [][]float64{floats.AddScaledTo(make([]float64, 25), book.Values[0], 3, book.Values[2])}
 	book.Offsets = []float64{book.Offsets[0] + 3*book.Offsets[2]}
 	direct := conditioned(t, book)
-	book.Variance = direct.exact.solution.misfit() / direct.exact.system.freedom()
+	book.Variance = direct.exact.solution.sumOfSquares() / direct.exact.system.degreesOfFreedom()
 	wantMean, wantStdDev := predict(t, conditioned(t, book), queries)
-	if mean, stdDev := combined(1, 0, 3); !floats.EqualApprox(slices.Concat(mean, stdDev), slices.Concat(wantMean, wantStdDev), 1e-5) {
+	mean, stdDev = combined(1, 0, 3)
+	if !floats.EqualApprox(slices.Concat(mean, stdDev), slices.Concat(wantMean, wantStdDev), 1e-5) {
 		t.Errorf("got %v ± %v, want %v ± %v", mean, stdDev, wantMean, wantStdDev)
 	}
 }
@@ -114,9 +122,12 @@ func TestUpdatingEqualsConditioningOnAll(t *testing.T) {
 		t.Fatal(err)
 	}
 	all := first
-	all.Points, all.Values, all.Batches = join(points, more), [][]float64{slices.Concat(values, moreValues)}, []int{75}
+	all.Points = join(points, more)
+	all.Values = [][]float64{slices.Concat(values, moreValues)}
+	all.Batches = []int{75}
 	got := slices.Concat(pair(predict(t, updated, queries))...)
-	if want := slices.Concat(pair(predict(t, conditioned(t, all), queries))...); !floats.EqualApprox(got, want, 1e-9) {
+	want := slices.Concat(pair(predict(t, conditioned(t, all), queries))...)
+	if !floats.EqualApprox(got, want, 1e-9) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	if again := slices.Concat(pair(predict(t, reloaded(t, updated), queries))...); !slices.Equal(got, again) {
@@ -128,11 +139,15 @@ func pair(a, b []float64) [][]float64 { return [][]float64{a, b} }
 
 // The reference writes out the covariance of all three levels' data and solves it directly.
 func TestCoKrigingMatchesTheJointPosterior(t *testing.T) {
-	rho, variance, scale, nugget := []float64{0, 1.3, -0.7}, []float64{2, 0.3, 0.05}, []float64{1, 2, 0.5}, []float64{0.02, 0, 0.001}
+	rho := []float64{0, 1.3, -0.7}
+	variance := []float64{2, 0.3, 0.05}
+	scale := []float64{1, 2, 0.5}
+	nugget := []float64{0.02, 0, 0.001}
 	xs := [][]float64{{0, 0.5, 1, 1.5, 2, 2.5}, {0.5, 1.2, 2.5}, {0.5, 1.9}} // partly nested
 	covariance := func(a int, x float64, b int, y float64) (sum float64) {
 		for j := range min(a, b) + 1 {
-			sum += floats.Prod(rho[j+1:a+1]) * floats.Prod(rho[j+1:b+1]) * variance[j] * math.Exp(-math.Pow((x-y)/scale[j], 2)/2)
+			loadings := floats.Prod(rho[j+1:a+1]) * floats.Prod(rho[j+1:b+1])
+			sum += loadings * variance[j] * math.Exp(-math.Pow((x-y)/scale[j], 2)/2)
 		}
 		return sum
 	}
@@ -142,9 +157,12 @@ func TestCoKrigingMatchesTheJointPosterior(t *testing.T) {
 	for l, x := range xs {
 		var y []float64
 		for _, v := range x {
-			y, of = append(y, math.Sin(v+float64(l))), append(of, l)
+			y = append(y, math.Sin(v+float64(l)))
+			of = append(of, l)
 		}
-		levels, at, ys = append(levels, fixed(SquaredExponential, scale[l:l+1], variance[l], nugget[l], [][]float64{x}, y)), append(at, x...), append(ys, y...)
+		levels = append(levels, fixed(SquaredExponential, scale[l:l+1], variance[l], nugget[l], [][]float64{x}, y))
+		at = append(at, x...)
+		ys = append(ys, y...)
 		levels[l].Rho = rho[l]
 	}
 	const query = 1.4
@@ -160,26 +178,30 @@ func TestCoKrigingMatchesTheJointPosterior(t *testing.T) {
 	if err := solved.SolveVec(k, cross); err != nil {
 		t.Fatal(err)
 	}
-	wantMean, wantVariance := floats.Dot(solved.RawVector().Data, ys), covariance(2, query, 2, query)-mat.Dot(&solved, cross)+nugget[2]*variance[2]
+	wantMean := floats.Dot(solved.RawVector().Data, ys)
+	wantVariance := covariance(2, query, 2, query) - mat.Dot(&solved, cross) + nugget[2]*variance[2]
 	mean, stdDev := predict(t, reloaded(t, conditioned(t, levels...)), [][]float64{{query}})
 	if !(math.Abs(mean[0]-wantMean) <= 1e-7) || !(math.Abs(stdDev[0]*stdDev[0]-wantVariance) <= 1e-7) {
 		t.Errorf("got %g with variance %g, want %g and %g", mean[0], stdDev[0]*stdDev[0], wantMean, wantVariance)
 	}
 }
 
-// Forrester's pair, in which the exact function is twice the crude one plus a line.
+// Forrester's pair, in which the exact function is twice the low-fidelity one plus a line.
 func TestCoKrigingFindsRhoOnNestedAndSeparateDesigns(t *testing.T) {
-	of := func(x []float64, crude bool) Sample {
+	of := func(x []float64, lowFidelity bool) Sample {
 		var y []float64
 		for _, v := range x {
-			if y = append(y, math.Pow(6*v-2, 2)*math.Sin(12*v-4)); crude {
-				y[len(y)-1] = y[len(y)-1]/2 + 10*(v-0.5) - 5
+			value := math.Pow(6*v-2, 2) * math.Sin(12*v-4)
+			if lowFidelity {
+				value = value/2 + 10*(v-0.5) - 5
 			}
+			y = append(y, value)
 		}
 		return Sample{Points: [][]float64{x}, Outputs: [][]float64{y}}
 	}
 	grid := func(n int) []float64 { return floats.Span(make([]float64, n), 0, 1) }
-	for name, exact := range map[string][]float64{"nested": grid(6), "separate": {0.03, 0.22, 0.41, 0.63, 0.77, 0.98}} {
+	designs := map[string][]float64{"nested": grid(6), "separate": {0.03, 0.22, 0.41, 0.63, 0.77, 0.98}}
+	for name, exact := range designs {
 		m, err := Fit(t.Context(), defaults, of(grid(21), true), of(exact, false))
 		if err != nil {
 			t.Fatal(err)
@@ -232,7 +254,8 @@ func TestInducingPointsAtTheDataGiveTheExactPosterior(t *testing.T) {
 		}
 		m, _ := induce(l, s)
 		bound, _ := s.bound(l, l.Nugget, l.Nugget*l.Variance)
-		got, want := slices.Concat(pair(predict(t, reloaded(t, m), queries))...), slices.Concat(pair(predict(t, exact, queries))...)
+		got := slices.Concat(pair(predict(t, reloaded(t, m), queries))...)
+		want := slices.Concat(pair(predict(t, exact, queries))...)
 		if !floats.EqualApprox(append(got, bound), append(want, likelihood(exact)), 1e-6) {
 			t.Errorf("%s: got %v and a bound of %g, want %v and %g", name, got, bound, want, likelihood(exact))
 		}
@@ -250,7 +273,7 @@ func TestInducingPointsAverageAwayTheNoiseOfManyPoints(t *testing.T) {
 		c.Method, c.Inducing, c.Restarts = method, 225, 0
 		m := fit(t, c, points, values)
 		got, stdDev := predict(t, m, queries)
-		if m.Summary == nil || !(rmse(got, want) <= 0.02) || !(math.Abs(stats.Mean(stdDev)-0.2) <= 0.01) {
+		if m.stored.Summary == nil || !(rmse(got, want) <= 0.02) || !(math.Abs(stats.Mean(stdDev)-0.2) <= 0.01) {
 			t.Errorf("%s: the error is %g, and the noise %g", method, rmse(got, want), stats.Mean(stdDev))
 		}
 	}
