@@ -1,4 +1,4 @@
-// Package gp is the Gaussian process surrogate.
+// Package gp is the Gaussian process surrogate. The method is in internal/gp.
 package gp
 
 import (
@@ -12,7 +12,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "gp", Version: release.Version, Doc: "Gaussian process regression."}, surrogate{})
+	info := sdk.Info{Name: "gp", Version: release.Version, Doc: "Gaussian process regression."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 type surrogate struct {

@@ -1,4 +1,5 @@
-// Package localgp is the surrogate that fits a Gaussian process of its own around each query.
+// Package localgp is the surrogate that fits a Gaussian process of its own around each query, as in
+// García and Jiménez, Estimating financial risk using piecewise Gaussian processes.
 package localgp
 
 import (
@@ -13,7 +14,12 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "local_gp", Version: release.Version, Doc: "A Gaussian process on each query's nearest points."}, surrogate{})
+	info := sdk.Info{
+		Name:    "local_gp",
+		Version: release.Version,
+		Doc:     "A Gaussian process on each query's nearest points.",
+	}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 const formatVersion = 1
@@ -23,6 +29,7 @@ type surrogate struct {
 	LengthScales string `krigo:"length_scales" default:"shared" oneof:"shared|per_input"`
 }
 
+// Lazy marks a surrogate whose Fit only keeps the data. The work is done at each prediction.
 func (surrogate) Lazy() {}
 
 type model struct {
@@ -32,7 +39,7 @@ type model struct {
 }
 
 func (s surrogate) Fit(_ context.Context, t sdk.Training) (*model, error) {
-	return &model{s, t.Inputs, t.Values}, nil
+	return &model{Settings: s, Points: t.Inputs, Values: t.Values}, nil
 }
 
 func (m *model) Predict(dst []float64, at sdk.Points) error { return m.PredictWithStdDev(dst, nil, at) }
@@ -43,16 +50,18 @@ func (m *model) PredictWithStdDev(dst, stdDev []float64, at sdk.Points) error {
 	}
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	w.prepare(m.Points)
-	var last []int
+	w.search.prepare(m.Points)
+	var fitted []int // the rows of the last fit, which the next query may share
 	for i := range dst {
 		query := at.Slice(i, i+1)
-		if rows := w.nearest(query, m.Settings.Neighbours); !slices.Equal(rows, last) {
-			w.fit(m.Points, m.Values, rows, m.Settings.LengthScales == "shared")
-			last = rows
+		rows := w.search.nearest(query, m.Settings.Neighbours)
+		if !slices.Equal(rows, fitted) {
+			w.process.fit(m.Points, m.Values, rows, m.Settings.LengthScales == "shared")
+			fitted = rows
 		}
-		mean, spread := w.predict(query)
-		if dst[i] = mean; stdDev != nil {
+		mean, spread := w.process.predict(query)
+		dst[i] = mean
+		if stdDev != nil {
 			stdDev[i] = spread
 		}
 	}
@@ -61,8 +70,8 @@ func (m *model) PredictWithStdDev(dst, stdDev []float64, at sdk.Points) error {
 
 // workspace is memory that is used again, since a fit is so small that allocation would be much of it.
 type workspace struct {
-	search
-	process
+	search  search
+	process process
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}

@@ -16,22 +16,26 @@ import (
 )
 
 // process is a Gaussian process on a few points: their mean, plus a squared exponential kernel on
-// standardised inputs, plus noise. Unlike package gp it keeps the gaps between all pairs, which
+// standardised inputs, plus noise. Unlike package gp it keeps the differences between all pairs, which
 // makes a trial of hyperparameters several times cheaper and would not do for many points.
 //
-// Its θ holds the log of each length scale, and then of the noise's variance over the kernel's.
+// The covariance is σ²K, where K = exp(−½·Σ (xᵢ − xⱼ)²/ℓ²) + nugget·I, with a sum over the inputs.
+// The hyperparameters θ are the log of each length scale ℓ, and then of the nugget. The formulas are
+// those of Rasmussen and Williams, Gaussian Processes for Machine Learning (2006), chapters 2 and 5.
 type process struct {
-	points   sdk.Points
-	spreads  []float64 // of each input
-	mean     float64
-	values   []float64 // less the mean
-	gaps     []float64 // a matrix of squared gaps for each length scale
+	points  sdk.Points // over their spreads
+	spreads []float64  // of each input
+	mean    float64
+	values  []float64 // y, which is less the mean
+	gaps    []float64 // for each length scale, the upper triangle of a matrix of squared differences
+
+	// These are set by condition.
 	theta    []float64
-	kernel   []float64
-	factored []float64
-	root     blas64.Triangular
-	weights  []float64
-	variance float64 // of the kernel
+	kernel   []float64         // K without the nugget
+	factored []float64         // the memory of root
+	root     blas64.Triangular // U, with UᵀU = K
+	weights  []float64         // α = K⁻¹y
+	variance float64           // σ²
 }
 
 // The bounds of θ. The least nugget keeps the matrix from being singular.
@@ -40,12 +44,19 @@ var (
 	nuggetBounds = [2]float64{math.Log(1e-10), math.Log(1000)}
 )
 
+// fit conditions on some rows, with the hyperparameters of greatest likelihood.
 func (p *process) fit(points sdk.Points, values []float64, rows []int, shared bool) {
-	n, scales := len(rows), map[bool]int{true: 1, false: len(points)}[shared]
-	p.values, p.points, p.spreads = stats.Pick(values, rows), nil, nil
+	n := len(rows)
+	scales := len(points)
+	if shared {
+		scales = 1
+	}
+	p.values = stats.Pick(values, rows)
 	p.mean = stats.Mean(p.values)
 	floats.AddConst(-p.mean, p.values)
-	p.gaps, p.factored = resize(p.gaps, scales*n*n), resize(p.factored, n*n)
+	p.points, p.spreads = nil, nil
+	p.gaps = resize(p.gaps, scales*n*n)
+	p.factored = resize(p.factored, n*n)
 	for d, column := range points {
 		column = stats.Pick(column, rows)
 		spread := stats.StdDev(column)
@@ -53,23 +64,34 @@ func (p *process) fit(points sdk.Points, values []float64, rows []int, shared bo
 			spread = math.Inf(1) // the input says nothing here
 		}
 		floats.Scale(1/spread, column)
-		p.points, p.spreads = append(p.points, column), append(p.spreads, spread)
+		p.points = append(p.points, column)
+		p.spreads = append(p.spreads, spread)
+		gaps := p.gaps[d%scales*n*n:]
 		for i, x := range column {
-			simd.AddSquaredGaps(p.gaps[(d%scales*n+i)*n:][i:n], x, column[i:])
+			simd.AddSquaredGaps(gaps[i*n:][i:n], x, column[i:])
 		}
 	}
-	noisy := append(slices.Repeat([]float64{math.Log(2 * math.Sqrt(float64(len(points))))}, scales), 0)
+
+	// Start from the likelier of two guesses: as much noise as signal, or almost none.
+	typical := math.Log(2 * math.Sqrt(float64(len(points))))
+	noisy := append(slices.Repeat([]float64{typical}, scales), 0)
 	exact := append(slices.Clone(noisy[:scales]), math.Log(1e-6))
-	if p.condition(exact) > p.condition(noisy) {
-		noisy = exact
+	exactLikelihood := p.condition(exact)
+	noisyLikelihood := p.condition(noisy)
+	start := noisy
+	if exactLikelihood > noisyLikelihood {
+		start = exact
 	}
-	p.condition(p.climb(noisy))
+	p.condition(p.optimise(start))
 }
 
-// condition sets θ, and returns the log likelihood at the likeliest variance, up to a constant.
+// condition sets θ, and returns the log likelihood at the likeliest variance, up to a constant:
+//
+//	−(n/2)·log σ² − ½·log|K|,   σ² = yᵀK⁻¹y/n
 func (p *process) condition(theta []float64) float64 {
 	n, scales := len(p.values), len(theta)-1
-	p.theta, p.kernel = theta, resize(p.kernel, n*n)
+	p.theta = theta
+	p.kernel = resize(p.kernel, n*n)
 	for s, scale := range theta[:scales] {
 		floats.AddScaled(p.kernel, -math.Exp(-2*scale)/2, p.gaps[s*n*n:][:n*n])
 	}
@@ -80,7 +102,8 @@ func (p *process) condition(theta []float64) float64 {
 		p.factored[i*n+i] += nugget
 	}
 	var ok bool
-	if p.root, ok = linalg.Cholesky(blas64.General{Rows: n, Cols: n, Stride: n, Data: p.factored}); !ok {
+	p.root, ok = linalg.Cholesky(blas64.General{Rows: n, Cols: n, Stride: n, Data: p.factored})
+	if !ok {
 		return math.Inf(-1)
 	}
 	p.weights = append(p.weights[:0], p.values...)
@@ -94,12 +117,16 @@ func (p *process) condition(theta []float64) float64 {
 	return likelihood
 }
 
+// solve overwrites x with U⁻¹x, or with U⁻ᵀx.
 func (p *process) solve(t blas.Transpose, x []float64) {
 	blas64.Trsv(t, p.root, blas64.Vector{N: len(x), Inc: 1, Data: x})
 }
 
-// slope writes the gradient of the likelihood that condition last returned, and uses up its factor.
-func (p *process) slope(gradient []float64) {
+// differentiate writes the gradient of the likelihood that condition last returned, and overwrites
+// its factor:
+//
+//	∂L/∂θ = −½·tr[(K⁻¹ − ααᵀ/σ²)·∂K/∂θ]
+func (p *process) differentiate(gradient []float64) {
 	n, scales := len(p.values), len(gradient)-1
 	w := linalg.Invert(p.root).Data // it becomes (K⁻¹ − ααᵀ/variance) times the kernel
 	gradient[scales] = 0
@@ -113,34 +140,51 @@ func (p *process) slope(gradient []float64) {
 	}
 }
 
-// climb returns the likeliest θ that BFGS finds. Beyond its bounds the likelihood is flat. The
+// optimise returns the likeliest θ that L-BFGS finds. Beyond its bounds the likelihood is flat. The
 // method is stepped by hand, as optimize.Minimize would spend longer on goroutines than on this.
-func (p *process) climb(start []float64) []float64 {
-	const negligible, mostTrials = 0.01, 100
-	best, height, before := start, math.Inf(-1), math.Inf(-1)
+func (p *process) optimise(start []float64) []float64 {
+	const (
+		negligible = 0.01 // a gain in log likelihood
+		maxTrials  = 100
+	)
+	best, highest := start, math.Inf(-1)
 	at := &optimize.Location{X: slices.Clone(start), Gradient: make([]float64, len(start))}
 	evaluate := func(op optimize.Operation) {
 		if op&optimize.FuncEvaluation != 0 {
-			if at.F = -p.condition(bounded(at.X)); -at.F > height {
-				best, height = p.theta, -at.F
+			likelihood := p.condition(bounded(at.X))
+			at.F = -likelihood
+			if likelihood > highest {
+				best, highest = p.theta, likelihood
 			}
 		}
 		if op&optimize.GradEvaluation != 0 && !math.IsInf(at.F, 1) {
-			p.slope(at.Gradient)
+			p.differentiate(at.Gradient)
 			for i, x := range at.X {
-				if at.Gradient[i] *= -1; x != p.theta[i] {
+				at.Gradient[i] *= -1
+				if x != p.theta[i] { // beyond a bound
 					at.Gradient[i] = 0
 				}
 			}
 		}
 	}
 	evaluate(optimize.FuncEvaluation | optimize.GradEvaluation)
-	method := optimize.LinesearchMethod{NextDirectioner: &optimize.LBFGS{Store: 5}, Linesearcher: &optimize.Bisection{}}
+
+	method := optimize.LinesearchMethod{
+		NextDirectioner: &optimize.LBFGS{Store: 5},
+		Linesearcher:    &optimize.Bisection{},
+	}
 	op, err := method.Init(at)
-	for trial, stalls := 0, 0; err == nil && stalls < min(len(start)-1, 2) && trial < mostTrials; trial++ {
-		if evaluate(op); op == optimize.MajorIteration {
-			if stalls++; height >= before+negligible {
-				before, stalls = height, 0
+	stalls, maxStalls := 0, min(len(start)-1, 2) // iterations in a row with a negligible gain
+	before := math.Inf(-1)
+	for range maxTrials {
+		if err != nil || stalls >= maxStalls {
+			break
+		}
+		evaluate(op)
+		if op == optimize.MajorIteration {
+			stalls++
+			if highest >= before+negligible {
+				before, stalls = highest, 0
 			}
 		}
 		op, err = method.Iterate(at)
@@ -148,6 +192,7 @@ func (p *process) climb(start []float64) []float64 {
 	return best
 }
 
+// bounded returns a copy of θ that is clamped to its bounds.
 func bounded(theta []float64) (kept []float64) {
 	for _, scale := range theta[:len(theta)-1] {
 		kept = append(kept, min(max(scale, scaleBounds[0]), scaleBounds[1]))
@@ -155,11 +200,14 @@ func bounded(theta []float64) (kept []float64) {
 	return append(kept, min(max(theta[len(theta)-1], nuggetBounds[0]), nuggetBounds[1]))
 }
 
-// predict returns the mean and the standard deviation of a new observation, noise included.
+// predict returns the mean and the standard deviation of a new observation, noise included. With k as
+// the kernel between the query and the points, they are mean + kᵀα and σ·√(1 − kᵀK⁻¹k + nugget).
 func (p *process) predict(query sdk.Points) (mean, stdDev float64) {
-	scales, k := len(p.theta)-1, make([]float64, len(p.values))
+	scales := len(p.theta) - 1
+	k := make([]float64, len(p.values))
 	for d, column := range p.points {
-		x, rate := query[d][0]/p.spreads[d], math.Exp(-2*p.theta[d%scales])/2
+		x := query[d][0] / p.spreads[d]
+		rate := math.Exp(-2*p.theta[d%scales]) / 2
 		for i, y := range column {
 			k[i] -= rate * (x - y) * (x - y)
 		}

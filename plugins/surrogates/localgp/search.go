@@ -14,19 +14,24 @@ import (
 // search finds neighbours by looking at every point, which in many dimensions no tree beats.
 type search struct {
 	points  sdk.Points // scaled
-	scales  []float64
-	squares []float64
+	scales  []float64  // what multiplies each input
+	squares []float64  // of each point's distance from the query
 }
 
 // prepare measures plain Euclidean distance among inputs of like size, such as the days of a
 // pattern. Others, such as a spot and a volatility, are standardised first.
 func (s *search) prepare(points sdk.Points) {
-	const alike = 4
-	*s = search{points, slices.Repeat([]float64{1}, len(points)), resize(s.squares, points.Len())}
-	spreads, ones := make([]float64, len(points)), s.squares
+	const alike = 4 // the greatest ratio of spreads
+	s.points = points
+	s.scales = slices.Repeat([]float64{1}, len(points))
+	s.squares = resize(s.squares, points.Len())
+
+	ones := s.squares // which is free until there is a query
 	floats.AddConst(1, ones)
+	spreads := make([]float64, len(points))
 	for d, column := range points {
-		spreads[d] = math.Sqrt(simd.SumSquaredGaps(ones, floats.Dot(ones, column)/float64(len(ones)), column))
+		mean := floats.Dot(ones, column) / float64(len(ones))
+		spreads[d] = math.Sqrt(simd.SumSquaredGaps(ones, mean, column))
 	}
 	if slices.Max(spreads) <= alike*slices.Min(spreads) {
 		return
@@ -46,6 +51,7 @@ func (s *search) nearest(query sdk.Points, k int) (rows []int) {
 	for d, column := range s.points {
 		simd.AddSquaredGaps(s.squares, s.scales[d]*query[d][0], column)
 	}
+	// rows holds the nearest so far, in order of distance.
 	for row, square := range slices.Backward(s.squares) {
 		if len(rows) < k || square < s.squares[rows[k-1]] {
 			at := sort.Search(len(rows), func(i int) bool { return s.squares[rows[i]] > square })

@@ -1,4 +1,5 @@
-// Package mgpr is the multi-fidelity Gaussian process surrogate.
+// Package mgpr is the multi-fidelity Gaussian process regression surrogate: each fidelity is a multiple
+// of the one below, plus a process of its own. The method is in internal/gp.
 package mgpr
 
 import (
@@ -13,7 +14,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "mgpr", Version: release.Version, Doc: "Autoregressive co-kriging over several fidelities."}, surrogate{})
+	info := sdk.Info{Name: "mgpr", Version: release.Version, Doc: "Autoregressive co-kriging over several fidelities."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 type surrogate struct{ kriging.Settings }
@@ -25,6 +27,7 @@ func (s surrogate) Fit(ctx context.Context, t sdk.Training) (kriging.Model, erro
 	return s.FitFidelities(ctx, []sdk.Training{t})
 }
 
+// FitFidelities is given the highest fidelity first, and package gp wants it last.
 func (s surrogate) FitFidelities(ctx context.Context, trainings []sdk.Training) (kriging.Model, error) {
 	var samples []gp.Sample
 	for _, t := range slices.Backward(trainings) {

@@ -1,8 +1,8 @@
-// Package kriging is what the surrogates gp and mgpr share.
+// Package kriging adapts internal/gp to the SDK, for the surrogates gp, mgpr and dcke. Kriging is
+// another name for Gaussian process regression.
 package kriging
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -37,7 +37,15 @@ func (s Settings) Validate() error {
 
 // Config returns the settings of an exact fit.
 func (s Settings) Config() gp.Config {
-	return gp.Config{Kernel: s.Kernel, Mean: s.Mean, Scales: s.LengthScales, Noise: s.Noise, Restarts: s.Restarts, Seed: s.Seed, Method: gp.Exact}
+	return gp.Config{
+		Kernel:   s.Kernel,
+		Mean:     s.Mean,
+		Scales:   s.LengthScales,
+		Noise:    s.Noise,
+		Restarts: s.Restarts,
+		Seed:     s.Seed,
+		Method:   gp.Exact,
+	}
 }
 
 // Load implements sdk.Surrogate.
@@ -48,12 +56,12 @@ func (Settings) Update(_ context.Context, m Model, more sdk.Training) (Model, er
 	return Wrap(m.Update(more.Inputs, [][]float64{more.Values}))
 }
 
-// Sample converts some training.
+// Sample returns training data as a sample with one output.
 func Sample(t sdk.Training) gp.Sample {
 	return gp.Sample{Points: t.Inputs, Outputs: [][]float64{t.Values}}
 }
 
-// Model is a fitted process, as the SDK wants it.
+// Model is a fitted process, as the SDK wants it. The embedding supplies MarshalBinary and Differentiate.
 type Model struct{ *gp.Model }
 
 // Wrap converts the results of package gp.
@@ -64,5 +72,8 @@ func (m Model) Predict(dst []float64, at sdk.Points) error { return m.Mean(dst, 
 
 // PredictWithStdDev implements sdk.UncertainModel.
 func (m Model) PredictWithStdDev(dst, stdDev []float64, at sdk.Points) error {
-	return cmp.Or(m.Mean(dst, at), m.StdDev(stdDev, at))
+	if err := m.Mean(dst, at); err != nil {
+		return err
+	}
+	return m.StdDev(stdDev, at)
 }

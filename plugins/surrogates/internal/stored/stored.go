@@ -7,6 +7,8 @@ import (
 	"fmt"
 )
 
+var errDamaged = errors.New("the stored model is damaged")
+
 type envelope struct {
 	Version int             `json:"version"`
 	Model   json.RawMessage `json:"model"`
@@ -30,13 +32,15 @@ func Recognises(data []byte) bool {
 // Load restores a model, which must then be consistent.
 func Load[M any](version int, data []byte, consistent func(*M) bool) (*M, error) {
 	var e envelope
-	var m M
-	err := json.Unmarshal(data, &e)
-	if err == nil && e.Version != version {
+	if err := json.Unmarshal(data, &e); err != nil {
+		return nil, errDamaged
+	}
+	if e.Version != version {
 		return nil, fmt.Errorf("the stored model has format %d, and this version reads %d", e.Version, version)
 	}
-	if err != nil || json.Unmarshal(e.Model, &m) != nil || !consistent(&m) {
-		return nil, errors.New("the stored model is damaged")
+	var m M
+	if err := json.Unmarshal(e.Model, &m); err != nil || !consistent(&m) {
+		return nil, errDamaged
 	}
 	return &m, nil
 }
