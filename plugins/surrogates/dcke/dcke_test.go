@@ -21,20 +21,22 @@ func TestControlsCutTheErrorAndTheBandCoversIt(t *testing.T) {
 	at := []float64{0.3, 0.5, 0.8, 1, 1.5, 2, 3}
 	rmse := func(controls ...[]float64) float64 {
 		m, err := surrogate{}.Fit(t.Context(), sdk.Training{Inputs: sdk.Points{x}, Values: values, Controls: controls})
-		misses, bands := make([]float64, len(at)), make([]float64, len(at))
-		if err != nil || m.Predict(misses, sdk.Points{at}) != nil || m.StdDev(bands, sdk.Points{at}) != nil {
+		residuals, bands := make([]float64, len(at)), make([]float64, len(at))
+		if err != nil || m.Predict(residuals, sdk.Points{at}) != nil || m.StdDev(bands, sdk.Points{at}) != nil {
 			t.Fatal(err)
 		}
 		for i, x := range at {
-			misses[i] -= x * x
-			if !(math.Abs(misses[i]) <= 4*bands[i]) {
-				t.Errorf("%d controls, at %g: missed by %g, with a standard deviation of %g", len(controls), x, misses[i], bands[i])
+			residuals[i] -= x * x
+			if !(math.Abs(residuals[i]) <= 4*bands[i]) {
+				t.Errorf("%d controls, at %g: missed by %g, with a standard deviation of %g",
+					len(controls), x, residuals[i], bands[i])
 			}
 		}
-		return stats.RMS(misses)
+		return stats.RMS(residuals)
 	}
 	plain, controlled, idle := rmse(), rmse(control), rmse(control, make([]float64, n), control)
 	if !(plain <= 1) || !(controlled <= plain/5) || !(idle <= plain/5) {
-		t.Errorf("errors: %g without a control, %g with, and %g with a constant and a repeated one too", plain, controlled, idle)
+		t.Errorf("errors: %g without a control, %g with, and %g with a constant and a repeated one too",
+			plain, controlled, idle)
 	}
 }

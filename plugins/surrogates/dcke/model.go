@@ -13,14 +13,17 @@ import (
 // model is the process through the mesh, except on the sample's plateaus, which keep their own
 // values. The process passes only near those, and the root of a variance magnifies a small gap from 0.
 type model struct {
-	kriging.Model
-	cells *local.Cells // nil if there is no plateau
+	kriging.Model              // embedded, so that its derivatives are the model's
+	cells         *local.Cells // nil if there is no plateau
 }
 
 // Predict implements sdk.Model.
 func (m model) Predict(dst []float64, at sdk.Points) error {
-	if err := m.Model.Predict(dst, at); err != nil || m.cells == nil {
+	if err := m.Model.Predict(dst, at); err != nil {
 		return err
+	}
+	if m.cells == nil {
+		return nil
 	}
 	if err := stored.CheckInputs(len(m.cells.Origin), len(at)); err != nil {
 		return err

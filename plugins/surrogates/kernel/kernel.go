@@ -1,4 +1,10 @@
-// Package kernel is Nadaraya-Watson and local linear regression.
+// Package kernel is Nadaraya-Watson and local linear regression. The prediction at x is the a that
+// minimises
+//
+//	Σ exp(−|xᵢ − x|²/2h²)·(yᵢ − a − bᵀ(xᵢ − x))²
+//
+// for a bandwidth h, where Nadaraya-Watson holds b at 0. See Hastie, Tibshirani and Friedman,
+// The Elements of Statistical Learning, chapter 6.
 package kernel
 
 import (
@@ -13,7 +19,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "kernel", Version: release.Version, Doc: "Kernel regression."}, surrogate{})
+	info := sdk.Info{Name: "kernel", Version: release.Version, Doc: "Kernel regression."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 const formatVersion = 1
@@ -25,9 +32,9 @@ type surrogate struct {
 }
 
 type model struct {
-	local.Cells
-	Bandwidth float64
-	Linear    bool
+	local.Cells         // embedded, so that its fields are stored beside the others
+	Bandwidth   float64 // in standardised inputs
+	Linear      bool
 }
 
 // smoother widens its kernel where points are sparse, to hold a twentieth of those that it would
@@ -35,11 +42,11 @@ type model struct {
 func (m *model) smoother(cells local.Cells, bandwidth float64) *local.Smoother {
 	inputs := float64(len(m.Origin))
 	neighbours := max(2*inputs+3, math.Floor(cells.Count()*math.Pow(min(bandwidth, 1), inputs)/20))
-	return &local.Smoother{Cells: cells, Bandwidth: bandwidth, Linear: m.Linear, Neighbours: neighbours}
+	return &local.Smoother{Sample: cells, Bandwidth: bandwidth, Linear: m.Linear, Neighbours: neighbours}
 }
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
-	t.Controls = nil
+	t.Controls = nil // or the cells would regress on them too
 	m := &model{Cells: local.Bin(t, s.Bins), Linear: s.Estimator == "local_linear"}
 	m.Bandwidth = m.RuleOfThumb()
 	switch s.Bandwidth {
@@ -58,10 +65,12 @@ func (m *model) crossValidate(ctx context.Context) {
 	cells := m.Thinned()
 	least := math.Inf(1)
 	try := func(bandwidth float64) {
-		if ctx.Err() == nil {
-			if score := m.smoother(cells, bandwidth).CrossValidate(); score < least {
-				m.Bandwidth, least = bandwidth, score
-			}
+		if ctx.Err() != nil {
+			return
+		}
+		score := m.smoother(cells, bandwidth).CrossValidate()
+		if score < least {
+			m.Bandwidth, least = bandwidth, score
 		}
 	}
 	rule := m.Bandwidth

@@ -43,7 +43,8 @@ func TestBinningAgreesWithTheTextbook(t *testing.T) {
 				t.Fatal(err)
 			}
 			for i := range at {
-				want := unbinned(x, y, at[i], multiple*stat.StdDev(x, nil)*math.Pow(3000, -0.2), estimator == "local_linear", -1)
+				bandwidth := multiple * stat.StdDev(x, nil) * math.Pow(3000, -0.2)
+				want := unbinned(x, y, at[i], bandwidth, estimator == "local_linear", -1)
 				if !(math.Abs(got[i]-want) <= 5e-4) {
 					t.Errorf("%s, %s, at %g: got %g, want %g", estimator, rule, at[i], got[i], want)
 				}

@@ -31,11 +31,13 @@ func Bin(t sdk.Training, cells int) Cells {
 	var c Cells
 	columns := slices.Concat([][]float64(t.Inputs), t.Controls, [][]float64{t.Values})
 	for j, column := range columns {
-		if columns[j] = slices.Clone(column); j < len(t.Inputs) {
-			c.Origin, c.Unit = append(c.Origin, stats.Mean(column)), append(c.Unit, unit(column))
-			for i, x := range column {
-				columns[j][i] = (x - c.Origin[j]) / c.Unit[j]
-			}
+		columns[j] = slices.Clone(column) // as cutting reorders the points
+	}
+	for d, column := range t.Inputs {
+		c.Origin = append(c.Origin, stats.Mean(column))
+		c.Unit = append(c.Unit, unit(column))
+		for i, x := range column {
+			columns[d][i] = (x - c.Origin[d]) / c.Unit[d]
 		}
 	}
 	parts := separateTies(columns, len(t.Inputs), cells)
@@ -63,10 +65,11 @@ func Bin(t sdk.Training, cells int) Cells {
 // unit is the spread in Silverman's and Scott's rules: the lesser of the standard deviation and
 // the interquartile range over 1.349. Where ties make one of them 0, it is the other, or 1.
 func unit(x []float64) float64 {
-	sorted, spread := slices.Sorted(slices.Values(x)), stats.StdDev(x)
+	spread := stats.StdDev(x)
 	if spread <= 1e-12*stats.RMS(x) {
 		return 1
 	}
+	sorted := slices.Sorted(slices.Values(x))
 	if quartiles := (sorted[3*len(x)/4] - sorted[len(x)/4]) / 1.349; quartiles > 1e-3*spread {
 		return min(spread, quartiles)
 	}
@@ -75,9 +78,10 @@ func unit(x []float64) float64 {
 
 // part is the points of a cell to be, and where it would be cut.
 type part struct {
-	columns      [][]float64
-	input        int
-	cut, squares float64
+	columns [][]float64
+	input   int     // that with the greatest sum of squares
+	cut     float64 // its mean
+	squares float64 // that sum
 }
 
 func newPart(columns [][]float64, inputs int) part {
@@ -145,13 +149,20 @@ func (c Cells) Count() (n float64) {
 	return n
 }
 
-// RuleOfThumb returns the bandwidth that Silverman's and Scott's rules are multiples of.
+// RuleOfThumb returns n^(−1/(inputs + 4)), the bandwidth that Silverman's and Scott's rules are
+// multiples of. See Silverman, Density Estimation for Statistics and Data Analysis (1986).
 func (c Cells) RuleOfThumb() float64 { return math.Pow(c.Count(), -1/float64(len(c.Origin)+4)) }
 
 // Consistent reports whether cells that were stored fit together.
 func (c Cells) Consistent() bool {
-	return len(c.Cells) > 0 && len(c.Origin) > 0 && len(c.Unit) == len(c.Origin) && !slices.ContainsFunc(c.Cells, func(cell Cell) bool {
-		k := len(cell.Mean)
-		return cell.Count < 1 || k <= len(c.Origin) || k != len(c.Cells[0].Mean) || len(cell.Scatter) != k*(k+1)/2
-	})
+	if len(c.Cells) == 0 || len(c.Origin) == 0 || len(c.Unit) != len(c.Origin) {
+		return false
+	}
+	k := len(c.Cells[0].Mean)
+	for _, cell := range c.Cells {
+		if cell.Count < 1 || len(cell.Mean) != k || len(cell.Scatter) != k*(k+1)/2 {
+			return false
+		}
+	}
+	return k > len(c.Origin)
 }

@@ -10,7 +10,7 @@ import (
 
 // Smoother fits about one place after another. It is not safe for concurrent use.
 type Smoother struct {
-	Cells
+	Sample     Cells
 	Bandwidth  float64 // of the Gaussian kernel, in standardised inputs
 	Neighbours float64 // the kernel widens until so many points lie within two bandwidths
 	Linear     bool    // or else the fit is flat in the inputs, as Nadaraya and Watson's is
@@ -30,11 +30,14 @@ type Fit struct {
 	scatter []float64 // as a cell's, and then factored
 }
 
-// weigh sets each cell's weight for one of its points, up to a multiple that cannot underflow.
+// weigh sets each cell's weight for one of its points, exp(−distance²/2h²), over that of the nearest
+// cell so that they cannot all underflow.
 func (s *Smoother) weigh(at []float64) {
 	s.weights = s.weights[:0]
-	width, near, nearest := s.Bandwidth*s.Bandwidth, 0.0, math.Inf(1)
-	for _, c := range s.Cells.Cells {
+	width := s.Bandwidth * s.Bandwidth // squared, as the distances are
+	near := 0.0                        // points within two bandwidths
+	nearest := math.Inf(1)
+	for _, c := range s.Sample.Cells {
 		distance := c.squaredDistance(at)
 		s.weights = append(s.weights, distance)
 		nearest = min(nearest, distance)
@@ -51,20 +54,29 @@ func (s *Smoother) weigh(at []float64) {
 	simd.Exp(s.weights, s.weights)
 }
 
-// farthestNeighbour returns its squared distance, while the weights hold those.
+// farthestNeighbour returns the squared distance within which there are s.Neighbours points.
+// It needs s.weights to hold the cells' squared distances still.
 func (s *Smoother) farthestNeighbour() (distance float64) {
 	s.order = s.order[:0] // the nearest cells so far, which are never more than the neighbours
+	byDistance := func(j int, d float64) int { return cmp.Compare(s.weights[j], d) }
 	for i, d := range s.weights {
-		if full := float64(len(s.order)) >= s.Neighbours; full && d >= s.weights[s.order[len(s.order)-1]] {
-			continue
-		} else if full {
-			s.order = s.order[:len(s.order)-1]
+		if float64(len(s.order)) >= s.Neighbours {
+			last := len(s.order) - 1
+			if d >= s.weights[s.order[last]] {
+				continue
+			}
+			s.order = s.order[:last]
 		}
-		place, _ := slices.BinarySearchFunc(s.order, d, func(j int, d float64) int { return cmp.Compare(s.weights[j], d) })
+		place, _ := slices.BinarySearchFunc(s.order, d, byDistance)
 		s.order = slices.Insert(s.order, place, i)
 	}
-	for i, count := 0, 0.0; i < len(s.order) && count < s.Neighbours; i++ {
-		distance, count = s.weights[s.order[i]], count+s.Cells.Cells[s.order[i]].Count
+	count := 0.0
+	for _, i := range s.order {
+		if count >= s.Neighbours {
+			break
+		}
+		distance = s.weights[i]
+		count += s.Sample.Cells[i].Count
 	}
 	return distance
 }
@@ -74,20 +86,24 @@ const negligible = 1e-12
 
 // At returns the fit about a standardised place. It is overwritten by the next.
 func (s *Smoother) At(at []float64) *Fit {
-	f, k := &s.fit, len(s.Cells.Cells[0].Mean)
+	f := &s.fit
 	if f.Mean == nil {
-		f.Mean, f.Coefficients, f.scatter, s.gaps = make([]float64, k), make([]float64, k-1), make([]float64, k*(k+1)/2), make([]float64, k)
+		k := len(s.Sample.Cells[0].Mean)
+		f.Mean = make([]float64, k)
+		f.Coefficients = make([]float64, k-1)
+		f.scatter = make([]float64, k*(k+1)/2)
+		s.gaps = make([]float64, k)
 	}
 	s.weigh(at)
 	f.Weight = 0
 	clear(f.Mean)
 	clear(f.scatter)
-	for i, c := range s.Cells.Cells {
+	for i, c := range s.Sample.Cells {
 		if s.weights[i] > negligible {
 			f.add(c, s.weights[i], s.gaps)
 		}
 	}
-	first := len(at)
+	first := len(at) // of the regressors: a flat fit has only the controls
 	if s.Linear {
 		first = 0
 	}
@@ -95,13 +111,18 @@ func (s *Smoother) At(at []float64) *Fit {
 	return f
 }
 
-// add pools a cell with those so far (Chan, Golub and LeVeque).
+// add pools a cell with those so far, by the pairwise update of Chan, Golub and LeVeque. For total
+// weights a so far and b in the cell, whose mean is g away:
+//
+//	mean    += b/(a + b)·g
+//	scatter += weight·(the cell's scatter) + ab/(a + b)·ggᵀ
 func (f *Fit) add(c Cell, weight float64, gaps []float64) {
-	share := weight * c.Count / (f.Weight + weight*c.Count)
-	between, entry := share*f.Weight, 0
+	fraction := weight * c.Count / (f.Weight + weight*c.Count)
+	between := fraction * f.Weight
+	entry := 0
 	for j, mean := range c.Mean {
 		gaps[j] = mean - f.Mean[j]
-		f.Mean[j] += share * gaps[j]
+		f.Mean[j] += fraction * gaps[j]
 		for _, other := range gaps[:j+1] {
 			f.scatter[entry] += weight*c.Scatter[entry] + between*gaps[j]*other
 			entry++
@@ -110,6 +131,7 @@ func (f *Fit) add(c Cell, weight float64, gaps []float64) {
 	f.Weight += weight * c.Count
 }
 
+// triangleRow returns row i of a lower triangle that is packed by rows.
 func triangleRow(packed []float64, i int) []float64 { return packed[i*(i+1)/2:][:i+1] }
 
 // solve regresses on the variables from the first on. It factors the scatter by Cholesky, giving
@@ -123,11 +145,13 @@ func (f *Fit) solve(first int) {
 		for _, l := range row[:i] {
 			row[i] -= l * l
 		}
-		if i < last && (i < first || row[i] <= 1e-9*whole || whole < 1e-20*f.Weight) {
+		redundant := row[i] <= 1e-9*whole || whole < 1e-20*f.Weight
+		if i < last && (i < first || redundant) {
 			row[i] = 0
 		}
 		row[i] = math.Sqrt(max(row[i], 0))
 	}
+	// The value's row holds the coefficients before back-substitution, and then the residuals' norm.
 	values := triangleRow(f.scatter, last)
 	f.Variance = values[last] * values[last] / f.Weight
 	copy(f.Coefficients, values)
@@ -160,7 +184,8 @@ func (f *Fit) forward(x []float64) {
 func (f *Fit) Value(at []float64) float64 {
 	value := f.Mean[len(f.Mean)-1]
 	for j, coefficient := range f.Coefficients {
-		if value -= coefficient * f.Mean[j]; j < len(at) {
+		value -= coefficient * f.Mean[j]
+		if j < len(at) {
 			value += coefficient * at[j]
 		}
 	}
