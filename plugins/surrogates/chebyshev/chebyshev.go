@@ -1,4 +1,6 @@
-// Package chebyshev is polynomial interpolation on a tensor grid of Chebyshev points.
+// Package chebyshev is polynomial interpolation on a tensor grid of Chebyshev points. For a smooth
+// function the error falls geometrically with the nodes along each input, but the grid grows
+// exponentially with the inputs. See Trefethen, Approximation Theory and Approximation Practice.
 package chebyshev
 
 import (
@@ -15,7 +17,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "chebyshev", Version: release.Version, Doc: "Chebyshev tensor interpolation."}, surrogate{})
+	info := sdk.Info{Name: "chebyshev", Version: release.Version, Doc: "Chebyshev tensor interpolation."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 // maxGrid bounds the work of a prediction, which touches every node.
@@ -30,66 +33,88 @@ type surrogate struct {
 func (s surrogate) Design(r sdk.Region) (sdk.Design, error) {
 	dims := float64(len(r.Low))
 	size := func(side int) float64 { return math.Pow(float64(side), dims) }
+	// within returns the longest side of a grid that has no more than so many points.
 	within := func(points int) int { return int(math.Pow(float64(min(points, maxGrid)), 1/dims) + 1e-9) }
 
-	side, limit, limitName := s.Nodes, r.MaxPoints, "max_points"
+	limit, limitName := r.MaxPoints, "max_points"
 	if r.Points > 0 {
 		limit, limitName = r.Points, "points"
 	}
+	var side int
 	switch {
-	case side > 0:
+	case s.Nodes > 0:
+		side = s.Nodes
 	case r.Points > 0:
 		side = max(within(limit), 2)
 	case r.Previous == 0:
 		side = max(min(5, within(limit)), 3)
 	default:
-		if side = min(2*within(r.Previous)-1, within(limit)); size(side) <= float64(r.Previous) {
+		side = min(2*within(r.Previous)-1, within(limit))
+		if size(side) <= float64(r.Previous) { // there is no room for a finer grid
 			return sdk.Design{}, nil
 		}
 	}
 	if size(side) > maxGrid {
-		return sdk.Design{}, sdk.Invalid("", "a grid of %d nodes along each of %g factors has %.4g points, and it takes %d at most. "+
-			`Use a surrogate such as gp, or try split = "trade".`, side, dims, size(side), maxGrid)
+		return sdk.Design{}, sdk.Invalid("", "a grid of %d nodes along each of %g factors has %.4g points, "+
+			`and it takes %d at most. Use a surrogate such as gp, or try split = "trade".`,
+			side, dims, size(side), maxGrid)
 	}
 	if size(side) > float64(limit) {
-		return sdk.Design{}, sdk.Invalid("", "a grid of %d nodes along each of %g factors has %g points, and %s is %d. "+
-			"Raise that, or use a surrogate such as gp.", side, dims, size(side), limitName, limit)
+		return sdk.Design{}, sdk.Invalid("", "a grid of %d nodes along each of %g factors has %g points, "+
+			"and %s is %d. Raise that, or use a surrogate such as gp.",
+			side, dims, size(side), limitName, limit)
 	}
 	return sdk.Design{Points: grid(r.Low, r.High, side), Fixed: s.Nodes > 0}, nil
 }
 
-// grid runs from high to low along each input, as the cosine transform expects.
+// grid returns the points whose inputs, mapped to [−1, 1], are cos(πj/n) for j from 0 to n = side − 1.
+// So they run from high to low, as the cosine transform expects.
 func grid(low, high []float64, side int) sdk.Points {
 	total := int(math.Round(math.Pow(float64(side), float64(len(low)))))
 	points := make(sdk.Points, len(low))
-	for d, period := 0, total/side; d < len(low); d, period = d+1, period/side {
+	stride := total // how many consecutive points share a node of the input
+	for d := range low {
+		stride /= side
 		for i := range total {
-			share := (1 + math.Cos(math.Pi*float64(i/period%side)/float64(side-1))) / 2
-			points[d] = append(points[d], share*high[d]+(1-share)*low[d])
+			node := i / stride % side
+			fraction := (1 + math.Cos(math.Pi*float64(node)/float64(side-1))) / 2
+			points[d] = append(points[d], fraction*high[d]+(1-fraction)*low[d])
 		}
 	}
 	return points
 }
 
+var errDesign = errors.New("it can learn only from the points that it chooses, " +
+	"so it serves as a proxy but not for regression")
+
+// Fit turns the values into coefficients by a discrete cosine transform along each input in turn:
+//
+//	cₖ = (2/n)·Σⱼ f(xⱼ)·cos(πjk/n)
+//
+// The first and last terms of the sum are halved, and so are c₀ and cₙ.
 func (surrogate) Fit(_ context.Context, t sdk.Training) (*model, error) {
-	m := &model{Side: int(math.Round(math.Pow(float64(len(t.Values)), 1/float64(len(t.Inputs))))), Coefficients: slices.Clone(t.Values)}
+	side := int(math.Round(math.Pow(float64(len(t.Values)), 1/float64(len(t.Inputs)))))
+	m := &model{Side: side, Coefficients: slices.Clone(t.Values)}
 	for _, column := range t.Inputs {
-		m.Low, m.High = append(m.Low, slices.Min(column)), append(m.High, slices.Max(column))
+		m.Low = append(m.Low, slices.Min(column))
+		m.High = append(m.High, slices.Max(column))
 	}
 	if !m.consistent() || !slices.EqualFunc(t.Inputs, grid(m.Low, m.High, m.Side), slices.Equal) {
-		return nil, errors.New("it can learn only from the points that it chooses, so it serves as a proxy but not for regression")
+		return nil, errDesign
 	}
-	transform, line := fourier.NewDCT(m.Side), make([]float64, m.Side)
+	transform := fourier.NewDCT(m.Side)
+	line := make([]float64, m.Side)
 	for stride := 1; stride < len(m.Coefficients); stride *= m.Side {
 		for start := range m.Coefficients {
-			if start/stride%m.Side != 0 {
+			if start/stride%m.Side != 0 { // not the first node of a line along this input
 				continue
 			}
 			for k := range line {
 				line[k] = m.Coefficients[start+k*stride]
 			}
 			transform.Transform(line, line)
-			line[0], line[m.Side-1] = line[0]/2, line[m.Side-1]/2
+			line[0] /= 2
+			line[m.Side-1] /= 2
 			for k, c := range line {
 				m.Coefficients[start+k*stride] = c / float64(m.Side-1)
 			}

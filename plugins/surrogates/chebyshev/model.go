@@ -12,9 +12,9 @@ const formatVersion = 1
 
 // model is a sum of products of Chebyshev polynomials, one in each input.
 type model struct {
-	Low, High    []float64
-	Side         int
-	Coefficients []float64
+	Low, High    []float64 // the range of each input, which is mapped to [−1, 1]
+	Side         int       // the nodes along each input, which is one more than the degree
+	Coefficients []float64 // by the degree in each input; the last varies fastest
 }
 
 func (m *model) consistent() bool {
@@ -34,13 +34,17 @@ func (m *model) MarshalBinary() ([]byte, error) { return stored.Marshal(formatVe
 
 // evaluator holds the polynomials at one point, by input, order of derivative and degree.
 type evaluator struct {
-	*model
+	model   *model
 	basis   [][3][]float64
 	scratch []float64
 }
 
 func (m *model) evaluator() *evaluator {
-	e := &evaluator{m, make([][3][]float64, len(m.Low)), make([]float64, len(m.Coefficients)/m.Side)}
+	e := &evaluator{
+		model:   m,
+		basis:   make([][3][]float64, len(m.Low)),
+		scratch: make([]float64, len(m.Coefficients)/m.Side),
+	}
 	for d := range e.basis {
 		for order := range 3 {
 			e.basis[d][order] = make([]float64, m.Side)
@@ -49,14 +53,21 @@ func (m *model) evaluator() *evaluator {
 	return e
 }
 
-// move sets one input. It differentiates the recurrence T[k] = 2u·T[k−1] − T[k−2] up to the given order.
-func (e *evaluator) move(d int, x float64, orders int) {
-	stretch := 2 / (e.High[d] - e.Low[d])
-	u, t := (x-e.Low[d])*stretch-1, &e.basis[d]
-	t[0][0], t[0][1], t[1][1] = 1, u, stretch
-	for order := 0; order <= orders; order++ {
-		for k := 2; k < e.Side; k++ {
-			if t[order][k] = 2*u*t[order][k-1] - t[order][k-2]; order > 0 {
+// move sets input d to x, with derivatives by x up to an order. For x mapped to u in [−1, 1],
+// the recurrence Tₖ = 2u·Tₖ₋₁ − Tₖ₋₂ has the nth derivative
+//
+//	Tₖ⁽ⁿ⁾ = 2u·Tₖ₋₁⁽ⁿ⁾ − Tₖ₋₂⁽ⁿ⁾ + 2n·(du/dx)·Tₖ₋₁⁽ⁿ⁻¹⁾
+func (e *evaluator) move(d int, x float64, maxOrder int) {
+	m := e.model
+	stretch := 2 / (m.High[d] - m.Low[d]) // du/dx
+	u := (x-m.Low[d])*stretch - 1
+	t := &e.basis[d]
+	t[0][0], t[0][1] = 1, u
+	t[1][1] = stretch
+	for order := 0; order <= maxOrder; order++ {
+		for k := 2; k < m.Side; k++ {
+			t[order][k] = 2*u*t[order][k-1] - t[order][k-2]
+			if order > 0 {
 				t[order][k] += 2 * float64(order) * stretch * t[order-1][k-1]
 			}
 		}
@@ -65,7 +76,8 @@ func (e *evaluator) move(d int, x float64, orders int) {
 
 // sum contracts the coefficients with the polynomials, differentiated once by each of the given inputs.
 func (e *evaluator) sum(by ...int) float64 {
-	left := e.Coefficients
+	side := e.model.Side
+	left := e.model.Coefficients // each pass sums out its last input
 	for d, v := range slices.Backward(e.basis) {
 		order := 0
 		for _, input := range by {
@@ -73,14 +85,14 @@ func (e *evaluator) sum(by ...int) float64 {
 				order++
 			}
 		}
-		for i := range len(left) / e.Side {
+		for i := range len(left) / side {
 			var sum float64
 			for k, t := range v[order] {
-				sum += left[i*e.Side+k] * t
+				sum += left[i*side+k] * t
 			}
 			e.scratch[i] = sum
 		}
-		left = e.scratch[:len(left)/e.Side]
+		left = e.scratch[:len(left)/side]
 	}
 	return left[0]
 }

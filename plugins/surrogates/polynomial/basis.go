@@ -16,26 +16,35 @@ type axis struct {
 	Low, High      float64 // within which they are trusted
 }
 
-// newAxis follows Stieltjes. It stops short of the degree if x has too few distinct values.
+// newAxis finds the recurrence by the Stieltjes procedure: Centres[k] is the mean of x·pₖ², and Norms[k]
+// gives pₖ₊₁ a mean square of 1. It stops short of the degree if x has too few distinct values.
 func newAxis(x []float64, degree int) axis {
 	var a axis
-	n, spread := float64(len(x)), stats.StdDev(x)
-	previous, current, norm := make([]float64, len(x)), slices.Repeat([]float64{1}, len(x)), 0.0
+	n := float64(len(x))
+	spread := stats.StdDev(x)
+	previous := make([]float64, len(x))
+	current := slices.Repeat([]float64{1}, len(x))
+	norm := 0.0
 	for range degree {
 		centre := 0.0
 		for i, p := range current {
 			centre += x[i] * p * p / n
 		}
+		next := previous // in the same memory
 		for i, p := range current {
-			previous[i] = (x[i]-centre)*p - norm*previous[i]
+			next[i] = (x[i]-centre)*p - norm*previous[i]
 		}
-		if norm = stats.RMS(previous); spread <= 1e-12*math.Abs(centre) || norm <= 1e-6*spread {
+		norm = stats.RMS(next)
+		if spread <= 1e-12*math.Abs(centre) || norm <= 1e-6*spread {
 			break
 		}
-		floats.Scale(1/norm, previous)
-		a.Centres, a.Norms, previous, current = append(a.Centres, centre), append(a.Norms, norm), current, previous
+		floats.Scale(1/norm, next)
+		a.Centres = append(a.Centres, centre)
+		a.Norms = append(a.Norms, norm)
+		previous, current = current, next
 	}
-	a.Low, a.High = a.reach(x, slices.Min(x)), a.reach(x, slices.Max(x))
+	a.Low = a.reach(x, slices.Min(x))
+	a.High = a.reach(x, slices.Max(x))
 	return a
 }
 
@@ -44,25 +53,31 @@ func (a axis) at(dst []float64, x float64) []float64 {
 	previous, current, norm := 0.0, 1.0, 0.0
 	for k, centre := range a.Centres {
 		dst = append(dst, current)
-		previous, current, norm = current, ((x-centre)*current-norm*previous)/a.Norms[k], a.Norms[k]
+		next := ((x-centre)*current - norm*previous) / a.Norms[k]
+		previous, current = current, next
+		norm = a.Norms[k]
 	}
 	return append(dst, current)
 }
 
-// reach returns how far from the middle of the data, towards one end, they hold a fit down.
-// Between sparse points a prediction is noisier than a single observation, and swings.
+// reach returns how far from the mean of the data, towards one end, they determine a fit: as far as
+// the leverage Σ pₖ²/n stays within 1. Beyond that, between sparse points, a prediction is noisier
+// than a single observation, and swings.
 func (a axis) reach(x []float64, end float64) float64 {
 	const steps = 1000
-	middle, values := stats.Mean(x), []float64(nil)
+	middle := stats.Mean(x)
+	var values []float64
 	for i := 1; i <= steps; i++ {
-		if values = a.at(values[:0], middle+(end-middle)*float64(i)/steps); math.Pow(stats.RMS(values), 2)*float64(len(values)) > 1.001*float64(len(x)) {
+		values = a.at(values[:0], middle+(end-middle)*float64(i)/steps)
+		sumOfSquares := math.Pow(stats.RMS(values), 2) * float64(len(values))
+		if sumOfSquares > 1.001*float64(len(x)) {
 			return middle + (end-middle)*float64(i-1)/steps
 		}
 	}
 	return end
 }
 
-func total(term []int) (degree int) {
+func totalDegree(term []int) (degree int) {
 	for _, own := range term {
 		degree += own
 	}
@@ -75,10 +90,11 @@ func terms(axes []axis, degree, limit int) [][]int {
 	all := [][]int{make([]int, len(axes))}
 	for d, a := range axes {
 		for i := range all {
-			for k := 1; k <= min(len(a.Norms), degree-total(all[i])); k++ {
+			for k := 1; k <= min(len(a.Norms), degree-totalDegree(all[i])); k++ {
 				term := slices.Clone(all[i])
 				term[d] = k
-				if all = append(all, term); len(all) > limit {
+				all = append(all, term)
+				if len(all) > limit {
 					return nil
 				}
 			}

@@ -51,7 +51,9 @@ func TestInputsThatMoveTogetherDoNotExplode(t *testing.T) {
 		at = make(sdk.Points, 2)
 		for i := range n {
 			x := math.Exp(random.New(seed).Normal(i) / 3)
-			at[0], at[1], noisy = append(at[0], x), append(at[1], math.Log1p(math.Exp(10*(x-1)))), append(noisy, x+random.New(seed+1).Normal(i))
+			at[0] = append(at[0], x)
+			at[1] = append(at[1], math.Log1p(math.Exp(10*(x-1))))
+			noisy = append(noisy, x+random.New(seed+1).Normal(i))
 		}
 		return at, noisy
 	}

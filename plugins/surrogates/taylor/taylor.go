@@ -1,4 +1,6 @@
-// Package taylor is the delta and delta-gamma approximation about today's market.
+// Package taylor is the delta and delta-gamma approximation about today's market x₀:
+//
+//	V(x) ≈ V(x₀) + δᵀ(x − x₀) + ½·(x − x₀)ᵀΓ(x − x₀)
 package taylor
 
 import (
@@ -14,7 +16,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "taylor", Version: release.Version, Doc: "Delta and delta-gamma by central differences."}, surrogate{})
+	info := sdk.Info{Name: "taylor", Version: release.Version, Doc: "Delta and delta-gamma by central differences."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 const formatVersion = 1
@@ -25,8 +28,11 @@ type surrogate struct {
 	Cross bool    `krigo:"cross_gamma" default:"true" doc:"Whether order 2 has terms for pairs of factors."`
 }
 
+func (s surrogate) hasCrossGamma() bool { return s.Order == 2 && s.Cross }
+
+// size returns the number of points in the design.
 func (s surrogate) size(dims int) int {
-	if s.Order == 2 && s.Cross {
+	if s.hasCrossGamma() {
 		return 1 + dims + dims*dims
 	}
 	return 1 + 2*dims
@@ -36,7 +42,9 @@ func (s surrogate) size(dims int) int {
 func (s surrogate) Design(r sdk.Region) (sdk.Design, error) {
 	dims := len(r.Today)
 	if r.Points > 0 && r.Points < s.size(dims) {
-		return sdk.Design{}, sdk.Invalid("", "in %d dimensions it needs %d points, and the proxy allows %d. Remove points.", dims, s.size(dims), r.Points)
+		return sdk.Design{}, sdk.Invalid("",
+			"in %d dimensions it needs %d points, and the proxy allows %d. Remove points.",
+			dims, s.size(dims), r.Points)
 	}
 	points := make(sdk.Points, dims)
 	add := func(sign float64, moved ...int) {
@@ -56,38 +64,58 @@ func (s surrogate) Design(r sdk.Region) (sdk.Design, error) {
 		add(1, a)
 		add(-1, a)
 	}
-	for a := 0; points.Len() < s.size(dims); a++ {
-		for b := range a {
-			add(1, a, b)
-			add(-1, a, b)
+	if s.hasCrossGamma() {
+		for a := range dims {
+			for b := range a {
+				add(1, a, b)
+				add(-1, a, b)
+			}
 		}
 	}
 	return sdk.Design{Points: points, Fixed: true}, nil
 }
 
-var errDesign = errors.New("it can learn only from the points that it chooses, so it serves as a proxy but not for regression")
+var errDesign = errors.New("it can learn only from the points that it chooses, " +
+	"so it serves as a proxy but not for regression")
 
+// Fit takes central differences. With h as a factor's step, and D = V(up) − 2V(x₀) + V(down) as the
+// second difference of one factor, or of a pair that moves together:
+//
+//	δ(a)    = (V(up) − V(down))/2h(a)
+//	Γ(a, a) = D(a)/h(a)²
+//	Γ(a, b) = (D(a, b) − D(a) − D(b))/(2·h(a)·h(b))
 func (s surrogate) Fit(_ context.Context, t sdk.Training) (*model, error) {
 	dims, y := len(t.Inputs), t.Values
 	if len(y) != s.size(dims) {
 		return nil, errDesign
 	}
 	m := &model{Value: y[0], Hessian: make([]float64, dims*dims)}
-	steps, bends := make([]float64, dims), make([]float64, dims)
+	steps := make([]float64, dims)
+	second := make([]float64, dims) // differences
 	for d, x := range t.Inputs {
 		up, down := 1+2*d, 2+2*d
-		if steps[d] = (x[up] - x[down]) / 2; !(math.Abs(x[up]-x[0]-steps[d]) < 1e-6*steps[d]) {
+		steps[d] = (x[up] - x[down]) / 2
+		centred := math.Abs(x[up]-x[0]-steps[d]) < 1e-6*steps[d]
+		if !centred {
 			return nil, errDesign
 		}
-		m.Centre, m.Gradient = append(m.Centre, x[0]), append(m.Gradient, (y[up]-y[down])/(2*steps[d]))
-		if bends[d] = y[up] - 2*y[0] + y[down]; s.Order == 2 {
-			m.Hessian[d*dims+d] = bends[d] / (steps[d] * steps[d])
+		m.Centre = append(m.Centre, x[0])
+		m.Gradient = append(m.Gradient, (y[up]-y[down])/(2*steps[d]))
+		second[d] = y[up] - 2*y[0] + y[down]
+		if s.Order == 2 {
+			m.Hessian[d*dims+d] = second[d] / (steps[d] * steps[d])
 		}
 	}
-	for a, next := 0, 1+2*dims; next < len(y); a++ {
+	if !s.hasCrossGamma() {
+		return m, nil
+	}
+	up := 1 + 2*dims // the row in which a pair moves up; in the next it moves down
+	for a := range dims {
 		for b := range a {
-			cross := (y[next] - 2*y[0] + y[next+1] - bends[a] - bends[b]) / (2 * steps[a] * steps[b])
-			m.Hessian[a*dims+b], m.Hessian[b*dims+a], next = cross, cross, next+2
+			cross := (y[up] - 2*y[0] + y[up+1] - second[a] - second[b]) / (2 * steps[a] * steps[b])
+			m.Hessian[a*dims+b] = cross
+			m.Hessian[b*dims+a] = cross
+			up += 2
 		}
 	}
 	return m, nil
@@ -110,19 +138,22 @@ func (m *model) Predict(dst []float64, at sdk.Points) error {
 	if err := stored.CheckInputs(len(m.Centre), len(at)); err != nil {
 		return err
 	}
-	slope := make([]float64, len(dst)) // by one input, halfway to the point
+	change := make([]float64, len(dst)) // in one input's delta, halfway to the point
 	for i := range dst {
 		dst[i] = m.Value
 	}
 	for a, column := range at {
-		clear(slope)
-		for b, bend := range m.Hessian[a*len(at):][:len(at)] {
-			for i := 0; bend != 0 && i < len(dst); i++ {
-				slope[i] += bend * (at[b][i] - m.Centre[b]) / 2
+		clear(change)
+		for b, gamma := range m.Hessian[a*len(at):][:len(at)] {
+			if gamma == 0 {
+				continue
+			}
+			for i := range dst {
+				change[i] += gamma * (at[b][i] - m.Centre[b]) / 2
 			}
 		}
 		for i, x := range column {
-			dst[i] += (m.Gradient[a] + slope[i]) * (x - m.Centre[a])
+			dst[i] += (m.Gradient[a] + change[i]) * (x - m.Centre[a])
 		}
 	}
 	return nil
