@@ -18,10 +18,15 @@ func sampleOf(f func(float64) float64) *Sample {
 }
 
 func TestItFindsTheStrikesOfAKnownBook(t *testing.T) {
-	want := []sdk.Leg{{Call: true, Strike: 104, Quantity: 3}, {Call: true, Strike: 131, Quantity: -2}, {Strike: 83, Quantity: 5}}
+	want := []sdk.Leg{
+		{Call: true, Strike: 104, Quantity: 3},
+		{Call: true, Strike: 131, Quantity: -2},
+		{Strike: 83, Quantity: 5},
+	}
 	s := sampleOf(func(x float64) float64 { return Payoff(want, x) })
 	legs := s.Start(2, 1)
-	if errors := s.Train(t.Context(), legs, 100, 1e-3, 1); !(errors[len(errors)-1] <= errors[0]/2) {
+	errors := s.Train(t.Context(), legs, 100, 1e-3, 1)
+	if !(errors[len(errors)-1] <= errors[0]/2) {
 		t.Errorf("Adam took the error from %g only to %g", errors[0], errors[len(errors)-1])
 	}
 	s.Polish(t.Context(), legs)

@@ -1,5 +1,11 @@
-// Package rlnn fits a book of calls and puts to a function of their underlying: the regress-later
-// network of Lokeshwar, Bharadwaj and Jain, whose biases are strikes and whose weights are quantities.
+// Package rlnn fits a book of calls and puts to a function of their underlying. That is a regress-later
+// neural network (RLNN), with one hidden layer whose biases are strikes K and whose weights are quantities q:
+//
+//	f(S) = Σ qⱼ·max(±(S − Kⱼ), 0)
+//
+// See Lokeshwar, Bharadwaj and Jain, Explainable neural network for pricing and universal static hedging
+// of contingent claims (2022). The training follows Dhandapani and Jain, Neural Networks for
+// Portfolio-Level Risk Management (2024).
 package rlnn
 
 import (
@@ -38,24 +44,35 @@ type Sample struct {
 	x, y       []float64
 	sums       []sums  // over the first so many points
 	spot, size float64 // typical of x and of y
-	meanSquare float64
-	fenced     bool // strikes are kept where there are points on both sides
+	meanSquare float64 // of y
+	fenced     bool    // strikes are kept where there are points on both sides
 }
 
-// sums are of the terms of a mean.
+// sums are of 1, x, x², y and xy, each over the size of the whole sample.
 type sums struct{ one, x, xx, y, xy float64 }
 
 // NewSample copies its arguments.
 func NewSample(spots, values []float64) *Sample {
+	s := &Sample{
+		x:          slices.Clone(spots),
+		sums:       make([]sums, 1, 1+len(spots)),
+		size:       stats.RMS(values) + 1e-100,
+		meanSquare: math.Pow(stats.RMS(values), 2),
+	}
 	order := make([]int, len(spots))
-	s := &Sample{x: slices.Clone(spots), sums: make([]sums, 1, 1+len(spots)), size: stats.RMS(values) + 1e-100}
 	floats.ArgsortStable(s.x, order)
-	s.y, s.meanSquare = stats.Pick(values, order), math.Pow(stats.RMS(values), 2)
+	s.y = stats.Pick(values, order)
 	s.spot = max(s.x[len(s.x)/2], 1e-3*math.Abs(s.x[0]), 1e-100)
-	share := 1 / float64(len(spots))
+	weight := 1 / float64(len(spots))
 	for i, x := range s.x {
 		last, y := s.sums[i], s.y[i]
-		s.sums = append(s.sums, sums{last.one + share, last.x + share*x, last.xx + share*x*x, last.y + share*y, last.xy + share*x*y})
+		s.sums = append(s.sums, sums{
+			one: last.one + weight,
+			x:   last.x + weight*x,
+			xx:  last.xx + weight*x*x,
+			y:   last.y + weight*y,
+			xy:  last.xy + weight*x*y,
+		})
 	}
 	return s
 }
@@ -69,26 +86,34 @@ type piece struct {
 
 // option returns a leg's payoff. Its ridge is too faint to matter, but to legs that nearly cancel.
 func (s *Sample) option(leg sdk.Leg) piece {
-	cut, ridge := sort.SearchFloat64s(s.x, leg.Strike), 1e-9*s.spot*s.spot
+	cut := sort.SearchFloat64s(s.x, leg.Strike)
+	ridge := 1e-9 * s.spot * s.spot
 	if leg.Call {
-		return piece{-leg.Strike, 1, cut, len(s.x), ridge}
+		return piece{level: -leg.Strike, slope: 1, from: cut, to: len(s.x), ridge: ridge}
 	}
-	return piece{leg.Strike, -1, 0, cut, ridge}
+	return piece{level: leg.Strike, slope: -1, from: 0, to: cut, ridge: ridge}
 }
 
 // dot returns the mean product of two pieces.
 func (s *Sample) dot(p, q piece) float64 {
 	from := max(p.from, q.from)
-	low, high := &s.sums[from], &s.sums[max(min(p.to, q.to), from)]
-	return p.level*q.level*(high.one-low.one) + (p.level*q.slope+p.slope*q.level)*(high.x-low.x) + p.slope*q.slope*(high.xx-low.xx)
+	to := max(min(p.to, q.to), from)
+	low, high := &s.sums[from], &s.sums[to]
+	return p.level*q.level*(high.one-low.one) +
+		(p.level*q.slope+p.slope*q.level)*(high.x-low.x) +
+		p.slope*q.slope*(high.xx-low.xx)
 }
 
 // regress returns the pieces' coefficients, and the mean squared error with the ridges' cost. That
-// is infinite if rounding has spoilt the fit.
+// is infinite if rounding has spoilt the fit. The coefficients c solve the normal equations
+// (G + ridge)·c = b, where G holds the mean products of the pieces with each other, and b those with y.
+// The loss is then mean(y²) − bᵀc.
 func (s *Sample) regress(pieces []piece) (coefficients []float64, loss float64) {
 	n := len(pieces)
 	memory := make([]float64, n*(n+2))
-	gram, products, coefficients := memory[:n*n], memory[n*n:][:n], memory[n*n+n:]
+	gram := memory[:n*n]
+	products := memory[n*n:][:n]
+	coefficients = memory[n*n+n:]
 	for i, p := range pieces {
 		for j, q := range pieces[:i+1] {
 			gram[j*n+i] = s.dot(p, q)
@@ -111,6 +136,7 @@ func (s *Sample) regress(pieces []piece) (coefficients []float64, loss float64) 
 	return coefficients, max(loss, 0)
 }
 
+// options returns the legs' payoffs, with room for Settle to append their derivatives.
 func (s *Sample) options(legs []sdk.Leg) []piece {
 	pieces := make([]piece, len(legs), 2*len(legs))
 	for i, leg := range legs {

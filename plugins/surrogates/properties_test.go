@@ -86,7 +86,9 @@ func book(x []float64) float64 {
 	return 1e4 + 50*math.Exp((spot-100)/40)*(1+vol) - 300*rate*vol
 }
 
-func fit(t *testing.T, c sdk.Component, settings plugintest.Values, points [][]float64, f func([]float64) float64) plugintest.Fitted {
+func fit(
+	t *testing.T, c sdk.Component, settings plugintest.Values, points [][]float64, f func([]float64) float64,
+) plugintest.Fitted {
 	t.Helper()
 	fitted, err := plugintest.Fit(t, c, settings, points, f)
 	if err != nil {
@@ -136,18 +138,19 @@ func TestDerivativesAreThoseOfThePrediction(t *testing.T) {
 			continue
 		}
 		scaled := func(u []float64) float64 {
-			return fitted.Predict(t, [][]float64{{at[0] + u[0]*steps[0]}, {at[1] + u[1]*steps[1]}, {at[2] + u[2]*steps[2]}})[0]
+			moved := [][]float64{{at[0] + u[0]*steps[0]}, {at[1] + u[1]*steps[1]}, {at[2] + u[2]*steps[2]}}
+			return fitted.Predict(t, moved)[0]
 		}
 		var hessian mat.SymDense
 		settings := &fd.Settings{Formula: fd.Central, Step: 0.02}
 		fd.Hessian(&hessian, scaled, make([]float64, 3), settings)
-		for a, slope := range fd.Gradient(nil, scaled, make([]float64, 3), settings) {
-			miss := math.Abs(got[a]*steps[a] - slope)
+		for a, derivative := range fd.Gradient(nil, scaled, make([]float64, 3), settings) {
+			worst := math.Abs(got[a]*steps[a] - derivative)
 			for b := range at {
-				miss = max(miss, math.Abs(got[3+3*a+b]*steps[a]*steps[b]-hessian.At(a, b)))
+				worst = max(worst, math.Abs(got[3+3*a+b]*steps[a]*steps[b]-hessian.At(a, b)))
 			}
-			if !(miss <= 0.05) {
-				t.Errorf("%s: by input %d it is %g off", name, a, miss)
+			if !(worst <= 0.05) {
+				t.Errorf("%s: by input %d it is %g off", name, a, worst)
 			}
 		}
 	}
@@ -156,6 +159,7 @@ func TestDerivativesAreThoseOfThePrediction(t *testing.T) {
 func TestTaylorAndChebyshevAreExactOnTheirPolynomials(t *testing.T) {
 	line := func(x []float64) float64 { return 3 + 2*x[0] - 50*x[1] + 400*x[2] }
 	quadratic := func(x []float64) float64 { return line(x) + x[0]*x[0]/10 + x[0]*x[1] - 900*x[1]*x[2] }
+	cubic := func(x []float64) float64 { return quadratic(x) + math.Pow(x[0]*x[1], 3)*x[2] }
 	for name, c := range map[string]struct {
 		surrogate sdk.Component
 		settings  plugintest.Values
@@ -164,10 +168,11 @@ func TestTaylorAndChebyshevAreExactOnTheirPolynomials(t *testing.T) {
 	}{
 		"delta":       {taylor.New(), plugintest.Values{"order": 1}, line, 7},
 		"delta-gamma": {taylor.New(), nil, quadratic, 13},
-		"chebyshev":   {chebyshev.New(), nil, func(x []float64) float64 { return quadratic(x) + math.Pow(x[0]*x[1], 3)*x[2] }, 64},
+		"chebyshev":   {chebyshev.New(), nil, cubic, 64},
 	} {
 		fitted, at := fit(t, c.surrogate, c.settings, market(1, 100), c.f), market(2, 20)
-		if got, want := fitted.Predict(t, at), plugintest.Evaluate(c.f, at); len(fitted.Points[0]) != c.points || !floats.EqualApprox(got, want, 1e-7) {
+		got, want := fitted.Predict(t, at), plugintest.Evaluate(c.f, at)
+		if len(fitted.Points[0]) != c.points || !floats.EqualApprox(got, want, 1e-7) {
 			t.Errorf("%s, from %d points: got %v, want %v", name, len(fitted.Points[0]), got, want)
 		}
 	}
@@ -183,7 +188,8 @@ func TestWhatCannotBeDoneIsRefused(t *testing.T) {
 		"it needs 463 points, and the proxy allows 30":          {taylor.New(), nil},
 		"ski takes up to 3 inputs":                              {gp.New(), plugintest.Values{"method": "ski"}},
 	} {
-		if _, err := plugintest.Fit(t, c.surrogate, c.settings, wide, book); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := plugintest.Fit(t, c.surrogate, c.settings, wide, book)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

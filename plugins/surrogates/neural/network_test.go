@@ -24,7 +24,7 @@ func TestBackpropagationMatchesFiniteDifferences(t *testing.T) {
 		copy(m.Parameters, parameters)
 		outputs := p.forward(at, rows)
 		for i, target := range targets {
-			loss += math.Pow(outputs[2*i]-target, 2) / 2 / 3
+			loss += math.Pow(outputs[outputStride*i]-target, 2) / 2 / 3
 		}
 		return loss
 	}, slices.Clone(m.Parameters), &fd.Settings{Formula: fd.Central})

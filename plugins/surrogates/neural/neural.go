@@ -15,7 +15,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "neural", Version: release.Version, Doc: "A ReLU network trained by Adam."}, surrogate{})
+	info := sdk.Info{Name: "neural", Version: release.Version, Doc: "A ReLU network trained by Adam."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 type surrogate struct {
@@ -61,27 +62,37 @@ func (s surrogate) checkSize(inputs int) error {
 	return nil
 }
 
-// An epoch has this many batches, or more if they would be larger than the second number.
-const batches, maxBatch = 5, 256
+const (
+	batches  = 5 // in an epoch, or more if they would be larger than maxBatch
+	maxBatch = 256
+)
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 	if err := s.checkSize(len(t.Inputs)); err != nil {
 		return nil, err
 	}
-	m := &model{Widths: append(append([]int{len(t.Inputs)}, s.Layers...), 1)}
+	m := &model{Widths: slices.Concat([]int{len(t.Inputs)}, s.Layers, []int{1})}
 	for _, column := range append(slices.Clip(t.Inputs), t.Values) {
-		m.Means, m.Spreads = append(m.Means, stats.Mean(column)), append(m.Spreads, stats.StdDev(column))
+		m.Means = append(m.Means, stats.Mean(column))
+		m.Spreads = append(m.Spreads, stats.StdDev(column))
 	}
 	m.initialise(random.New(s.Seed))
 
 	n := len(t.Values)
-	size, order := min((n+batches-1)/batches, maxBatch), make([]int, n)
+	size := min((n+batches-1)/batches, maxBatch)
+	order := make([]int, n)
 	for i := range order {
 		order[i] = i
 	}
-	pass, optimiser := m.newPass(size), adam{first: make([]float64, len(m.Parameters)), second: make([]float64, len(m.Parameters))}
-	targets, gradient, shuffler := make([]float64, size), make([]float64, len(m.Parameters)), rand.New(rand.NewPCG(uint64(s.Seed), 0))
-	for epoch := 0; epoch < s.Epochs && ctx.Err() == nil; epoch++ {
+	shuffler := rand.New(rand.NewPCG(uint64(s.Seed), 0))
+	pass := m.newPass(size)
+	targets := make([]float64, size)
+	gradient := make([]float64, len(m.Parameters))
+	optimiser := adam{first: make([]float64, len(m.Parameters)), second: make([]float64, len(m.Parameters))}
+	for epoch := range s.Epochs {
+		if ctx.Err() != nil {
+			break
+		}
 		rate := s.LearningRate * (1 + math.Cos(math.Pi*float64(epoch)/float64(s.Epochs))) / 2
 		shuffler.Shuffle(n, func(i, j int) { order[i], order[j] = order[j], order[i] })
 		for from := 0; from < n; from += size {
@@ -97,20 +108,23 @@ func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 	return m, ctx.Err()
 }
 
-// adam is Kingma and Ba's optimiser, with Loshchilov and Hutter's weight decay.
+// adam is the optimiser of Kingma and Ba, Adam: A method for stochastic optimization (2014), with
+// Loshchilov and Hutter's decoupled weight decay (AdamW). Step t takes from each parameter w
+//
+//	rate·[√(1 − β₂ᵗ)/(1 − β₁ᵗ)·first/(√second + ε) + decay·w]
 type adam struct {
 	first, second []float64 // moving averages of the gradient and of its square
 	steps         float64
 }
 
 func (a *adam) step(parameters, gradient []float64, rate, decay float64) {
-	const keepFirst, keepSecond, epsilon = 0.9, 0.999, 1e-8
+	const beta1, beta2, epsilon = 0.9, 0.999, 1e-8
 	a.steps++
-	scale := rate * math.Sqrt(1-math.Pow(keepSecond, a.steps)) / (1 - math.Pow(keepFirst, a.steps))
+	scale := rate * math.Sqrt(1-math.Pow(beta2, a.steps)) / (1 - math.Pow(beta1, a.steps))
 	for i, g := range gradient {
 		g += 1e-100 // keeps a dead unit's averages from turning subnormal, which is slow
-		a.first[i] = keepFirst*a.first[i] + (1-keepFirst)*g
-		a.second[i] = keepSecond*a.second[i] + (1-keepSecond)*g*g
+		a.first[i] = beta1*a.first[i] + (1-beta1)*g
+		a.second[i] = beta2*a.second[i] + (1-beta2)*g*g
 		parameters[i] -= scale*a.first[i]/(math.Sqrt(a.second[i])+epsilon) + rate*decay*parameters[i]
 	}
 }

@@ -1,4 +1,5 @@
-// Package rlnn is the surrogate whose model is a book of calls and puts.
+// Package rlnn is the regress-later neural network, a surrogate whose model is a book of calls and
+// puts. The method is in internal/rlnn.
 package rlnn
 
 import (
@@ -14,7 +15,8 @@ import (
 
 // New returns the surrogate.
 func New() sdk.Component {
-	return sdk.NewSurrogate(sdk.Info{Name: "rlnn", Version: release.Version, Doc: "A regress-later network of calls and puts."}, surrogate{})
+	info := sdk.Info{Name: "rlnn", Version: release.Version, Doc: "A regress-later network of calls and puts."}
+	return sdk.NewSurrogate(info, surrogate{})
 }
 
 const formatVersion = 1
@@ -39,16 +41,19 @@ type model struct{ Book sdk.Replica }
 
 func (s surrogate) Fit(ctx context.Context, t sdk.Training) (*model, error) {
 	if len(t.Inputs) != 1 {
-		return nil, sdk.Invalid("", "options have one underlying, and this has %d inputs. Use a surrogate such as gp.", len(t.Inputs))
+		return nil, sdk.Invalid("", "options have one underlying, and this has %d inputs. Use a surrogate such as gp.",
+			len(t.Inputs))
 	}
-	if stats.Mean(t.Inputs[0]) <= 0 {
-		return nil, sdk.Invalid("", "strikes are positive, and its input has a mean of %.4g. Give it a spot, or use a surrogate such as gp.", stats.Mean(t.Inputs[0]))
+	if mean := stats.Mean(t.Inputs[0]); mean <= 0 {
+		return nil, sdk.Invalid("", "strikes are positive, and its input has a mean of %.4g. "+
+			"Give it a spot, or use a surrogate such as gp.", mean)
 	}
 	sample := rlnn.NewSample(t.Inputs[0], t.Values)
 	legs := sample.Start(s.Calls, s.Puts)
 	errors := sample.Train(ctx, legs, s.Epochs, s.LearningRate, s.Seed)
 	if s.Polish {
-		errors = append(errors, math.Sqrt(sample.Polish(ctx, legs)))
+		meanSquaredError := sample.Polish(ctx, legs)
+		errors = append(errors, math.Sqrt(meanSquaredError))
 	}
 	return &model{sdk.Replica{Legs: legs, EpochErrors: errors}}, ctx.Err()
 }
