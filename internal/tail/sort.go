@@ -8,7 +8,11 @@ import (
 // Sort returns a sorted copy of a sample, which must be finite. A large one is first dealt into
 // buckets of equal width, which is several times faster unless nearly all fall into one.
 func Sort(losses []float64) Losses {
-	const perBucket, fewest, inCache = 2, 2000, 200_000
+	const (
+		perBucket = 2       // losses, on average
+		fewest    = 2000    // that are worth the buckets
+		inCache   = 200_000 // the most whose buckets stay in cache
+	)
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, x := range losses {
 		if x < low {
@@ -19,7 +23,7 @@ func Sort(losses []float64) Losses {
 		}
 	}
 	buckets := len(losses) / perBucket
-	if len(losses) > inCache { // it is dealt twice
+	if len(losses) > inCache { // each of a few buckets is then dealt again
 		buckets = 1024
 	}
 	scale := float64(buckets-1) / (high - low)
@@ -27,7 +31,10 @@ func Sort(losses []float64) Losses {
 		return slices.Sorted(slices.Values(losses))
 	}
 	bucket := func(x float64) int { return max(0, min(int((x-low)*scale), buckets-1)) }
-	sorted, next := make([]float64, len(losses)), make([]int32, buckets+1)
+
+	// A counting sort by bucket: next[b] is where bucket b's next loss goes, and in the end where it stops.
+	sorted := make([]float64, len(losses))
+	next := make([]int32, buckets+1)
 	for _, x := range losses {
 		next[bucket(x)+1]++
 	}
@@ -41,7 +48,8 @@ func Sort(losses []float64) Losses {
 	}
 	from := int32(0)
 	for _, to := range next[:buckets] {
-		if part := sorted[from:to]; len(losses) > inCache {
+		part := sorted[from:to]
+		if len(losses) > inCache {
 			copy(part, Sort(part))
 		} else if len(part) > 1 {
 			slices.Sort(part)

@@ -1,8 +1,10 @@
-// Package tail estimates value at risk and expected shortfall from a sample of losses.
+// Package tail estimates value at risk (VaR) and expected shortfall (ES) from a sample of losses.
+// The definitions are those of McNeil, Frey and Embrechts, Quantitative Risk Management.
 package tail
 
 import (
 	"math"
+	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -28,7 +30,9 @@ func (l Losses) VaR(level float64) float64 {
 	return l[max(len(l)-1-int(Size(level, len(l))), 0)]
 }
 
-// ES returns the mean of the worst (1−level)·n losses, the last weighted by its fraction.
+// ES returns the mean of the worst (1−level)·n losses, the last weighted by its fraction:
+//
+//	ES = VaR + Σ max(loss − VaR, 0)/((1−level)·n)
 func (l Losses) ES(level float64) float64 {
 	excess, _ := l.excess(level)
 	return l.VaR(level) + excess/Size(level, len(l))
@@ -51,22 +55,18 @@ func (l Losses) VaRInterval(level float64, overlap int) (low, high float64, boun
 	n := max(len(l)/overlap, 1)
 	below := distuv.Binomial{N: float64(n), P: level}
 	quantile := func(p float64) int {
-		least, most := 0, n
-		for least < most {
-			if middle := (least + most) / 2; below.CDF(float64(middle)) < p {
-				least = middle + 1
-			} else {
-				most = middle
-			}
-		}
-		return least
+		return sort.Search(n, func(k int) bool { return below.CDF(float64(k)) >= p })
 	}
+	// at returns the loss that has a rank, from 1, among the n independent ones.
 	at := func(rank int) float64 { return l[max(1, min(rank*len(l)/n, len(l)))-1] }
-	top := quantile(0.975) + 1
-	return min(at(quantile(0.025)), l.VaR(level)), max(at(top), l.VaR(level)), top <= n
+	lowRank := quantile(0.025)
+	highRank := quantile(0.975) + 1
+	return min(at(lowRank), l.VaR(level)), max(at(highRank), l.VaR(level)), highRank <= n
 }
 
-// ESInterval returns a 95% interval for the true ES, from its variance in large samples.
+// ESInterval returns a 95% interval for the true ES, from its variance in large samples:
+//
+//	Var[max(loss − VaR, 0)]/((1−level)²·n/overlap)
 func (l Losses) ESInterval(level float64, overlap int) (low, high float64) {
 	n := float64(len(l))
 	sum, squares := l.excess(level)

@@ -73,7 +73,9 @@ func TestOverlappingScenariosCountForFewer(t *testing.T) {
 func TestSortAgreesWithTheStandardLibrary(t *testing.T) {
 	for name, draw := range map[string]func(z float64) float64{
 		"normal": func(z float64) float64 { return z }, "heavy": func(z float64) float64 { return math.Exp(9 * z) },
-		"tied": math.Round, "constant": func(float64) float64 { return 1 }, "vast": func(z float64) float64 { return math.Copysign(1e308, z) },
+		"tied":     math.Round,
+		"constant": func(float64) float64 { return 1 },
+		"vast":     func(z float64) float64 { return math.Copysign(1e308, z) },
 	} {
 		losses := make([]float64, 200_001)
 		for i := range losses {

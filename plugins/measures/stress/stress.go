@@ -10,7 +10,8 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "stress", Version: release.Version, Doc: "Profit and loss in each scenario."}, measure{})
+	info := sdk.Info{Name: "stress", Version: release.Version, Doc: "Profit and loss in each scenario."}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -32,7 +33,8 @@ type scenario struct {
 }
 
 func (m measure) Compute(ctx context.Context, _ *sdk.Report) (out outputs, err error) {
-	if out.Base, err = m.Valuation.Today(ctx); err != nil {
+	out.Base, err = m.Valuation.Today(ctx)
+	if err != nil {
 		return out, err
 	}
 	values, err := m.Valuation.Values(ctx, m.Scenarios)
@@ -44,7 +46,7 @@ func (m measure) Compute(ctx context.Context, _ *sdk.Report) (out outputs, err e
 		return out, err
 	}
 	for i, value := range values.Values {
-		out.Scenarios = append(out.Scenarios, scenario{names[i], value, value - out.Base})
+		out.Scenarios = append(out.Scenarios, scenario{Name: names[i], Value: value, PnL: value - out.Base})
 	}
 	if values.Approximate {
 		out.SurrogateError = &values.RMSE

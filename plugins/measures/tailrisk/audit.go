@@ -13,14 +13,14 @@ const (
 	auditSize  = 20 // scenarios of the tail that are repriced
 	neighbours = 8  // of them, that speak for the error at VaR
 
-	// About 95% for an error whose size is itself estimated from so few.
+	// The multiple of an error that bounds it at about 95%, when its size is estimated from so few.
 	margin = 2.5
 )
 
-// auditTail fills in the errors of a surrogate that was not refined. A proxy errs most in the tails, where its own
-// audit has few scenarios, so some of the worst are repriced. Each error has two parts:
-// what those scenarios show, and what scenarios outside the proxy's tail could add by
-// belonging in it, given the proxy's root mean square error.
+// auditTail fills in the errors of a surrogate that was not refined. A proxy errs most in the tails,
+// where its own audit has few scenarios, so some of the worst are repriced. Each error has two parts:
+// what those scenarios show, and what scenarios outside the proxy's tail could add by belonging in it,
+// given the proxy's root mean square error.
 func auditTail(risks []risk, losses []float64, rmse float64, reprice func(rows []int) ([]float64, error)) error {
 	var sizes []float64
 	for _, r := range risks {
@@ -28,19 +28,19 @@ func auditTail(risks []risk, losses []float64, rmse float64, reprice func(rows [
 	}
 	ranks := auditRanks(sizes, len(losses))
 	rows := stats.Pick(worstFirst(losses, slices.Max(ranks)+1), ranks)
-	misses, err := reprice(rows)
+	residuals, err := reprice(rows)
 	if err != nil {
 		return err
 	}
 	for i, row := range rows {
-		misses[i] -= losses[row]
+		residuals[i] -= losses[row]
 	}
 
 	blurred := blur(losses, rmse)
 	for i := range risks {
 		r := &risks[i]
-		r.VaRSurrogateError = errorAtVaR(ranks, misses, sizes[i]) + math.Abs(blurred.VaR(r.Confidence)-r.VaR)
-		r.ESSurrogateError = errorInES(ranks, misses, sizes[i]) + math.Abs(blurred.ES(r.Confidence)-r.ES)
+		r.VaRSurrogateError = errorAtVaR(ranks, residuals, sizes[i]) + math.Abs(blurred.VaR(r.Confidence)-r.VaR)
+		r.ESSurrogateError = errorInES(ranks, residuals, sizes[i]) + math.Abs(blurred.ES(r.Confidence)-r.ES)
 	}
 	return nil
 }
@@ -48,40 +48,49 @@ func auditTail(risks []risk, losses []float64, rmse float64, reprice func(rows [
 // auditRanks spreads the audit from the worst loss, of rank 0, to a little beyond the
 // widest tail. It is densest among the worst, where errors are largest and all tails meet.
 func auditRanks(sizes []float64, n int) (ranks []int) {
-	reach := min(max(1.2*slices.Max(sizes), auditSize), float64(n))
-	for i, rank := 0, 0; i < auditSize && rank < n; i, rank = i+1, rank+1 {
-		share := (float64(i) + 0.5) / auditSize
-		rank = max(rank, int(reach*share*share))
+	span := min(max(1.2*slices.Max(sizes), auditSize), float64(n))
+	rank := 0
+	for i := range auditSize {
+		if rank >= n {
+			break
+		}
+		fraction := (float64(i) + 0.5) / auditSize
+		rank = max(rank, int(span*fraction*fraction))
 		ranks = append(ranks, rank)
+		rank++ // so that none is taken twice
 	}
 	return ranks
 }
 
 // errorAtVaR bounds the error of a single scenario near the edge of a tail of the given size.
-func errorAtVaR(ranks []int, misses []float64, size float64) float64 {
+func errorAtVaR(ranks []int, residuals []float64, size float64) float64 {
 	at, _ := slices.BinarySearch(ranks, int(size))
 	to := min(max(at+neighbours/2, neighbours), len(ranks))
-	return margin * stats.RMS(misses[max(to-neighbours, 0):to])
+	return margin * stats.RMS(residuals[max(to-neighbours, 0):to])
 }
 
 // errorInES bounds the mean error over a tail of the given size. Each audited scenario
-// stands for the ranks nearest to it.
-func errorInES(ranks []int, misses []float64, size float64) float64 {
+// stands for the ranks nearest to it. With w as their fraction of the tail and r as its residual, the
+// bound is |Σ w·r| + margin·√Σ (w·r)².
+func errorInES(ranks []int, residuals []float64, size float64) float64 {
 	var mean, variance, from float64
-	for i, miss := range misses {
+	for i, residual := range residuals {
 		to := size
 		if i+1 < len(ranks) {
 			to = min(float64(ranks[i]+ranks[i+1]+1)/2, size)
 		}
-		share := (to - from) / size
-		mean, variance, from = mean+share*miss, variance+share*share*miss*miss, to
+		weight := (to - from) / size
+		mean += weight * residual
+		variance += weight * weight * residual * residual
+		from = to
 	}
 	return math.Abs(mean) + margin*math.Sqrt(variance)
 }
 
 // blur returns the losses as they would be with independent errors of the given size.
 func blur(losses []float64, rmse float64) tail.Losses {
-	blurred, noise := make([]float64, len(losses)), random.New(0).Named("blur")
+	noise := random.New(0).Named("blur")
+	blurred := make([]float64, len(losses))
 	for i, loss := range losses {
 		blurred[i] = loss + rmse*noise.Normal(i)
 	}

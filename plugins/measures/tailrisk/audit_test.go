@@ -11,7 +11,7 @@ import (
 
 func TestSurrogateErrorsCoverTheGapToFullRepricing(t *testing.T) {
 	const trials, n = 100, 2000
-	for name, miss := range map[string]func(loss, noise float64) float64{
+	for name, residual := range map[string]func(loss, noise float64) float64{
 		"small noise":      func(_, noise float64) float64 { return 0.01 * noise },
 		"noise as large":   func(_, noise float64) float64 { return noise },
 		"bias":             func(_, _ float64) float64 { return 0.1 },
@@ -19,19 +19,24 @@ func TestSurrogateErrorsCoverTheGapToFullRepricing(t *testing.T) {
 	} {
 		covered := 0
 		for trial := range trials {
-			proxy, exact, misses := make([]float64, n), make([]float64, n), make([]float64, n)
+			proxy, exact, residuals := make([]float64, n), make([]float64, n), make([]float64, n)
 			for i := range proxy {
 				proxy[i] = random.New(trial).Split(0).Normal(i)
-				misses[i] = miss(proxy[i], random.New(trial).Split(1).Normal(i))
-				exact[i] = proxy[i] + misses[i]
+				residuals[i] = residual(proxy[i], random.New(trial).Split(1).Normal(i))
+				exact[i] = proxy[i] + residuals[i]
 			}
 			got, want := tail.Sort(proxy), tail.Sort(exact)
-			risks := []risk{{Confidence: 0.975, VaR: got.VaR(0.975), ES: got.ES(0.975)}, {Confidence: 0.99, VaR: got.VaR(0.99), ES: got.ES(0.99)}}
-			if err := auditTail(risks, proxy, stats.RMS(misses), func(rows []int) ([]float64, error) { return stats.Pick(exact, rows), nil }); err != nil {
+			risks := []risk{
+				{Confidence: 0.975, VaR: got.VaR(0.975), ES: got.ES(0.975)},
+				{Confidence: 0.99, VaR: got.VaR(0.99), ES: got.ES(0.99)},
+			}
+			reprice := func(rows []int) ([]float64, error) { return stats.Pick(exact, rows), nil }
+			if err := auditTail(risks, proxy, stats.RMS(residuals), reprice); err != nil {
 				t.Fatal(err)
 			}
 			for _, r := range risks {
-				if math.Abs(r.VaR-want.VaR(r.Confidence)) <= r.VaRSurrogateError && math.Abs(r.ES-want.ES(r.Confidence)) <= r.ESSurrogateError {
+				if math.Abs(r.VaR-want.VaR(r.Confidence)) <= r.VaRSurrogateError &&
+					math.Abs(r.ES-want.ES(r.Confidence)) <= r.ESSurrogateError {
 					covered++
 				}
 			}

@@ -23,29 +23,33 @@ type contribution struct {
 	Share      *float64 `krigo:"share" unit:"share" doc:"Of the whole, unless that is 0."`
 }
 
-// contributions returns the parts of ES at each level, largest first.
+// contributions returns the parts of ES at each level, largest first. It is Euler's allocation: a group
+// contributes E[its own loss | the book's loss is in the tail], and these sum to ES.
 func (s *sample) contributions(ctx context.Context) (all []contribution, err error) {
-	positions, err := s.Valuation.Positions(ctx)
+	positions, err := s.settings.Valuation.Positions(ctx)
 	if err != nil {
 		return nil, err
 	}
-	names, groups, err := group(positions, s.ContributionsBy)
+	names, groups, err := group(positions, s.settings.ContributionsBy)
 	if err != nil {
 		return nil, err
 	}
 	if err := s.repriceTail(ctx); err != nil {
 		return nil, err
 	}
-	for _, level := range s.Confidence {
+	for _, level := range s.settings.Confidence {
 		inTail, err := s.meanInTail(ctx, level, len(positions))
 		if err != nil {
 			return nil, err
 		}
-		parts, es := make([]float64, len(names)), tail.Sort(s.losses).ES(level)
+		parts := make([]float64, len(names))
 		for i, p := range positions {
 			parts[groups[i]] += p.Quantity*p.Price - inTail[i]
 		}
-		rounding, gross := es-stats.Sum(parts), floats.Norm(parts, 1)+1e-300
+		// What rounding leaves over is spread by size, so that the parts sum to the reported ES.
+		es := tail.Sort(s.losses).ES(level)
+		rounding := es - stats.Sum(parts)
+		gross := floats.Norm(parts, 1) + 1e-300
 		for _, i := range worstFirst(parts, len(parts)) {
 			c := contribution{Confidence: level, Name: names[i], ES: parts[i] + rounding*math.Abs(parts[i])/gross}
 			if es != 0 {
@@ -59,7 +63,9 @@ func (s *sample) contributions(ctx context.Context) (all []contribution, err err
 
 // group returns the distinct values of an attribute, and the index of each position's.
 func group(positions []sdk.Position, by string) (names []string, groups []int, err error) {
-	index, known, found := map[string]int{}, map[string]bool{}, false
+	index := map[string]int{}  // of each name
+	known := map[string]bool{} // the attributes that any position has
+	found := false
 	for _, p := range positions {
 		attributes := map[string]string{"trade": p.ID, "id": p.ID, "type": p.Product, "netting_set": p.NettingSet}
 		for label, value := range p.Labels {
@@ -70,15 +76,18 @@ func group(positions []sdk.Position, by string) (names []string, groups []int, e
 		}
 		name, has := attributes[strings.ToLower(by)]
 		if _, seen := index[name]; !seen {
-			index[name], names = len(names), append(names, name)
+			index[name] = len(names)
+			names = append(names, name)
 		}
-		groups, found = append(groups, index[name]), found || has
+		groups = append(groups, index[name])
+		found = found || has
 		for attribute := range attributes {
 			known[attribute] = true
 		}
 	}
 	if !found {
-		return nil, nil, sdk.Invalid("contributions_by", "no trade has a label %q.%s", by, suggest.Hint(by, slices.Collect(maps.Keys(known))))
+		hint := suggest.Hint(by, slices.Collect(maps.Keys(known)))
+		return nil, nil, sdk.Invalid("contributions_by", "no trade has a label %q.%s", by, hint)
 	}
 	return names, groups, nil
 }
@@ -86,7 +95,8 @@ func group(positions []sdk.Position, by string) (names []string, groups []int, e
 // tailAt returns the scenarios that make up ES, with their weights.
 func (s *sample) tailAt(level float64) (rows []int, weights []float64) {
 	size := tail.Size(level, len(s.losses))
-	rows = worstFirst(s.losses, int(size)+1)[:min(int(math.Ceil(size)), len(s.losses))]
+	count := min(int(math.Ceil(size)), len(s.losses))
+	rows = worstFirst(s.losses, int(size)+1)[:count]
 	for rank := range rows {
 		weights = append(weights, min(size-float64(rank), 1)/size)
 	}
@@ -97,15 +107,16 @@ func (s *sample) tailAt(level float64) (rows []int, weights []float64) {
 // values may push scenarios out of the tail and let others in.
 func (s *sample) repriceTail(ctx context.Context) error {
 	for !s.proxy.ByTrade {
-		rows, _ := s.tailAt(slices.Min(s.Confidence))
-		if rows = slices.DeleteFunc(rows, s.isExact); len(rows) == 0 {
+		rows, _ := s.tailAt(slices.Min(s.settings.Confidence))
+		rows = slices.DeleteFunc(rows, s.isExact)
+		if len(rows) == 0 {
 			break
 		}
-		values, err := s.Valuation.Reprice(ctx, s.Scenarios.Only(rows))
+		values, err := s.settings.Valuation.Reprice(ctx, s.settings.Scenarios.Only(rows))
 		if err != nil {
 			return err
 		}
-		s.settle(rows, values)
+		s.recordExact(rows, values)
 	}
 	return nil
 }
@@ -124,11 +135,12 @@ func (s *sample) meanInTail(ctx context.Context, level float64, positions int) (
 		if len(part) == 0 {
 			continue
 		}
-		shares, err := s.Valuation.Shares(ctx, s.Scenarios.Only(stats.Pick(rows, part)), stats.Pick(weights, part), exact)
+		scenarios := s.settings.Scenarios.Only(stats.Pick(rows, part))
+		weighted, err := s.settings.Valuation.Shares(ctx, scenarios, stats.Pick(weights, part), exact)
 		if err != nil {
 			return nil, err
 		}
-		floats.Add(mean, shares)
+		floats.Add(mean, weighted)
 	}
 	return mean, nil
 }

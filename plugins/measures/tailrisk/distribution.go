@@ -13,18 +13,21 @@ type bin struct {
 	Scenarios int     `krigo:"scenarios"`
 }
 
+// histogram counts n losses in √n bins of equal width, and 60 at most.
 func histogram(losses tail.Losses) []bin {
 	low, high := losses[0], losses[len(losses)-1]
 	if low == high {
 		return []bin{{low, len(losses)}}
 	}
-	bins := make([]bin, min(int(math.Ceil(math.Sqrt(float64(len(losses))))), 60))
+	const maxBins = 60
+	bins := make([]bin, min(int(math.Ceil(math.Sqrt(float64(len(losses))))), maxBins))
 	width := (high - low) / float64(len(bins))
 	for i := range bins {
 		bins[i].Loss = low + (float64(i)+0.5)*width
 	}
 	for _, loss := range losses {
-		bins[min(int((loss-low)/(high-low)*float64(len(bins))), len(bins)-1)].Scenarios++
+		i := int((loss - low) / (high - low) * float64(len(bins)))
+		bins[min(i, len(bins)-1)].Scenarios++
 	}
 	return bins
 }

@@ -12,22 +12,26 @@ import (
 
 // sample is the best that is known of each scenario's loss.
 type sample struct {
-	measure
-	base   float64
-	proxy  sdk.Values
-	losses []float64
-	exact  map[int]float64 // the losses that were repriced under a proxy, by row
+	settings measure
+	base     float64    // today's value
+	proxy    sdk.Values // the valuation's latest, which are exact if it has no proxy
+	losses   []float64
+	exact    map[int]float64 // the losses that were repriced under a proxy, by row
 
-	bands  []float64 // the standard deviation of each loss, once refinement has begun
-	misses []float64 // of the proxy on scenarios that it had not seen, in those standard deviations
+	bands     []float64 // the standard deviation of each loss, once refinement has begun
+	residuals []float64 // of the proxy out of sample, in those standard deviations
 }
 
-func newSample(ctx context.Context, m measure) (s *sample, err error) {
-	s = &sample{measure: m, exact: map[int]float64{}}
-	if s.base, err = m.Valuation.Today(ctx); err != nil {
+func newSample(ctx context.Context, m measure) (*sample, error) {
+	base, err := m.Valuation.Today(ctx)
+	if err != nil {
 		return nil, err
 	}
-	return s, s.revalue(ctx)
+	s := &sample{settings: m, base: base, exact: map[int]float64{}}
+	if err := s.revalue(ctx); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 func (s *sample) lossesFrom(values []float64) []float64 {
@@ -38,23 +42,27 @@ func (s *sample) lossesFrom(values []float64) []float64 {
 	return losses
 }
 
-// revalue takes the valuation's present word for every loss that is not known exactly.
-func (s *sample) revalue(ctx context.Context) (err error) {
-	if s.proxy, err = s.Valuation.Values(ctx, s.Scenarios); err != nil {
+// revalue asks the valuation again for every loss that is not known exactly.
+func (s *sample) revalue(ctx context.Context) error {
+	values, err := s.settings.Valuation.Values(ctx, s.settings.Scenarios)
+	if err != nil {
 		return err
 	}
-	s.losses = s.lossesFrom(s.proxy.Values)
+	s.proxy = values
+	s.losses = s.lossesFrom(values.Values)
 	for row, loss := range s.exact {
 		s.losses[row] = loss
 	}
 	return nil
 }
 
-// settle records exact values.
-func (s *sample) settle(rows []int, values []float64) {
+// recordExact takes the values of some rows that were repriced in full.
+func (s *sample) recordExact(rows []int, values []float64) {
 	for i, loss := range s.lossesFrom(values) {
-		if s.exact[rows[i]], s.losses[rows[i]] = loss, loss; s.bands != nil {
-			s.bands[rows[i]] = 0
+		row := rows[i]
+		s.exact[row], s.losses[row] = loss, loss
+		if s.bands != nil {
+			s.bands[row] = 0
 		}
 	}
 }
@@ -66,15 +74,17 @@ func (s *sample) isExact(row int) bool {
 
 // setErrors fills in how far each figure may be from that of full repricing.
 func (s *sample) setErrors(ctx context.Context, risks []risk) error {
-	if len(s.misses) < auditSize { // too few to trust the bands by
+	if len(s.residuals) < auditSize { // too few to trust the bands by
 		return auditTail(risks, s.losses, s.proxy.RMSE, func(rows []int) ([]float64, error) {
-			values, err := s.Valuation.Reprice(ctx, s.Scenarios.Only(rows))
+			values, err := s.settings.Valuation.Reprice(ctx, s.settings.Scenarios.Only(rows))
 			return s.lossesFrom(values), err
 		})
 	}
 	e := s.envelope()
 	for i := range risks {
-		risks[i].VaRSurrogateError, risks[i].ESSurrogateError = e.bound(tail.Losses.VaR, risks[i].Confidence), e.bound(tail.Losses.ES, risks[i].Confidence)
+		r := &risks[i]
+		r.VaRSurrogateError = e.bound(tail.Losses.VaR, r.Confidence)
+		r.ESSurrogateError = e.bound(tail.Losses.ES, r.Confidence)
 	}
 	return nil
 }

@@ -1,4 +1,8 @@
-// Package tailrisk is the measure var: value at risk and expected shortfall.
+// Package tailrisk is the measure var: value at risk (VaR) and expected shortfall (ES).
+//
+// The estimators and their sampling intervals are in internal/tail. This package adds what a proxy
+// needs: it reprices the scenarios that may be in the tail (refine.go), or else a few of them
+// (audit.go), and says how far each figure may still be from that of full repricing.
 package tailrisk
 
 import (
@@ -12,7 +16,8 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "var", Version: release.Version, Doc: "Value at risk and expected shortfall."}, measure{})
+	info := sdk.Info{Name: "var", Version: release.Version, Doc: "Value at risk and expected shortfall."}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -79,7 +84,8 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 	if m.ContributionsBy != "" {
-		if out.Contributions, err = s.contributions(ctx); err != nil {
+		out.Contributions, err = s.contributions(ctx)
+		if err != nil {
 			return out, err
 		}
 	}
@@ -93,13 +99,16 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 			return out, err
 		}
 	}
-	out.Base, out.Scenarios, out.Distribution = s.base, len(sorted), histogram(sorted)
+	out.Base = s.base
+	out.Scenarios = len(sorted)
+	out.Distribution = histogram(sorted)
 	report.Draw(chart(out.Risk))
 	cost, err := m.Valuation.Cost(ctx)
 	out.Revaluations = cost.Revaluations
 	return out, err
 }
 
+// estimate returns VaR and ES at one level, with their sampling intervals.
 func estimate(losses tail.Losses, level float64, overlap int, report *sdk.Report) risk {
 	r := risk{Confidence: level, VaR: losses.VaR(level), ES: losses.ES(level)}
 	var bounded bool
@@ -107,9 +116,11 @@ func estimate(losses tail.Losses, level float64, overlap int, report *sdk.Report
 	r.ESLow, r.ESHigh = losses.ESInterval(level, overlap)
 	switch {
 	case tail.Size(level, len(losses)) <= 1:
-		report.Warn("%d scenarios are too few for a confidence of %g: ES is just the worst loss. Use more.", len(losses), level)
+		report.Warn("%d scenarios are too few for a confidence of %g: ES is just the worst loss. Use more.",
+			len(losses), level)
 	case !bounded:
-		report.Warn("too few independent scenarios lie beyond %g to bound VaR from above, so its sampling intervals are too narrow. Use more.", level)
+		report.Warn("too few independent scenarios lie beyond %g to bound VaR from above, "+
+			"so its sampling intervals are too narrow. Use more.", level)
 	}
 	return r
 }
