@@ -1,4 +1,8 @@
-// Package backtest is the measure that forecasts one-day VaR and ES through history, and tests the forecasts.
+// Package backtest is the measure that forecasts one-day value at risk (VaR) and expected shortfall (ES)
+// through history, and tests the forecasts. An exception is a day whose loss is above its VaR.
+//
+// The forecasts come from forecast.go and pattern.go, or from the user's file (given.go). The tests
+// of VaR are in coverage.go, and those of ES in shortfall.go.
 package backtest
 
 import (
@@ -11,7 +15,12 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "backtest", Version: release.Version, Doc: "One-day VaR and ES forecasts through history, and the tests of them."}, measure{})
+	info := sdk.Info{
+		Name:    "backtest",
+		Version: release.Version,
+		Doc:     "One-day VaR and ES forecasts through history, and the tests of them.",
+	}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -129,7 +138,8 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 	report.Draw(sdk.Chart{
-		Title: "Daily P&L, VaR and exceptions", Kind: sdk.Line, Table: "forecasts", X: "date", Y: []string{"pnl", "minus_var"}, Dots: []string{"breach"},
+		Title: "Daily P&L, VaR and exceptions", Kind: sdk.Line, Table: "forecasts",
+		X: "date", Y: []string{"pnl", "minus_var"}, Dots: []string{"breach"},
 		XLabel: "Date", YLabel: "Return or P&L",
 	})
 	return out, nil

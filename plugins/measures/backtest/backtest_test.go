@@ -22,9 +22,17 @@ func record(n int, failures ...int) (days []day) {
 }
 
 func TestZonesAndMultipliersAreBasels(t *testing.T) {
-	for n, want := range map[int]year{0: {Zone: "green", Multiplier: new(1.5)}, 4: {Zone: "green", Multiplier: new(1.5)}, 5: {Zone: "amber", Multiplier: new(1.7)},
-		9: {Zone: "amber", Multiplier: new(1.92)}, 10: {Zone: "red", Multiplier: new(2.0)}, 12: {Zone: "red", Multiplier: new(2.0)}} {
-		if got := newYear(record(250, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}[:n]...), 0.01); got.Zone != want.Zone || *got.Multiplier != *want.Multiplier {
+	failures := []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}
+	for n, want := range map[int]year{
+		0:  {Zone: "green", Multiplier: new(1.5)},
+		4:  {Zone: "green", Multiplier: new(1.5)},
+		5:  {Zone: "amber", Multiplier: new(1.7)},
+		9:  {Zone: "amber", Multiplier: new(1.92)},
+		10: {Zone: "red", Multiplier: new(2.0)},
+		12: {Zone: "red", Multiplier: new(2.0)},
+	} {
+		got := newYear(record(250, failures[:n]...), 0.01)
+		if got.Zone != want.Zone || *got.Multiplier != *want.Multiplier {
 			t.Errorf("%d exceptions: got %s, %g", n, got.Zone, *got.Multiplier)
 		}
 	}
@@ -45,9 +53,10 @@ func TestLikelihoodRatiosMatchTheirTextbookForms(t *testing.T) {
 	if err := out.test(0.01, new(sdk.Report)); err != nil {
 		t.Fatal(err)
 	}
+	markov := bernoulli(2.0/96, 2, 94) + bernoulli(1.0/3, 1, 2)
 	for name, pair := range map[string][2]float64{
 		"kupiec":       {out.KupiecLR, 2 * (bernoulli(0.03, 3, 97) - bernoulli(0.01, 3, 97))},
-		"independence": {out.IndependenceLR, 2 * (bernoulli(2.0/96, 2, 94) + bernoulli(1.0/3, 1, 2) - bernoulli(3.0/99, 3, 96))},
+		"independence": {out.IndependenceLR, 2 * (markov - bernoulli(3.0/99, 3, 96))},
 		"kupiec's p":   {out.KupiecP, distuv.ChiSquared{K: 1}.Survival(out.KupiecLR)},
 		"coverage's p": {out.CoverageP, distuv.ChiSquared{K: 2}.Survival(out.CoverageLR)},
 		"z1":           {*out.Z1, 1 - 2/1.5},
@@ -75,22 +84,22 @@ func TestTheThresholdOfZ2IsThePublishedOne(t *testing.T) {
 	for i := range days {
 		days[i].VaR, days[i].ES = new(1.960), new(2.338)
 	}
-	if got := chanceOfAtLeast(1.7*0.025*250, days, 0.025); !(math.Abs(got-0.05) <= 0.01) {
+	if got := probabilityOfAtLeast(1.7*0.025*250, days, 0.025); !(math.Abs(got-0.05) <= 0.01) {
 		t.Errorf("got %g", got)
 	}
 }
 
 func TestTruncatedRiskMatchesItsIntegrals(t *testing.T) {
-	for _, l := range []law{{0.001, 0.02}, {-0.2, 0.6}} {
+	for _, l := range []gaussian{{0.001, 0.02}, {-0.2, 0.6}} {
 		got, density := l.truncated(0.01), distuv.Normal{Mu: l.mean, Sigma: l.stdDev}.Prob
 		integral := func(f func(float64) float64, to float64) float64 {
 			return quad.Fixed(f, max(-1, -12*l.stdDev), to, 200, nil, 0)
 		}
 		mass := integral(density, -got.vaR)
 		es := integral(func(r float64) float64 { return -r * density(r) }, -got.vaR) / mass
-		chance := mass / integral(density, 12*l.stdDev)
-		if !(math.Abs(chance-0.01) <= 1e-9) || !(math.Abs(es-got.es) <= 1e-9) {
-			t.Errorf("%v: the tail has a chance of %g and a mean of %g, against %g", l, chance, es, got.es)
+		probability := mass / integral(density, 12*l.stdDev)
+		if !(math.Abs(probability-0.01) <= 1e-9) || !(math.Abs(es-got.es) <= 1e-9) {
+			t.Errorf("%v: the tail has a probability of %g and a mean of %g, against %g", l, probability, es, got.es)
 		}
 	}
 }

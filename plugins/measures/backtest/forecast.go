@@ -45,20 +45,25 @@ func (m measure) span() (p *position, first int, err error) {
 	if m.Method == "historical" { // the only method that forgets
 		before = m.window() + 1
 	}
-	if p, err = m.position(before); err != nil {
+	p, err = m.position(before)
+	if err != nil {
 		return nil, 0, err
 	}
 	need := m.warmUp()
-	if first, _ = slices.BinarySearchFunc(p.days, m.From, time.Time.Compare); m.From.IsZero() {
-		first = need
+	first = need
+	if !m.From.IsZero() {
+		first, _ = slices.BinarySearchFunc(p.days, m.From, time.Time.Compare)
 	}
 	switch {
 	case len(p.days) <= need && first <= need:
-		return nil, 0, sdk.Invalid("history", "the method %s needs %d returns before its first forecast, and the history has %d in all. Lower window, or give more history.", m.Method, need, len(p.days))
+		return nil, 0, sdk.Invalid("history", "the method %s needs %d returns before its first forecast, "+
+			"and the history has %d in all. Lower window, or give more history.", m.Method, need, len(p.days))
 	case first < need:
-		return nil, 0, sdk.Invalid("from", "the method %s needs %d returns before from, and the history has %d. The earliest from is %s.", m.Method, need, first, date(p.days[need]))
+		return nil, 0, sdk.Invalid("from", "the method %s needs %d returns before from, and the history has %d. "+
+			"The earliest from is %s.", m.Method, need, first, date(p.days[need]))
 	case first == len(p.days):
-		return nil, 0, sdk.Invalid("from", "the history has no day between from and to. The last before them is %s.", date(p.days[first-1]))
+		return nil, 0, sdk.Invalid("from", "the history has no day between from and to. The last before them is %s.",
+			date(p.days[first-1]))
 	}
 	return p, first, nil
 }
@@ -68,22 +73,27 @@ func (m measure) forecast(ctx context.Context, out *outputs, report *sdk.Report)
 	if err != nil {
 		return err
 	}
-	for _, doubt := range p.doubts {
-		report.Warn("%s", doubt)
+	for _, warning := range p.warnings {
+		report.Warn("%s", warning)
 	}
 	var risks []*risk // for each return from the first, and for one more
-	if m.Method != "pattern" {
+	if m.Method == "pattern" {
+		risks, err = m.byPattern(ctx, p, first, report)
+	} else {
 		risks = m.baseline(p.returns, first, report)
-	} else if risks, err = m.byPattern(ctx, p, first, report); err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	for i, r := range risks {
 		var g given
 		if r != nil {
-			g.VaR, g.ES = new(p.size*r.vaR), new(p.size*r.es)
+			g.VaR = new(p.size * r.vaR)
+			g.ES = new(p.size * r.es)
 		}
 		if t := first + i; t < len(p.returns) {
-			g.Date, g.PnL = p.days[t], new(p.size*p.returns[t])
+			g.Date = p.days[t]
+			g.PnL = new(p.size * p.returns[t])
 			out.Forecasts = append(out.Forecasts, newDay(g))
 		} else {
 			out.NextVaR, out.NextES = g.VaR, g.ES
@@ -93,26 +103,28 @@ func (m measure) forecast(ctx context.Context, out *outputs, report *sdk.Report)
 	return nil
 }
 
+// baseline forecasts each return from the first on, and one more, without a surrogate. The method ewma
+// takes a Gaussian of mean 0, so that for the quantile z at a confidence α:
+//
+//	VaR = σ·z,   ES = σ·φ(z)/(1 − α)
 func (m measure) baseline(returns []float64, first int, report *sdk.Report) (risks []*risk) {
-	vols, flat := movingVols(returns, m.Decay), 0
-	quantile := distuv.UnitNormal.Quantile(m.Confidence)
 	if m.Method != "ewma" && tail.Size(m.Confidence, m.window()) <= 1 {
-		report.Warn("a window of %d is too short for a confidence of %g: ES is just the worst loss", m.window(), m.Confidence)
+		report.Warn("a window of %d is too short for a confidence of %g: ES is just the worst loss",
+			m.window(), m.Confidence)
 	}
+	vols := movingVols(returns, m.Decay)
+	z := distuv.UnitNormal.Quantile(m.Confidence)
+	flat := 0
 	for t := first; t <= len(returns); t++ {
-		r := &risk{vols[t] * quantile, vols[t] * distuv.UnitNormal.Prob(quantile) / (1 - m.Confidence)}
-		if m.Method != "ewma" {
-			losses := make([]float64, m.window())
-			for i := range losses {
-				past := t - 1 - i
-				if losses[i] = -returns[past]; m.Method == "filtered" && vols[past] > 0 {
-					losses[i] *= vols[t] / vols[past]
-				}
-			}
-			sorted := tail.Sort(losses)
-			r = &risk{sorted.VaR(m.Confidence), sorted.ES(m.Confidence)}
+		var r risk
+		if m.Method == "ewma" {
+			r = risk{vaR: vols[t] * z, es: vols[t] * distuv.UnitNormal.Prob(z) / (1 - m.Confidence)}
+		} else {
+			losses := m.pastLosses(returns, vols, t)
+			r = risk{vaR: losses.VaR(m.Confidence), es: losses.ES(m.Confidence)}
 		}
-		if risks = append(risks, r); r.vaR == 0 {
+		risks = append(risks, &r)
+		if r.vaR == 0 {
 			flat++
 		}
 	}
@@ -122,11 +134,30 @@ func (m measure) baseline(returns []float64, first int, report *sdk.Report) (ris
 	return risks
 }
 
+// pastLosses returns the window before return t, for historical simulation. The method filtered scales
+// each loss from its own day's volatility to that of t, as Hull and White (1998) do.
+func (m measure) pastLosses(returns, vols []float64, t int) tail.Losses {
+	losses := make([]float64, m.window())
+	for i := range losses {
+		past := t - 1 - i
+		losses[i] = -returns[past]
+		if m.Method == "filtered" && vols[past] > 0 {
+			losses[i] *= vols[t] / vols[past]
+		}
+	}
+	return tail.Sort(losses)
+}
+
 // movingVols returns the volatility expected of each return, and of one more, from those before it.
+// The variance is an exponentially weighted moving average (EWMA), as in RiskMetrics:
+//
+//	σₜ² = Σ λᵏ·r²ₜ₋₁₋ₖ / Σ λᵏ,   for the decay λ
 func movingVols(returns []float64, decay float64) []float64 {
-	vols, squares, weight := []float64{0}, 0.0, 0.0
+	vols := []float64{0}
+	var squares, weight float64
 	for _, r := range returns {
-		squares, weight = decay*squares+r*r, decay*weight+1
+		squares = decay*squares + r*r
+		weight = decay*weight + 1
 		vols = append(vols, math.Sqrt(squares/weight))
 	}
 	return vols

@@ -15,11 +15,12 @@ import (
 // fewestPatterns is the number that the first forecast learns from.
 const fewestPatterns = 50
 
-// pattern is a window of prices, standardised, as García and Jiménez define it.
+// pattern is a window of prices, standardised, as in García and Jiménez, Estimating financial risk using
+// piecewise Gaussian processes. The surrogate learns the next price, standardised in the same way.
 type pattern struct {
-	next         int // the return that follows it
-	shape        []float64
-	mean, spread float64 // of the prices, over the last of them
+	next         int       // the index of the return that follows it
+	shape        []float64 // (price − mean)/spread
+	mean, spread float64   // of the prices, over the last of them
 }
 
 // patterns returns those of all windows that are not flat.
@@ -30,7 +31,7 @@ func patterns(returns []float64, window int) (found []pattern) {
 		for i := window - 1; i > 0; i-- {
 			prices[i-1] = prices[i] / (1 + returns[next-window+i])
 		}
-		p := pattern{next, prices, stats.Mean(prices), stats.StdDev(prices)}
+		p := pattern{next: next, shape: prices, mean: stats.Mean(prices), spread: stats.StdDev(prices)}
 		for i, price := range prices {
 			p.shape[i] = (price - p.mean) / p.spread
 		}
@@ -41,17 +42,20 @@ func patterns(returns []float64, window int) (found []pattern) {
 	return found
 }
 
-// law is the predicted normal law of a return.
-type law struct{ mean, stdDev float64 }
+// gaussian is the predicted distribution of a return.
+type gaussian struct{ mean, stdDev float64 }
 
-// predict returns the law of each return from the first on, from the patterns whose outcome was
-// known by then. One that follows a flat window has none.
-func (m measure) predict(ctx context.Context, returns []float64, first int) (map[int]law, error) {
+// predict returns the distribution of each return from the first on, by its index, from the patterns
+// whose outcome was known by then. One that follows a flat window has none.
+func (m measure) predict(ctx context.Context, returns []float64, first int) (map[int]gaussian, error) {
 	info, err := m.Surrogate.Info(ctx)
 	if err != nil {
 		return nil, err
 	}
-	refit := cmp.Or(m.Refit, map[bool]int{true: 1, false: daysInYear}[info.Lazy])
+	refit := cmp.Or(m.Refit, daysInYear)
+	if m.Refit == 0 && info.Lazy { // whose fits cost nothing
+		refit = 1
+	}
 	all := patterns(returns, m.window())
 	training := sdk.Training{Inputs: make(sdk.Points, m.window())}
 	for _, p := range all {
@@ -63,72 +67,92 @@ func (m measure) predict(ctx context.Context, returns []float64, first int) (map
 		}
 	}
 
-	// Fits are counted from the start of history, so that from changes no forecast.
+	// Fits are counted from the start of history, so that the setting from changes no forecast.
 	start, _ := slices.BinarySearchFunc(all, first, func(p pattern, next int) int { return p.next - next })
 	start = max(start, fewestPatterns)
 	var folds []sdk.Fold
 	for i := start; i < len(all); {
 		known := i - (i-fewestPatterns)%refit
 		end := min(known+refit, len(all))
-		folds, i = append(folds, sdk.Fold{To: known, At: training.Inputs.Slice(i, end)}), end
+		folds = append(folds, sdk.Fold{To: known, At: training.Inputs.Slice(i, end)})
+		i = end
 	}
 	if folds == nil {
 		return nil, sdk.Invalid("history", "prices hardly move, so there are too few patterns to learn from")
 	}
 	training.Inputs = training.Inputs.Slice(0, len(training.Values))
 	predictions, err := m.Surrogate.FitFolds(ctx, training, folds)
-	laws := map[int]law{}
+	forecasts := map[int]gaussian{}
 	for _, prediction := range predictions {
 		for i, z := range prediction.Mean {
-			p := all[start+len(laws)]
-			laws[p.next] = law{p.mean + p.spread*z - 1, p.spread * max(prediction.StdDev[i], 1e-12)}
+			p := all[start+len(forecasts)]
+			forecasts[p.next] = gaussian{
+				mean:   p.mean + p.spread*z - 1,
+				stdDev: p.spread * max(prediction.StdDev[i], 1e-12),
+			}
 		}
 	}
-	return laws, err
+	return forecasts, err
 }
 
-func (m measure) byPattern(ctx context.Context, p *position, first int, report *sdk.Report) (risks []*risk, err error) {
+// byPattern forecasts each return from the first on, and one more. Calibration replaces the Gaussian's
+// tail by that of the recent standardised residuals.
+func (m measure) byPattern(ctx context.Context, p *position, first int, report *sdk.Report) ([]*risk, error) {
 	if ruin := slices.IndexFunc(p.returns, func(r float64) bool { return r <= -1 }); ruin >= 0 {
-		return nil, sdk.Invalid("weights", "on %s the position loses all of its size, so it has no price to make patterns of", date(p.days[ruin]))
+		return nil, sdk.Invalid("weights", "on %s the position loses all of its size, "+
+			"so it has no price to make patterns of", date(p.days[ruin]))
 	}
 	lookBack := 0
 	if m.Calibrate {
 		lookBack = m.Calibration
 	}
-	laws, err := m.predict(ctx, p.returns, first-lookBack)
+	forecasts, err := m.predict(ctx, p.returns, first-lookBack)
 	if err != nil {
 		return nil, err
 	}
+	var risks []*risk
 	for t := first; t <= len(p.returns); t++ {
-		var misses []float64 // as losses, in standard deviations
+		var residuals []float64 // as losses, in standard deviations
 		for past := t - lookBack; past < t; past++ {
-			if l, ok := laws[past]; ok {
-				misses = append(misses, (l.mean-p.returns[past])/l.stdDev)
+			if g, ok := forecasts[past]; ok {
+				residuals = append(residuals, (g.mean-p.returns[past])/g.stdDev)
 			}
 		}
-		switch l, ok := laws[t]; {
-		case !ok || 2*len(misses) < lookBack:
+		g, ok := forecasts[t]
+		switch {
+		case !ok || 2*len(residuals) < lookBack:
 			risks = append(risks, nil)
 		case m.Calibrate:
-			sorted := tail.Sort(misses)
-			risks = append(risks, &risk{l.stdDev*sorted.VaR(m.Confidence) - l.mean, l.stdDev*sorted.ES(m.Confidence) - l.mean})
+			sorted := tail.Sort(residuals)
+			risks = append(risks, &risk{
+				vaR: g.stdDev*sorted.VaR(m.Confidence) - g.mean,
+				es:  g.stdDev*sorted.ES(m.Confidence) - g.mean,
+			})
 		default:
-			risks = append(risks, l.truncated(1-m.Confidence))
+			risks = append(risks, g.truncated(1-m.Confidence))
 		}
 	}
 	if slices.Contains(risks, nil) {
-		report.Warn("a flat window has no pattern, so some days have no forecast. Raise window, or leave stale prices out.")
+		report.Warn("a flat window has no pattern, so some days have no forecast. " +
+			"Raise window, or leave stale prices out.")
 	}
 	return risks, nil
 }
 
-// truncated returns the risk in a tail of the given chance, given that the price stays positive.
-func (l law) truncated(chance float64) *risk {
-	normal, ruin := distuv.UnitNormal, -(1+l.mean)/l.stdDev
-	mass := chance * normal.Survival(ruin)
-	if mass < 1e-12 { // all but none of the law is below a price of 0
-		return &risk{1, 1}
+// truncated returns the risk in a tail of probability p, given that the price stays positive. In standard
+// deviations, the price is 0 at a, and the tail ends at the b for which Φ(b) − Φ(a) = p·(1 − Φ(a)). Then
+//
+//	VaR = −μ − σ·b,   ES = −μ + σ·(φ(b) − φ(a))/(Φ(b) − Φ(a))
+func (g gaussian) truncated(p float64) *risk {
+	normal := distuv.UnitNormal
+	a := -(1 + g.mean) / g.stdDev
+	mass := p * normal.Survival(a)
+	if mass < 1e-12 { // almost all of the distribution is below a price of 0
+		return &risk{vaR: 1, es: 1}
 	}
-	edge := normal.Quantile(normal.CDF(ruin) + mass)
-	return &risk{-l.mean - l.stdDev*edge, -l.mean + l.stdDev*(normal.Prob(edge)-normal.Prob(ruin))/mass}
+	b := normal.Quantile(normal.CDF(a) + mass)
+	return &risk{
+		vaR: -g.mean - g.stdDev*b,
+		es:  -g.mean + g.stdDev*(normal.Prob(b)-normal.Prob(a))/mass,
+	}
 }

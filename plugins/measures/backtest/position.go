@@ -13,12 +13,12 @@ import (
 
 // position is the daily returns of a holding that is brought back to its weights every day.
 type position struct {
-	days    []time.Time // on which each return ends
-	returns []float64   // on its gross size
-	size    float64
-	columns map[string]string
-	leftOut int
-	doubts  []string
+	days     []time.Time       // on which each return ends
+	returns  []float64         // on its gross size
+	size     float64           // the sum of the weights' absolute values
+	columns  map[string]string // that a series was read from, if not its own
+	leftOut  int               // days, for lack of a price
+	warnings []string
 }
 
 // held returns the series that have a weight, and those weights.
@@ -43,11 +43,17 @@ func (m measure) held() (held []sdk.Series, weights []float64, err error) {
 		case m.History.Series[i].Fault != nil:
 			return nil, nil, sdk.Invalid("history", "%v", m.History.Series[i].Fault)
 		default:
-			held, weights = append(held, m.History.Series[i]), append(weights, wanted[name])
+			held = append(held, m.History.Series[i])
+			weights = append(weights, wanted[name])
 		}
 	}
 	if held == nil {
-		return nil, nil, sdk.Invalid("weights", "the history has %d series, so weights must say which are held, as in { %q = 1 }", len(names), append(names, "NAME")[0])
+		example := "NAME"
+		if len(names) > 0 {
+			example = names[0]
+		}
+		return nil, nil, sdk.Invalid("weights",
+			"the history has %d series, so weights must say which are held, as in { %q = 1 }", len(names), example)
 	}
 	return held, weights, nil
 }
@@ -59,26 +65,33 @@ func (m measure) position(before int) (*position, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, days := &position{columns: map[string]string{}}, m.History.Days
+	p := &position{columns: map[string]string{}}
+	days := m.History.Days
 	var rows []int
 	for row, day := range days {
+		if !m.To.IsZero() && day.After(m.To) {
+			continue
+		}
+		missing := slices.ContainsFunc(held, func(s sdk.Series) bool { return math.IsNaN(s.Prices[row]) })
 		switch {
-		case !m.To.IsZero() && day.After(m.To):
-		case !slices.ContainsFunc(held, func(s sdk.Series) bool { return math.IsNaN(s.Prices[row]) }):
+		case !missing:
 			rows = append(rows, row)
-		case rows != nil:
+		case rows != nil: // days before every series has begun do not count
 			p.leftOut++
 		}
 	}
-	first, _ := slices.BinarySearchFunc(rows, m.From, func(row int, from time.Time) int { return days[row].Compare(from) })
+	byDay := func(row int, day time.Time) int { return days[row].Compare(day) }
+	first, _ := slices.BinarySearchFunc(rows, m.From, byDay)
 	rows = rows[max(first-before, 0):]
 	for i, s := range held {
 		if s.Column != s.Name {
 			p.columns[s.Name] = s.Column
 		}
-		p.size, p.doubts = p.size+math.Abs(weights[i]), append(p.doubts, s.Doubts...)
+		p.size += math.Abs(weights[i])
+		p.warnings = append(p.warnings, s.Doubts...)
 		if bad := slices.IndexFunc(rows, func(row int) bool { return s.Prices[row] <= 0 }); bad >= 0 {
-			return nil, sdk.Invalid("history", "%s is %g on %s, and a price must be positive. Leave the cell empty if there is none.", s.Name, s.Prices[rows[bad]], date(days[rows[bad]]))
+			return nil, sdk.Invalid("history", "%s is %g on %s, and a price must be positive. "+
+				"Leave the cell empty if there is none.", s.Name, s.Prices[rows[bad]], date(days[rows[bad]]))
 		}
 	}
 	for t := 1; t < len(rows); t++ {
@@ -86,7 +99,8 @@ func (m measure) position(before int) (*position, error) {
 		for i, s := range held {
 			sum += weights[i] / p.size * (s.Prices[rows[t]]/s.Prices[rows[t-1]] - 1)
 		}
-		p.days, p.returns = append(p.days, days[rows[t]]), append(p.returns, sum)
+		p.days = append(p.days, days[rows[t]])
+		p.returns = append(p.returns, sum)
 	}
 	return p, nil
 }

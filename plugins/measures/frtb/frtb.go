@@ -1,4 +1,8 @@
-// Package frtb is the measure frtb_es: expected shortfall by the internal models approach of MAR33.
+// Package frtb is the measure frtb_es: expected shortfall (ES) by the internal models approach of the
+// Fundamental Review of the Trading Book (FRTB), which is chapter MAR33 of the Basel framework.
+//
+// It needs three figures: the current period's ES with all factors (full) and with a reduced set of
+// them (reduced), and the ES of the worst period in history with that set (stressed).
 package frtb
 
 import (
@@ -15,7 +19,12 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "frtb_es", Version: release.Version, Doc: "Expected shortfall over FRTB's liquidity horizons, scaled to a period of stress."}, measure{})
+	info := sdk.Info{
+		Name:    "frtb_es",
+		Version: release.Version,
+		Doc:     "Expected shortfall over FRTB's liquidity horizons, scaled to a period of stress.",
+	}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -31,7 +40,8 @@ type measure struct {
 func (m measure) Validate() error {
 	for _, f := range slices.Sorted(maps.Keys(m.Horizons)) {
 		if !slices.Contains(horizons[:], m.Horizons[f]) {
-			return sdk.Invalid("liquidity_horizons", "%s has a horizon of %d days, and it must be 10, 20, 40, 60 or 120", f, m.Horizons[f])
+			return sdk.Invalid("liquidity_horizons",
+				"%s has a horizon of %d days, and it must be 10, 20, 40, 60 or 120", f, m.Horizons[f])
 		}
 	}
 	if m.Reduced != nil && m.Stress == nil {
@@ -40,6 +50,7 @@ func (m measure) Validate() error {
 	return nil
 }
 
+// wildcard returns the name that stands for every factor of f's kind.
 func wildcard(f sdk.Factor) sdk.Factor { return sdk.Factor(factor.KindOf(string(f)).Of("*")) }
 
 func (m measure) horizon(f sdk.Factor) int {
@@ -77,28 +88,35 @@ type period struct {
 }
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
-	s := &stack{measure: m, levels: map[sdk.Factor][]float64{}}
+	s := &stack{settings: m, levels: map[sdk.Factor][]float64{}}
 	full, reduced, stressed, err := s.build(ctx)
 	if err != nil {
 		return out, err
 	}
 	if tail.Size(m.Confidence, full.count) <= 1 {
-		report.Warn("%d scenarios are too few for a confidence of %g: ES is just the worst loss. Use more.", full.count, m.Confidence)
+		report.Warn("%d scenarios are too few for a confidence of %g: ES is just the worst loss. Use more.",
+			full.count, m.Confidence)
 	}
 	if m.Stress != nil {
-		if stressed, err = s.search(ctx, stressed, &out); err != nil {
+		stressed, err = s.search(ctx, stressed, &out)
+		if err != nil {
 			return out, err
 		}
-		report.Draw(sdk.Chart{Title: "The search for the period of stress", Kind: sdk.Line, Table: "stress_search", X: "to", Y: []string{"es"}, XLabel: "End of the period", YLabel: "ES"})
+		report.Draw(sdk.Chart{
+			Title: "The search for the period of stress", Kind: sdk.Line, Table: "stress_search",
+			X: "to", Y: []string{"es"}, XLabel: "End of the period", YLabel: "ES",
+		})
 	}
 	if err := s.refine(ctx, full, reduced, stressed); err != nil {
 		return out, err
 	}
-	out.ES, out.ESError = s.es(full, 0), s.bound(func(shift float64) float64 { return s.es(full, shift) })
+	out.ES = s.es(full, 0)
+	out.ESError = s.bound(func(shift float64) float64 { return s.es(full, shift) })
 	for j, days := range horizons {
 		h := horizon{Days: days, Factors: full.factors[j], ES: s.term(full, j, 0)}
 		if m.Stress != nil {
-			h.Reduced, h.Stressed = new(s.term(reduced, j, 0)), new(s.term(stressed, j, 0))
+			h.Reduced = new(s.term(reduced, j, 0))
+			h.Stressed = new(s.term(stressed, j, 0))
 		}
 		out.Horizons = append(out.Horizons, h)
 	}
@@ -107,39 +125,50 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 			return out, err
 		}
 	}
-	report.Draw(sdk.Chart{Title: "ES by liquidity horizon", Kind: sdk.Bar, Table: "horizons", X: "days", Y: []string{"es"}, XLabel: "Days", YLabel: "ES"})
+	report.Draw(sdk.Chart{
+		Title: "ES by liquidity horizon", Kind: sdk.Bar, Table: "horizons",
+		X: "days", Y: []string{"es"}, XLabel: "Days", YLabel: "ES",
+	})
 	cost, err := m.Valuation.Cost(ctx)
 	out.Revaluations = cost.Revaluations
 	return out, err
 }
 
-// search returns the stretch of a long cascade that has the greatest ES; of equals, the earliest.
+// search returns the window of a long cascade that has the greatest ES; of equals, the earliest.
 func (s *stack) search(ctx context.Context, long cascade, out *outputs) (cascade, error) {
-	names, err := s.Stress.Names(ctx)
+	names, err := s.settings.Stress.Names(ctx)
 	if err != nil {
 		return long, err
 	}
+	length := s.settings.Window
 	worst := 0
-	for first := 0; first+s.Window <= long.count; first++ {
-		out.Search = append(out.Search, period{names[first+s.Window-1], s.es(long.stretch(first, s.Window), 0)})
-		if out.Search[first].ES > out.Search[worst].ES {
+	for first := 0; first+length <= long.count; first++ {
+		es := s.es(long.window(first, length), 0)
+		out.Search = append(out.Search, period{To: names[first+length-1], ES: es})
+		if es > out.Search[worst].ES {
 			worst = first
 		}
 	}
-	out.StressFrom, out.StressTo = &names[worst], &names[worst+s.Window-1]
-	return long.stretch(worst, s.Window), nil
+	out.StressFrom, out.StressTo = &names[worst], &names[worst+length-1]
+	return long.window(worst, length), nil
 }
 
+// scale calibrates ES to the period of stress, as MAR33 prescribes:
+//
+//	scaled ES = ES(stressed)·max(1, ES(full)/ES(reduced))
 func (s *stack) scale(full, reduced, stressed cascade, out *outputs, report *sdk.Report) error {
-	out.Reduced, out.Stressed = new(s.es(reduced, 0)), new(s.es(stressed, 0))
+	out.Reduced = new(s.es(reduced, 0))
+	out.Stressed = new(s.es(stressed, 0))
 	if *out.Reduced == 0 && out.ES > 0 {
 		return sdk.Invalid("reduced_factors", "the reduced factors explain none of the ES, so it cannot be scaled")
 	}
-	scaling := func(shift float64) float64 {
+	scaling := func(shift float64) float64 { // the denominator shifts the other way, so that the ratio rises
 		return max(1, s.es(full, shift)/max(s.es(reduced, -shift), 1e-9*out.ES, 1e-300))
 	}
 	scaled := func(shift float64) float64 { return s.es(stressed, shift) * scaling(shift) }
-	out.Scaling, out.Scaled, out.ScaledError = new(scaling(0)), new(scaled(0)), s.bound(scaled)
+	out.Scaling = new(scaling(0))
+	out.Scaled = new(scaled(0))
+	out.ScaledError = s.bound(scaled)
 	if *out.Reduced < 0.75*out.ES {
 		report.Warn("the reduced factors give %.0f%% of the ES, and MAR33 asks for 75%%", 100**out.Reduced/out.ES)
 	}

@@ -11,16 +11,19 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
+// horizons are the liquidity horizons, in days. The first is that of the scenarios' moves.
 var horizons = [...]int{10, 20, 40, 60, 120}
 
-// cascade is a run of scenarios for each liquidity horizon, as places in a stack.
+// cascade is a run of scenarios for each liquidity horizon. In a horizon's run, only the factors whose
+// own horizon is at least so long move.
 type cascade struct {
-	count   int
-	first   [len(horizons)]int
+	count   int                // of the scenarios in each run
+	first   [len(horizons)]int // row of each run in the stack
 	factors [len(horizons)]int // how many move; a run with none has no place
 }
 
-func (c cascade) stretch(first, count int) cascade {
+// window returns the cascade of some consecutive scenarios.
+func (c cascade) window(first, count int) cascade {
 	for j := range c.first {
 		c.first[j] += first
 	}
@@ -31,66 +34,83 @@ func (c cascade) stretch(first, count int) cascade {
 // stack is the runs of all cascades, one after another. They are valued as one set of scenarios,
 // so that one proxy serves them all.
 type stack struct {
-	measure
+	settings measure
+
 	today  map[sdk.Factor]float64
 	levels map[sdk.Factor][]float64
 	runs   map[string]int // the first row of each, by its scenarios and factors
 	rows   int
 
-	set    sdk.Scenarios
-	base   float64
-	losses []float64
-	exact  map[int]bool // nil if all are
-	doubt  float64      // how far each of the others may be off
+	set        sdk.Scenarios
+	base       float64
+	losses     []float64
+	exact      map[int]bool // the rows that were repriced; nil if all are exact
+	errorBound float64      // how far each of the others may be off
 }
 
+// build stacks the cascades and values them. Without stress scenarios, reduced and stressed are empty.
 func (s *stack) build(ctx context.Context) (full, reduced, stressed cascade, err error) {
-	book, err := s.Valuation.Info(ctx)
+	book, err := s.settings.Valuation.Info(ctx)
 	if err != nil {
 		return full, reduced, stressed, err
 	}
-	s.today, s.runs = book.Factors, map[string]int{}
-	full, err = s.add(ctx, "scenarios", s.Scenarios, func(sdk.Factor) bool { return true })
-	if err == nil && s.Stress != nil {
+	s.today = book.Factors
+	s.runs = map[string]int{}
+	full, err = s.add(ctx, "scenarios", s.settings.Scenarios, func(sdk.Factor) bool { return true })
+	if err != nil {
+		return full, reduced, stressed, err
+	}
+	if s.settings.Stress != nil {
 		reduced, stressed, err = s.addStress(ctx)
+		if err != nil {
+			return full, reduced, stressed, err
+		}
 	}
-	if err == nil {
-		err = s.value(ctx)
-	}
-	return full, reduced, stressed, err
+	return full, reduced, stressed, s.value(ctx)
 }
 
+// addStress stacks the cascades of the reduced factors. The stressed one spans the whole history.
 func (s *stack) addStress(ctx context.Context) (reduced, stressed cascade, err error) {
-	info, err := s.Stress.Info(ctx)
+	m := s.settings
+	info, err := m.Stress.Info(ctx)
 	if err != nil {
 		return reduced, stressed, err
 	}
-	if info.Count < s.Window {
-		return reduced, stressed, sdk.Invalid("stress_window", "a period of stress has %d scenarios, and stress_scenarios has only %d", s.Window, info.Count)
+	if info.Count < m.Window {
+		return reduced, stressed, sdk.Invalid("stress_window",
+			"a period of stress has %d scenarios, and stress_scenarios has only %d", m.Window, info.Count)
 	}
 	kept := func(f sdk.Factor) bool {
-		return slices.Contains(info.Factors, f) && (s.Reduced == nil || slices.Contains(s.Reduced, f) || slices.Contains(s.Reduced, wildcard(f)))
+		if !slices.Contains(info.Factors, f) {
+			return false
+		}
+		return m.Reduced == nil || slices.Contains(m.Reduced, f) || slices.Contains(m.Reduced, wildcard(f))
 	}
-	if reduced, err = s.add(ctx, "scenarios", s.Scenarios, kept); err == nil {
-		stressed, err = s.add(ctx, "stress_scenarios", *s.Stress, kept)
+	reduced, err = s.add(ctx, "scenarios", m.Scenarios, kept)
+	if err != nil {
+		return reduced, stressed, err
 	}
+	stressed, err = s.add(ctx, "stress_scenarios", *m.Stress, kept)
 	return reduced, stressed, err
 }
 
 // add stacks the runs of a cascade, but for those that are there already.
-func (s *stack) add(ctx context.Context, setting string, scenarios sdk.Scenarios, kept func(sdk.Factor) bool) (c cascade, err error) {
+func (s *stack) add(
+	ctx context.Context, setting string, scenarios sdk.Scenarios, kept func(sdk.Factor) bool,
+) (c cascade, err error) {
 	info, err := scenarios.Info(ctx)
 	if err != nil {
 		return c, err
 	}
 	if info.HorizonDays != 0 && info.HorizonDays != float64(horizons[0]) {
-		return c, sdk.Invalid(setting, "%s has horizon_days = %g. MAR33 needs moves over 10 days, and allows no scaling from others.", setting, info.HorizonDays)
+		return c, sdk.Invalid(setting, "%s has horizon_days = %g. MAR33 needs moves over 10 days, "+
+			"and allows no scaling from others.", setting, info.HorizonDays)
 	}
 	c.count = info.Count
 	for j, days := range horizons {
 		moving := slices.DeleteFunc(slices.Clone(info.Factors), func(f sdk.Factor) bool {
 			_, read := s.today[f]
-			return !read || !kept(f) || s.horizon(f) < days
+			return !read || !kept(f) || s.settings.horizon(f) < days
 		})
 		key := fmt.Sprintf("%s %q", setting, moving)
 		if _, stacked := s.runs[key]; !stacked && len(moving) > 0 {
@@ -101,9 +121,11 @@ func (s *stack) add(ctx context.Context, setting string, scenarios sdk.Scenarios
 				}
 				s.levels[f] = append(s.padded(f), levels...)
 			}
-			s.runs[key], s.rows = s.rows, s.rows+info.Count
+			s.runs[key] = s.rows
+			s.rows += info.Count
 		}
-		c.first[j], c.factors[j] = s.runs[key], len(moving)
+		c.first[j] = s.runs[key]
+		c.factors[j] = len(moving)
 	}
 	return c, nil
 }
@@ -113,6 +135,7 @@ func (s *stack) padded(f sdk.Factor) []float64 {
 	return append(s.levels[f], slices.Repeat([]float64{s.today[f]}, s.rows-len(s.levels[f]))...)
 }
 
+// value sets the loss in every row.
 func (s *stack) value(ctx context.Context) (err error) {
 	if s.rows == 0 {
 		return nil
@@ -120,18 +143,21 @@ func (s *stack) value(ctx context.Context) (err error) {
 	for f := range s.levels {
 		s.levels[f] = s.padded(f)
 	}
-	if s.base, err = s.Valuation.Today(ctx); err != nil {
+	s.base, err = s.settings.Valuation.Today(ctx)
+	if err != nil {
 		return err
 	}
-	if s.set, err = s.Valuation.Define(ctx, s.levels); err != nil {
+	s.set, err = s.settings.Valuation.Define(ctx, s.levels)
+	if err != nil {
 		return err
 	}
-	values, err := s.Valuation.Values(ctx, s.set)
+	values, err := s.settings.Valuation.Values(ctx, s.set)
 	for _, value := range values.Values {
 		s.losses = append(s.losses, s.base-value)
 	}
 	if values.Approximate {
-		s.exact, s.doubt = map[int]bool{}, reach*values.RMSE
+		s.exact = map[int]bool{}
+		s.errorBound = reach * values.RMSE
 	}
 	return err
 }
@@ -147,20 +173,27 @@ func (s *stack) refine(ctx context.Context, cascades ...cascade) error {
 	var rows []int
 	for _, c := range cascades {
 		for j, first := range c.first {
-			var run []int
-			for i := 0; c.factors[j] > 0 && i < c.count; i++ {
-				run = append(run, first+i)
+			if c.factors[j] == 0 {
+				continue
+			}
+			run := make([]int, c.count)
+			for i := range run {
+				run[i] = first + i
 			}
 			slices.SortStableFunc(run, func(a, b int) int { return cmp.Compare(s.losses[b], s.losses[a]) })
-			rows = append(rows, run[:min(2+int(2*tail.Size(s.Confidence, c.count)), len(run))]...)
+			worst := 2 + int(2*tail.Size(s.settings.Confidence, c.count))
+			rows = append(rows, run[:min(worst, len(run))]...)
 		}
 	}
 	slices.Sort(rows)
 	rows = slices.Compact(rows)
-	values, err := s.Valuation.Reprice(ctx, s.set.Only(rows))
+	values, err := s.settings.Valuation.Reprice(ctx, s.set.Only(rows))
 	for i, value := range values {
-		s.doubt = max(s.doubt, math.Abs(s.base-value-s.losses[rows[i]]))
-		s.losses[rows[i]], s.exact[rows[i]] = s.base-value, true
+		row := rows[i]
+		loss := s.base - value
+		s.errorBound = max(s.errorBound, math.Abs(loss-s.losses[row]))
+		s.losses[row] = loss
+		s.exact[row] = true
 	}
 	return err
 }
@@ -171,15 +204,20 @@ func (s *stack) term(c cascade, j int, shift float64) float64 {
 		return 0
 	}
 	losses := slices.Clone(s.losses[c.first[j]:][:c.count])
-	for i := 0; shift != 0 && i < len(losses); i++ {
-		if !s.exact[c.first[j]+i] {
-			losses[i] += shift
+	if shift != 0 {
+		for i := range losses {
+			if !s.exact[c.first[j]+i] {
+				losses[i] += shift
+			}
 		}
 	}
-	return tail.Sort(losses).ES(s.Confidence)
+	return tail.Sort(losses).ES(s.settings.Confidence)
 }
 
-// es joins the terms, each weighted by the days that its horizon adds. A gain adds no risk.
+// es returns MAR33's liquidity-adjusted ES, in which each horizon LHⱼ is weighted by the days that it
+// adds. A gain adds no risk.
+//
+//	ES = √(Σ max(ESⱼ, 0)²·(LHⱼ − LHⱼ₋₁)/10),   LH₀ = 0
 func (s *stack) es(c cascade, shift float64) float64 {
 	square, before := 0.0, 0
 	for j, days := range horizons {
@@ -194,5 +232,5 @@ func (s *stack) bound(figure func(shift float64) float64) *float64 {
 	if s.exact == nil {
 		return nil
 	}
-	return new(max(figure(s.doubt)-figure(0), figure(0)-figure(-s.doubt)))
+	return new(max(figure(s.errorBound)-figure(0), figure(0)-figure(-s.errorBound)))
 }
