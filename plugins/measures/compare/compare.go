@@ -16,7 +16,12 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "compare", Version: release.Version, Doc: "The accuracy and the cost of valuations, against a reference."}, measure{})
+	info := sdk.Info{
+		Name:    "compare",
+		Version: release.Version,
+		Doc:     "The accuracy and the cost of valuations, against a reference.",
+	}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -89,12 +94,14 @@ type outcome struct {
 	sorted         tail.Losses
 }
 
-func newOutcome(ctx context.Context, v sdk.Valuation, values []float64) (o outcome, err error) {
-	o.base, err = v.Today(ctx)
-	o.values, o.losses = values, floats.ScaleTo(make([]float64, len(values)), -1, values)
-	floats.AddConst(o.base, o.losses)
-	o.sorted = tail.Sort(o.losses)
-	return o, err
+func newOutcome(ctx context.Context, v sdk.Valuation, values []float64) (outcome, error) {
+	base, err := v.Today(ctx)
+	if err != nil {
+		return outcome{}, err
+	}
+	losses := floats.ScaleTo(make([]float64, len(values)), -1, values)
+	floats.AddConst(base, losses)
+	return outcome{base: base, values: values, losses: losses, sorted: tail.Sort(losses)}, nil
 }
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
@@ -110,13 +117,19 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	if err != nil {
 		return out, err
 	}
-	out = outputs{Base: reference.base, VaR: reference.sorted.VaR(m.VaRConfidence), ES: reference.sorted.ES(m.ESConfidence), Seconds: cost.Pricing.Seconds()}
+	out = outputs{
+		Base:    reference.base,
+		VaR:     reference.sorted.VaR(m.VaRConfidence),
+		ES:      reference.sorted.ES(m.ESConfidence),
+		Seconds: cost.Pricing.Seconds(),
+	}
 	for _, v := range m.Candidates {
 		c, o, err := m.assess(ctx, v, reference)
 		if err != nil {
 			return out, err
 		}
-		out.Candidates, out.Quantiles = append(out.Candidates, c), append(out.Quantiles, lowerTail(c.Name, reference, o)...)
+		out.Candidates = append(out.Candidates, c)
+		out.Quantiles = append(out.Quantiles, lowerTail(c.Name, reference, o)...)
 	}
 	report.Draw(sdk.Chart{
 		Title: "Quantiles of value in the lower tail", Kind: sdk.Scatter, Table: "lower_tail", Series: "name",
@@ -129,36 +142,50 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	return out, nil
 }
 
+// assess values one candidate, and returns its row of the table.
 func (m measure) assess(ctx context.Context, v sdk.Valuation, reference outcome) (c candidate, o outcome, err error) {
 	values, err := v.Values(ctx, m.Scenarios)
 	if err != nil {
 		return c, o, err
 	}
-	if o, err = newOutcome(ctx, v, values.Values); err != nil {
+	o, err = newOutcome(ctx, v, values.Values)
+	if err != nil {
 		return c, o, err
 	}
-	if c, err = costOf(ctx, v); err != nil {
+	c, err = costOf(ctx, v)
+	if err != nil {
 		return c, o, err
 	}
-	misses := floats.SubTo(make([]float64, len(o.values)), o.values, reference.values)
-	c.MAE, c.WorstError = floats.Norm(misses, 1)/float64(len(misses)), floats.Norm(misses, math.Inf(1))
+	residuals := floats.SubTo(make([]float64, len(o.values)), o.values, reference.values)
+	c.MAE = floats.Norm(residuals, 1) / float64(len(residuals))
+	c.WorstError = floats.Norm(residuals, math.Inf(1))
 	c.MAPE = ratio(c.MAE, reference.base)
 
-	vaR, es := reference.sorted.VaR(m.VaRConfidence), reference.sorted.ES(m.ESConfidence)
-	vaRMiss, esMiss := o.sorted.VaR(m.VaRConfidence)-vaR, o.sorted.ES(m.ESConfidence)-es
-	c.VaRError, c.VaRErrorBP = ratio(vaRMiss, vaR), ratio(1e4*vaRMiss, reference.base)
-	c.ESError, c.ESErrorBP = ratio(esMiss, es), ratio(1e4*esMiss, reference.base)
-	c.Spearman, c.KS = spearman(o.losses, reference.losses), kolmogorovSmirnov(o.sorted, reference.sorted)
+	vaR := reference.sorted.VaR(m.VaRConfidence)
+	vaRError := o.sorted.VaR(m.VaRConfidence) - vaR
+	c.VaRError = ratio(vaRError, vaR)
+	c.VaRErrorBP = ratio(1e4*vaRError, reference.base)
+
+	es := reference.sorted.ES(m.ESConfidence)
+	esError := o.sorted.ES(m.ESConfidence) - es
+	c.ESError = ratio(esError, es)
+	c.ESErrorBP = ratio(1e4*esError, reference.base)
+
+	c.Spearman = spearman(o.losses, reference.losses)
+	c.KS = kolmogorovSmirnov(o.sorted, reference.sorted)
 	c.Zone = zone(c.Spearman, c.KS)
 
 	if values.Approximate { // after the cost, which the bands are no part of
-		if values, err = v.Bands(ctx, m.Scenarios); err == nil {
-			c.Coverage = new(coverage(misses, values.StdDev, stats.RMS(reference.values)))
+		banded, err := v.Bands(ctx, m.Scenarios)
+		if err != nil {
+			return c, o, err
 		}
+		c.Coverage = new(coverage(residuals, banded.StdDev, stats.RMS(reference.values)))
 	}
-	return c, o, err
+	return c, o, nil
 }
 
+// costOf returns a row with a valuation's name and what it has cost so far.
 func costOf(ctx context.Context, v sdk.Valuation) (candidate, error) {
 	info, err := v.Info(ctx)
 	if err != nil {
@@ -166,8 +193,12 @@ func costOf(ctx context.Context, v sdk.Valuation) (candidate, error) {
 	}
 	cost, err := v.Cost(ctx)
 	c := candidate{
-		Name: v.Name(), Revaluations: cost.Revaluations, Seconds: (cost.Pricing + cost.Fitting + cost.Predicting).Seconds(),
-		PricingSeconds: cost.Pricing.Seconds(), FittingSeconds: cost.Fitting.Seconds(), PredictingSeconds: cost.Predicting.Seconds(),
+		Name:              v.Name(),
+		Revaluations:      cost.Revaluations,
+		Seconds:           (cost.Pricing + cost.Fitting + cost.Predicting).Seconds(),
+		PricingSeconds:    cost.Pricing.Seconds(),
+		FittingSeconds:    cost.Fitting.Seconds(),
+		PredictingSeconds: cost.Predicting.Seconds(),
 	}
 	if info.Surrogate != "" {
 		c.Surrogate, c.Points = &info.Surrogate, &cost.Points
@@ -175,6 +206,7 @@ func costOf(ctx context.Context, v sdk.Valuation) (candidate, error) {
 	return c, err
 }
 
+// ratio returns x/|whole|, or nil if whole is 0.
 func ratio(x, whole float64) *float64 {
 	if whole == 0 {
 		return nil
@@ -186,9 +218,20 @@ func ratio(x, whole float64) *float64 {
 func lowerTail(name string, reference, o outcome) (quantiles []quantile) {
 	const points = 50
 	n := len(o.sorted)
-	for i, rank := 0, 0; i < points && rank <= (n-1)/10; i, rank = i+1, rank+1 {
-		rank = max(rank, (n-1)/10*i*i/((points-1)*(points-1)))
-		quantiles = append(quantiles, quantile{name, float64(rank+1) / float64(n), reference.base - reference.sorted[n-1-rank], o.base - o.sorted[n-1-rank]})
+	lastRank := (n - 1) / 10
+	rank := 0 // from the worst loss
+	for i := range points {
+		if rank > lastRank {
+			break
+		}
+		rank = max(rank, lastRank*i*i/((points-1)*(points-1)))
+		quantiles = append(quantiles, quantile{
+			Name:      name,
+			Level:     float64(rank+1) / float64(n),
+			Reference: reference.base - reference.sorted[n-1-rank],
+			Candidate: o.base - o.sorted[n-1-rank],
+		})
+		rank++ // so that none is taken twice
 	}
 	return quantiles
 }

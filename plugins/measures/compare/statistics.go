@@ -27,7 +27,8 @@ func spearman(x, y []float64) float64 {
 	if scale.Sign() == 0 {
 		return 0
 	}
-	rho, _ := product.Quo(product, scale.Sqrt(scale)).Float64()
+	scale.Sqrt(scale)
+	rho, _ := product.Quo(product, scale).Float64()
 	return rho
 }
 
@@ -45,8 +46,10 @@ func sumOfRankProducts(a, b []float64) *big.Float {
 
 // ranks gives tied values their mean rank.
 func ranks(x []float64) []float64 {
-	sorted, order, ranks := slices.Clone(x), make([]int, len(x)), make([]float64, len(x))
+	sorted := slices.Clone(x)
+	order := make([]int, len(x))
 	floats.Argsort(sorted, order)
+	ranks := make([]float64, len(x))
 	for from, to := 0, 1; to <= len(x); to++ {
 		if to == len(x) || sorted[to] != sorted[from] {
 			for _, i := range order[from:to] {
@@ -82,7 +85,8 @@ func countUpTo(sorted []float64, level float64) int {
 	return len(sorted)
 }
 
-// zone follows MAR32.42 of the Basel framework. A statistic that is at a threshold gives amber.
+// zone is that of the P&L attribution test, in MAR32.42 of the Basel framework. A statistic that is at a
+// threshold gives amber.
 func zone(spearman, ks float64) string {
 	switch {
 	case spearman > 0.80 && ks < 0.09:
@@ -94,13 +98,14 @@ func zone(spearman, ks float64) string {
 	}
 }
 
-// coverage returns the share of misses within their 95% band, or within rounding of values of the given size.
-func coverage(misses, stdDevs []float64, size float64) float64 {
+// coverage returns the fraction of residuals within their 95% band, or within rounding of values of the
+// given size.
+func coverage(residuals, stdDevs []float64, size float64) float64 {
 	covered := 0
-	for i, miss := range misses {
-		if math.Abs(miss) <= tail.Z95*stdDevs[i]+1e-13*size {
+	for i, residual := range residuals {
+		if math.Abs(residual) <= tail.Z95*stdDevs[i]+1e-13*size {
 			covered++
 		}
 	}
-	return float64(covered) / float64(len(misses))
+	return float64(covered) / float64(len(residuals))
 }

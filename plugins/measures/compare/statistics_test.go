@@ -21,7 +21,9 @@ func TestStatisticsMatchSciPy(t *testing.T) {
 
 func TestZonesHaveBaselsEdges(t *testing.T) {
 	for figures, want := range map[[2]float64]string{
-		{0.81, 0.089}: "green", {0.8, 0}: "amber", {1, 0.09}: "amber", {0.7, 0.12}: "amber", {0.69, 0}: "red", {1, 0.121}: "red",
+		{0.81, 0.089}: "green",
+		{0.8, 0}:      "amber", {1, 0.09}: "amber", {0.7, 0.12}: "amber",
+		{0.69, 0}: "red", {1, 0.121}: "red",
 	} {
 		if got := zone(figures[0], figures[1]); got != want {
 			t.Errorf("%v is %s, want %s", figures, got, want)

@@ -13,7 +13,8 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "greeks", Version: release.Version, Doc: "Delta, gamma and vega for each equity."}, measure{})
+	info := sdk.Info{Name: "greeks", Version: release.Version, Doc: "Delta, gamma and vega for each equity."}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -57,7 +58,8 @@ type inAScenario struct {
 const auditedScenarios = 8
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
-	if out.Base, err = m.Valuation.Today(ctx); err != nil {
+	out.Base, err = m.Valuation.Today(ctx)
+	if err != nil {
 		return out, err
 	}
 	info, err := m.Valuation.Info(ctx)
@@ -68,15 +70,23 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	if err != nil {
 		return out, err
 	}
-	var found, exact slopes
-	audited := spread(len(names))
-	if out.Method = "bumps"; info.Surrogate == "" {
+	var found derivatives
+	if info.Surrogate == "" {
+		out.Method = "bumps"
 		found, err = m.bump(ctx, at, m.Valuation.Reprice)
-	} else if found, out.Method, err = m.byProxy(ctx, at); err == nil {
-		exact, err = m.bump(ctx, at.pick(audited), m.Valuation.Reprice)
+	} else {
+		found, out.Method, err = m.byProxy(ctx, at)
 	}
 	if err != nil {
 		return out, err
+	}
+	var exact derivatives // in the audited states, under a proxy
+	audited := auditRows(len(names))
+	if info.Surrogate != "" {
+		exact, err = m.bump(ctx, at.pick(audited), m.Valuation.Reprice)
+		if err != nil {
+			return out, err
+		}
 	}
 
 	for _, e := range at.equities() {
@@ -112,7 +122,8 @@ func (m measure) states(ctx context.Context, info sdk.BookInfo) (at states, name
 	for _, f := range slices.Sorted(maps.Keys(info.Factors)) {
 		var levels []float64
 		if m.Scenarios != nil {
-			if levels, _, err = m.Scenarios.Levels(ctx, f); err != nil {
+			levels, _, err = m.Scenarios.Levels(ctx, f)
+			if err != nil {
 				return nil, nil, err
 			}
 		}
@@ -127,21 +138,24 @@ func (m measure) states(ctx context.Context, info sdk.BookInfo) (at states, name
 	return at, names, err
 }
 
-// spread returns the states to audit: today's, and some of the scenarios' taken evenly.
-func spread(scenarios int) []int {
-	rows, n := []int{0}, min(scenarios, auditedScenarios)
+// auditRows returns the states to audit: today's, and some of the scenarios' taken evenly.
+func auditRows(scenarios int) []int {
+	rows := []int{0}
+	n := min(scenarios, auditedScenarios)
 	for i := range n {
 		rows = append(rows, 1+(2*i+1)*scenarios/(2*n))
 	}
 	return rows
 }
 
-func (t *today) measureErrors(e sdk.Equity, found, exact slopes, at states, audited []int) {
+func (t *today) measureErrors(e sdk.Equity, found, exact derivatives, at states, audited []int) {
 	var delta, gamma, vega float64
 	picked := at.pick(audited)
 	for i, row := range audited {
 		got, want := found.of(e, at, row), exact.of(e, picked, i)
-		delta, gamma, vega = max(delta, math.Abs(got.Delta-want.Delta)), max(gamma, math.Abs(got.Gamma-want.Gamma)), max(vega, math.Abs(got.Vega-want.Vega))
+		delta = max(delta, math.Abs(got.Delta-want.Delta))
+		gamma = max(gamma, math.Abs(got.Gamma-want.Gamma))
+		vega = max(vega, math.Abs(got.Vega-want.Vega))
 	}
 	t.DeltaError, t.GammaError, t.VegaError = &delta, &gamma, &vega
 }
