@@ -1,4 +1,8 @@
-// Package compression is the measure that replaces a large book by a few short options.
+// Package compression is the measure that replaces a large book by a few short options, after Dhandapani
+// and Jain, Neural Networks for Portfolio-Level Risk Management (2024).
+//
+// For each period, it fits the payoff of options that expire at its end to the book's value then. If the
+// two agree at every spot, they also agree earlier in the period, so the options are a static hedge.
 package compression
 
 import (
@@ -20,7 +24,8 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "compression", Version: release.Version, Doc: "A small static hedge for each period."}, measure{})
+	info := sdk.Info{Name: "compression", Version: release.Version, Doc: "A small static hedge for each period."}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -101,9 +106,9 @@ type epoch struct {
 type target struct {
 	set        string
 	underlying sdk.Equity
-	positions  []int
-	valuation  sdk.Valuation
-	hedges     [][]sdk.Leg
+	positions  []int         // indices in the whole book
+	valuation  sdk.Valuation // of those alone
+	hedges     [][]sdk.Leg   // by period
 }
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
@@ -118,11 +123,12 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	var tasks []task
 	for date, time := range info.Times {
 		for _, t := range targets {
-			tasks = append(tasks, task{t, date, time})
+			tasks = append(tasks, task{target: t, date: date, time: time})
 		}
 	}
-	for tasks := range slices.Chunk(tasks, 8) {
-		if err := m.replicate(ctx, tasks, &out); err != nil {
+	const batchSize = 8 // tasks whose paths are held at once
+	for batch := range slices.Chunk(tasks, batchSize) {
+		if err := m.replicate(ctx, batch, &out); err != nil {
 			return out, err
 		}
 	}
@@ -132,23 +138,37 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	}
 
 	for _, s := range out.Today {
-		if math.Abs(s.Value-s.TargetValue) > (math.Abs(s.TargetValue)+math.Abs(s.TargetDelta)*s.Spot/10)/100 {
-			report.Warn("on %s the small book is worth %.6g today, and the target %.6g. Look for early exercise or payments inside the first period, or for coarse rounding.",
+		// The tolerance is 1% of the value and of what a move of 10% in the spot does to it.
+		tolerance := (math.Abs(s.TargetValue) + math.Abs(s.TargetDelta)*s.Spot/10) / 100
+		if math.Abs(s.Value-s.TargetValue) > tolerance {
+			report.Warn("on %s the small book is worth %.6g today, and the target %.6g. "+
+				"Look for early exercise or payments inside the first period, or for coarse rounding.",
 				s.Underlying, s.Value, s.TargetValue)
 		}
 	}
-	out.Note = fmt.Sprintf("The small book expires at %.4g years and must then be rolled. It does not match the vega of longer trades.", info.Times[0])
-	report.Draw(sdk.Chart{
-		Title: "The small book's payoff and the target's value, on " + targets[0].name(), Kind: sdk.Line, Table: "payoff", X: "spot", Y: []string{"small_book"}, Dots: []string{"target"},
-		XLabel: fmt.Sprintf("Spot in %.4g years", info.Times[0]), YLabel: "Value",
-	})
-	report.Draw(sdk.Chart{
-		Title: "Exposure of both books", Kind: sdk.Line, Table: "horizons", X: "time", Y: []string{"target_ee", "ee", "target_pfe", "pfe"}, XLabel: "Years", YLabel: "Exposure",
-	})
-	report.Draw(sdk.Chart{Title: "Training", Kind: sdk.Line, Table: "epochs", Series: "fit", X: "epoch", Y: []string{"rmse"}, LogY: true, XLabel: "Epoch", YLabel: "RMSE"})
+	out.Note = fmt.Sprintf("The small book expires at %.4g years and must then be rolled. "+
+		"It does not match the vega of longer trades.", info.Times[0])
+	drawCharts(report, targets[0], info.Times[0])
 	cost, err := m.Valuation.Cost(ctx)
 	out.Revaluations = cost.Revaluations
 	return out, err
+}
+
+// drawCharts takes the target and the time that the table of payoffs is of.
+func drawCharts(report *sdk.Report, t *target, years float64) {
+	report.Draw(sdk.Chart{
+		Title: "The small book's payoff and the target's value, on " + t.name(), Kind: sdk.Line, Table: "payoff",
+		X: "spot", Y: []string{"small_book"}, Dots: []string{"target"},
+		XLabel: fmt.Sprintf("Spot in %.4g years", years), YLabel: "Value",
+	})
+	report.Draw(sdk.Chart{
+		Title: "Exposure of both books", Kind: sdk.Line, Table: "horizons",
+		X: "time", Y: []string{"target_ee", "ee", "target_pfe", "pfe"}, XLabel: "Years", YLabel: "Exposure",
+	})
+	report.Draw(sdk.Chart{
+		Title: "Training", Kind: sdk.Line, Table: "epochs", Series: "fit", LogY: true,
+		X: "epoch", Y: []string{"rmse"}, XLabel: "Epoch", YLabel: "RMSE",
+	})
 }
 
 // targets groups the trades that depend on one equity, and lists the others.
@@ -157,7 +177,8 @@ func (m measure) targets(ctx context.Context, times []float64, out *outputs, rep
 	if err != nil {
 		return nil, err
 	}
-	groups, between := map[[2]string]*target{}, 0
+	groups := map[[2]string]*target{} // by netting set and underlying
+	between := 0                      // trades that pay inside a period
 	for i, p := range positions {
 		underlying, reason := underlyingOf(p)
 		if reason != "" {
@@ -168,7 +189,9 @@ func (m measure) targets(ctx context.Context, times []float64, out *outputs, rep
 		if groups[key] == nil {
 			groups[key] = &target{set: p.NettingSet, underlying: underlying}
 		}
-		groups[key].positions, out.Compressed, out.Target = append(groups[key].positions, i), out.Compressed+1, out.Target+p.Quantity*p.Price
+		groups[key].positions = append(groups[key].positions, i)
+		out.Compressed++
+		out.Target += p.Quantity * p.Price
 		if slices.ContainsFunc(p.Payments, func(at float64) bool { return fallsBetween(at, times) }) {
 			between++
 		}
@@ -177,22 +200,28 @@ func (m measure) targets(ctx context.Context, times []float64, out *outputs, rep
 		return nil, sdk.Invalid("valuation", "no trade of %s depends on a single equity", m.Valuation.Name())
 	}
 	if between > 0 {
-		report.Warn("%d trades pay inside a period, and the small books leave those payments out. Add their dates to the paths.", between)
+		report.Warn("%d trades pay inside a period, and the small books leave those payments out. "+
+			"Add their dates to the paths.", between)
 	}
 	targets := slices.SortedFunc(maps.Values(groups), func(a, b *target) int {
 		return cmp.Or(cmp.Compare(a.set, b.set), cmp.Compare(a.underlying, b.underlying))
 	})
-	for i := 0; err == nil && i < len(targets); i++ {
-		targets[i].valuation, err = m.Valuation.Subset(ctx, targets[i].positions)
+	for _, t := range targets {
+		t.valuation, err = m.Valuation.Subset(ctx, t.positions)
+		if err != nil {
+			return nil, err
+		}
 	}
-	return targets, err
+	return targets, nil
 }
 
+// fallsBetween reports whether a time is before the last of some times, and is none of them.
 func fallsBetween(at float64, times []float64) bool {
 	next, _ := slices.BinarySearch(times, at-factor.Moment)
 	return next < len(times) && math.Abs(times[next]-at) > factor.Moment
 }
 
+// underlyingOf returns the one equity that a position depends on, or else why it cannot be compressed.
 func underlyingOf(p sdk.Position) (underlying sdk.Equity, whyNot string) {
 	for _, f := range p.Factors {
 		kind, owner := factor.Parse(string(f))
@@ -213,9 +242,9 @@ func underlyingOf(p sdk.Position) (underlying sdk.Equity, whyNot string) {
 
 // task is a target, and the date that ends a period.
 type task struct {
-	*target
-	date int
-	time float64
+	target *target
+	date   int
+	time   float64
 }
 
 // replicate learns some hedges, side by side.
@@ -223,29 +252,34 @@ func (m measure) replicate(ctx context.Context, tasks []task, out *outputs) erro
 	var spots, values []float64
 	var folds []sdk.Fold
 	for _, t := range tasks {
-		levels, _, err := m.Scenarios.At(t.date).Levels(ctx, t.underlying.Spot())
+		levels, _, err := m.Scenarios.At(t.date).Levels(ctx, t.target.underlying.Spot())
 		if err != nil {
 			return err
 		}
-		worth, err := t.valuation.Values(ctx, m.Scenarios.At(t.date))
+		worth, err := t.target.valuation.Values(ctx, m.Scenarios.At(t.date))
 		if err != nil {
 			return err
 		}
 		folds = append(folds, sdk.Fold{From: len(spots), To: len(spots) + len(levels), At: sdk.Points{levels[:1]}})
-		spots, values = append(spots, levels...), append(values, worth.Values...)
+		spots = append(spots, levels...)
+		values = append(values, worth.Values...)
 	}
 	fits, err := m.Surrogate.FitFolds(ctx, sdk.Training{Inputs: sdk.Points{spots}, Values: values}, folds)
 	for i, fit := range fits {
-		t, f := tasks[i], folds[i]
-		for i, rmse := range fit.Replica.EpochErrors {
-			out.Epochs = append(out.Epochs, epoch{fmt.Sprintf("%s at %.4g", t.name(), t.time), i, rmse})
+		t := tasks[i].target
+		name := fmt.Sprintf("%s at %.4g", t.name(), tasks[i].time)
+		for n, rmse := range fit.Replica.EpochErrors {
+			out.Epochs = append(out.Epochs, epoch{Fit: name, Epoch: n, RMSE: rmse})
 		}
-		legs, err := m.round(fit.Replica.Legs, t.underlying, spots[f.From:f.To], values[f.From:f.To])
+		ownSpots := spots[folds[i].From:folds[i].To]
+		ownValues := values[folds[i].From:folds[i].To]
+		legs, err := m.round(fit.Replica.Legs, t.underlying, ownSpots, ownValues)
 		if err != nil {
 			return err
 		}
-		if t.hedges = append(t.hedges, legs); out.Payoff == nil {
-			out.Payoff = payoffs(legs, spots[f.From:f.To], values[f.From:f.To])
+		t.hedges = append(t.hedges, legs)
+		if out.Payoff == nil {
+			out.Payoff = payoffs(legs, ownSpots, ownValues)
 		}
 	}
 	return err
@@ -255,7 +289,7 @@ func (m measure) replicate(ctx context.Context, tasks []task, out *outputs) erro
 func payoffs(legs []sdk.Leg, spots, values []float64) (rows []payoff) {
 	for _, spot := range floats.Span(make([]float64, 50), slices.Min(spots), slices.Max(spots)) {
 		i := floats.NearestIdx(spots, spot)
-		rows = append(rows, payoff{spots[i], values[i], rlnn.Payoff(legs, spots[i])})
+		rows = append(rows, payoff{Spot: spots[i], Target: values[i], Hedge: rlnn.Payoff(legs, spots[i])})
 	}
 	return slices.Compact(rows)
 }
@@ -280,9 +314,21 @@ func (out *outputs) list(targets []*target, times []float64) {
 	for date, start := range append([]float64{0}, times[:len(times)-1]...) {
 		for _, t := range targets {
 			for i, leg := range t.hedges[date] {
-				option := map[bool]string{true: "call", false: "put"}[leg.Call]
-				row := trade{fmt.Sprintf("%s %d.%d", t.name(), date+1, i+1), "european", string(t.underlying), option, leg.Strike, times[date], leg.Quantity, t.nettingSet()}
-				if out.Periods = append(out.Periods, scheduledTrade{start, row}); date == 0 {
+				row := trade{
+					ID:         fmt.Sprintf("%s %d.%d", t.name(), date+1, i+1),
+					Type:       "european",
+					Underlying: string(t.underlying),
+					Option:     "put",
+					Strike:     leg.Strike,
+					Maturity:   times[date],
+					Quantity:   leg.Quantity,
+					NettingSet: t.nettingSet(),
+				}
+				if leg.Call {
+					row.Option = "call"
+				}
+				out.Periods = append(out.Periods, scheduledTrade{start, row})
+				if date == 0 {
 					out.FirstPeriod = append(out.FirstPeriod, row)
 				}
 			}

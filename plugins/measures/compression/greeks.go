@@ -29,13 +29,15 @@ type sensitivities struct {
 	Vega        float64 `krigo:"vega"`
 }
 
+// greeksToday takes the end of the first period.
 func (m measure) greeksToday(ctx context.Context, targets []*target, end float64) (rows []sensitivities, err error) {
 	for _, t := range targets {
 		book, err := t.valuation.Info(ctx)
 		if err != nil {
 			return nil, err
 		}
-		today, err := t.valuation.Define(ctx, map[sdk.Factor][]float64{t.underlying.Spot(): {book.Factors[t.underlying.Spot()]}})
+		spot := t.underlying.Spot()
+		today, err := t.valuation.Define(ctx, map[sdk.Factor][]float64{spot: {book.Factors[spot]}})
 		if err != nil {
 			return nil, err
 		}
@@ -49,18 +51,22 @@ func (m measure) greeksToday(ctx context.Context, targets []*target, end float64
 }
 
 // profile returns the Greeks on paths at evenly spaced quantiles of the spot, once the date's payments are past.
-func (t *target) profile(ctx context.Context, paths sdk.Scenarios, period int, start, end float64) ([]sensitivities, error) {
+func (t *target) profile(
+	ctx context.Context, paths sdk.Scenarios, period int, start, end float64,
+) ([]sensitivities, error) {
 	const quantiles = 25
 	spots, _, err := paths.Levels(ctx, t.underlying.Spot())
 	if err != nil {
 		return nil, err
 	}
-	order, rows := make([]int, len(spots)), make([]int, quantiles)
+	order := make([]int, len(spots))
 	floats.ArgsortStable(spots, order)
+	rows := make([]int, quantiles)
 	for i := range rows {
 		rows[i] = order[(2*i+1)*len(order)/(2*quantiles)]
 	}
-	after, err := paths.Only(slices.Compact(rows)).Branch(ctx, sdk.Branching{Paths: 1, Times: []float64{start + ledger.Instant}})
+	justAfter := sdk.Branching{Paths: 1, Times: []float64{start + ledger.Instant}}
+	after, err := paths.Only(slices.Compact(rows)).Branch(ctx, justAfter)
 	if err != nil {
 		return nil, err
 	}
@@ -71,14 +77,20 @@ func (t *target) profile(ctx context.Context, paths sdk.Scenarios, period int, s
 	return found, after.Drop(ctx)
 }
 
-// greeks bumps the target, and has the hedge's by Black and Scholes. It has none under another model.
-func (t *target) greeks(ctx context.Context, at sdk.Scenarios, period int, start, end float64) (rows []sensitivities, err error) {
+// greeks returns the target's Greeks by central differences, and the hedge's by Black and Scholes.
+// It returns none if the underlying has another model.
+func (t *target) greeks(
+	ctx context.Context, at sdk.Scenarios, period int, start, end float64,
+) (rows []sensitivities, err error) {
 	const bump = 0.005 // wide enough for a tree
 	e := t.underlying
 	book, err := t.valuation.Info(ctx)
-	vol, lognormal := book.Factors[e.Vol()]
-	if err != nil || !lognormal || vol == 0 {
+	if err != nil {
 		return nil, err
+	}
+	vol, lognormal := book.Factors[e.Vol()]
+	if !lognormal || vol == 0 {
+		return nil, nil
 	}
 	spotBy := func(multiple float64) sdk.Bump { return sdk.Bump{Factor: e.Spot(), Multiple: multiple} }
 	volBy := func(multiple float64) sdk.Bump { return sdk.Bump{Factor: e.Vol(), Multiple: multiple} }
@@ -91,13 +103,20 @@ func (t *target) greeks(ctx context.Context, at sdk.Scenarios, period int, start
 		return nil, err
 	}
 	parts := slices.Collect(slices.Chunk(values, len(values)/5))
-	down, level, up, calm, wild := parts[0], parts[1], parts[2], parts[3], parts[4]
+	down, level, up := parts[0], parts[1], parts[2]
+	volDown, volUp := parts[3], parts[4]
 	spots, _, err := at.Levels(ctx, e.Spot())
 	for i, spot := range spots {
 		step := bump * spot
 		row := sensitivities{
-			Time: start, NettingSet: t.nettingSet(), Underlying: string(e), Spot: spot, TargetValue: level[i],
-			TargetDelta: (up[i] - down[i]) / (2 * step), TargetGamma: (up[i] - 2*level[i] + down[i]) / (step * step), TargetVega: (wild[i] - calm[i]) / (2 * bump * vol),
+			Time:        start,
+			NettingSet:  t.nettingSet(),
+			Underlying:  string(e),
+			Spot:        spot,
+			TargetValue: level[i],
+			TargetDelta: (up[i] - down[i]) / (2 * step),
+			TargetGamma: (up[i] - 2*level[i] + down[i]) / (step * step),
+			TargetVega:  (volUp[i] - volDown[i]) / (2 * bump * vol),
 		}
 		row.addHedge(t.hedges[period], end-start, vol, book.Factors[sdk.Rate], book.Factors[e.Dividend()])
 		rows = append(rows, row)
@@ -105,16 +124,26 @@ func (t *target) greeks(ctx context.Context, at sdk.Scenarios, period int, start
 	return rows, err
 }
 
+// addHedge sets the hedge's figures by the Black-Scholes formulas with a dividend yield q (Hull, Options,
+// Futures, and Other Derivatives). For one option, with ω = 1 for a call and −1 for a put:
+//
+//	d₁    = (ln(S/K) + (r − q)T)/(σ√T) + σ√T/2,   d₂ = d₁ − σ√T
+//	delta = ω·exp(−qT)·Φ(ωd₁)
+//	value = delta·S − ω·K·exp(−rT)·Φ(ωd₂)
+//	gamma = exp(−qT)·φ(d₁)/(Sσ√T)
+//	vega  = gamma·S²σT
 func (s *sensitivities) addHedge(legs []sdk.Leg, years, vol, rate, dividend float64) {
-	spread := vol * math.Sqrt(years)
+	normal := distuv.UnitNormal
+	totalVol := vol * math.Sqrt(years)
 	for _, leg := range legs {
-		d := (math.Log(s.Spot/leg.Strike)+(rate-dividend)*years)/spread + spread/2
+		d1 := (math.Log(s.Spot/leg.Strike)+(rate-dividend)*years)/totalVol + totalVol/2
+		d2 := d1 - totalVol
 		shares := leg.Quantity * math.Exp(-dividend*years)
 		sign := rlnn.Sign(leg)
-		delta := shares * sign * distuv.UnitNormal.CDF(sign*d)
+		delta := shares * sign * normal.CDF(sign*d1)
 		s.Delta += delta
-		s.Value += delta*s.Spot - leg.Quantity*sign*leg.Strike*math.Exp(-rate*years)*distuv.UnitNormal.CDF(sign*(d-spread))
-		s.Gamma += shares * distuv.UnitNormal.Prob(d) / (s.Spot * spread)
+		s.Value += delta*s.Spot - leg.Quantity*sign*leg.Strike*math.Exp(-rate*years)*normal.CDF(sign*d2)
+		s.Gamma += shares * normal.Prob(d1) / (s.Spot * totalVol)
 	}
 	s.Vega = s.Gamma * s.Spot * s.Spot * vol * years
 }

@@ -33,7 +33,8 @@ func (r rounding) Validate() error {
 
 // round returns the legs as they can be traded, calls first and by strike, without any that are empty.
 func (r rounding) round(legs []sdk.Leg, underlying sdk.Equity, spots, values []float64) ([]sdk.Leg, error) {
-	listed := slices.DeleteFunc(slices.Clone(r.Listed), func(l listedStrike) bool { return l.Underlying != underlying })
+	ofAnother := func(l listedStrike) bool { return l.Underlying != underlying }
+	listed := slices.DeleteFunc(slices.Clone(r.Listed), ofAnother)
 	if len(r.Listed) > 0 && len(listed) == 0 {
 		return nil, sdk.Invalid("listed_strikes", "no strike is listed for %s", underlying)
 	}
@@ -51,19 +52,21 @@ func (r rounding) round(legs []sdk.Leg, underlying sdk.Equity, spots, values []f
 	}
 	slices.SortFunc(legs, order)
 	before := len(legs)
-	legs = slices.CompactFunc(legs, func(a, b sdk.Leg) bool { return a.Call == b.Call && math.Abs(a.Strike-b.Strike) < 1e-4*a.Strike })
-	if r.StrikeStep > 0 || len(listed) > 0 || len(legs) < before {
+	legs = slices.CompactFunc(legs, func(a, b sdk.Leg) bool {
+		return a.Call == b.Call && math.Abs(a.Strike-b.Strike) < 1e-4*a.Strike
+	})
+	if r.StrikeStep > 0 || len(listed) > 0 || len(legs) < before { // the quantities were fitted to other strikes
 		rlnn.NewSample(spots, values).Weigh(legs)
 	}
 	if r.Lot > 0 {
-		r.fixLots(legs, spots, slices.Clone(values))
+		r.roundToLots(legs, spots, slices.Clone(values))
 		slices.SortFunc(legs, order)
 	}
 	return slices.DeleteFunc(legs, func(leg sdk.Leg) bool { return leg.Quantity == 0 }), nil
 }
 
-// fixLots rounds one leg at a time, and lets the rest make up for it. Those that pay most go first.
-func (r rounding) fixLots(legs []sdk.Leg, spots, unexplained []float64) {
+// roundToLots rounds one leg at a time, and lets the rest make up for it. Those that pay most go first.
+func (r rounding) roundToLots(legs []sdk.Leg, spots, unexplained []float64) {
 	middle := stats.Mean(spots)
 	slices.SortStableFunc(legs, func(a, b sdk.Leg) int {
 		return cmp.Compare(rlnn.Sign(b)*(middle-b.Strike), rlnn.Sign(a)*(middle-a.Strike))

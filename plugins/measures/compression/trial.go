@@ -16,7 +16,8 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// horizon compares both books at the end of a period. The target is repriced in full.
+// horizon compares both books at the end of a period: their expected exposure (EE), their potential
+// future exposure (PFE), and the root mean square of their difference. The target is repriced in full.
 type horizon struct {
 	Time      float64 `krigo:"time"`
 	RMSE      float64 `krigo:"rmse,headline" unit:"money"`
@@ -37,11 +38,13 @@ func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioI
 	if err != nil {
 		return err
 	}
-	fresh, err := today.Only([]int{0}).Branch(ctx, sdk.Branching{Paths: cmp.Or(m.TestPaths, info.Count), Times: info.Times, RiskNeutral: true})
+	branching := sdk.Branching{Paths: cmp.Or(m.TestPaths, info.Count), Times: info.Times, RiskNeutral: true}
+	fresh, err := today.Only([]int{0}).Branch(ctx, branching)
 	if err != nil {
 		return err
 	}
-	if out.Today, err = m.greeksToday(ctx, targets, info.Times[0]); err != nil {
+	out.Today, err = m.greeksToday(ctx, targets, info.Times[0])
+	if err != nil {
 		return err
 	}
 	for date, time := range info.Times {
@@ -50,8 +53,11 @@ func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioI
 			return err
 		}
 		out.Horizons = append(out.Horizons, h)
-		for i := 0; date+1 < len(info.Times) && i < len(targets); i++ {
-			profile, err := targets[i].profile(ctx, fresh.At(date), date+1, time, info.Times[date+1])
+		if date+1 == len(info.Times) { // no period starts here
+			break
+		}
+		for _, t := range targets {
+			profile, err := t.profile(ctx, fresh.At(date), date+1, time, info.Times[date+1])
 			if err != nil {
 				return err
 			}
@@ -59,9 +65,11 @@ func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioI
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.RealWorld)) {
-		if own, err := m.RealWorld[name].Info(ctx); err != nil {
+		own, err := m.RealWorld[name].Info(ctx)
+		if err != nil {
 			return err
-		} else if !floats.EqualApprox(own.Times, info.Times, factor.Moment) {
+		}
+		if !floats.EqualApprox(own.Times, info.Times, factor.Moment) {
 			return sdk.Invalid("real_world", "the paths %q have other dates than the scenarios", name)
 		}
 		for date, time := range info.Times {
@@ -75,9 +83,12 @@ func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioI
 	return nil
 }
 
-func (m measure) compare(ctx context.Context, targets []*target, paths sdk.Scenarios, date int, time float64) (horizon, error) {
+// compare needs the targets in order of netting set.
+func (m measure) compare(
+	ctx context.Context, targets []*target, paths sdk.Scenarios, date int, time float64,
+) (horizon, error) {
 	var large, small [][]float64 // by netting set
-	var misses []float64
+	var residuals []float64
 	for i, t := range targets {
 		values, err := t.valuation.Reprice(ctx, paths.At(date))
 		if err != nil {
@@ -88,18 +99,26 @@ func (m measure) compare(ctx context.Context, targets []*target, paths sdk.Scena
 			return horizon{}, err
 		}
 		if i == 0 {
-			misses = make([]float64, len(spots))
+			residuals = make([]float64, len(spots))
 		}
 		if i == 0 || t.set != targets[i-1].set {
-			large, small = append(large, make([]float64, len(spots))), append(small, make([]float64, len(spots)))
+			large = append(large, make([]float64, len(spots)))
+			small = append(small, make([]float64, len(spots)))
 		}
 		for j, spot := range spots {
 			payoff := rlnn.Payoff(t.hedges[date], spot)
 			large[len(large)-1][j] += values[j]
 			small[len(small)-1][j] += payoff
-			misses[j] += payoff - values[j]
+			residuals[j] += payoff - values[j]
 		}
 	}
 	want, got := ledger.Exposure(1, large...), ledger.Exposure(1, small...)
-	return horizon{time, stats.RMS(misses), stats.Mean(want), stats.Mean(got), tail.Sort(want).VaR(m.Confidence), tail.Sort(got).VaR(m.Confidence)}, nil
+	return horizon{
+		Time:      time,
+		RMSE:      stats.RMS(residuals),
+		TargetEE:  stats.Mean(want),
+		EE:        stats.Mean(got),
+		TargetPFE: tail.Sort(want).VaR(m.Confidence),
+		PFE:       tail.Sort(got).VaR(m.Confidence),
+	}, nil
 }
