@@ -23,7 +23,11 @@ func operand(a []float64, stride int, t blas.Transpose, rows, cols int) view {
 	return view{a, rows, cols, 1, stride}
 }
 
-func (tuned) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
+// Dgemm sets C = alpha·op(A)·op(B) + beta·C.
+func (tuned) Dgemm(
+	tA, tB blas.Transpose, m, n, k int,
+	alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int,
+) {
 	if m == 0 || n == 0 {
 		return
 	}
@@ -38,7 +42,11 @@ func (tuned) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float6
 	addProduct(target, alpha, operand(a, lda, tA, m, k), operand(b, ldb, tB, k, n))
 }
 
-func (t tuned) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
+// Dsyrk sets one triangle of C to that of alpha·op(A)·op(A)ᵀ + beta·C.
+func (t tuned) Dsyrk(
+	ul blas.Uplo, tA blas.Transpose, n, k int,
+	alpha float64, a []float64, lda int, beta float64, c []float64, ldc int,
+) {
 	if beta != 1 {
 		t.Implementation.Dsyrk(ul, tA, n, k, 0, a, lda, beta, c, ldc) // scales c
 	}
@@ -71,7 +79,8 @@ func addSquare(c view, scale float64, a view) {
 	}
 	if n > small {
 		h := half(n)
-		top, bottom := a.part(0, 0, h, a.cols), a.part(h, 0, n-h, a.cols)
+		top := a.part(0, 0, h, a.cols)
+		bottom := a.part(h, 0, n-h, a.cols)
 		addSquare(c.part(0, 0, h, h), scale, top)
 		addProduct(c.part(0, h, h, n-h), scale, top, bottom.transposed())
 		addSquare(c.part(h, h, n-h, n-h), scale, bottom)
@@ -89,15 +98,23 @@ func addSquare(c view, scale float64, a view) {
 // triangle is a triangular matrix, as it acts from the left.
 type triangle struct {
 	view
-	lower, unit bool
+	lower bool
+	unit  bool // its diagonal is taken to be 1
 }
 
 // onTheLeft scales B by alpha, and poses a triangular routine as one with A on the left.
-func onTheLeft(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) (triangle, view) {
-	right, lower := view{b, m, n, ldb, 1}, (ul == blas.Lower) == (tA == blas.NoTrans)
-	for i := 0; alpha != 1 && i < m; i++ {
-		right.scaleRow(i, alpha)
+// One on the right is transposed, as X·A = B is Aᵀ·Xᵀ = Bᵀ.
+func onTheLeft(
+	s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int,
+	alpha float64, a []float64, lda int, b []float64, ldb int,
+) (triangle, view) {
+	right := view{b, m, n, ldb, 1}
+	if alpha != 1 {
+		for i := range m {
+			right.scaleRow(i, alpha)
+		}
 	}
+	lower := (ul == blas.Lower) == (tA == blas.NoTrans)
 	if s == blas.Left {
 		return triangle{operand(a, lda, tA, m, m), lower, d == blas.Unit}, right
 	}
@@ -108,8 +125,10 @@ func onTheLeft(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n i
 // rectangle between them, and the rows of b that go with each.
 func (t triangle) split(b view) (first, second triangle, link, bFirst, bSecond view) {
 	n, h := t.rows, half(t.rows)
-	first, second = triangle{t.part(0, 0, h, h), t.lower, t.unit}, triangle{t.part(h, h, n-h, n-h), t.lower, t.unit}
-	bFirst, bSecond = b.part(0, 0, h, b.cols), b.part(h, 0, n-h, b.cols)
+	first = triangle{t.part(0, 0, h, h), t.lower, t.unit}
+	second = triangle{t.part(h, h, n-h, n-h), t.lower, t.unit}
+	bFirst = b.part(0, 0, h, b.cols)
+	bSecond = b.part(h, 0, n-h, b.cols)
 	if t.lower {
 		return first, second, t.part(h, 0, n-h, h), bFirst, bSecond
 	}
@@ -124,6 +143,7 @@ func (t triangle) order(step int) int {
 	return t.rows - 1 - step
 }
 
+// solve overwrites b with T⁻¹·b. In the blocks of split, X₁ = T₁⁻¹·B₁ and X₂ = T₂⁻¹·(B₂ − link·X₁).
 func (t triangle) solve(b view) {
 	switch {
 	case b.colStep == 1 && t.rows <= 4*simd.TileRows:
@@ -143,10 +163,12 @@ func (t triangle) solve(b view) {
 // thin is the number of vectors up to which tiles would be mostly padding.
 const thin = 2
 
+// solveByRows is substitution, on whole rows of b.
 func (t triangle) solveByRows(b view) {
 	for step := range t.rows {
-		i, from := t.order(step), min(t.order(0), t.order(step-1))
+		i := t.order(step)
 		if step > 0 {
+			from := min(t.order(0), t.order(step-1)) // the topmost of the rows that are solved
 			simd.AddRows(b.row(i), -1, t.part(i, from, 0, 0).data, t.colStep, b.data[from*b.rowStep:], b.rowStep, step)
 		}
 		if !t.unit {
@@ -175,6 +197,8 @@ func (t triangle) solveVector(x []float64) {
 	}
 }
 
+// multiply overwrites b with T·b. It goes in the reverse of solve's order, so that no row is
+// overwritten while another needs it.
 func (t triangle) multiply(b view) {
 	if t.rows > simd.TileRows {
 		first, second, link, bFirst, bSecond := t.split(b)
@@ -194,14 +218,24 @@ func (t triangle) multiply(b view) {
 	}
 }
 
-func (tuned) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
+// Dtrsm overwrites B with the X for which op(A)·X, or X·op(A), is alpha·B. A is triangular.
+func (tuned) Dtrsm(
+	s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int,
+	alpha float64, a []float64, lda int, b []float64, ldb int,
+) {
 	if m > 0 && n > 0 {
-		triangle.solve(onTheLeft(s, ul, tA, d, m, n, alpha, a, lda, b, ldb))
+		t, right := onTheLeft(s, ul, tA, d, m, n, alpha, a, lda, b, ldb)
+		t.solve(right)
 	}
 }
 
-func (tuned) Dtrmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
+// Dtrmm overwrites B with alpha·op(A)·B, or alpha·B·op(A). A is triangular.
+func (tuned) Dtrmm(
+	s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int,
+	alpha float64, a []float64, lda int, b []float64, ldb int,
+) {
 	if m > 0 && n > 0 {
-		triangle.multiply(onTheLeft(s, ul, tA, d, m, n, alpha, a, lda, b, ldb))
+		t, right := onTheLeft(s, ul, tA, d, m, n, alpha, a, lda, b, ldb)
+		t.multiply(right)
 	}
 }

@@ -28,16 +28,23 @@ func TestTunedRoutinesMatchGonums(t *testing.T) {
 			return data
 		}
 		a, b, c := matrix(), matrix(), matrix()
-		tA, tB := []blas.Transpose{blas.NoTrans, blas.Trans}[r.IntN(2)], []blas.Transpose{blas.NoTrans, blas.Trans}[r.IntN(2)]
+		tA := []blas.Transpose{blas.NoTrans, blas.Trans}[r.IntN(2)]
+		tB := []blas.Transpose{blas.NoTrans, blas.Trans}[r.IntN(2)]
 		side, ul := []blas.Side{blas.Left, blas.Right}[r.IntN(2)], []blas.Uplo{blas.Upper, blas.Lower}[r.IntN(2)]
-		diag, alpha, beta := []blas.Diag{blas.Unit, blas.NonUnit}[r.IntN(2)], []float64{1, -0.7}[r.IntN(2)], []float64{0, 1, -2}[r.IntN(3)]
+		diag := []blas.Diag{blas.Unit, blas.NonUnit}[r.IntN(2)]
+		alpha := []float64{1, -0.7}[r.IntN(2)]
+		beta := []float64{0, 1, -2}[r.IntN(3)]
 		for name, call := range map[string]func(blas.Float64, []float64){
 			"gemm": func(i blas.Float64, c []float64) {
 				i.Dgemm(tA, tB, m, n, k, alpha, a, stride, b, stride, beta, c, stride)
 			},
 			"syrk": func(i blas.Float64, c []float64) { i.Dsyrk(ul, tA, n, k, alpha, a, stride, beta, c, stride) },
-			"trsm": func(i blas.Float64, c []float64) { i.Dtrsm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride) },
-			"trmm": func(i blas.Float64, c []float64) { i.Dtrmm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride) },
+			"trsm": func(i blas.Float64, c []float64) {
+				i.Dtrsm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride)
+			},
+			"trmm": func(i blas.Float64, c []float64) {
+				i.Dtrmm(side, ul, tA, diag, m, n, alpha, a, stride, c, stride)
+			},
 		} {
 			got, want := slices.Clone(c), slices.Clone(c)
 			call(tuned{}, got)
@@ -65,7 +72,8 @@ func TestCholeskyAndItsInverseMatchGonums(t *testing.T) {
 		if !ok || !mat.EqualApprox(mat.NewTriDense(n, mat.Upper, u.Data), want.RawU(), 1e-11) {
 			t.Errorf("the factors of size %d differ", n)
 		}
-		if Invert(u); !mat.EqualApprox(got, &inverse, 1e-10) {
+		Invert(u)
+		if !mat.EqualApprox(got, &inverse, 1e-10) {
 			t.Errorf("the inverses of size %d differ", n)
 		}
 		got.Set(n-1, n-1, -1)

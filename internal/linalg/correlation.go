@@ -1,5 +1,5 @@
 // Package linalg factors and repairs correlation matrices, singular ones too. Importing it
-// also puts a faster BLAS behind all of gonum.
+// also puts a faster BLAS (Basic Linear Algebra Subprograms) behind all of gonum.
 package linalg
 
 import (
@@ -12,15 +12,18 @@ import (
 var errNoEigenvalues = errors.New("the eigenvalues of the correlation matrix did not converge")
 
 // PrincipalRoot returns A with A·Aᵀ = c, whose columns are the principal components,
-// largest first, and the smallest eigenvalue of c. Negative eigenvalues count as zero.
+// largest first, and the smallest eigenvalue of c. For c = VΛVᵀ that is A = V·√Λ.
+// Negative eigenvalues count as zero.
 func PrincipalRoot(c mat.Symmetric) (root *mat.Dense, smallest float64, err error) {
 	var eigen mat.EigenSym
-	if !eigen.Factorize(c, true) {
+	converged := eigen.Factorize(c, true)
+	if !converged {
 		return nil, 0, errNoEigenvalues
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	values, n := eigen.Values(nil), c.SymmetricDim()
+	values := eigen.Values(nil)
+	n := c.SymmetricDim()
 	root = mat.NewDense(n, n, nil)
 	for j, value := range values { // ascending
 		for i := range n {
@@ -34,7 +37,8 @@ func PrincipalRoot(c mat.Symmetric) (root *mat.Dense, smallest float64, err erro
 // does not depend on later ones and a small change in c is a small change in A.
 func Root(c mat.Symmetric) (mat.Matrix, error) {
 	var cholesky mat.Cholesky
-	if cholesky.Factorize(c) && cholesky.Cond() < 1e12 {
+	positiveDefinite := cholesky.Factorize(c)
+	if positiveDefinite && cholesky.Cond() < 1e12 {
 		return cholesky.RawU().T(), nil
 	}
 	root, _, err := PrincipalRoot(c)
@@ -42,11 +46,14 @@ func Root(c mat.Symmetric) (mat.Matrix, error) {
 }
 
 // NearestCorrelation returns the correlation matrix nearest to c in Frobenius norm, by
-// Higham's alternating projections with Dykstra's correction.
+// alternating projections with Dykstra's correction: on the positive semidefinite matrices, by
+// dropping negative eigenvalues, and on those with a unit diagonal. See Higham, Computing the nearest
+// correlation matrix (2002).
 func NearestCorrelation(c mat.Symmetric) (*mat.SymDense, error) {
-	const maxRounds, settled = 500, 1e-10
+	const maxRounds, tolerance = 500, 1e-10
 	n := c.SymmetricDim()
-	target, valid := mat.NewSymDense(n, nil), mat.NewSymDense(n, nil)
+	valid := mat.NewSymDense(n, nil) // positive semidefinite
+	target := mat.NewSymDense(n, nil)
 	target.CopySym(c)
 	for range maxRounds {
 		root, _, err := PrincipalRoot(target)
@@ -62,10 +69,11 @@ func NearestCorrelation(c mat.Symmetric) (*mat.SymDense, error) {
 			target.SetSym(i, i, target.At(i, i)+gap)
 			worst = max(worst, math.Abs(gap))
 		}
-		if worst < settled {
+		if worst < tolerance {
 			break
 		}
 	}
+	// Rescaling makes the diagonal 1, and keeps the matrix positive semidefinite.
 	nearest := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := i; j < n; j++ {

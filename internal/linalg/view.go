@@ -20,6 +20,7 @@ func (v view) at(i, j int) *float64 { return &v.data[i*v.rowStep+j*v.colStep] }
 
 func (v view) transposed() view { return view{v.data, v.cols, v.rows, v.colStep, v.rowStep} }
 
+// part returns the block of the given shape whose first element is (i, j).
 func (v view) part(i, j, rows, cols int) view {
 	return view{v.data[i*v.rowStep+j*v.colStep:], rows, cols, v.rowStep, v.colStep}
 }
@@ -54,17 +55,18 @@ const (
 )
 
 type workspace struct {
-	panel [panelDepth][simd.TileCols]float64
-	edge  [panelDepth * simd.TileRows]float64
-	tile  [simd.TileRows * simd.TileCols]float64
+	panel [panelDepth][simd.TileCols]float64     // some columns of b, made contiguous
+	edge  [panelDepth * simd.TileRows]float64    // the last rows of a, if they do not fill a tile
+	tile  [simd.TileRows * simd.TileCols]float64 // an incomplete tile of c
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // addProduct adds scale·a·b to c. Edges go through the kernel too, padded, so an element's
-// rounding does not depend on the size of c.
+// rounding does not depend on the size of c. The blocking and packing are those usual in a fast
+// BLAS, after Goto and van de Geijn.
 func addProduct(c view, scale float64, a, b view) {
-	if c.colStep != 1 {
+	if c.colStep != 1 { // the kernel writes along rows, and cᵀ gains bᵀ·aᵀ
 		c, a, b = c.transposed(), b.transposed(), a.transposed()
 	}
 	w := workspaces.Get().(*workspace)
@@ -78,8 +80,10 @@ func addProduct(c view, scale float64, a, b view) {
 	}
 }
 
+// addBlock is addProduct for operands that fit in cache.
 func (w *workspace) addBlock(c view, scale float64, a, b view) {
-	whole, panel := c.rows-c.rows%simd.TileRows, w.panel[:b.rows]
+	whole := c.rows - c.rows%simd.TileRows // the rows that fill their tiles
+	panel := w.panel[:b.rows]
 	for i := whole; i < c.rows; i++ {
 		for k := range a.cols {
 			w.edge[k*simd.TileRows+i-whole] = *a.at(i, k)
@@ -87,10 +91,11 @@ func (w *workspace) addBlock(c view, scale float64, a, b view) {
 	}
 	for j := 0; j < c.cols; j += simd.TileCols {
 		cols := min(simd.TileCols, c.cols-j)
-		width := (cols + simd.TileStep - 1) / simd.TileStep * simd.TileStep
+		width := (cols + simd.TileStep - 1) / simd.TileStep * simd.TileStep // rounded up
 		pack(panel, b.part(0, j, b.rows, cols))
 		for i := 0; i < c.rows; i += simd.TileRows {
-			left, rows := view{w.edge[:], simd.TileRows, a.cols, 1, simd.TileRows}, min(simd.TileRows, c.rows-i)
+			rows := min(simd.TileRows, c.rows-i)
+			left := view{w.edge[:], simd.TileRows, a.cols, 1, simd.TileRows}
 			if i < whole {
 				left = a.part(i, 0, rows, a.cols)
 			}
@@ -110,6 +115,7 @@ func (w *workspace) addBlock(c view, scale float64, a, b view) {
 	}
 }
 
+// pack copies b into a panel, reading along whichever direction is contiguous.
 func pack(panel [][simd.TileCols]float64, b view) {
 	if b.colStep == 1 {
 		for k := range panel {

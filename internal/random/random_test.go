@@ -12,7 +12,8 @@ import (
 func TestSobolMatchesSciPy(t *testing.T) {
 	// Points 5, 1000 and 4095 of scipy.stats.qmc.Sobol(1024, scramble=False), times 4096.
 	for dimension, want := range map[int][3]uint32{
-		0: {3584, 900, 1}, 1: {3584, 396, 3855}, 7: {1536, 3684, 1601}, 99: {1536, 764, 3943}, 1023: {1536, 2924, 1453},
+		0: {3584, 900, 1}, 1: {3584, 396, 3855}, 7: {1536, 3684, 1601},
+		99: {1536, 764, 3943}, 1023: {1536, 2924, 1453},
 	} {
 		plain := Sobol{directions: directions(dimension)}
 		if got := [3]uint32{plain.at(5) >> 20, plain.at(1000) >> 20, plain.at(4095) >> 20}; got != want {
@@ -47,7 +48,8 @@ func TestSobolCanStartAnywhere(t *testing.T) {
 func TestStreamsAreNormalAndIndependent(t *testing.T) {
 	const n = 100_000
 	var samples [][]float64
-	for _, s := range []Stream{New(0), New(1), New(1).Split(0), New(1).Split(1), New(1).Named("S0"), New(1).Named("S1")} {
+	streams := []Stream{New(0), New(1), New(1).Split(0), New(1).Split(1), New(1).Named("S0"), New(1).Named("S1")}
+	for _, s := range streams {
 		x := make([]float64, n)
 		for i := range x {
 			x[i] = s.Normal(i)

@@ -13,7 +13,7 @@ import (
 // SobolDimensions is how many dimensions the Sobol sequence has.
 const SobolDimensions = 1024
 
-const digits = 32
+const digits = 32 // binary ones, in a coordinate
 
 //go:embed sobol.txt
 var sobolText string
@@ -29,7 +29,7 @@ var sobolLines = sync.OnceValue(func() (lines []string) {
 
 // Sobol is one coordinate of a scrambled Sobol sequence of 2³² points.
 type Sobol struct {
-	directions [digits]uint32
+	directions [digits]uint32 // scrambled, as binary fractions
 	shift      uint32
 }
 
@@ -67,6 +67,11 @@ func (s *Sobol) at(index int) uint32 {
 	return x
 }
 
+// directions returns a dimension's direction numbers as binary fractions. The first few come from
+// Joe and Kuo's table. For its primitive polynomial xˢ + a₁xˢ⁻¹ + … + aₛ₋₁x + 1, the rest follow by
+// Sobol's recurrence (Glasserman, Monte Carlo Methods in Financial Engineering, chapter 5):
+//
+//	vₖ = a₁vₖ₋₁ ⊕ … ⊕ aₛ₋₁vₖ₋ₛ₊₁ ⊕ vₖ₋ₛ ⊕ vₖ₋ₛ/2ˢ
 func directions(dimension int) (v [digits]uint32) {
 	if dimension == 0 {
 		for k := range v {

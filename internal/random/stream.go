@@ -25,13 +25,14 @@ func (s Stream) Named(name string) Stream {
 	return Stream(mix(uint64(s) ^ mix(h.Sum64())))
 }
 
-// Bits returns the i-th 64 bits, by the SplitMix64 generator of Steele, Lea and Flood.
+// Bits returns the i-th 64 bits, by the SplitMix64 generator of Steele, Lea and Flood: a hash of
+// the state after i+1 steps of 2⁶⁴ over the golden ratio.
 func (s Stream) Bits(i int) uint64 { return mix(uint64(s) + uint64(i+1)*0x9e3779b97f4a7c15) }
 
-// Uniform returns the i-th number, strictly between 0 and 1.
+// Uniform returns the i-th number, strictly between 0 and 1: the middle of one of 2⁵² equal cells.
 func (s Stream) Uniform(i int) float64 { return (float64(s.Bits(i)>>12) + 0.5) * 0x1p-52 }
 
-// Normal returns the i-th number as a standard normal.
+// Normal returns the i-th number as a standard normal, by inversion: Φ⁻¹(Uniform(i)).
 func (s Stream) Normal(i int) float64 { return mathext.NormalQuantile(s.Uniform(i)) }
 
 // Normals fills dst with the normals from index first on.
@@ -41,6 +42,7 @@ func (s Stream) Normals(dst []float64, first int) {
 	}
 }
 
+// mix is SplitMix64's hash, which is one-to-one.
 func mix(z uint64) uint64 {
 	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
 	z = (z ^ z>>27) * 0x94d049bb133111eb

@@ -12,7 +12,8 @@ func Sum(x []float64) (sum float64) {
 	return sum
 }
 
-// Mean returns the mean of x, which must not be empty. It is exact if x is constant.
+// Mean returns the mean of x, which must not be empty. It sums differences from x[0], so it is exact
+// if x is constant.
 func Mean(x []float64) float64 {
 	var sum float64
 	for _, v := range x {
@@ -21,12 +22,13 @@ func Mean(x []float64) float64 {
 	return x[0] + sum/float64(len(x))
 }
 
-// Covariance returns the sample covariance, or 0 for fewer than two observations.
+// Covariance returns the sample covariance Σ (x − x̄)(y − ȳ)/(n − 1), or 0 for fewer than two observations.
 func Covariance(x, y []float64) float64 {
 	if len(x) < 2 {
 		return 0
 	}
-	meanX, meanY, sum := Mean(x), Mean(y), 0.0
+	meanX, meanY := Mean(x), Mean(y)
+	var sum float64
 	for i := range x {
 		sum += (x[i] - meanX) * (y[i] - meanY)
 	}
