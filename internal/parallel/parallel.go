@@ -9,7 +9,9 @@ import (
 
 // Ordered runs work(0), …, work(n−1) concurrently and gives each result to collect in that
 // order, holding only a few at once. It stops at the error of the lowest task that fails.
-func Ordered[T any](ctx context.Context, n int, work func(context.Context, int) (T, error), collect func(int, T)) error {
+func Ordered[T any](
+	ctx context.Context, n int, work func(context.Context, int) (T, error), collect func(int, T),
+) error {
 	type outcome struct {
 		value T
 		err   error
@@ -20,8 +22,9 @@ func Ordered[T any](ctx context.Context, n int, work func(context.Context, int) 
 	defer cancel()
 
 	watch, _ := ctx.Value(watchKey{}).(func(float64))
-	if n > 1 && watch != nil {
-		ctx = Watch(ctx, nil)
+	watched := n > 1 && watch != nil
+	if watched {
+		ctx = Watch(ctx, nil) // so that series within this one report no progress
 		watch(0)
 	}
 
@@ -36,7 +39,7 @@ func Ordered[T any](ctx context.Context, n int, work func(context.Context, int) 
 	for started, collected := 0, 0; collected < n; {
 		free := slots
 		if started == n || started-collected == len(window) {
-			free = nil
+			free = nil // a send on nil is never selected, so no task starts
 		}
 		select {
 		case <-ctx.Done():
@@ -54,7 +57,8 @@ func Ordered[T any](ctx context.Context, n int, work func(context.Context, int) 
 				return done.err
 			}
 			collect(collected, done.value)
-			if collected++; n > 1 && watch != nil {
+			collected++
+			if watched {
 				watch(float64(collected) / float64(n))
 			}
 		}

@@ -7,11 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/krigo-risk/krigo/internal/simd"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/random"
+	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/internal/stats"
 )
 
@@ -28,27 +27,33 @@ type Plan struct {
 	scaled [][]float64 // the pool, standardised
 	gaps   []float64   // from each of the pool to the nearest training point, squared
 	cursor int         // in the pool, of the last candidate
-	audits int
+	audits int         // drawn so far, which seeds the next
 }
 
 // New returns a plan for about so many points, among scenarios in which every dimension varies.
 func New(scenarios [][]float64, points int) *Plan {
 	n := len(scenarios[0])
 	p := &Plan{scenarios: scenarios, pool: make([]int, min(n, max(poolSize, 4*points)))}
-	// One row is drawn from each stretch, since a file's scenarios may be sorted or periodic.
+	// The pool is a stratified sample, since a file's scenarios may be sorted or periodic. Each row is put
+	// in a random place as it is drawn, which is the Fisher-Yates shuffle.
 	draw := random.New(0).Named("design")
 	for i := range p.pool {
 		from, to := i*n/len(p.pool), (i+1)*n/len(p.pool)
 		j := int(draw.Uniform(2*i) * float64(i+1))
-		p.pool[i], p.pool[j] = p.pool[j], from+int(draw.Uniform(2*i+1)*float64(to-from))
+		p.pool[i] = p.pool[j]
+		p.pool[j] = from + int(draw.Uniform(2*i+1)*float64(to-from))
 	}
 	p.gaps = slices.Repeat([]float64{math.Inf(1)}, len(p.pool))
 	for _, column := range scenarios {
-		mean, spread, scaled := stats.Mean(column), max(stats.StdDev(column), 1e-300), stats.Pick(column, p.pool)
+		mean := stats.Mean(column)
+		spread := max(stats.StdDev(column), 1e-300)
+		scaled := stats.Pick(column, p.pool)
 		for i, x := range scaled {
 			scaled[i] = (x - mean) / spread
 		}
-		p.mean, p.spread, p.scaled = append(p.mean, mean), append(p.spread, spread), append(p.scaled, scaled)
+		p.mean = append(p.mean, mean)
+		p.spread = append(p.spread, spread)
+		p.scaled = append(p.scaled, scaled)
 	}
 	return p
 }
@@ -62,22 +67,28 @@ func (p *Plan) Cover(n int) [][]float64 {
 	}
 	// Extremes keep the surrogate from extrapolating. In many dimensions they can hardly do
 	// that, and get a smaller share.
-	share := min(n/2, max(n/8, 64/len(p.scenarios)))
+	maxExtremes := min(n/2, max(n/8, 64/len(p.scenarios)))
 	var rows []int
 	for _, row := range p.extremes() {
-		if len(rows) < share && !slices.ContainsFunc(rows, func(other int) bool { return slices.Equal(p.at(other), p.at(row)) }) {
-			p.mark(p.at(row))
+		if len(rows) >= maxExtremes {
+			break
+		}
+		point := p.at(row)
+		taken := slices.ContainsFunc(rows, func(other int) bool { return slices.Equal(p.at(other), point) })
+		if !taken {
+			p.mark(point)
 			rows = append(rows, row)
 		}
 	}
-	return p.columns(append(rows, p.scatter(n-len(rows), nil)...))
+	rows = append(rows, p.scatter(n-len(rows), nil)...)
+	return p.columns(rows)
 }
 
-// scatter chooses up to n more scenarios, each the farthest of some candidates from all
-// earlier points, if urgency is nil, and else the one for which that times urgency is greatest.
+// scatter chooses up to n more scenarios by greedy maximin sampling. Each is the one of some candidates
+// with the greatest squared distance from all earlier points, times its priority unless that is nil.
 // In few dimensions there are many candidates, so the points fill the space evenly. In many,
 // the farthest scenarios are all on the rim and say little of the rest, so there are few.
-func (p *Plan) scatter(n int, urgency []float64) (rows []int) {
+func (p *Plan) scatter(n int, priority []float64) (rows []int) {
 	dims := len(p.scaled)
 	candidates := 1 + 4096/(dims*dims*dims)
 	for len(rows) < n {
@@ -88,8 +99,9 @@ func (p *Plan) scatter(n int, urgency []float64) (rows []int) {
 			if score == 0 {
 				continue
 			}
-			if found++; urgency != nil {
-				score *= urgency[p.cursor]
+			found++
+			if priority != nil {
+				score *= priority[p.cursor]
 			}
 			if score > highest {
 				best, highest = p.cursor, score
@@ -104,6 +116,7 @@ func (p *Plan) scatter(n int, urgency []float64) (rows []int) {
 	return rows
 }
 
+// grid returns n evenly spaced training points over the range of the one dimension.
 func (p *Plan) grid(n int) []float64 {
 	low, high := slices.Min(p.scenarios[0]), slices.Max(p.scenarios[0])
 	grid := []float64{(low + high) / 2}
@@ -144,34 +157,45 @@ func (p *Plan) extremes() []int {
 	return rows
 }
 
-// Audit returns up to n scenarios that are no training point, nor among besides, with weights that make them
-// stand for all. A few outlying scenarios often hold most of the squared error, so those far
-// from the middle, or from any training point, are likelier to be drawn. The sample is
-// systematic: along the range in one dimension, and by that likelihood in more.
+// Audit returns up to n scenarios for an out-of-sample test, with weights that make them stand for all.
+// They are no training point, nor among besides.
+//
+// A few outlying scenarios often hold most of the squared error, so this is importance sampling. A
+// scenario's probability is in proportion to
+//
+//	1 + (squared distance from the mean)/dimensions + (gap/mean gap)²
+//
+// and its weight to the inverse, as in the Horvitz-Thompson estimator. The sample is systematic: along
+// the range in one dimension, and by that probability in more.
 func (p *Plan) Audit(n int, besides []int) (rows []int, weights []float64) {
-	chances, typicalGap := make([]float64, len(p.pool)), stats.Mean(p.gaps)
-	p.distances(chances, p.mean)
+	typicalGap := stats.Mean(p.gaps)
+	importance := make([]float64, len(p.pool))
+	p.distances(importance, p.mean)
 	var unseen []int
 	var total float64
 	for i, gap := range p.gaps {
 		if gap > 0 && !slices.Contains(besides, p.pool[i]) {
-			chances[i] = 1 + chances[i]/float64(len(p.scaled)) + (gap/typicalGap)*(gap/typicalGap)
-			unseen, total = append(unseen, i), total+chances[i]
+			importance[i] = 1 + importance[i]/float64(len(p.scaled)) + (gap/typicalGap)*(gap/typicalGap)
+			unseen = append(unseen, i)
+			total += importance[i]
 		}
 	}
-	order := chances
+	order := importance
 	if len(p.scaled) == 1 {
 		order = p.scaled[0]
 	}
 	slices.SortFunc(unseen, func(a, b int) int { return cmp.Or(cmp.Compare(order[a], order[b]), a-b) })
 
+	// Lay the importances end to end, and take the scenario under each of some evenly spaced marks.
 	p.audits++
 	step := total / float64(max(n, 1))
-	position := step * random.New(p.audits).Named("audit").Uniform(0)
+	toNextMark := step * random.New(p.audits).Named("audit").Uniform(0)
 	for _, i := range unseen {
-		if position -= chances[i]; position < 0 {
-			rows, weights = append(rows, p.pool[i]), append(weights, max(step/chances[i], 1))
-			position = math.Mod(position, step) + step
+		toNextMark -= importance[i]
+		if toNextMark < 0 {
+			rows = append(rows, p.pool[i])
+			weights = append(weights, max(step/importance[i], 1))
+			toNextMark = math.Mod(toNextMark, step) + step
 		}
 	}
 	floats.Scale(1/stats.Sum(weights), weights)
@@ -216,20 +240,23 @@ func (p *Plan) Take(rows []int) [][]float64 {
 }
 
 // Refine returns up to n more training points: scenarios that are far from all others, and
-// near where an audit of the given rows missed by most.
-func (p *Plan) Refine(n int, audited []int, misses []float64) [][]float64 {
-	urgency, nearest, squares := make([]float64, len(p.pool)), slices.Repeat([]float64{math.Inf(1)}, len(p.pool)), make([]float64, len(p.pool))
-	typical := stats.RMS(misses) + 1e-300
+// near those of the audited rows that had the largest residuals.
+func (p *Plan) Refine(n int, audited []int, residuals []float64) [][]float64 {
+	priority := make([]float64, len(p.pool))
+	nearest := slices.Repeat([]float64{math.Inf(1)}, len(p.pool)) // squared distances to an audited row
+	squares := make([]float64, len(p.pool))
+	typical := stats.RMS(residuals) + 1e-300
 	for a, row := range audited {
+		// One audited point says less about its surroundings in more dimensions.
+		own := math.Pow(0.05+math.Abs(residuals[a])/typical, 1/float64(len(p.scaled)))
 		p.distances(squares, p.at(row))
 		for i, square := range squares {
 			if square < nearest[i] {
-				// One audited point says less about its surroundings in more dimensions.
-				nearest[i], urgency[i] = square, math.Pow(0.05+math.Abs(misses[a])/typical, 1/float64(len(p.scaled)))
+				nearest[i], priority[i] = square, own
 			}
 		}
 	}
-	return p.columns(p.scatter(n, urgency))
+	return p.columns(p.scatter(n, priority))
 }
 
 func (p *Plan) at(row int) []float64 {
@@ -256,6 +283,7 @@ func (p *Plan) distances(dst, point []float64) {
 	}
 }
 
+// mark notes a training point in the gaps.
 func (p *Plan) mark(point []float64) {
 	squares := make([]float64, len(p.pool))
 	p.distances(squares, point)

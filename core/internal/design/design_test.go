@@ -27,8 +27,9 @@ func TestOneDimensionGetsAGridOverItsRange(t *testing.T) {
 func TestMoreDimensionsGetTheirExtremes(t *testing.T) {
 	scenarios := normals(3, 20_000)
 	for d, column := range New(scenarios, 40).Cover(40) {
-		if len(column) != 40 || slices.Min(column) != slices.Min(scenarios[d]) || slices.Max(column) != slices.Max(scenarios[d]) {
-			t.Errorf("dimension %d has %d points from %g to %g", d, len(column), slices.Min(column), slices.Max(column))
+		low, high := slices.Min(column), slices.Max(column)
+		if len(column) != 40 || low != slices.Min(scenarios[d]) || high != slices.Max(scenarios[d]) {
+			t.Errorf("dimension %d has %d points from %g to %g", d, len(column), low, high)
 		}
 	}
 }
