@@ -112,7 +112,38 @@ func Describe(ctx context.Context, w io.Writer, dir string, names []string, opti
 	if err != nil {
 		return invalid("%v", err)
 	}
-	return manual.Describe(w, components, len(names) > 0)
+	return manual.Describe(w, h, components, len(names) > 0)
+}
+
+// NameUse says who has a name already.
+type NameUse int
+
+const (
+	// NameFree is a name that no component, product or plugin has.
+	NameFree NameUse = iota
+	// NameBundled is that of a bundled component or product, over which a third party's takes precedence.
+	NameBundled
+	// NameTaken is that of a plugin, of a third party's component or product, or of a product whose
+	// trades stay with the bundled pricers.
+	NameTaken
+)
+
+// LookUpName says whether a new plugin can have a name. A lock in the given folder is obeyed.
+func LookUpName(ctx context.Context, dir, name string, options Options) (NameUse, error) {
+	h, _, err := survey(ctx, dir, nil, options)
+	if err != nil {
+		return NameFree, err
+	}
+	defer h.Close()
+	holders, _ := manual.Choose(h, []string{name}) // its only error is that there are none
+	use := NameFree
+	for _, c := range holders {
+		if !c.Plugin.Bundled || c.Plugin.Name() == name || c.Plugin.String() == name || c.AlwaysPriced(name) {
+			return NameTaken, nil
+		}
+		use = NameBundled
+	}
+	return use, nil
 }
 
 func (o Options) warnOf(skipped []host.Skipped) {

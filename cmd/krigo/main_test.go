@@ -34,6 +34,7 @@ func runScripts(t *testing.T, files []string, env ...string) {
 		"KRIGO_PLUGIN_PATH=" + bin, "BIN=" + bin, "ROOT=" + root, "GORACE=atexit_sleep_ms=0",
 		"DESK=" + build(t, "./internal/plugintest/krigo-plugin-desk"),
 		"ROGUES=" + build(t, "./internal/plugintest/krigo-plugin-rogue"),
+		"NAMESAKE=" + build(t, "./internal/plugintest/krigo-plugin-namesake"),
 	}
 	env = append(usual, env...)
 	testscript.Run(t, testscript.Params{

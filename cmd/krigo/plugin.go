@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
 
 	"github.com/krigo-risk/krigo/internal/scaffold"
 
@@ -26,12 +25,17 @@ func pluginNewCommand() *cobra.Command {
 	python := command.Flags().Bool("python", false, "write it in Python, and not in Go")
 	dir := command.Flags().String("dir", "", "the `FOLDER` to write (default NAME)")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if core.Describe(command.Context(), io.Discard, ".", args[1:], core.Options{}) == nil {
+		use, _ := core.LookUpName(command.Context(), ".", args[1], core.Options{}) // a damaged lock is no obstacle here
+		if use == core.NameTaken {
 			return misuse("a component, a product or a plugin is named %q already. Choose another name.", args[1])
 		}
 		next, err := scaffold.Plugin(command.Context(), cmp.Or(*dir, args[1]), args[0], args[1], *python)
 		if err != nil {
 			return misuse("%v", err)
+		}
+		if use == core.NameBundled {
+			command.PrintErrf("A bundled component or product is named %q too. "+
+				"Of two of the same kind, yours takes precedence.\n", args[1])
 		}
 		_, err = fmt.Fprint(command.OutOrStdout(), next)
 		return err

@@ -40,11 +40,7 @@ func (e *Engine) describe(ctx context.Context) (err error) {
 	for path, sum := range e.files {
 		r.Provenance.Inputs[e.diags.Scrub(path)] = sum
 	}
-	for _, p := range e.host.Plugins {
-		if e.used[p] {
-			r.Provenance.Plugins = append(r.Provenance.Plugins, report.Plugin{Name: p.String(), Path: p.Path, SHA256: p.Sum(), Locked: p.Locked != ""})
-		}
-	}
+	r.Provenance.Plugins = e.describePlugins()
 	r.Provenance.Seconds = time.Since(e.started).Seconds()
 	for address, set := range e.Scenarios {
 		r.Provenance.Scenarios[withoutKind(address)] = report.Scenarios{Count: set.Count, Factors: append([]string{}, set.Factors...), Seed: set.Seed}

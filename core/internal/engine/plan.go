@@ -34,6 +34,7 @@ func (e *Engine) Plan() *report.Plan {
 		}
 	}
 	plan.Files = e.columns.Readings
+	plan.Plugins = e.planPlugins()
 	return plan
 }
 

@@ -58,7 +58,7 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 			e.diags.Errorf(diag.Place{File: lockPath}, "%v", err)
 		}
 		names = append(names, p.Name())
-		e.required[p.Name()].apply(p, e.options.Timeout)
+		e.requirementOf(p, plugins).apply(p, e.options.Timeout)
 	}
 	for name, r := range e.required {
 		if !slices.Contains(names, name) {
@@ -73,12 +73,22 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 		return err
 	}
 	for _, p := range plugins {
-		if e.required[p.Name()].checkVersions(p, e.diags); e.options.HashEarly {
+		if e.requirementOf(p, plugins).checkVersions(p, e.diags); e.options.HashEarly {
 			go p.Sum()
 		}
 	}
 	e.catalogue = valuation.NewCatalogue(&e.host)
 	return nil
+}
+
+// requirementOf returns a plugin's block, which is empty if it has none. Where a third party's program has
+// the name of a bundled one, the block is the third party's alone.
+func (e *Engine) requirementOf(p *host.Plugin, all []*host.Plugin) requirement {
+	hasName := func(other *host.Plugin) bool { return !other.Bundled && other.Name() == p.Name() }
+	if p.Bundled && slices.ContainsFunc(all, hasName) {
+		return requirement{}
+	}
+	return e.required[p.Name()]
 }
 
 func (r requirement) apply(p *host.Plugin, timeout time.Duration) {

@@ -7,13 +7,12 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/source"
-
-	"github.com/krigo-risk/krigo/internal/schema"
-
 	"github.com/krigo-risk/krigo/core/internal/store"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -28,22 +27,49 @@ func (e *Engine) loadProxy(p *valuation.Proxy) {
 		e.diags.Errorf(p.Load.At, "%s %v", p.Load.Path, err)
 		return
 	}
-	made, plugin := p.Saved.Surrogate, ""
-	if p.Surrogate != nil {
-		if plugin = p.Surrogate.Plugin.Path; p.Surrogate.GetName() != made.Type {
-			e.diags.Errorf(p.At.Of("surrogate"), "%s was fitted by %s, not by %s", p.Load.Path, made.Type, p.Surrogate.GetName())
-			return
-		}
+	made := p.Saved.Surrogate
+	if p.Surrogate != nil && p.Surrogate.GetName() != made.Type {
+		e.diags.Errorf(p.At.Of("surrogate"), "%s was fitted by %s, not by %s", p.Load.Path, made.Type, p.Surrogate.GetName())
+		return
 	}
-	component, err := e.host.Find(wire.Surrogate, made.Type, plugin)
+	component, err := e.findSurrogate(made.Type, made.Bundled, p.Surrogate)
 	if err != nil {
 		e.diags.Errorf(p.Load.At, "%s needs its surrogate, but %v", p.Load.Path, err)
 		return
 	}
-	p.Surrogate, e.used[component.Plugin] = e.host.Instance(component, made.Type), true
-	if p.Surrogate.Settings, err = schema.WithDefaults(component.GetSettings(), made.Settings); err != nil {
-		e.diags.Errorf(p.Load.At, "%s has settings that version %s of %s does not take: %v", p.Load.Path, component.GetVersion(), made.Type, err)
+	p.Surrogate = e.host.Instance(component, made.Type)
+	e.used[component.Plugin] = true
+	p.Surrogate.Settings, err = schema.WithDefaults(component.GetSettings(), made.Settings)
+	if err != nil {
+		e.diags.Errorf(p.Load.At, "%s has settings that version %s of %s does not take: %v",
+			p.Load.Path, component.GetVersion(), made.Type, err)
 	}
+}
+
+// findSurrogate returns the surrogate that reads a saved model. A bundled surrogate and a third party's
+// may share a name and nothing else, so neither is given the other's model. bundled is nil if the file does
+// not say whose it is, and block is nil if the workflow names no surrogate.
+func (e *Engine) findSurrogate(name string, bundled *bool, block *host.Instance) (*host.Component, error) {
+	if block == nil && bundled != nil {
+		if maker, err := e.host.Only(*bundled).Find(wire.Surrogate, name, ""); err == nil {
+			return maker, nil
+		}
+	}
+	plugin := ""
+	if block != nil {
+		plugin = block.Plugin.Path
+	}
+	found, err := e.host.Find(wire.Surrogate, name, plugin)
+	if err != nil || bundled == nil || found.Plugin.Bundled == *bundled {
+		return found, err
+	}
+	maker := "a third party's"
+	if *bundled {
+		maker = "the bundled"
+	}
+	return nil, fmt.Errorf("it was fitted by %s %s, not by that of %s. "+
+		"Put its plugin on the search path, and choose that in any surrogate block by plugin = \"NAME\"",
+		maker, name, found.Plugin)
 }
 
 // checkSave finds out before any training that a proxy could not be saved, or would replace something else.

@@ -50,16 +50,20 @@ func Discover(dirs []string) (plugins []*Plugin, skipped []Skipped) {
 				continue
 			}
 			path, _ := filepath.Abs(filepath.Join(dir, entry.Name()))
-			switch info, err := os.Stat(path); {
+			info, err := os.Stat(path)
+			standIn := slices.IndexFunc(attached, func(p *Plugin) bool { return p.Name() == wire.PluginName(path) })
+			switch {
 			case err == nil && info.IsDir():
 			case err != nil:
 				skipped = append(skipped, Skipped{path, "is a link to nothing"})
 			case !executable(info):
 				skipped = append(skipped, Skipped{path, "is not executable"})
-			case slices.ContainsFunc(attached, func(p *Plugin) bool { return p.Name() == wire.PluginName(path) }):
+			case standIn >= 0:
+				attached[standIn].Bundled = isBundled(path)
 				skipped = append(skipped, Skipped{path, "has an attached one in its place"})
 			case !slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }):
-				plugins, seen = append(plugins, &Plugin{Path: path}), append(seen, info)
+				plugins = append(plugins, &Plugin{Path: path, Bundled: isBundled(path)})
+				seen = append(seen, info)
 			}
 		}
 	}

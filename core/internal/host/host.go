@@ -3,13 +3,11 @@ package host
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
 
-	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -18,6 +16,8 @@ type Host struct {
 	Plugins  []*Plugin
 	Executor Executor
 	Dirs     []string // where they were looked for
+
+	instances sync.Map // the last that was made, by label
 }
 
 // Component is a pricer, a surrogate or a measure, as its plugin describes it.
@@ -54,37 +54,9 @@ func (h *Host) OfKind(kind string) (found []*Component) {
 	return slices.DeleteFunc(found, func(c *Component) bool { return c.GetKind() != kind })
 }
 
-// Find returns the one component of a kind with the given name. If plugin is not empty, it is the
-// name of the plugin that must serve it, or the end of its path.
-func (h *Host) Find(kind, name, plugin string) (*Component, error) {
-	var names []string
-	var found *Component
-	for _, c := range h.OfKind(kind) {
-		if plugin != "" && c.Plugin.Name() != plugin && !strings.HasSuffix(c.Plugin.Path, "/"+strings.TrimPrefix(plugin, "/")) {
-			continue
-		}
-		if names = append(names, c.GetName()); c.GetName() != name {
-			continue
-		}
-		if found != nil {
-			choice := c.Plugin.Name()
-			if choice == found.Plugin.Name() {
-				choice = c.Plugin.Path
-			}
-			return nil, fmt.Errorf("both %s and %s serve a %s %q. Choose one in a %[3]s block, as in plugin = %[5]q", found.Plugin.Path, c.Plugin.Path, kind, name, choice)
-		}
-		found = c
-	}
-	switch {
-	case found != nil:
-		return found, nil
-	case plugin != "":
-		return nil, errors.New(fmt.Sprintf("no plugin named %q serves a %s %q.", plugin, kind, name) + suggest.Hint(name, names))
-	case len(names) == 0:
-		return nil, h.NoneServes(kind)
-	default:
-		return nil, errors.New(fmt.Sprintf("no plugin serves a %s %q.", kind, name) + suggest.Hint(name, names))
-	}
+// PricersOf returns the pricers that have a product, in the order of the search path.
+func (h *Host) PricersOf(product string) []*Component {
+	return slices.DeleteFunc(h.OfKind(wire.Pricer), func(c *Component) bool { return c.Product(product) == nil })
 }
 
 // NoneServes returns the error for a kind of which there is no component at all.
@@ -94,7 +66,16 @@ func (h *Host) NoneServes(kind string) error {
 
 // Instance returns a component under a label, as yet without settings.
 func (h *Host) Instance(c *Component, label string) *Instance {
-	return &Instance{Component: c, Label: label, executor: h.Executor}
+	in := &Instance{Component: c, Label: label, executor: h.Executor}
+	h.instances.Store(label, in)
+	return in
+}
+
+// Labelled returns the last instance that was made under a label, or nil.
+func (h *Host) Labelled(label string) *Instance {
+	stored, _ := h.instances.Load(label)
+	in, _ := stored.(*Instance)
+	return in
 }
 
 var squash = strings.NewReplacer(" ", "", "-", "", "_", "").Replace

@@ -64,6 +64,12 @@ func (l *Lock) Admit(p *Plugin) error {
 		return nil
 	case p.socket != "":
 		return fmt.Errorf("the plugin %s is attached, so it cannot be checked against the lock", p)
+	case p.Bundled && l.Plugins[p.Name()] == nil:
+		return fmt.Errorf("%s is not in the lock, so it is not run. A new version of Krigo may bring new plugins: "+
+			"if you have upgraded, run krigo lock", p.Path)
+	case p.Bundled && !slices.Contains(l.Plugins[p.Name()], p.Sum()):
+		return fmt.Errorf("%s has changed since it was locked, so it is not run. Its SHA-256 is now %s. "+
+			"If you have upgraded Krigo, run krigo lock", p.Path, p.Sum())
 	case l.Plugins[p.Name()] == nil:
 		return fmt.Errorf("%s is not in the lock, so it is not run. Take it off the search path or, if you trust it, run krigo lock", p.Path)
 	case p.Sum() == "" || !slices.Contains(l.Plugins[p.Name()], p.Sum()):

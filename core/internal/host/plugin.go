@@ -16,6 +16,7 @@ import (
 // Plugin is a program, and the processes that run it. Its exported fields are set before it starts.
 type Plugin struct {
 	Path    string
+	Bundled bool          // whether it comes with Krigo, and so gives way to a third party
 	Env     []string      // NAME=VALUE, besides the few variables that all plugins get
 	Secret  bool          // whether Env holds a sensitive value
 	Timeout time.Duration // of one call; 0 for none

@@ -13,7 +13,7 @@ import (
 )
 
 // Describe writes the reference of some components in Markdown, perhaps with where each was found.
-func Describe(w io.Writer, components []*host.Component, withPaths bool) error {
+func Describe(w io.Writer, h *host.Host, components []*host.Component, withPaths bool) error {
 	var text strings.Builder
 	for _, c := range components {
 		fmt.Fprintf(&text, "\n## %s \"%s\"\n\n", c.GetKind(), c.GetName())
@@ -27,10 +27,12 @@ func Describe(w io.Writer, components []*host.Component, withPaths bool) error {
 		if c.GetSingleThreaded() {
 			facts = append(facts, "It is single-threaded.")
 		}
+		facts = append(facts, precedenceNotes(h, c)...)
 		text.WriteString(strings.TrimSpace(strings.Join(facts, " ")) + "\n")
 		writeTable(&text, []string{"setting", "type", "default", "meaning"}, inputRows("", c.GetSettings()))
 		for _, product := range c.GetProducts() {
-			if fmt.Fprintf(&text, "\n### %s, by %s\n", product.GetName(), c.GetName()); product.GetIsDefault() {
+			fmt.Fprintf(&text, "\n### %s, by %s\n", product.GetName(), c.GetName())
+			if product.GetIsDefault() && slices.Contains(h.DefaultPricers(product.GetName()), c) {
 				text.WriteString("\nIt is offered the trades that no listed pricer takes.\n")
 			}
 			writeTable(&text, []string{"term", "type", "default", "meaning"}, inputRows("", product.GetTerms()))

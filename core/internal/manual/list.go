@@ -20,14 +20,14 @@ func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 	lines := []string{"Looked in " + strings.Join(h.Dirs, ", ")}
 	for _, p := range h.Plugins {
 		if len(p.Components) > 0 {
-			lines = append(lines, "", fmt.Sprintf("%s  %.12s", p.Path, cmp.Or(p.Sum(), "attached")))
+			lines = append(lines, "", heading(p))
 		}
 		for _, c := range p.Components {
 			line := fmt.Sprintf("  %-9s  %-14s  %-7s  %s", c.GetKind(), c.GetName(), c.GetVersion(), c.GetDoc())
-			if _, err := h.Find(c.GetKind(), c.GetName(), ""); err != nil {
-				line += " Another plugin has this name too, so a workflow must pick one."
-			}
 			lines = append(lines, strings.TrimRight(line, " "))
+			for _, note := range precedenceNotes(h, c) {
+				lines = append(lines, "    "+note)
+			}
 		}
 	}
 	for _, s := range skipped {
@@ -35,6 +35,15 @@ func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 	}
 	_, err := fmt.Fprintln(w, diag.PrintableLines(strings.Join(lines, "\n")))
 	return err
+}
+
+// heading gives a plugin's path and the start of its sum.
+func heading(p *host.Plugin) string {
+	text := fmt.Sprintf("%s  %.12s", p.Path, cmp.Or(p.Sum(), "attached"))
+	if p.Bundled {
+		text += "  bundled"
+	}
+	return text
 }
 
 // Choose returns the components that have one of some names, or whose plugin or product has; without any, all.

@@ -17,6 +17,7 @@ type Plan struct {
 	Valuations map[string]*Valuation
 	Work       []Work
 	Files      []*table.Reading
+	Plugins    []Plugin
 }
 
 // Step is a block, in the order of running.
@@ -51,6 +52,7 @@ func (p *Plan) WriteText(w io.Writer) error {
 	}
 	lines := append([]string{"Blocks, in the order of running"}, align(steps[:])...)
 	lines = append(lines, describeFiles(p.Files)...)
+	lines = append(lines, planPlugins(p.Plugins)...)
 	for _, name := range slices.Sorted(maps.Keys(p.Valuations)) {
 		lines = append(lines, "", fmt.Sprintf("valuation.%s: %s", name, count(p.Valuations[name].Trades, "trade")))
 		for _, pricer := range p.Valuations[name].Pricers {

@@ -152,6 +152,9 @@ type Plugin struct {
 	Path   string `json:"path"`
 	SHA256 string `json:"sha256"` // empty if it was attached
 	Locked bool   `json:"locked"`
+
+	Bundled bool     `json:"bundled,omitempty"`
+	Serves  []string `json:"serves,omitempty"` // blocks, and components that were used without one
 }
 
 // Market is the market as it was used.

@@ -22,6 +22,7 @@ func (r *Result) WriteText(w io.Writer) error {
 	if section := r.Provenance.Market.text(); section != "" {
 		sections = append(sections, section)
 	}
+	sections = append(sections, thirdPartySections(r.Provenance.Plugins)...)
 	for _, name := range slices.Sorted(maps.Keys(r.Valuations)) {
 		sections = append(sections, r.Valuations[name].text(name))
 	}

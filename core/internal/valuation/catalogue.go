@@ -82,28 +82,28 @@ func (c *Catalogue) Equities(t *portfolio.Trade) (names []string) {
 	return names
 }
 
-// candidates returns the pricers to offer a product to, in turn: the listed ones, and then
-// its defaults or, if it has none, its only pricer.
+// candidates returns the pricers to offer a product to, in turn: the listed ones, and then its defaults.
 func (c *Catalogue) candidates(product string, listed []*host.Instance) []*host.Instance {
-	lacks := func(p *host.Instance) bool { return p.Product(product) == nil }
-	able := slices.DeleteFunc(slices.Clone(c.pricers), lacks)
-	unlisted := slices.DeleteFunc(slices.Clone(able), func(p *host.Instance) bool {
-		_, ambiguous := c.host.Find(wire.Pricer, p.GetName(), "")
-		return p.Settings == nil || ambiguous != nil || len(able) > 1 && !p.Product(product).GetIsDefault()
-	})
-	return append(slices.DeleteFunc(slices.Clone(listed), lacks), unlisted...)
+	candidates := slices.DeleteFunc(slices.Clone(listed), func(p *host.Instance) bool { return p.Product(product) == nil })
+	for _, component := range c.host.DefaultPricers(product) {
+		i := slices.IndexFunc(c.pricers, func(p *host.Instance) bool { return p.Component == component })
+		if c.pricers[i].Settings != nil { // one that requires a setting needs a block
+			candidates = append(candidates, c.pricers[i])
+		}
+	}
+	return candidates
 }
 
+// whyNoPricer explains why a product has no candidates.
 func (c *Catalogue) whyNoPricer(product string) string {
 	var able []string
-	for _, p := range c.pricers {
-		if p.Product(product) == nil {
-			continue
-		}
+	for _, p := range c.host.PricersOf(product) {
 		if _, err := c.host.Find(wire.Pricer, p.GetName(), ""); err != nil {
 			return err.Error()
 		}
-		able = append(able, p.GetName())
+		if !slices.Contains(able, p.GetName()) {
+			able = append(able, p.GetName())
+		}
 	}
 	if len(able) > 0 {
 		return fmt.Sprintf("type %q has no default pricer. List one in the valuation's pricers: %s", product, strings.Join(able, ", "))

@@ -23,6 +23,7 @@ type Saved struct {
 		Type     string          `json:"type"`
 		Version  string          `json:"version"`
 		Settings json.RawMessage `json:"settings"`
+		Bundled  *bool           `json:"bundled,omitempty"` // nil in a file of the first release
 	} `json:"surrogate"`
 	Trades []savedTrade `json:"trades"`
 	Fits   []savedFit   `json:"fits"`
@@ -84,6 +85,7 @@ func correlations(m *wire.Market) []byte {
 func (v *Valuation) Save() ([]byte, error) {
 	var s Saved
 	s.Surrogate.Type, s.Surrogate.Version, s.Surrogate.Settings = v.Proxy.Surrogate.GetName(), v.Proxy.Surrogate.GetVersion(), v.Proxy.Surrogate.Settings
+	s.Surrogate.Bundled = &v.Proxy.Surrogate.Plugin.Bundled
 	place := map[*Trade]int{}
 	for i, t := range v.Trades {
 		s.Trades, place[t] = append(s.Trades, savedTrade{t.ID, v.fingerprint(t)}), i
