@@ -3,7 +3,6 @@ package core
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -16,49 +15,9 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/cluster"
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/manual"
-	"github.com/krigo-risk/krigo/core/internal/store"
 	"github.com/krigo-risk/krigo/internal/conform"
-	"github.com/krigo-risk/krigo/internal/safejson"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
-
-// lockPath returns where the lock of the workflow in a file or a folder is.
-func lockPath(workflow string) (string, error) {
-	info, err := os.Stat(workflow)
-	if err != nil {
-		return "", invalid("there is no workflow at %s", workflow)
-	}
-	if !info.IsDir() {
-		workflow = filepath.Dir(workflow)
-	}
-	return filepath.Join(workflow, host.LockName), nil
-}
-
-// Lock records the SHA-256 of every plugin on the search path beside a workflow, without running any.
-// If add is set, the sums that are there stay too. It returns the lock's path and the plugins'.
-func Lock(workflow string, add bool, options Options) (path string, plugins []string, err error) {
-	if path, err = lockPath(workflow); err != nil {
-		return "", nil, err
-	}
-	dirs, err := host.SearchPath(options.PluginDirs)
-	var lock *host.Lock
-	if add && err == nil {
-		lock, err = host.ReadLock(path)
-	}
-	found, _ := host.Discover(dirs)
-	if lock = cmp.Or(lock, &host.Lock{}); err == nil {
-		err = lock.Add(found)
-	}
-	if err != nil {
-		return "", nil, invalid("%v", err)
-	}
-	for _, p := range found {
-		plugins = append(plugins, p.Path)
-	}
-	data, _ := json.MarshalIndent(lock, "", "  ") // it is plain text
-	data = safejson.Escape(data)
-	return path, plugins, store.WriteFiles(map[string][]byte{path: append(data, '\n')})
-}
 
 // survey starts the plugins that a workflow's lock, if it has one, admits. The caller must Close the host.
 func survey(ctx context.Context, workflow string, env []string, options Options) (*host.Host, []host.Skipped, error) {
@@ -81,6 +40,9 @@ func survey(ctx context.Context, workflow string, env []string, options Options)
 		}
 	}
 	for i, err := range h.Start(ctx) {
+		if err == nil {
+			err = lock.AdmitDeclared(h.Plugins[i])
+		}
 		if err != nil {
 			h.Plugins[i].Components, skipped = nil, append(skipped, host.Skipped{Path: h.Plugins[i].Path, Reason: "failed: " + err.Error()})
 		}

@@ -24,7 +24,8 @@ type Info struct {
 // Component is a data source, a scenario generator, a pricer, a surrogate or a measure, ready to be served.
 type Component struct {
 	description *wire.Component
-	fault       error // in its definition; Serve reports it
+	fault       error    // in its definition; Serve reports it
+	files       []string // that it depends on
 
 	prototype any // of a surrogate or a measure: the struct that holds its settings
 	validate  func(settings []byte) error

@@ -56,6 +56,17 @@ func Serve(components ...Component) {
 	})
 }
 
+// DependsOn returns the component with some files that its answers depend on, such as a C library or a
+// file of parameters. A change to one then counts as a change to the plugin: cached answers are not used,
+// a cluster's workers must have the same contents, and a lock refuses it. Results record their SHA-256.
+//
+// A path is absolute, or relative to the folder of the program, behind any link to it. Each must be a
+// regular file that the plugin does not write to.
+func (c Component) DependsOn(paths ...string) Component {
+	c.files = slices.Concat(c.files, paths)
+	return c
+}
+
 func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
 	return grpc.NewServer(append(options,
 		grpc.MaxRecvMsgSize(wire.MaxMessage),
@@ -138,6 +149,7 @@ func (s *server) Describe(context.Context, *wire.DescribeRequest) (*wire.Describ
 	response := &wire.DescribeResponse{}
 	for _, c := range s.components {
 		response.Components = append(response.Components, c.description)
+		response.Files = append(response.Files, c.files...)
 	}
 	return response, nil
 }

@@ -69,7 +69,11 @@ type DescribeResponse struct {
 	Components []*Component           `protobuf:"bytes,1,rep,name=components,proto3" json:"components,omitempty"`
 	// Changes with whatever its answers depend on besides its own file, such as the modules that a
 	// script imports. It is part of the key of what the host caches.
-	Fingerprint   string `protobuf:"bytes,2,opt,name=fingerprint,proto3" json:"fingerprint,omitempty"`
+	Fingerprint string `protobuf:"bytes,2,opt,name=fingerprint,proto3" json:"fingerprint,omitempty"`
+	// The regular files that its answers depend on, such as a C library or a file of parameters. A path
+	// is absolute, or relative to the folder of the program, behind any link to it. The host hashes
+	// them, for its cache, its cluster, the provenance of results and the lock.
+	Files         []string `protobuf:"bytes,3,rep,name=files,proto3" json:"files,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -116,6 +120,13 @@ func (x *DescribeResponse) GetFingerprint() string {
 		return x.Fingerprint
 	}
 	return ""
+}
+
+func (x *DescribeResponse) GetFiles() []string {
+	if x != nil {
+		return x.Files
+	}
+	return nil
 }
 
 type Component struct {
@@ -492,12 +503,13 @@ var File_krigo_plugin_v1_plugin_proto protoreflect.FileDescriptor
 const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\n" +
 	"\x1ckrigo/plugin/v1/plugin.proto\x12\x0fkrigo.plugin.v1\x1a\x1akrigo/plugin/v1/cash.proto\x1a\x1akrigo/plugin/v1/data.proto\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1fkrigo/plugin/v1/scenarios.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1bkrigo/plugin/v1/state.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x11\n" +
-	"\x0fDescribeRequest\"p\n" +
+	"\x0fDescribeRequest\"\x86\x01\n" +
 	"\x10DescribeResponse\x12:\n" +
 	"\n" +
 	"components\x18\x01 \x03(\v2\x1a.krigo.plugin.v1.ComponentR\n" +
 	"components\x12 \n" +
-	"\vfingerprint\x18\x02 \x01(\tR\vfingerprint\"\xc2\x02\n" +
+	"\vfingerprint\x18\x02 \x01(\tR\vfingerprint\x12\x14\n" +
+	"\x05files\x18\x03 \x03(\tR\x05files\"\xc2\x02\n" +
 	"\tComponent\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +

@@ -171,7 +171,7 @@ func (r *Run) stillServed(p *host.Plugin) error {
 	}
 	workers, _ := r.roll.count()
 	return fmt.Errorf("no worker has this %s, whose SHA-256 is %s (workers that answer: %d). "+
-		"Start one with the very same file. It needs the same imports too, if it is a script, and by --inherit-env just the variables that its block gives it", p, p.Sum(), workers)
+		"Start one with the very same file. It needs the same imports too, if it is a script, the same contents in any files that it declares, and by --inherit-env just the variables that its block gives it", p, p.Sum(), workers)
 }
 
 // watch notices that results can no longer come: the server is back without its store, or the run

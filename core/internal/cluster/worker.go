@@ -62,7 +62,7 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 			return fmt.Errorf("the cluster at %s has closed the connection: %w", c, s.conn.LastError())
 		}
 		if i := slices.IndexFunc(plugins, (*host.Plugin).Changed); i >= 0 {
-			return fmt.Errorf("%s has changed, so this worker must be started again", plugins[i].Path)
+			return fmt.Errorf("%s has changed, or a file that it depends on has, so this worker must be started again", plugins[i].Path)
 		}
 	}
 	return nil

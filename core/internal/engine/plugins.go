@@ -73,7 +73,16 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 		return err
 	}
 	for _, p := range plugins {
-		if e.requirementOf(p, plugins).checkVersions(p, e.diags); e.options.HashEarly {
+		if err := lock.AdmitDeclared(p); err != nil {
+			e.diags.Errorf(diag.Place{File: lockPath}, "%v", err)
+		}
+	}
+	if failed() {
+		return e.diags
+	}
+	for _, p := range plugins {
+		e.requirementOf(p, plugins).checkVersions(p, e.diags)
+		if e.options.HashEarly {
 			go p.Sum()
 		}
 	}

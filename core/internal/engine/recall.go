@@ -55,7 +55,7 @@ func (e *Engine) key() (store.Key, bool) {
 			return store.Key{}, false
 		}
 		if e.used[p] {
-			parts = append(parts, p.Path, p.Identity(), p.Locked)
+			parts = append(parts, p.Path, p.Identity(), p.Locked, p.Files)
 		}
 	}
 	data, err := json.Marshal(parts)

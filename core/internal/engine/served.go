@@ -28,6 +28,9 @@ func (e *Engine) describePlugins() []report.Plugin {
 	for i, p := range e.usedPlugins() {
 		plugins[i].SHA256 = p.Sum()
 		plugins[i].Locked = p.Locked != ""
+		for _, f := range p.Files {
+			plugins[i].Files = append(plugins[i].Files, report.PluginFile{Name: e.diags.Scrub(f.Name), SHA256: f.Sum})
+		}
 	}
 	return plugins
 }

@@ -49,7 +49,13 @@ func connect(ctx context.Context, p *Plugin) (c *connection, err error) {
 
 func (c *connection) start(ctx context.Context) error {
 	p := c.plugin
-	if p.Changed() {
+	if err := p.checkFiles(); err != nil {
+		return err
+	}
+	if err := p.verifyLockedFiles(); err != nil {
+		return err
+	}
+	if p.programChanged() {
 		return fmt.Errorf("the plugin %s has changed during the run, so it is not started again", p)
 	}
 	var program *os.File

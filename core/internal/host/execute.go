@@ -105,7 +105,7 @@ func (c *connection) await(ctx context.Context, who string, call func() error) e
 	switch code, message := s.Code(), diag.Printable(s.Message()); {
 	case err == nil:
 		output.noteAnswer()
-		return nil
+		return p.checkFiles() // the answer may come from contents other than those that were hashed
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case code == codes.InvalidArgument:

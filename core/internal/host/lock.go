@@ -14,12 +14,19 @@ import (
 // LockName is the name of the lock file, which stands beside a workflow.
 const LockName = "krigo.lock"
 
-const lockVersion = 1
+// The formats of a lock. One that lists files has the later, which a Krigo that would not check them refuses.
+const (
+	formatWithoutFiles = 1
+	formatWithFiles    = 2
+)
 
 // Lock is the programs that a workflow may run.
 type Lock struct {
 	FormatVersion int                 `json:"format_version"`
 	Plugins       map[string][]string `json:"plugins"` // SHA-256 sums by name, such as one for each platform
+
+	// Files are those that plugins depend on, by the plugin's name.
+	Files map[string][]FileSet `json:"files,omitempty"`
 }
 
 // ReadLock returns the lock at a path, or nil if there is no such file.
@@ -35,15 +42,16 @@ func ReadLock(path string) (*Lock, error) {
 	if err := json.Unmarshal([]byte(text), &lock); err != nil {
 		return nil, fmt.Errorf("%s is damaged (%w). Restore it, or remove it and run krigo lock", path, err)
 	}
-	if lock.FormatVersion != lockVersion {
-		return nil, fmt.Errorf("%s has format %d, and this version of Krigo reads %d", path, lock.FormatVersion, lockVersion)
+	if lock.FormatVersion != formatWithoutFiles && lock.FormatVersion != formatWithFiles {
+		return nil, fmt.Errorf("%s has format %d, and this version of Krigo reads %d and %d",
+			path, lock.FormatVersion, formatWithoutFiles, formatWithFiles)
 	}
 	return &lock, nil
 }
 
-// Add lists some plugins too, without running them.
+// Add lists some plugins and their Files too, without running them.
 func (l *Lock) Add(plugins []*Plugin) error {
-	if l.FormatVersion = lockVersion; l.Plugins == nil {
+	if l.Plugins == nil {
 		l.Plugins = map[string][]string{}
 	}
 	for _, p := range plugins {
@@ -53,6 +61,11 @@ func (l *Lock) Add(plugins []*Plugin) error {
 		if sums := l.Plugins[p.Name()]; !slices.Contains(sums, p.Sum()) {
 			l.Plugins[p.Name()] = append(sums, p.Sum())
 		}
+		l.addFiles(p)
+	}
+	l.FormatVersion = formatWithoutFiles
+	if len(l.Files) > 0 {
+		l.FormatVersion = formatWithFiles
 	}
 	return nil
 }
@@ -74,6 +87,9 @@ func (l *Lock) Admit(p *Plugin) error {
 		return fmt.Errorf("%s is not in the lock, so it is not run. Take it off the search path or, if you trust it, run krigo lock", p.Path)
 	case p.Sum() == "" || !slices.Contains(l.Plugins[p.Name()], p.Sum()):
 		return fmt.Errorf("%s has changed since it was locked, so it is not run. Its SHA-256 is now %s. If you trust it, run krigo lock", p.Path, p.Sum())
+	}
+	if err := l.admitFiles(p); err != nil {
+		return err
 	}
 	p.Locked = p.Sum()
 	return nil

@@ -24,6 +24,9 @@ type Plugin struct {
 
 	Components  []*Component
 	Fingerprint string
+	Files       []File // that it depends on, in the order in which it declares them
+
+	lockedFiles []File // those that the lock lists, which are checked whenever it is run
 
 	socket string      // if it is attached
 	file   os.FileInfo // as it was at the start
@@ -59,6 +62,7 @@ func (p *Plugin) Start(ctx context.Context) error {
 	}
 	p.spare <- p.seats[copies]
 
+	started := time.Now()
 	var description wire.DescribeResponse
 	task := Task{Plugin: p, Who: "describe itself", Method: wire.PluginService_Describe_FullMethodName, Request: &wire.DescribeRequest{}, Response: &description}
 	if err := (Local{}).Execute(ctx, task); err != nil {
@@ -71,7 +75,10 @@ func (p *Plugin) Start(ctx context.Context) error {
 		p.Components = append(p.Components, &Component{c, p})
 	}
 	p.Fingerprint = description.GetFingerprint()
-	return nil
+	if p.socket != "" {
+		return nil // it has no folder, and is neither cached nor locked
+	}
+	return p.learnFiles(description.GetFiles(), started)
 }
 
 // Stop ends all of the plugin's processes.

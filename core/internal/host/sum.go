@@ -19,7 +19,7 @@ func (p *Plugin) Sum() string {
 		}
 		if file, sum, err := openAndSum(p.Path); err == nil {
 			defer file.Close()
-			if !p.Changed() {
+			if !p.programChanged() {
 				p.sum.hex = sum
 			}
 		}
@@ -37,13 +37,26 @@ func (p *Plugin) Identity() string {
 		name, value, _ := strings.Cut(entry, "=")
 		env[name] = value
 	}
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", p.Sum(), p.Fingerprint, env, simd.Kernels)))
+	text := fmt.Appendf(nil, "%q %q %q %q", p.Sum(), p.Fingerprint, env, simd.Kernels)
+	for _, f := range p.Files {
+		text = fmt.Appendf(text, " %q", f.Sum) // without its path, which may differ between machines
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
-// Changed reports whether the program has been written to, or replaced, since it started.
-func (p *Plugin) Changed() bool {
-	now, err := os.Stat(p.Path)
-	return p.file != nil && (err != nil || !os.SameFile(now, p.file) || now.Size() != p.file.Size() || !now.ModTime().Equal(p.file.ModTime()))
+// Changed reports whether the program, or a file that it depends on, has been written to or replaced since
+// it started.
+func (p *Plugin) Changed() bool { return p.programChanged() || p.checkFiles() != nil }
+
+func (p *Plugin) programChanged() bool { return p.file != nil && changedSince(p.file, p.Path) }
+
+// changedSince reports whether the file at a path is no longer as it was.
+func changedSince(before os.FileInfo, path string) bool {
+	now, err := os.Stat(path)
+	if err != nil {
+		return true
+	}
+	return !os.SameFile(now, before) || now.Size() != before.Size() || !now.ModTime().Equal(before.ModTime())
 }
 
 func openAndSum(path string) (file *os.File, sum string, err error) {
@@ -60,7 +73,7 @@ func openAndSum(path string) (file *os.File, sum string, err error) {
 
 // Stamp changes whenever a started plugin's file may have, or is "" if the system cannot promise that.
 func (p *Plugin) Stamp() string {
-	if p.file == nil || p.socket != "" || p.Changed() {
+	if p.file == nil || p.socket != "" || p.programChanged() {
 		return ""
 	}
 	return stamp(p.file)

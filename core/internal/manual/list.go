@@ -21,6 +21,9 @@ func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 	for _, p := range h.Plugins {
 		if len(p.Components) > 0 {
 			lines = append(lines, "", heading(p))
+			for _, f := range p.Files {
+				lines = append(lines, fmt.Sprintf("  depends on %s  %.12s", f.Path, f.Sum))
+			}
 		}
 		for _, c := range p.Components {
 			line := fmt.Sprintf("  %-9s  %-14s  %-7s  %s", c.GetKind(), c.GetName(), c.GetVersion(), c.GetDoc())

@@ -202,6 +202,9 @@ func (r *Result) ingredients() map[string]any {
 	}
 	for _, plugin := range p.Plugins {
 		all["plugin "+plugin.Name] = short(plugin.SHA256)
+		for _, file := range plugin.Files {
+			all["plugin "+plugin.Name+"'s file "+file.Name] = short(file.SHA256)
+		}
 	}
 	for name, value := range p.Variables {
 		all["var."+name] = value

@@ -2,6 +2,12 @@ package report
 
 import "strings"
 
+// PluginFile is a file that a plugin depends on.
+type PluginFile struct {
+	Name   string `json:"name"` // absolute, or relative to the plugin's folder
+	SHA256 string `json:"sha256"`
+}
+
 // planPlugins returns the part of a plan that says which program serves what.
 func planPlugins(plugins []Plugin) []string {
 	if len(plugins) == 0 {

@@ -153,8 +153,9 @@ type Plugin struct {
 	SHA256 string `json:"sha256"` // empty if it was attached
 	Locked bool   `json:"locked"`
 
-	Bundled bool     `json:"bundled,omitempty"`
-	Serves  []string `json:"serves,omitempty"` // blocks, and components that were used without one
+	Bundled bool         `json:"bundled,omitempty"`
+	Serves  []string     `json:"serves,omitempty"` // blocks, and components that were used without one
+	Files   []PluginFile `json:"files,omitempty"`
 }
 
 // Market is the market as it was used.

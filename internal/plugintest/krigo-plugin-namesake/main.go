@@ -1,5 +1,5 @@
 // Command krigo-plugin-namesake is a third party's plugin for the end-to-end tests. Its components and
-// products have the names of bundled ones.
+// products have the names of bundled ones. It depends on the files that NAMESAKE_FILES lists, if any.
 package main
 
 import (
@@ -16,9 +16,10 @@ func main() {
 	if log := os.Getenv("NAMESAKE_LOG"); log != "" {
 		_ = os.WriteFile(log, []byte("started\n"), 0o600) // a test that wants it finds it missing
 	}
+	files := filepath.SplitList(os.Getenv("NAMESAKE_FILES"))
 	sdk.Serve(
 		sdk.NewPricer(sdk.Info{Name: "flat", Version: "7"}, sdk.NewProduct("european", flat{})),
-		sdk.NewPricer(sdk.Info{Name: "american", Version: "7"}, sdk.NewProduct("american", flat{})),
+		sdk.NewPricer(sdk.Info{Name: "american", Version: "7"}, sdk.NewProduct("american", flat{})).DependsOn(files...),
 		sdk.NewSurrogate(sdk.Info{Name: "gp", Version: "7"}, zero{}),
 		sdk.NewMeasure(sdk.Info{Name: "greeks", Version: "7"}, answer{}),
 	)

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from typing import Any, NoReturn
@@ -19,23 +20,30 @@ PROTOCOL_VERSION = 1
 SERVING = b"\x08\x01"  # a HealthCheckResponse
 
 
-def serve(*components: Component) -> NoReturn:
+def serve(*components: Component, depends_on: Iterable[str | os.PathLike[str]] = ()) -> NoReturn:
     """Serve some components until the host is done with them or dies. Nothing may be printed to standard output before this.
+
+    depends_on lists the files that their answers depend on, such as a C library or a file of parameters. A change to
+    one then counts as a change to the plugin, for the cache, a cluster and a lock. A path is absolute, or relative to
+    the folder of the program, behind any link to it. Each must be a regular file that the plugin does not write to.
 
     Started by hand with --debug, as under a debugger, it prints how to attach the host to it.
     """
+    if isinstance(depends_on, str):  # it would be taken letter by letter
+        raise TypeError(f"depends_on takes a list of paths, as in depends_on=[{depends_on!r}]")
+    service = Service(components, [os.fspath(path) for path in depends_on])
     if "--debug" in sys.argv[1:]:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with tempfile.TemporaryDirectory(prefix="krigo", dir="/tmp") as folder:
             name = os.path.basename(sys.argv[0]).removeprefix("krigo-plugin-")
-            _listen(components, f"{folder}/socket", f"KRIGO_PLUGIN_ATTACH={name}={folder}/socket")
+            _listen(service, f"{folder}/socket", f"KRIGO_PLUGIN_ATTACH={name}={folder}/socket")
         sys.exit()
     if os.environ.get("KRIGO_PLUGIN") != "derivatives-risk":
         sys.exit("This is a plugin, which krigo starts. Try: krigo plugin test " + sys.argv[0])
     socket = os.path.join(os.environ["PLUGIN_UNIX_SOCKET_DIR"], "plugin")
     if os.environ.get("KRIGO_PLUGIN_LIFELINE"):
         _watch_host(socket)
-    _listen(components, socket, f"1|{PROTOCOL_VERSION}|unix|{socket}|grpc")
+    _listen(service, socket, f"1|{PROTOCOL_VERSION}|unix|{socket}|grpc")
     os._exit(0)  # without waiting for a call that is stuck
 
 
@@ -45,20 +53,20 @@ def _watch_host(socket: str) -> None:
     subprocess.Popen(["/bin/sh", "-c", script, "watch", socket], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
-def _listen(components: tuple[Component, ...], socket: str, greeting: str) -> None:
+def _listen(service: Service, socket: str, greeting: str) -> None:
     done = Event()
 
     def shut_down(request: bytes, context: Any) -> bytes:
         context.add_callback(done.set)
         return b""
 
-    def single(service: str, method: str, handle: Any) -> Any:
-        return grpc.method_handlers_generic_handler(service, {method: grpc.unary_unary_rpc_method_handler(handle)})
+    def single(name: str, method: str, handle: Any) -> Any:
+        return grpc.method_handlers_generic_handler(name, {method: grpc.unary_unary_rpc_method_handler(handle)})
 
     server = grpc.server(
         ThreadPoolExecutor(32), options=[("grpc.max_receive_message_length", MAX_MESSAGE), ("grpc.max_send_message_length", MAX_MESSAGE)],
         handlers=[
-            Service(components).handler(),
+            service.handler(),
             single("grpc.health.v1.Health", "Check", lambda request, context: SERVING),
             single("plugin.GRPCController", "Shutdown", shut_down),
         ],

@@ -48,7 +48,8 @@ def _abort(context: Any, fault: BaseException) -> None:
 
 
 class Service:
-    def __init__(self, components: Sequence[Component]) -> None:
+    def __init__(self, components: Sequence[Component], files: Sequence[str] = ()) -> None:
+        self.files = files
         self.components = {(c.description.kind, c.description.name): c for c in components}
 
     def handler(self) -> Any:
@@ -67,7 +68,8 @@ class Service:
         return grpc.method_handlers_generic_handler(f"{PACKAGE}.PluginService", handlers)
 
     def describe(self, request: Message, context: Any) -> Message:
-        return message("DescribeResponse")(components=[c.description for c in self.components.values()], fingerprint=_fingerprint())
+        components = [c.description for c in self.components.values()]
+        return message("DescribeResponse")(components=components, fingerprint=_fingerprint(), files=self.files)
 
     def validate(self, request: Message, context: Any) -> Message:
         try:
