@@ -3,6 +3,7 @@ package core
 import (
 	"bytes"
 	"io"
+	"time"
 
 	"github.com/krigo-risk/krigo/core/internal/store"
 
@@ -40,6 +41,11 @@ func (r *Result) WriteReport(path string) error {
 
 // WriteFolder writes result.json, report.html and a CSV for each table, likewise.
 func (r *Result) WriteFolder(dir string) error { return r.report.WriteFolder(dir) }
+
+// FromCache reports whether the whole result was taken from the cache, and when the run that computed it began.
+func (r *Result) FromCache() (computed time.Time, cached bool) {
+	return r.report.Provenance.Started, r.report.Provenance.Recalled != nil
+}
 
 // FailedChecks returns a line, safe to print, for each check that failed.
 func (r *Result) FailedChecks() (lines []string) {

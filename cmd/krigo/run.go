@@ -57,6 +57,10 @@ Exit codes: 0 done, 1 the run failed, 2 the workflow or an input is invalid, 3 a
 		if failure := write(command.OutOrStdout()); failure != nil {
 			err = errors.Join(err, fmt.Errorf("the result could not be written: %w", failure))
 		}
+		if computed, cached := result.FromCache(); cached && !*quiet {
+			command.PrintErrf("This result came from the cache: it was computed on %s. "+
+				"To compute it again, run with --no-cache.\n", computed.Format("2006-01-02 at 15:04 MST"))
+		}
 		if failures := result.FailedChecks(); len(failures) > 0 {
 			err = errors.Join(err, verdict{checkFailed, failures})
 		}
