@@ -8,7 +8,10 @@ import (
 
 // inherited are the variables that a program needs to find its interpreter and its scratch
 // space, and those that limit its use of the machine.
-var inherited = []string{"PATH", "HOME", "TMPDIR", "LANG", "LC_ALL", "TZ", "GOMAXPROCS", "GOMEMLIMIT", "SYSTEMROOT", "USERPROFILE", "TEMP", "TMP"}
+var inherited = []string{
+	"PATH", "HOME", "TMPDIR", "LANG", "LC_ALL", "TZ", "GOMAXPROCS", "GOMEMLIMIT",
+	"SYSTEMROOT", "USERPROFILE", "TEMP", "TMP", // of Windows
+}
 
 // Inherit returns NAME=VALUE for those of some variables that this program has.
 func Inherit(names []string) (env []string) {
@@ -20,6 +23,9 @@ func Inherit(names []string) (env []string) {
 	return env
 }
 
+// environment returns all the variables of a plugin's process, given its own. The last tells it to end
+// when its standard input closes, which is how it learns that the host has died.
 func environment(own []string) []string {
-	return append(append(Inherit(inherited), own...), wire.LifelineVariable+"=stdin")
+	env := append(Inherit(inherited), own...)
+	return append(env, wire.LifelineVariable+"=stdin")
 }

@@ -59,30 +59,33 @@ type Local struct{}
 // Execute implements Executor. A crash takes with it every call that shares the process, so each of
 // those is then repeated in a process that has no other.
 func (Local) Execute(ctx context.Context, t Task) (err error) {
-	var turns chan *seat
+	var free chan *processSlot
 	if t.SingleThreaded {
-		turns = t.Plugin.pool
+		free = t.Plugin.pool
 	}
 	for range attempts {
-		if err = t.attempt(ctx, turns); !isCrash(err) {
+		err = t.attempt(ctx, free)
+		if !isCrash(err) {
 			break
 		}
-		turns = t.Plugin.spare
+		free = t.Plugin.spare
 	}
 	return err
 }
 
-func (t Task) attempt(ctx context.Context, turns chan *seat) error {
-	s := t.Plugin.seats[0]
-	if turns != nil {
+// attempt makes the call once. It waits for one of some free slots, and has that to itself; if free is
+// nil, it shares the first slot with other calls.
+func (t Task) attempt(ctx context.Context, free chan *processSlot) error {
+	slot := t.Plugin.sharedSlot()
+	if free != nil {
 		select {
-		case s = <-turns:
-			defer func() { turns <- s }()
+		case slot = <-free:
+			defer func() { free <- slot }()
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		}
 	}
-	c, err := s.connection(ctx)
+	c, err := slot.connection(ctx)
 	if err != nil {
 		return err
 	}
@@ -100,27 +103,47 @@ func (c *connection) await(ctx context.Context, who string, call func() error) e
 		timer = time.AfterFunc(c.plugin.Timeout, func() { _ = c.process.Kill(ctx) })
 	}
 	err := call()
-	late := timer != nil && !timer.Stop()
-	s, p, output := status.Convert(err), c.plugin, &c.process.output
-	switch code, message := s.Code(), diag.Printable(s.Message()); {
+	timedOut := false
+	if timer != nil {
+		timedOut = !timer.Stop()
+	}
+	switch {
 	case err == nil:
-		output.noteAnswer()
-		return p.checkFiles() // the answer may come from contents other than those that were hashed
+		c.process.output.noteAnswer()
+		return c.plugin.checkFiles() // the answer may come from contents other than those that were hashed
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
+	default:
+		return c.explain(status.Convert(err), who, timedOut)
+	}
+}
+
+// explain turns the status of a failed call into an error for the user.
+func (c *connection) explain(failure *status.Status, who string, timedOut bool) error {
+	// The plugin's own answers have one of three codes. Any other comes from gRPC.
+	code, message := failure.Code(), diag.Printable(failure.Message())
+	switch {
 	case code == codes.InvalidArgument:
 		return InputError{errors.New(who + ": " + message)}
 	case code == codes.Unimplemented:
 		return fmt.Errorf("%s: %w: %s", who, errors.ErrUnsupported, message)
 	case code == codes.Unknown:
 		return errors.New(who + " failed: " + message)
-	case !c.process.endsWithin(stopTimeout):
-		return fmt.Errorf("the plugin %s did not answer a call to %s: %s.%s", p, who, message, output.quote())
-	case late:
-		return fmt.Errorf("the plugin %s did not answer a call to %s in %v, and was ended. If it is only slow, raise its timeout.%s", p, who, p.Timeout, output.quote())
-	case output.flooded():
-		return fmt.Errorf("the plugin %s printed over %d MiB during a call to %s, and was ended.%s", p, floodBytes>>20, who, output.quote())
+	}
+
+	ended := c.process.endsWithin(stopTimeout)
+	p, output := c.plugin, c.process.output.quote()
+	switch {
+	case !ended:
+		return fmt.Errorf("the plugin %s did not answer a call to %s: %s.%s", p, who, message, output)
+	case timedOut:
+		return fmt.Errorf("the plugin %s did not answer a call to %s in %v, and was ended. "+
+			"If it is only slow, raise its timeout.%s", p, who, p.Timeout, output)
+	case c.process.output.flooded():
+		return fmt.Errorf("the plugin %s printed over %d MiB during a call to %s, and was ended.%s",
+			p, floodBytes>>20, who, output)
 	default:
-		return &Crash{fmt.Sprintf("the plugin %s died (%s) during a call to %s.%s", p, c.process.cmd.ProcessState, who, output.quote())}
+		state := c.process.cmd.ProcessState
+		return &Crash{fmt.Sprintf("the plugin %s died (%s) during a call to %s.%s", p, state, who, output)}
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// Host is some plugins.
+// Host is the plugins of one command, in the order of the search path.
 type Host struct {
 	Plugins  []*Plugin
 	Executor Executor
@@ -20,7 +20,7 @@ type Host struct {
 	instances sync.Map // the last that was made, by label
 }
 
-// Component is a pricer, a surrogate or a measure, as its plugin describes it.
+// Component is one thing that a plugin serves, such as a pricer, as the plugin describes it.
 type Component struct {
 	*wire.Component
 	Plugin *Plugin
@@ -61,7 +61,8 @@ func (h *Host) PricersOf(product string) []*Component {
 
 // NoneServes returns the error for a kind of which there is no component at all.
 func (h *Host) NoneServes(kind string) error {
-	return fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s", kind, wire.Prefix, strings.Join(h.Dirs, ", "))
+	return fmt.Errorf("no plugin serves any %s. Programs named %s* were looked for in %s",
+		kind, wire.Prefix, strings.Join(h.Dirs, ", "))
 }
 
 // Instance returns a component under a label, as yet without settings.
@@ -78,16 +79,19 @@ func (h *Host) Labelled(label string) *Instance {
 	return in
 }
 
-var squash = strings.NewReplacer(" ", "", "-", "", "_", "").Replace
+var withoutSeparators = strings.NewReplacer(" ", "", "-", "", "_", "").Replace
 
 // Product returns a pricer's product of the given name, however that is spaced and capitalised, or nil.
+// An exact match comes first.
 func (c *Component) Product(name string) *wire.Product {
-	for _, same := range []func(string) bool{
-		func(own string) bool { return own == name },
-		func(own string) bool { return strings.EqualFold(squash(own), squash(name)) },
-	} {
-		if i := slices.IndexFunc(c.GetProducts(), func(p *wire.Product) bool { return same(p.GetName()) }); i >= 0 {
-			return c.GetProducts()[i]
+	for _, product := range c.GetProducts() {
+		if product.GetName() == name {
+			return product
+		}
+	}
+	for _, product := range c.GetProducts() {
+		if strings.EqualFold(withoutSeparators(product.GetName()), withoutSeparators(name)) {
+			return product
 		}
 	}
 	return nil

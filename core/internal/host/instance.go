@@ -61,7 +61,8 @@ func blame(err error, trades []*wire.Trade, call func([]*wire.Trade) error) erro
 			other = call(half)
 		}
 		if !isCrash(other) {
-			return fmt.Errorf("with trades %q to %q together, %w", trades[0].GetId(), trades[len(trades)-1].GetId(), err)
+			first, last := trades[0], trades[len(trades)-1]
+			return fmt.Errorf("with trades %q to %q together, %w", first.GetId(), last.GetId(), err)
 		}
 		trades, err = half, other
 	}
@@ -70,7 +71,8 @@ func blame(err error, trades []*wire.Trade, call func([]*wire.Trade) error) erro
 
 // Misbehaved returns the error of an answer that breaks the protocol.
 func (in *Instance) Misbehaved(format string, args ...any) error {
-	return fmt.Errorf("%s, of the plugin %s, %s.%s", in, in.Plugin, fmt.Sprintf(format, args...), in.Plugin.lastOutput())
+	what := fmt.Sprintf(format, args...)
+	return fmt.Errorf("%s, of the plugin %s, %s.%s", in, in.Plugin, what, in.Plugin.lastOutput())
 }
 
 // Validate returns what is wrong with the settings, beyond what their schema says, given the sizes
@@ -83,14 +85,17 @@ func (in *Instance) Validate(ctx context.Context, sizes []*wire.Size) ([]*wire.P
 	return response.GetProblems(), err
 }
 
-// Resolve returns a pricer's word on each trade.
-func (in *Instance) Resolve(ctx context.Context, market *wire.Market, trades []*wire.Trade) ([]*wire.Resolution, error) {
+// Resolve returns a pricer's answer for each trade: whether it takes it, and what it reads.
+func (in *Instance) Resolve(
+	ctx context.Context, market *wire.Market, trades []*wire.Trade,
+) ([]*wire.Resolution, error) {
 	var response wire.ResolveResponse
 	resolve := func(trades []*wire.Trade) error {
-		return in.call(ctx, wire.PluginService_Resolve_FullMethodName, &wire.ResolveRequest{Pricer: in.wire(), Market: market, Trades: trades}, &response)
+		request := &wire.ResolveRequest{Pricer: in.wire(), Market: market, Trades: trades}
+		return in.call(ctx, wire.PluginService_Resolve_FullMethodName, request, &response)
 	}
-	if err := blame(resolve(trades), trades, resolve); err != nil {
-		return nil, err
+	if err := resolve(trades); err != nil {
+		return nil, blame(err, trades, resolve)
 	}
 	if len(response.GetResolutions()) != len(trades) {
 		return nil, in.Misbehaved("resolved %d trades of %d", len(response.GetResolutions()), len(trades))
@@ -106,27 +111,32 @@ func (in *Instance) Price(ctx context.Context, request *wire.PriceRequest) (valu
 		request.Pricer, request.Trades = in.wire(), trades
 		return in.call(ctx, wire.PluginService_Price_FullMethodName, request, &response)
 	}
-	if err := blame(price(request.GetTrades()), request.GetTrades(), price); err != nil {
-		return nil, nil, err
+	trades := request.GetTrades()
+	if err := price(trades); err != nil {
+		return nil, nil, blame(err, trades, price)
 	}
 	want, states := 1, int(request.GetStates().GetCount())
 	if request.GetByTrade() {
 		want = len(request.GetTrades())
 	}
-	if values, err = in.columns(response.GetValues(), want, states); err != nil {
+	values, err = in.columns(response.GetValues(), want, states)
+	if err != nil {
 		return nil, nil, err
 	}
 	stdErrs = make([][]float64, want)
 	for i, column := range response.GetStdErrors() {
-		if len(column) > 0 && i < want {
-			if stdErrs[i], err = wire.Unpack(column, states); err != nil {
-				return nil, nil, in.Misbehaved("returned the wrong shape: %v", err)
-			}
+		if len(column) == 0 || i >= want {
+			continue
+		}
+		stdErrs[i], err = wire.Unpack(column, states)
+		if err != nil {
+			return nil, nil, in.Misbehaved("returned the wrong shape: %v", err)
 		}
 	}
 	return values, stdErrs, nil
 }
 
+// columns unpacks an answer that must have so many columns and rows.
 func (in *Instance) columns(data [][]byte, want, rows int) ([][]float64, error) {
 	if len(data) != want {
 		return nil, in.Misbehaved("returned %d columns where %d are expected", len(data), want)

@@ -75,7 +75,7 @@ func (l *Lock) Admit(p *Plugin) error {
 	switch {
 	case l == nil:
 		return nil
-	case p.socket != "":
+	case p.attached():
 		return fmt.Errorf("the plugin %s is attached, so it cannot be checked against the lock", p)
 	case p.Bundled && l.Plugins[p.Name()] == nil:
 		return fmt.Errorf("%s is not in the lock, so it is not run. A new version of Krigo may bring new plugins: "+
@@ -84,9 +84,11 @@ func (l *Lock) Admit(p *Plugin) error {
 		return fmt.Errorf("%s has changed since it was locked, so it is not run. Its SHA-256 is now %s. "+
 			"If you have upgraded Krigo, run krigo lock", p.Path, p.Sum())
 	case l.Plugins[p.Name()] == nil:
-		return fmt.Errorf("%s is not in the lock, so it is not run. Take it off the search path or, if you trust it, run krigo lock", p.Path)
+		return fmt.Errorf("%s is not in the lock, so it is not run. "+
+			"Take it off the search path or, if you trust it, run krigo lock", p.Path)
 	case p.Sum() == "" || !slices.Contains(l.Plugins[p.Name()], p.Sum()):
-		return fmt.Errorf("%s has changed since it was locked, so it is not run. Its SHA-256 is now %s. If you trust it, run krigo lock", p.Path, p.Sum())
+		return fmt.Errorf("%s has changed since it was locked, so it is not run. Its SHA-256 is now %s. "+
+			"If you trust it, run krigo lock", p.Path, p.Sum())
 	}
 	if err := l.admitFiles(p); err != nil {
 		return err

@@ -16,8 +16,12 @@ func dieWithParent(attributes *syscall.SysProcAttr) { attributes.Pdeathsig = sys
 // its path. The child must have the file as its descriptor 3. A script is run by its own path,
 // as it may look for files beside it.
 func pin(program *os.File, dir string) string {
-	magic, link := make([]byte, 4), filepath.Join(dir, filepath.Base(program.Name()))
-	if _, err := program.ReadAt(magic, 0); err != nil || string(magic) != "\x7fELF" || os.Symlink("/proc/self/fd/3", link) != nil {
+	magic := make([]byte, 4)
+	if _, err := program.ReadAt(magic, 0); err != nil || string(magic) != "\x7fELF" {
+		return ""
+	}
+	link := filepath.Join(dir, filepath.Base(program.Name())) // so that the process keeps its name
+	if err := os.Symlink("/proc/self/fd/3", link); err != nil {
 		return ""
 	}
 	return link

@@ -25,19 +25,23 @@ const (
 )
 
 func (o *output) Write(data []byte) (int, error) {
-	if o.unanswered.Add(int64(len(data))); o.flooded() {
+	o.unanswered.Add(int64(len(data)))
+	if o.flooded() {
 		o.onFlood()
 	}
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if o.tail = append(o.tail, data...); len(o.tail) > 2*keptBytes {
+	o.tail = append(o.tail, data...)
+	if len(o.tail) > 2*keptBytes { // twice, so that it is seldom moved
 		o.tail = append(o.tail[:0], o.tail[len(o.tail)-keptBytes:]...)
 	}
 	return len(data), nil
 }
 
+// flooded reports whether the plugin has printed so much without answering that it must be in a loop.
 func (o *output) flooded() bool { return o.unanswered.Load() > floodBytes }
 
+// noteAnswer starts the count again. A flood stays on record, as the reason why the process was ended.
 func (o *output) noteAnswer() {
 	if !o.flooded() {
 		o.unanswered.Store(0)
@@ -60,7 +64,8 @@ func (o *output) quote() string {
 			break
 		}
 	}
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return " It printed nothing."
 	}
 	lines := strings.Split(text, "\n")

@@ -28,18 +28,18 @@ type Plugin struct {
 
 	lockedFiles []File // those that the lock lists, which are checked whenever it is run
 
-	socket string      // if it is attached
-	file   os.FileInfo // as it was at the start
-	sum    struct {
-		sync.Once
-		hex string
-	}
+	socket  string      // if it is attached
+	file    os.FileInfo // as it was at the start
+	sumOnce sync.Once
+	sum     string // of the program, in hexadecimal
 
-	// Calls share the first seat. Single-threaded components take turns at all of pool, and
-	// a call that has seen a crash takes turns at spare.
-	seats       []*seat
-	pool, spare chan *seat
+	slots []*processSlot    // all of them
+	pool  chan *processSlot // the free ones, at which single-threaded components take turns
+	spare chan *processSlot // one more, at which calls that have seen a crash take turns
 }
+
+// attached reports whether the plugin was started by hand, as under a debugger.
+func (p *Plugin) attached() bool { return p.socket != "" }
 
 // Name returns the plugin's name, as workflows and lock files give it.
 func (p *Plugin) Name() string { return wire.PluginName(p.Path) }
@@ -51,20 +51,17 @@ func (p *Plugin) String() string { return filepath.Base(p.Path) }
 func (p *Plugin) Start(ctx context.Context) error {
 	copies := runtime.GOMAXPROCS(0)
 	p.file, _ = os.Stat(p.Path) // if it is gone, starting it says so
-	if p.socket != "" {
+	if p.attached() {
 		copies, p.Timeout = 1, 0 // it may be at a breakpoint
 	}
-	p.pool, p.spare = make(chan *seat, copies), make(chan *seat, 1)
-	for i := range copies + 1 {
-		if p.seats = append(p.seats, &seat{plugin: p}); i < copies {
-			p.pool <- p.seats[i]
-		}
-	}
-	p.spare <- p.seats[copies]
+	p.makeSlots(copies)
 
 	started := time.Now()
 	var description wire.DescribeResponse
-	task := Task{Plugin: p, Who: "describe itself", Method: wire.PluginService_Describe_FullMethodName, Request: &wire.DescribeRequest{}, Response: &description}
+	task := Task{
+		Plugin: p, Who: "describe itself", Method: wire.PluginService_Describe_FullMethodName,
+		Request: &wire.DescribeRequest{}, Response: &description,
+	}
 	if err := (Local{}).Execute(ctx, task); err != nil {
 		return err
 	}
@@ -75,7 +72,7 @@ func (p *Plugin) Start(ctx context.Context) error {
 		p.Components = append(p.Components, &Component{c, p})
 	}
 	p.Fingerprint = description.GetFingerprint()
-	if p.socket != "" {
+	if p.attached() {
 		return nil // it has no folder, and is neither cached nor locked
 	}
 	return p.learnFiles(description.GetFiles(), started)
@@ -84,62 +81,17 @@ func (p *Plugin) Start(ctx context.Context) error {
 // Stop ends all of the plugin's processes.
 func (p *Plugin) Stop() {
 	var stopping sync.WaitGroup
-	for _, s := range p.seats {
-		stopping.Go(s.vacate)
+	for _, slot := range p.slots {
+		stopping.Go(slot.stop)
 	}
 	stopping.Wait()
 }
 
 // Client returns the service of one process, unsupervised, and a function that gives the end of its output.
 func (p *Plugin) Client(ctx context.Context) (wire.PluginServiceClient, func() string, error) {
-	c, err := p.seats[0].connection(ctx)
+	c, err := p.sharedSlot().connection(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	return wire.NewPluginServiceClient(c.conn), c.process.output.quote, nil
-}
-
-// seat is a place for one process, which is started when it is first needed and after it has died.
-type seat struct {
-	plugin  *Plugin
-	mutex   sync.Mutex
-	current *connection
-}
-
-func (s *seat) connection(ctx context.Context) (*connection, error) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.current != nil && !s.current.process.ended() {
-		return s.current, nil
-	}
-	if s.current != nil {
-		s.current.close()
-	}
-	var err error
-	s.current, err = connect(ctx, s.plugin)
-	return s.current, err
-}
-
-func (s *seat) vacate() {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.current != nil {
-		s.current.close()
-	}
-}
-
-// lastOutput returns the end of what the plugin's processes have printed, for a message.
-func (p *Plugin) lastOutput() string {
-	var all output
-	for _, s := range p.seats {
-		s.mutex.Lock()
-		if s.current != nil {
-			all.tail = append(all.tail, s.current.process.output.last()...)
-		}
-		s.mutex.Unlock()
-	}
-	if len(all.tail) == 0 {
-		return ""
-	}
-	return all.quote()
 }

@@ -118,5 +118,6 @@ func isReplaced(c *Component, among []*Component) bool {
 
 // namesakes returns those of some components that have the name of c.
 func namesakes(c *Component, among []*Component) []*Component {
-	return slices.DeleteFunc(slices.Clone(among), func(other *Component) bool { return other.GetName() != c.GetName() })
+	hasOtherName := func(other *Component) bool { return other.GetName() != c.GetName() }
+	return slices.DeleteFunc(slices.Clone(among), hasOtherName)
 }

@@ -14,6 +14,9 @@ import (
 	"time"
 )
 
+// handshakeFields is how many a handshake has without a certificate: CORE|PROTOCOL|NETWORK|ADDRESS|grpc.
+const handshakeFields = 5
+
 // process runs a plugin on go-plugin's behalf. Unlike go-plugin's own runner it ends the
 // whole process group, never waits on pipes that a grandchild holds, and shows go-plugin
 // nothing but the handshake, since other output can make its log parser panic.
@@ -38,15 +41,19 @@ func newProcess(path string) *process {
 // prepare takes the plugin's environment and, if it was checked, its open file and a private folder.
 func (p *process) prepare(env []string, checked *os.File, dir string) {
 	p.cmd = exec.Command(p.path) //nolint:noctx // it must outlive the call that starts it
-	p.cmd.Env, p.cmd.SysProcAttr, p.cmd.WaitDelay = env, processAttributes(), 200*time.Millisecond
+	p.cmd.Env = env
+	p.cmd.SysProcAttr = processAttributes()
+	p.cmd.WaitDelay = 200 * time.Millisecond // for pipes that a grandchild holds open
 	if checked == nil {
 		return
 	}
 	if pinned := pin(checked, dir); pinned != "" {
-		p.cmd.Path, p.cmd.ExtraFiles = pinned, []*os.File{checked}
+		p.cmd.Path = pinned
+		p.cmd.ExtraFiles = []*os.File{checked}
 	}
 }
 
+// Start implements go-plugin's Runner, as do the other exported methods.
 func (p *process) Start(context.Context) error {
 	// The write end stays open until Wait returns, or until this program dies.
 	if _, err := p.cmd.StdinPipe(); err != nil {
@@ -54,7 +61,9 @@ func (p *process) Start(context.Context) error {
 	}
 	stdout, stdoutWriter := io.Pipe()
 	handshake, handshakeWriter := io.Pipe()
-	p.cmd.Stdout, p.cmd.Stderr, p.handshake = stdoutWriter, &p.output, handshake
+	p.cmd.Stdout = stdoutWriter
+	p.cmd.Stderr = &p.output
+	p.handshake = handshake
 
 	failure := make(chan error)
 	go func() {
@@ -62,7 +71,7 @@ func (p *process) Start(context.Context) error {
 		runtime.LockOSThread()
 		defer runtime.UnlockOSThread()
 		err := p.cmd.Start()
-		if p.cmd.Path != p.path {
+		if p.cmd.Path != p.path { // the link that pin made has done its job
 			_ = os.Remove(p.cmd.Path)
 		}
 		if err != nil {
@@ -82,15 +91,16 @@ func (p *process) Start(context.Context) error {
 	return <-failure
 }
 
+// readStdout passes the first line on as the handshake, and keeps the rest as output.
 func (p *process) readStdout(stdout io.Reader, handshake *io.PipeWriter) {
 	lines := bufio.NewReaderSize(stdout, 16<<10)
 	first, _ := lines.ReadSlice('\n')
 	p.first.Store(strings.TrimSpace(string(first)))
 	fields := strings.Split(strings.TrimSpace(string(first)), "|")
-	if len(fields) < 5 {
+	if len(fields) < handshakeFields {
 		_, _ = p.output.Write(first)
 	} else if !needsTLS {
-		fields = fields[:5] // a sixth, the certificate, can make go-plugin panic
+		fields = fields[:handshakeFields] // a sixth, the certificate, can make go-plugin panic
 	}
 	go func() { // go-plugin may have given up on reading it
 		_, _ = io.WriteString(handshake, strings.Join(fields, "|")+"\n")

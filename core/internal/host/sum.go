@@ -13,18 +13,23 @@ import (
 
 // Sum returns the SHA-256 of the program, or "" if it is attached, cannot be read, or has changed since it started.
 func (p *Plugin) Sum() string {
-	p.sum.Do(func() {
-		if p.sum.hex = p.Locked; p.Locked != "" || p.socket != "" {
-			return
-		}
-		if file, sum, err := openAndSum(p.Path); err == nil {
-			defer file.Close()
-			if !p.programChanged() {
-				p.sum.hex = sum
-			}
-		}
-	})
-	return p.sum.hex
+	p.sumOnce.Do(func() { p.sum = p.computeSum() })
+	return p.sum
+}
+
+func (p *Plugin) computeSum() string {
+	if p.Locked != "" || p.attached() {
+		return p.Locked
+	}
+	file, sum, err := openAndSum(p.Path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	if p.programChanged() { // so the sum is not that of what runs
+		return ""
+	}
+	return sum
 }
 
 // Identity sums up all that a started plugin's answers depend on besides the question, or is "" if its Sum is.
@@ -59,12 +64,15 @@ func changedSince(before os.FileInfo, path string) bool {
 	return !os.SameFile(now, before) || now.Size() != before.Size() || !now.ModTime().Equal(before.ModTime())
 }
 
+// openAndSum returns a file and its SHA-256. Unless it fails, the caller must close the file.
 func openAndSum(path string) (file *os.File, sum string, err error) {
-	if file, err = os.Open(path); err != nil {
+	file, err = os.Open(path)
+	if err != nil {
 		return nil, "", err
 	}
 	hash := sha256.New()
-	if _, err := io.CopyBuffer(hash, struct{ io.Reader }{file}, make([]byte, 1<<20)); err != nil {
+	reader := struct{ io.Reader }{file} // without its WriteTo, which would ignore the large buffer
+	if _, err := io.CopyBuffer(hash, reader, make([]byte, 1<<20)); err != nil {
 		file.Close()
 		return nil, "", err
 	}
@@ -73,11 +81,11 @@ func openAndSum(path string) (file *os.File, sum string, err error) {
 
 // Stamp changes whenever a started plugin's file may have, or is "" if the system cannot promise that.
 func (p *Plugin) Stamp() string {
-	if p.file == nil || p.socket != "" || p.programChanged() {
+	if p.file == nil || p.attached() || p.programChanged() {
 		return ""
 	}
 	return stamp(p.file)
 }
 
 // AssumeSum saves hashing a file whose sum was noted under its present Stamp. One that is known stays.
-func (p *Plugin) AssumeSum(sum string) { p.sum.Do(func() { p.sum.hex = sum }) }
+func (p *Plugin) AssumeSum(sum string) { p.sumOnce.Do(func() { p.sum = sum }) }

@@ -55,15 +55,19 @@ func (in *Instance) finite(verb string, data [][]byte, want, rows int) ([][]floa
 
 // Design returns the points that a surrogate asks for, and whether it can ask for no others.
 // They are nil only if it has none finer than the previous ones.
-func (in *Instance) Design(ctx context.Context, request *wire.DesignRequest) (points [][]float64, fixed bool, err error) {
+func (in *Instance) Design(
+	ctx context.Context, request *wire.DesignRequest,
+) (points [][]float64, fixed bool, err error) {
 	request.Surrogate = in.wire()
 	var response wire.DesignResponse
-	err = in.call(ctx, wire.PluginService_Design_FullMethodName, request, &response)
-	switch rows := wire.Rows(response.GetInputs()); {
-	case err != nil:
+	if err := in.call(ctx, wire.PluginService_Design_FullMethodName, request, &response); err != nil {
 		return nil, false, err
+	}
+	rows := wire.Rows(response.GetInputs())
+	dims := len(request.GetLow()) / 8 // bytes in a float64
+	switch {
 	case rows > int(request.GetPrevious()):
-		points, err = in.finite("asked for a point at", response.GetInputs(), len(request.GetLow())/8, rows)
+		points, err = in.finite("asked for a point at", response.GetInputs(), dims, rows)
 	case request.GetPrevious() == 0:
 		err = in.Misbehaved("asked for no points")
 	}
@@ -107,7 +111,8 @@ type Prediction struct {
 
 // Predict returns what a request asks of a model with so many outputs.
 func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, outputs int) (p Prediction, err error) {
-	request.Surrogate, request.WantStdDev = in.wire(), request.GetWantStdDev() && in.Can(wire.Uncertainty)
+	request.Surrogate = in.wire()
+	request.WantStdDev = request.GetWantStdDev() && in.Can(wire.Uncertainty)
 	response := &wire.PredictResponse{}
 	if err := in.call(ctx, wire.PluginService_Predict_FullMethodName, request, response); err != nil {
 		return p, err
@@ -115,7 +120,7 @@ func (in *Instance) Predict(ctx context.Context, request *wire.PredictRequest, o
 	return in.prediction(request, response, outputs)
 }
 
-// Folds returns a surrogate's word on each fold.
+// Folds returns a surrogate's predictions for each fold.
 func (in *Instance) Folds(ctx context.Context, request *wire.FoldsRequest) ([]*wire.PredictResponse, error) {
 	for _, fold := range request.GetFolds() {
 		if err := in.checkPoints(int(fold.GetCount()), 1); err != nil {
@@ -132,24 +137,34 @@ func (in *Instance) Folds(ctx context.Context, request *wire.FoldsRequest) ([]*w
 	if len(predictions) != len(request.GetFolds()) {
 		return nil, in.Misbehaved("fitted %d folds of %d", len(predictions), len(request.GetFolds()))
 	}
-	for i := 0; err == nil && i < len(predictions); i++ {
-		_, err = in.prediction(&wire.PredictRequest{Inputs: request.GetFolds()[i].GetInputs(), WantStdDev: in.Can(wire.Uncertainty)}, predictions[i], 1)
+	for i, fold := range request.GetFolds() {
+		asked := &wire.PredictRequest{Inputs: fold.GetInputs(), WantStdDev: in.Can(wire.Uncertainty)}
+		if _, err := in.prediction(asked, predictions[i], 1); err != nil {
+			return predictions, err
+		}
 	}
-	return predictions, err
+	return predictions, nil
 }
 
-func (in *Instance) prediction(request *wire.PredictRequest, response *wire.PredictResponse, outputs int) (p Prediction, err error) {
-	take := func(data [][]byte, want int) (columns [][]float64) {
-		if err == nil {
-			columns, err = in.finite("predicted", data, want, wire.Rows(request.GetInputs()))
-		}
-		return columns
+// prediction unpacks a response, and checks that it has the shape which the request asked for.
+func (in *Instance) prediction(
+	request *wire.PredictRequest, response *wire.PredictResponse, outputs int,
+) (p Prediction, err error) {
+	dims, rows := len(request.GetInputs()), wire.Rows(request.GetInputs())
+	p.Means, err = in.finite("predicted", response.GetMeans(), outputs, rows)
+	if err != nil {
+		return p, err
 	}
-	if p.Means = take(response.GetMeans(), outputs); request.GetWantStdDev() {
-		p.StdDevs = take(response.GetStdDevs(), outputs)
+	if request.GetWantStdDev() {
+		p.StdDevs, err = in.finite("predicted", response.GetStdDevs(), outputs, rows)
 	}
-	if dims := len(request.GetInputs()); len(response.GetGradients()) > 0 {
-		p.Gradients, p.Hessians = take(response.GetGradients(), dims), take(response.GetHessians(), dims*dims)
+	if err != nil || len(response.GetGradients()) == 0 {
+		return p, err
 	}
+	p.Gradients, err = in.finite("predicted", response.GetGradients(), dims, rows)
+	if err != nil {
+		return p, err
+	}
+	p.Hessians, err = in.finite("predicted", response.GetHessians(), dims*dims, rows)
 	return p, err
 }
