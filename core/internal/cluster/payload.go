@@ -13,17 +13,22 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// send publishes a message once, however often that is tried.
+// headerRoom is the bytes that are left for a message's headers, besides the one that names who is called.
+const headerRoom = 1024
+
+// send publishes a message once, however often that is tried. A body that is too large for the server
+// goes to the run's bucket.
 func (s *server) send(ctx context.Context, run string, m *nats.Msg) error {
 	m.Header.Set(formatHeader, format)
-	if int64(len(m.Data)+len(m.Header.Get(whoHeader))) > s.conn.MaxPayload()-1024 {
+	if int64(len(m.Data)+len(m.Header.Get(whoHeader))) > s.conn.MaxPayload()-headerRoom {
 		name, err := s.put(ctx, run, m.Data)
-		if m.Data = nil; err != nil {
+		m.Data = nil
+		if err != nil {
 			return err
 		}
 		m.Header.Set(objectHeader, name)
 	}
-	return persist(ctx, func(ctx context.Context) error {
+	return retry(ctx, func(ctx context.Context) error {
 		_, err := s.js.PublishMsg(ctx, m, jetstream.WithMsgID(m.Subject))
 		if errors.Is(err, jetstream.ErrNoStreamResponse) && s.ended(ctx, run) {
 			return errGone
@@ -40,8 +45,11 @@ func (s *server) body(ctx context.Context, run string, m jetstream.Msg) ([]byte,
 	return m.Data(), nil
 }
 
-func (s *server) withBucket(ctx context.Context, run string, use func(context.Context, jetstream.ObjectStore) error) error {
-	return persist(ctx, func(ctx context.Context) error {
+// withBucket retries some use of a run's bucket. It returns errGone if the run has removed what is wanted.
+func (s *server) withBucket(
+	ctx context.Context, run string, use func(context.Context, jetstream.ObjectStore) error,
+) error {
+	return retry(ctx, func(ctx context.Context) error {
 		bucket, err := s.js.ObjectStore(ctx, runPrefix+run)
 		if err == nil {
 			err = use(ctx, bucket)
@@ -53,8 +61,10 @@ func (s *server) withBucket(ctx context.Context, run string, use func(context.Co
 	})
 }
 
+// put stores some data in a run's bucket, under a new name.
 func (s *server) put(ctx context.Context, run string, data []byte) (name string, err error) {
-	meta := jetstream.ObjectMeta{Name: rand.Text(), Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(s.conn.MaxPayload()/2, 512<<10))}}
+	chunkSize := uint32(min(s.conn.MaxPayload()/2, 512<<10))
+	meta := jetstream.ObjectMeta{Name: rand.Text(), Opts: &jetstream.ObjectMetaOptions{ChunkSize: chunkSize}}
 	return meta.Name, s.withBucket(ctx, run, func(ctx context.Context, bucket jetstream.ObjectStore) error {
 		_, err := bucket.Put(ctx, meta, bytes.NewReader(data))
 		return err

@@ -21,13 +21,13 @@ import (
 )
 
 const (
-	taskStream   = "KRIGO_TASKS"
-	runPrefix    = "KRIGO_RUN_" // of a run's stream, and of its bucket
-	rollCall     = "krigo.workers"
-	heartbeat    = time.Second
-	ackWait      = 5 * heartbeat
-	deliveries   = 6 // of a task, before it is given up
-	abandonAfter = 5 * time.Minute
+	taskStream    = "KRIGO_TASKS"
+	runPrefix     = "KRIGO_RUN_"    // of a run's stream, and of its bucket
+	rosterSubject = "krigo.workers" // where a run asks which workers there are
+	heartbeat     = time.Second
+	ackWait       = 5 * heartbeat   // of silence, after which a worker counts as dead
+	maxDeliveries = 6               // of a task, before it is given up
+	abandonAfter  = 5 * time.Minute // of silence, after which a run does
 )
 
 // The headers of tasks and results.
@@ -35,7 +35,7 @@ const (
 	formatHeader = "Krigo-Format"
 	methodHeader = "Krigo-Method"
 	whoHeader    = "Krigo-Who"
-	faultHeader  = "Krigo-Fault"  // if set, the body is a message
+	errorHeader  = "Krigo-Fault"  // if set, the body is a message
 	objectHeader = "Krigo-Object" // if set, the body is in the bucket under this name
 	sharedHeader = "Krigo-Shared" // if set, the rest of the request is in the bucket under this name
 
@@ -60,17 +60,50 @@ func (c Config) String() string {
 
 // server is a connection, which is made again for as long as it is needed.
 type server struct {
-	Config
-	conn  *nats.Conn
-	js    jetstream.JetStream
-	tasks jetstream.Stream
+	config Config
+	conn   *nats.Conn
+	js     jetstream.JetStream
+	tasks  jetstream.Stream
 }
 
-func dial(ctx context.Context, c Config, name string) (s *server, err error) {
+// dial connects to a server under a name, makes sure of its work queue, and clears away what dead runs left.
+func dial(ctx context.Context, c Config, name string) (*server, error) {
+	conn, err := nats.Connect(c.URL, c.options(name)...)
+	if _, malformed := errors.AsType[*url.Error](err); malformed { // its text repeats the address, password and all
+		err = errors.New("the address is malformed. Escape any special character in a password, as %40 for @")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot connect to the cluster at %s: %w", c, err)
+	}
+	s := &server{config: c, conn: conn}
+	s.js, err = jetstream.New(conn)
+	if err == nil {
+		err = s.ensureQueue(ctx)
+	}
+	if err != nil {
+		conn.Close()
+		return nil, fmt.Errorf("the server at %s gives no work queue: %w. "+
+			"It needs JetStream, as by nats-server -js", c, err)
+	}
+	if config := s.tasks.CachedInfo().Config; config.MaxAge > 0 || config.Discard != jetstream.DiscardNew {
+		conn.Close()
+		return nil, fmt.Errorf("the stream %s at %s could drop tasks. "+
+			"It must have no maximum age, and discard new messages rather than old", taskStream, c)
+	}
+	s.sweep(ctx)
+	return s, nil
+}
+
+func (c Config) options(name string) []nats.Option {
 	options := []nats.Option{
-		nats.Name(name), nats.MaxReconnects(-1), nats.ReconnectWait(heartbeat / 4), nats.Timeout(5 * time.Second), nats.PingInterval(10 * time.Second),
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
-		nats.UserInfo(os.Getenv("NATS_USER"), os.Getenv("NATS_PASSWORD")), nats.Token(os.Getenv("NATS_TOKEN")),
+		nats.Name(name),
+		nats.MaxReconnects(-1), // without end
+		nats.ReconnectWait(heartbeat / 4),
+		nats.Timeout(5 * time.Second),
+		nats.PingInterval(10 * time.Second),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // the default prints to standard error
+		nats.UserInfo(os.Getenv("NATS_USER"), os.Getenv("NATS_PASSWORD")),
+		nats.Token(os.Getenv("NATS_TOKEN")),
 	}
 	if c.Credentials != "" {
 		options = append(options, nats.UserCredentials(c.Credentials))
@@ -81,33 +114,21 @@ func dial(ctx context.Context, c Config, name string) (s *server, err error) {
 	if c.Certificate != "" || c.Key != "" {
 		options = append(options, nats.ClientCert(c.Certificate, c.Key))
 	}
-	s = &server{Config: c}
-	if s.conn, err = nats.Connect(c.URL, options...); err != nil {
-		if _, malformed := errors.AsType[*url.Error](err); malformed { // its text repeats the address, password and all
-			err = errors.New("the address is malformed. Escape any special character in a password, as %40 for @")
-		}
-		return nil, fmt.Errorf("cannot connect to the cluster at %s: %w", c, err)
-	}
-	if s.js, err = jetstream.New(s.conn); err == nil {
-		err = s.ensureQueue(ctx)
-	}
-	if err != nil {
-		s.conn.Close()
-		return nil, fmt.Errorf("the server at %s gives no work queue: %w. It needs JetStream, as by nats-server -js", c, err)
-	}
-	if config := s.tasks.CachedInfo().Config; config.MaxAge > 0 || config.Discard != jetstream.DiscardNew {
-		s.conn.Close()
-		return nil, fmt.Errorf("the stream %s at %s could drop tasks. It must have no maximum age, and discard new messages rather than old", taskStream, c)
-	}
-	s.sweep(ctx)
-	return s, nil
+	return options
 }
 
-var queue = jetstream.StreamConfig{Name: taskStream, Subjects: []string{"krigo.task.>"}, Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew}
+// queue is the stream of tasks. When it is full it refuses new ones, and drops none.
+var queue = jetstream.StreamConfig{
+	Name:      taskStream,
+	Subjects:  []string{"krigo.task.>"},
+	Retention: jetstream.WorkQueuePolicy,
+	Discard:   jetstream.DiscardNew,
+}
 
 // ensureQueue leaves a queue that exists as it is, since an operator may have given it replicas or limits.
 func (s *server) ensureQueue(ctx context.Context) (err error) {
-	if s.tasks, err = s.js.Stream(ctx, taskStream); errors.Is(err, jetstream.ErrStreamNotFound) {
+	s.tasks, err = s.js.Stream(ctx, taskStream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		s.tasks, err = s.js.CreateStream(ctx, queue)
 	}
 	return err
@@ -116,7 +137,9 @@ func (s *server) ensureQueue(ctx context.Context) (err error) {
 // sweep removes what killed runs have left. Their consumers have lapsed.
 func (s *server) sweep(ctx context.Context) {
 	for stream := range s.js.ListStreams(ctx, jetstream.WithStreamListSubject("krigo.result.>")).Info() {
-		if run, ours := strings.CutPrefix(stream.Config.Name, runPrefix); ours && stream.State.Consumers == 0 && stream.TimeStamp.Sub(stream.Created) > abandonAfter {
+		run, ours := strings.CutPrefix(stream.Config.Name, runPrefix)
+		age := stream.TimeStamp.Sub(stream.Created) // by the server's clock
+		if ours && stream.State.Consumers == 0 && age > abandonAfter {
 			_ = s.remove(ctx, run) // the next sweep tries again
 		}
 	}
@@ -124,48 +147,22 @@ func (s *server) sweep(ctx context.Context) {
 
 // remove deletes all that belongs to a run. Its stream goes last, since that is how a sweep finds it.
 func (s *server) remove(ctx context.Context, run string) error {
-	gone := func(err error) error {
-		if errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) {
-			return nil
-		}
+	tasksErr := s.tasks.Purge(ctx, jetstream.WithPurgeSubject("krigo.task.*."+run+".*"))
+	bucketErr := s.js.DeleteObjectStore(ctx, runPrefix+run)
+	if err := cmp.Or(tasksErr, ignoreNotFound(bucketErr)); err != nil {
 		return err
 	}
-	if err := cmp.Or(s.tasks.Purge(ctx, jetstream.WithPurgeSubject("krigo.task.*."+run+".*")), gone(s.js.DeleteObjectStore(ctx, runPrefix+run))); err != nil {
-		return err
-	}
-	return gone(s.js.DeleteStream(ctx, runPrefix+run))
+	return ignoreNotFound(s.js.DeleteStream(ctx, runPrefix+run))
 }
 
-// persist tries something until it works, for as long as the server may take to start again.
-func persist(ctx context.Context, try func(context.Context) error) error {
-	for deadline := time.Now().Add(patience); ; {
-		attempt, cancel := context.WithTimeout(ctx, patience/3)
-		err := try(attempt)
-		cancel()
-		if refusal, ok := errors.AsType[*jetstream.APIError](err); err == nil || errors.Is(err, errGone) || ok && refusal.Code < 500 || time.Now().After(deadline) {
-			return err
-		}
-		if !pause(ctx, heartbeat/4) {
-			return context.Cause(ctx)
-		}
+func ignoreNotFound(err error) error {
+	if errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) {
+		return nil
 	}
+	return err
 }
 
-// pause waits, and reports whether the context is still live.
-func pause(ctx context.Context, length time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(length):
-		return true
-	}
-}
-
-// patience is how long the server, or all suitable workers, may be away.
-const patience = 30 * time.Second
-
-var errGone = errors.New("the run no longer wants it")
-
+// ended reports whether a run has removed its stream.
 func (s *server) ended(ctx context.Context, run string) bool {
 	_, err := s.js.Stream(ctx, runPrefix+run)
 	return errors.Is(err, jetstream.ErrStreamNotFound)

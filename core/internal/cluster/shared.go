@@ -10,7 +10,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// Many lots of trades are priced in the same states, which are most of each request. So those go to
+// Many batches of trades are priced in the same states, which are most of each request. So those go to
 // the bucket once, and each worker fetches them once.
 
 // worthSharing is the size of states from which that repays the extra calls.
@@ -20,12 +20,12 @@ const worthSharing = 64 << 10
 type upload struct {
 	states *wire.States
 	users  int
-	name   func() (string, error)
+	name   func() (string, error) // its first call uploads them
 }
 
 type uploads struct {
-	sync.Mutex
-	live []*upload
+	mutex sync.Mutex
+	live  []*upload
 }
 
 // share returns a request without its states, if they are large, and their name in the bucket.
@@ -36,33 +36,49 @@ func (r *Run) share(request proto.Message) (rest proto.Message, name string, rel
 	if proto.Size(states) < worthSharing {
 		return request, "", func() {}, nil
 	}
-	r.uploads.Lock()
-	i := slices.IndexFunc(r.uploads.live, func(u *upload) bool { return proto.Equal(u.states, states) })
-	if i < 0 {
-		i, r.uploads.live = len(r.uploads.live), append(r.uploads.live, &upload{states: states, name: sync.OnceValues(func() (string, error) {
-			data, _ := proto.Marshal(&wire.PriceRequest{States: states}) // it is numbers, and names that the pricer gave
-			return r.put(r.life, r.id, data)
-		})})
-	}
-	u := r.uploads.live[i]
-	u.users++
-	r.uploads.Unlock()
-
+	u := r.acquireUpload(states)
 	name, err = u.name()
-	return &wire.PriceRequest{Pricer: pricing.GetPricer(), Market: pricing.GetMarket(), Trades: pricing.GetTrades(), ByTrade: pricing.GetByTrade()}, name, func() {
-		r.uploads.Lock()
-		u.users--
-		last := u.users == 0
-		r.uploads.live = slices.DeleteFunc(r.uploads.live, func(u *upload) bool { return u.users == 0 })
-		if r.uploads.Unlock(); last {
-			r.discard(r.life, r.id, name)
+	rest = &wire.PriceRequest{
+		Pricer: pricing.GetPricer(), Market: pricing.GetMarket(), Trades: pricing.GetTrades(),
+		ByTrade: pricing.GetByTrade(),
+	}
+	return rest, name, func() { r.releaseUpload(u, name) }, err
+}
+
+// acquireUpload returns the upload of some states, which is new unless another task has the same.
+func (r *Run) acquireUpload(states *wire.States) *upload {
+	r.uploads.mutex.Lock()
+	defer r.uploads.mutex.Unlock()
+	for _, u := range r.uploads.live {
+		if proto.Equal(u.states, states) {
+			u.users++
+			return u
 		}
-	}, err
+	}
+	put := func() (string, error) {
+		data, _ := proto.Marshal(&wire.PriceRequest{States: states}) // it is numbers, and names that the pricer gave
+		return r.server.put(r.life, r.id, data)
+	}
+	u := &upload{states: states, users: 1, name: sync.OnceValues(put)}
+	r.uploads.live = append(r.uploads.live, u)
+	return u
+}
+
+// releaseUpload removes an upload from the bucket if no other task needs it.
+func (r *Run) releaseUpload(u *upload, name string) {
+	r.uploads.mutex.Lock()
+	u.users--
+	last := u.users == 0
+	r.uploads.live = slices.DeleteFunc(r.uploads.live, func(u *upload) bool { return u.users == 0 })
+	r.uploads.mutex.Unlock()
+	if last {
+		r.server.discard(r.life, r.id, name)
+	}
 }
 
 // downloads is the shared parts that a worker fetched last.
 type downloads struct {
-	sync.Mutex
+	mutex sync.Mutex
 	names []string
 	parts [][]byte
 }
@@ -74,14 +90,19 @@ func (w worker) shared(ctx context.Context, run, name string) ([]byte, error) {
 		return nil, nil
 	}
 	d := w.downloads
-	d.Lock()
-	defer d.Unlock() // other slots mostly want the same
+	d.mutex.Lock()
+	defer d.mutex.Unlock() // other slots mostly want the same
 	if i := slices.Index(d.names, run+name); i >= 0 {
 		return d.parts[i], nil
 	}
-	part, err := w.get(ctx, run, name)
-	if from := max(len(d.names)-kept+1, 0); err == nil {
-		d.names, d.parts = append(d.names[from:], run+name), append(d.parts[from:], part)
+	part, err := w.server.get(ctx, run, name)
+	if err != nil {
+		return nil, err
 	}
-	return part, err
+	if len(d.names) == kept {
+		d.names, d.parts = d.names[1:], d.parts[1:]
+	}
+	d.names = append(d.names, run+name)
+	d.parts = append(d.parts, part)
+	return part, nil
 }

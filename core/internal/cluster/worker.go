@@ -21,9 +21,10 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/host"
 )
 
+// worker takes tasks from the queue, and executes them in its own plugins.
 type worker struct {
-	*server
-	slots     chan struct{}
+	server    *server
+	slots     chan struct{} // holds a token for each task that a plugin is at work on
 	downloads *downloads
 }
 
@@ -41,7 +42,8 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 
-	w, self := worker{s, make(chan struct{}, slots), &downloads{}}, presence{ID: rand.Text(), Slots: slots}
+	w := worker{server: s, slots: make(chan struct{}, slots), downloads: &downloads{}}
+	self := workerInfo{ID: rand.Text(), Slots: slots}
 	for _, p := range plugins {
 		consumer, err := w.consumer(ctx, p)
 		if err != nil {
@@ -53,7 +55,7 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 		}
 	}
 	answer, _ := json.Marshal(self) // it is plain text and numbers
-	if _, err := s.conn.Subscribe(rollCall, func(m *nats.Msg) { _ = m.Respond(answer) }); err != nil {
+	if _, err := s.conn.Subscribe(rosterSubject, func(m *nats.Msg) { _ = m.Respond(answer) }); err != nil {
 		return err
 	}
 	ready()
@@ -62,14 +64,16 @@ func Work(ctx context.Context, c Config, plugins []*host.Plugin, slots int, read
 			return fmt.Errorf("the cluster at %s has closed the connection: %w", c, s.conn.LastError())
 		}
 		if i := slices.IndexFunc(plugins, (*host.Plugin).Changed); i >= 0 {
-			return fmt.Errorf("%s has changed, or a file that it depends on has, so this worker must be started again", plugins[i].Path)
+			return fmt.Errorf("%s has changed, or a file that it depends on has, so this worker must be started again",
+				plugins[i].Path)
 		}
 	}
 	return nil
 }
 
+// consumer returns the queue's tasks for a plugin. All workers that have the plugin share it.
 func (w worker) consumer(ctx context.Context, p *host.Plugin) (jetstream.Consumer, error) {
-	return w.js.CreateOrUpdateConsumer(ctx, taskStream, jetstream.ConsumerConfig{
+	return w.server.js.CreateOrUpdateConsumer(ctx, taskStream, jetstream.ConsumerConfig{
 		Durable: p.Identity(), FilterSubject: "krigo.task." + p.Identity() + ".>",
 		AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16, InactiveThreshold: time.Hour,
 	})
@@ -91,35 +95,45 @@ func (w worker) pull(ctx context.Context, p *host.Plugin, consumer jetstream.Con
 			<-executed
 		case ctx.Err() == nil && !errors.Is(err, nats.ErrTimeout): // the server is away, or has come back empty
 			time.Sleep(heartbeat / 4)
-			_, _ = w.js.CreateStream(ctx, queue)
+			_, _ = w.server.js.CreateStream(ctx, queue)
 			_, _ = w.consumer(ctx, p)
 		}
 	}
 }
 
+// handle executes a task and publishes its result. It closes executed between the two.
 func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg, executed chan<- struct{}) {
-	parts := strings.Split(m.Subject(), ".")
+	parts := strings.Split(m.Subject(), ".") // krigo.task.PLUGIN.RUN.NUMBER
 	if len(parts) != 5 {
 		_ = m.Term()
 		close(executed)
 		return
 	}
-	run, result := parts[3], nats.NewMsg("krigo.result."+parts[3]+"."+parts[4])
+	run, number := parts[3], parts[4]
+	result := nats.NewMsg("krigo.result." + run + "." + number)
 	working, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	go w.beat(working, cancel, run, m)
+	go w.keepAlive(working, cancel, run, m)
 
 	var err error
 	result.Data, err = w.execute(working, p, run, m)
-	if close(executed); err != nil && working.Err() == nil && !errors.Is(err, errGone) && !p.Changed() {
+	close(executed)
+	// An error is the task's own, and so is its result, unless the run has ended or this worker is leaving.
+	if err != nil && working.Err() == nil && !errors.Is(err, errGone) && !p.Changed() {
 		machine, _ := os.Hostname()
-		result.Header.Set(faultHeader, faultOf(err))
-		result.Data, err = fmt.Appendf(nil, "on the worker %s, %v", machine, err), nil
+		result.Header.Set(errorHeader, errorKind(err))
+		result.Data = fmt.Appendf(nil, "on the worker %s, %v", machine, err)
+		err = nil
 	}
 	if err == nil {
-		err = w.send(working, run, result)
+		err = w.server.send(working, run, result)
 	}
-	if err == nil || errors.Is(err, errGone) || errors.Is(context.Cause(working), errGone) || ctx.Err() != nil && w.handBack(run, m) {
+
+	settled := err == nil || errors.Is(err, errGone) || errors.Is(context.Cause(working), errGone)
+	if !settled && ctx.Err() != nil {
+		settled = w.handBack(run, m)
+	}
+	if settled {
 		_ = m.Ack() // if this is lost the task is done again, to no harm
 	} else {
 		_ = m.Nak()
@@ -130,30 +144,33 @@ func (w worker) handle(ctx context.Context, p *host.Plugin, m jetstream.Msg, exe
 func (w worker) handBack(run string, m jetstream.Msg) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), heartbeat)
 	defer cancel()
-	if w.ended(ctx, run) {
+	if w.server.ended(ctx, run) {
 		return true
 	}
-	_, err := w.js.PublishMsg(ctx, &nats.Msg{Subject: m.Subject(), Header: m.Headers(), Data: m.Data()}, jetstream.WithMsgID(rand.Text()))
+	again := &nats.Msg{Subject: m.Subject(), Header: m.Headers(), Data: m.Data()}
+	_, err := w.server.js.PublishMsg(ctx, again, jetstream.WithMsgID(rand.Text())) // its old ID would be a duplicate
 	return err == nil
 }
 
-// beat tells the server that a task is in hand, and cancels it once its run has ended.
-func (w worker) beat(ctx context.Context, cancel context.CancelCauseFunc, run string, m jetstream.Msg) {
+// keepAlive tells the server that a task is in hand, and cancels it once its run has ended.
+func (w worker) keepAlive(ctx context.Context, cancel context.CancelCauseFunc, run string, m jetstream.Msg) {
 	for pause(ctx, heartbeat) {
 		_ = m.InProgress() // if these are lost, another worker gets the task too
 		asking, done := context.WithTimeout(ctx, heartbeat)
-		if w.ended(asking, run) {
+		if w.server.ended(asking, run) {
 			cancel(errGone)
 		}
 		done()
 	}
 }
 
+// execute fetches a task, checks it, and returns the plugin's response once a slot is free.
 func (w worker) execute(ctx context.Context, p *host.Plugin, run string, m jetstream.Msg) ([]byte, error) {
-	if meta, err := m.Metadata(); err == nil && meta.NumDelivered > deliveries {
-		return nil, fmt.Errorf("a task was given up after %d workers took it and gave no answer. It may take more memory than they have", deliveries)
+	if meta, err := m.Metadata(); err == nil && meta.NumDelivered > maxDeliveries {
+		return nil, fmt.Errorf("a task was given up after %d workers took it and gave no answer. "+
+			"It may take more memory than they have", maxDeliveries)
 	}
-	data, err := w.body(ctx, run, m)
+	data, err := w.server.body(ctx, run, m)
 	if err != nil {
 		return nil, err
 	}
