@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 )
 
 // Place is a position in a file. Any part may be missing.
@@ -16,7 +14,7 @@ type Place struct {
 	Line          int
 	Column, Width int    // in characters, from 1
 	Text          string // the line
-	InTable       bool
+	InTable       bool   // in a table of data, where one mistake can repeat in every row
 }
 
 func (p Place) String() string {
@@ -56,7 +54,7 @@ func (d Diagnostic) String() string {
 	return d.Place.String() + ": " + d.Message
 }
 
-// maxPerTable keeps a fault that repeats down a column from burying the others.
+// maxPerTable keeps an error that repeats down a column from burying the others.
 const maxPerTable = 20
 
 // List gathers diagnostics. As an error it is all of its errors, with their snippets.
@@ -64,9 +62,9 @@ type List struct {
 	errors   []Diagnostic
 	warnings []Diagnostic
 	seen     map[Diagnostic]bool
-	perTable map[string]int
-	count    int
-	secrets  []string // the longest first
+	perTable map[string]int // errors by file, with those that were left out
+	count    int            // of all errors, with repeats
+	secrets  []string       // the longest first
 }
 
 // Errorf adds an error.
@@ -76,7 +74,8 @@ func (l *List) Errorf(at Place, format string, args ...any) {
 		l.perTable[at.File]++
 		return
 	}
-	if l.add(&l.errors, Diagnostic{at, fmt.Sprintf(format, args...)}) && at.InTable {
+	added := l.add(&l.errors, Diagnostic{at, fmt.Sprintf(format, args...)})
+	if added && at.InTable {
 		l.perTable[at.File]++
 	}
 }
@@ -86,14 +85,17 @@ func (l *List) Warnf(at Place, format string, args ...any) {
 	l.add(&l.warnings, Diagnostic{at, fmt.Sprintf(format, args...)})
 }
 
+// add appends a diagnostic unless it has been given before, and reports whether it did.
 func (l *List) add(to *[]Diagnostic, d Diagnostic) bool {
 	if l.seen == nil {
-		l.seen, l.perTable = map[Diagnostic]bool{}, map[string]int{}
+		l.seen = map[Diagnostic]bool{}
+		l.perTable = map[string]int{}
 	}
 	if l.seen[d] {
 		return false
 	}
-	l.seen[d], *to = true, append(*to, d)
+	l.seen[d] = true
+	*to = append(*to, d)
 	return true
 }
 
@@ -135,54 +137,10 @@ func (l *List) Errors() (errors []Diagnostic) {
 	})
 	for i, d := range sorted {
 		errors = append(errors, l.scrubbed(d))
-		if more := l.perTable[d.File] - maxPerTable; more > 0 && (i+1 == len(sorted) || sorted[i+1].File != d.File) {
+		lastOfFile := i+1 == len(sorted) || sorted[i+1].File != d.File
+		if more := l.perTable[d.File] - maxPerTable; more > 0 && lastOfFile {
 			errors = append(errors, Diagnostic{Message: fmt.Sprintf("%s has %d more errors", l.Scrub(d.File), more)})
 		}
 	}
 	return errors
-}
-
-// WithSnippet returns the diagnostic and its line, safe to print.
-func (d Diagnostic) WithSnippet() string { return Printable(d.String()) + d.snippet() }
-
-func (p Place) snippet() string {
-	const most = 120
-	if p.Text == "" {
-		return ""
-	}
-	text, column := []rune(Printable(p.Text)), p.Column
-	if skip := column - most/2; skip > 0 && len(text) > most && skip < len(text) {
-		text, column = append([]rune("…"), text[skip:]...), most/2+1
-	}
-	if len(text) > most {
-		text = append(text[:most], '…')
-	}
-	snippet := fmt.Sprintf("\n%6d | %s", p.Line, string(text))
-	if column > 0 {
-		width := max(1, min(p.Width, len(text)-column+1))
-		snippet += fmt.Sprintf("\n%6s | %s%s", "", strings.Repeat(" ", column-1), strings.Repeat("^", width))
-	}
-	return snippet
-}
-
-// Printable replaces what a terminal would obey rather than show, one character for one.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '\t' || r == '\n':
-			return ' '
-		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r):
-			return utf8.RuneError
-		}
-		return r
-	}, text)
-}
-
-// PrintableLines is Printable for text that may keep its lines.
-func PrintableLines(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = Printable(line)
-	}
-	return strings.Join(lines, "\n")
 }

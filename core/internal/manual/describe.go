@@ -17,18 +17,7 @@ func Describe(w io.Writer, h *host.Host, components []*host.Component, withPaths
 	var text strings.Builder
 	for _, c := range components {
 		fmt.Fprintf(&text, "\n## %s \"%s\"\n\n", c.GetKind(), c.GetName())
-		facts := []string{c.GetDoc()}
-		if withPaths {
-			facts = append(facts, fmt.Sprintf("Version %s, in %s.", c.GetVersion(), c.Plugin.Path))
-		}
-		if len(c.GetAbilities()) > 0 {
-			facts = append(facts, "Abilities: "+strings.Join(c.GetAbilities(), ", ")+".")
-		}
-		if c.GetSingleThreaded() {
-			facts = append(facts, "It is single-threaded.")
-		}
-		facts = append(facts, precedenceNotes(h, c)...)
-		text.WriteString(strings.TrimSpace(strings.Join(facts, " ")) + "\n")
+		text.WriteString(introduction(h, c, withPaths) + "\n")
 		writeTable(&text, []string{"setting", "type", "default", "meaning"}, inputRows("", c.GetSettings()))
 		for _, product := range c.GetProducts() {
 			fmt.Fprintf(&text, "\n### %s, by %s\n", product.GetName(), c.GetName())
@@ -39,10 +28,28 @@ func Describe(w io.Writer, h *host.Host, components []*host.Component, withPaths
 		}
 		writeTable(&text, []string{"output", "type", "meaning"}, outputRows("", c.GetOutputs()))
 	}
-	_, err := io.WriteString(w, diag.PrintableLines(strings.TrimPrefix(text.String(), "\n")))
+	reference := strings.TrimPrefix(text.String(), "\n")
+	_, err := io.WriteString(w, diag.PrintableLines(reference))
 	return err
 }
 
+// introduction returns the paragraph that opens a component's reference.
+func introduction(h *host.Host, c *host.Component, withPath bool) string {
+	sentences := []string{c.GetDoc()}
+	if withPath {
+		sentences = append(sentences, fmt.Sprintf("Version %s, in %s.", c.GetVersion(), c.Plugin.Path))
+	}
+	if len(c.GetAbilities()) > 0 {
+		sentences = append(sentences, "Abilities: "+strings.Join(c.GetAbilities(), ", ")+".")
+	}
+	if c.GetSingleThreaded() {
+		sentences = append(sentences, "It is single-threaded.")
+	}
+	sentences = append(sentences, precedenceNotes(h, c)...)
+	return strings.TrimSpace(strings.Join(sentences, " "))
+}
+
+// inputRows returns a row for each of some settings or terms, and for those nested in them.
 func inputRows(prefix string, fields []*schema.Field) (rows [][]string) {
 	for _, f := range fields {
 		fallback := "required"
@@ -62,21 +69,31 @@ func meaning(f *schema.Field) string {
 	return strings.TrimSpace(f.GetDoc() + " Also called " + strings.Join(f.GetAliases(), ", ") + ".")
 }
 
+// outputRows is inputRows for outputs, whose unit says more than their type.
 func outputRows(prefix string, fields []*schema.Field) (rows [][]string) {
 	for _, f := range fields {
 		kind := f.GetType()
 		if f.GetUnit() != "" {
 			kind = f.GetUnit()
 		}
-		rows = append(rows, []string{"`" + prefix + f.GetName() + "`", strings.TrimPrefix(f.GetCollection()+" of "+kind, " of "), f.GetDoc()})
+		rows = append(rows, []string{"`" + prefix + f.GetName() + "`", inCollection(f, kind), f.GetDoc()})
 		rows = append(rows, outputRows(prefix+f.GetName()+".", f.GetFields())...)
 	}
 	return rows
 }
 
+// inCollection returns a type such as "number", or "list of number" if the field holds several.
+func inCollection(f *schema.Field, element string) string {
+	if f.GetCollection() == "" {
+		return element
+	}
+	return f.GetCollection() + " of " + element
+}
+
+// typeOf returns a field's type with its choices and bounds, as in "number > 0".
 func typeOf(f *schema.Field) string {
 	var text strings.Builder
-	text.WriteString(strings.TrimPrefix(f.GetCollection()+" of "+f.GetType(), " of "))
+	text.WriteString(inCollection(f, f.GetType()))
 	if len(f.GetChoices()) > 0 {
 		text.WriteString(": " + strings.Join(f.GetChoices(), ", "))
 	}
@@ -91,22 +108,26 @@ func typeOf(f *schema.Field) string {
 	return text.String()
 }
 
+var escapeCell = strings.NewReplacer("|", `\|`, "\n", " ").Replace
+
 // writeTable pads all columns but the last, so that it reads in a terminal too.
 func writeTable(text *strings.Builder, header []string, rows [][]string) {
 	if len(rows) == 0 {
 		return
 	}
-	rows = append([][]string{header, slices.Repeat([]string{"---"}, len(header))}, rows...)
+	const maxPadding = 36 // so that one long cell does not widen every row
+	rule := slices.Repeat([]string{"---"}, len(header))
+	rows = append([][]string{header, rule}, rows...)
 	widths := make([]int, len(header))
 	for _, row := range rows {
 		for i, cell := range row[:len(row)-1] {
-			widths[i] = min(max(widths[i], utf8.RuneCountInString(cell)), 36)
+			widths[i] = min(max(widths[i], utf8.RuneCountInString(cell)), maxPadding)
 		}
 	}
 	text.WriteString("\n")
 	for _, row := range rows {
 		for i, cell := range row {
-			fmt.Fprintf(text, "| %-*s ", widths[i], strings.NewReplacer("|", `\|`, "\n", " ").Replace(cell))
+			fmt.Fprintf(text, "| %-*s ", widths[i], escapeCell(cell))
 		}
 		text.WriteString("|\n")
 	}

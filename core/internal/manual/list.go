@@ -1,18 +1,14 @@
-// Package manual writes what plugins say of themselves.
+// Package manual writes the list of plugins and their reference, from what they say of themselves.
 package manual
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/internal/suggest"
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 // List writes each plugin with its components, and the files that were skipped.
@@ -47,26 +43,4 @@ func heading(p *host.Plugin) string {
 		text += "  bundled"
 	}
 	return text
-}
-
-// Choose returns the components that have one of some names, or whose plugin or product has; without any, all.
-func Choose(h *host.Host, names []string) (chosen []*host.Component, err error) {
-	var known []string
-	for _, kind := range wire.Kinds {
-		for _, c := range h.OfKind(kind) {
-			own := []string{c.GetName(), c.Plugin.Name(), c.Plugin.String()}
-			for _, product := range c.GetProducts() {
-				own = append(own, product.GetName())
-			}
-			if known = append(known, own...); len(names) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(own, name) }) {
-				chosen = append(chosen, c)
-			}
-		}
-	}
-	for _, name := range names {
-		if !slices.Contains(known, name) {
-			return nil, errors.New(fmt.Sprintf("no component, product or plugin is named %q.", name) + suggest.Hint(name, known))
-		}
-	}
-	return chosen, nil
 }

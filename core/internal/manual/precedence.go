@@ -16,7 +16,8 @@ func precedenceNotes(h *host.Host, c *host.Component) []string {
 	case err != nil:
 		notes = append(notes, "Another plugin has this name too, so a workflow must pick one.")
 	case chosen != c:
-		notes = append(notes, fmt.Sprintf("The %s of this name in %s takes precedence.", c.GetKind(), chosen.Plugin.Path))
+		notes = append(notes, fmt.Sprintf("The %s of this name in %s takes precedence.",
+			c.GetKind(), chosen.Plugin.Path))
 	case !c.Plugin.Bundled && notBundled == nil:
 		notes = append(notes, fmt.Sprintf("It takes precedence over the bundled %s of this name.", c.GetKind()))
 	}
@@ -35,7 +36,8 @@ func productNote(h *host.Host, c *host.Component, product string) string {
 	}
 	switch slices.Index(h.DefaultPricers(product), c) {
 	case -1:
-		return fmt.Sprintf("The product %s is bundled too. This pricer gets those trades only where it is listed.", product)
+		return fmt.Sprintf("The product %s is bundled too. This pricer gets those trades only where it is listed.",
+			product)
 	case 0:
 		return fmt.Sprintf("It takes precedence over the bundled pricers of %s.", product)
 	default:

@@ -11,8 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strconv"
 	"sync/atomic"
 	"syscall"
@@ -40,12 +38,12 @@ func Locate() (*Cache, error) {
 		return nil, fmt.Errorf("KRIGO_CACHE_MB is %q, and must be a number of megabytes", os.Getenv("KRIGO_CACHE_MB"))
 	}
 	c := &Cache{Dir: os.Getenv("KRIGO_CACHE_DIR"), Limit: int64(megabytes * 1e6)}
-	if c.Dir == "" {
-		parent, err := os.UserCacheDir()
-		c.Dir = filepath.Join(parent, "krigo")
-		return c, err
+	if c.Dir != "" {
+		return c, nil
 	}
-	return c, nil
+	parent, err := os.UserCacheDir()
+	c.Dir = filepath.Join(parent, "krigo")
+	return c, err
 }
 
 func (c *Cache) entries() string { return filepath.Join(c.Dir, "entries") }
@@ -55,7 +53,9 @@ func (c *Cache) Prepare() error { return os.MkdirAll(c.entries(), 0o700) }
 
 func (c *Cache) path(key Key) string { return filepath.Join(c.entries(), hex.EncodeToString(key[:])) }
 
-func seal(key Key, content []byte) []byte {
+// checksummedHeader returns what an entry has before its content. The key is in the checksum, so that an
+// entry under the wrong name counts as damaged.
+func checksummedHeader(key Key, content []byte) []byte {
 	hash := sha256.New()
 	hash.Write(key[:])
 	hash.Write(content)
@@ -64,91 +64,34 @@ func seal(key Key, content []byte) []byte {
 
 // Get returns an entry. One that is damaged counts as absent, and is replaced by the next Put.
 func (c *Cache) Get(key Key) (content []byte, ok bool) {
-	const sealed = len(header) + sha256.Size
+	const headerSize = len(header) + sha256.Size
 	data, err := os.ReadFile(c.path(key))
-	if err != nil || len(data) < sealed || !bytes.Equal(data[:sealed], seal(key, data[sealed:])) {
+	if err != nil || len(data) < headerSize {
+		return nil, false
+	}
+	content = data[headerSize:]
+	if !bytes.Equal(data[:headerSize], checksummedHeader(key, content)) {
 		return nil, false
 	}
 	_ = os.Chtimes(c.path(key), time.Time{}, time.Now()) // so that it is among the last to go
-	return data[sealed:], true
+	return content, true
 }
 
 // Put adds an entry, unless this run has already written as much as the cache may hold.
 func (c *Cache) Put(key Key, content []byte) error {
-	if c.written.Add(onDisk(int64(len(content)))) > c.Limit {
+	written := c.written.Add(onDisk(int64(len(content))))
+	if written > c.Limit {
 		return nil
 	}
-	draft, err := stage(c.path(key), append(seal(key, content), content...), false)
-	if err == nil {
-		if err = os.Rename(draft, c.path(key)); err != nil {
-			_ = os.Remove(draft)
-		}
-	}
-	if err == nil || errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) { // it was cleaned, or is only for reading
+	err := replaceFile(c.path(key), append(checksummedHeader(key, content), content...))
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, fs.ErrNotExist): // the cache was removed meanwhile
+		return nil
+	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS): // it is only for reading
 		return nil
 	}
-	return fmt.Errorf("%w. Make room, as by krigo cache clean, or run with --no-cache", cannotWrite("to the cache in "+c.Dir, err))
-}
-
-// onDisk rounds a size up to whole blocks.
-func onDisk(size int64) int64 { return (size/4096 + 1) * 4096 }
-
-// ours matches the names of entries and their drafts. Nothing else in the folder is ever removed.
-var ours = regexp.MustCompile(`^([0-9a-f]{64}|\.draft-\w+)$`)
-
-func (c *Cache) list() (files []fs.FileInfo, size int64) {
-	entries, _ := os.ReadDir(c.entries()) // none, if it is not there
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && ours.MatchString(entry.Name()) {
-			files, size = append(files, info), size+onDisk(info.Size())
-		}
-	}
-	return files, size
-}
-
-// Usage returns the number of entries, and the bytes that they take.
-func (c *Cache) Usage() (entries int, size int64) {
-	files, size := c.list()
-	return len(files), size
-}
-
-// Shrink removes the entries that were least lately used, until the rest take no more than a size.
-func (c *Cache) Shrink(to int64) (err error) {
-	files, size := c.list()
-	slices.SortFunc(files, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
-	for i := 0; size > to && i < len(files); i++ {
-		if failure := os.Remove(filepath.Join(c.entries(), files[i].Name())); !errors.Is(failure, fs.ErrNotExist) {
-			err = cmp.Or(err, failure)
-		}
-		size -= onDisk(files[i].Size())
-	}
-	_ = os.Truncate(c.tally(), 0)
-	c.note(size)
-	return err
-}
-
-// tally is a file with a line for what each run has added, which saves listing the cache after every run.
-func (c *Cache) tally() string { return filepath.Join(c.entries(), "tally") }
-
-func (c *Cache) note(size int64) {
-	if file, err := os.OpenFile(c.tally(), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666); err == nil {
-		_, _ = fmt.Fprintln(file, size)
-		file.Close()
-	}
-}
-
-// Close brings the cache back under its limit, with some room to spare, if it has outgrown it.
-func (c *Cache) Close() {
-	if written := c.written.Load(); written > 0 {
-		c.note(min(written, c.Limit))
-	}
-	var total int64
-	lines, _ := os.ReadFile(c.tally())
-	for line := range bytes.FieldsSeq(lines) {
-		size, _ := strconv.ParseInt(string(line), 10, 64)
-		total += size
-	}
-	if total > c.Limit || len(lines) > 1000 { // a run that was killed noted nothing, so now and then all is counted
-		_ = c.Shrink(c.Limit / 10 * 9)
-	}
+	err = cannotWrite("to the cache in "+c.Dir, err)
+	return fmt.Errorf("%w. Make room, as by krigo cache clean, or run with --no-cache", err)
 }

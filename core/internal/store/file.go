@@ -37,9 +37,24 @@ func WriteFiles(contents map[string][]byte) error {
 	return nil
 }
 
-// stage writes a draft beside a path, with the mode of the file there if there is one.
+// replaceFile writes one file whole or not at all, without waiting for the disk.
+func replaceFile(path string, data []byte) error {
+	draft, err := stage(path, data, false)
+	if err != nil {
+		return err
+	}
+	err = os.Rename(draft, path)
+	if err != nil {
+		_ = os.Remove(draft)
+	}
+	return err
+}
+
+// stage writes a draft beside a path, with the mode of the file there if there is one. A durable draft
+// is on the disk when stage returns.
 func stage(path string, data []byte, durable bool) (draft string, err error) {
-	mode, draft := fs.FileMode(0o666), filepath.Join(filepath.Dir(path), ".draft-"+rand.Text())
+	draft = filepath.Join(filepath.Dir(path), ".draft-"+rand.Text())
+	mode := fs.FileMode(0o666)
 	if info, err := os.Stat(path); err == nil {
 		mode = info.Mode().Perm()
 	}
@@ -47,15 +62,18 @@ func stage(path string, data []byte, durable bool) (draft string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if _, err = file.Write(data); err == nil && durable {
+	_, err = file.Write(data)
+	if err == nil && durable {
 		err = file.Sync()
 	}
-	if err = cmp.Or(err, file.Close()); err != nil {
+	err = cmp.Or(err, file.Close())
+	if err != nil {
 		_ = os.Remove(draft)
 	}
 	return draft, err
 }
 
+// cannotWrite names the path that the user knows, in place of the draft's.
 func cannotWrite(path string, err error) error {
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		err = failure.Err
