@@ -7,20 +7,18 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"runtime"
-	"slices"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
-
-	"github.com/krigo-risk/krigo/core/internal/cluster"
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/manual"
 	"github.com/krigo-risk/krigo/internal/conform"
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// survey starts the plugins that a workflow's lock, if it has one, admits. The caller must Close the host.
-func survey(ctx context.Context, workflow string, env []string, options Options) (*host.Host, []host.Skipped, error) {
+// startAdmitted starts the plugins that a workflow's lock, if it has one, admits. One that is refused or
+// fails is skipped, where a run would stop. The caller must Close the host.
+func startAdmitted(
+	ctx context.Context, workflow string, env []string, options Options,
+) (*host.Host, []host.Skipped, error) {
 	path, err := lockPath(workflow)
 	if err != nil {
 		return nil, nil, err
@@ -33,18 +31,22 @@ func survey(ctx context.Context, workflow string, env []string, options Options)
 	plugins, skipped := host.Discover(dirs)
 	h := &host.Host{Dirs: dirs}
 	for _, p := range plugins {
-		if p.Env, p.Timeout = host.Inherit(env), options.timeout(); lock.Admit(p) == nil {
-			h.Plugins = append(h.Plugins, p)
-		} else {
-			skipped = append(skipped, host.Skipped{Path: p.Path, Reason: "is refused: " + lock.Admit(p).Error()})
+		if err := lock.Admit(p); err != nil {
+			skipped = append(skipped, host.Skipped{Path: p.Path, Reason: "is refused: " + err.Error()})
+			continue
 		}
+		p.Env = host.Inherit(env)
+		p.Timeout = options.timeout()
+		h.Plugins = append(h.Plugins, p)
 	}
 	for i, err := range h.Start(ctx) {
+		p := h.Plugins[i]
 		if err == nil {
-			err = lock.AdmitDeclared(h.Plugins[i])
+			err = lock.AdmitDeclared(p)
 		}
 		if err != nil {
-			h.Plugins[i].Components, skipped = nil, append(skipped, host.Skipped{Path: h.Plugins[i].Path, Reason: "failed: " + err.Error()})
+			p.Components = nil // it stays in the host, which must still stop it
+			skipped = append(skipped, host.Skipped{Path: p.Path, Reason: "failed: " + err.Error()})
 		}
 	}
 	return h, skipped, nil
@@ -53,7 +55,7 @@ func survey(ctx context.Context, workflow string, env []string, options Options)
 // ListPlugins writes where plugins were looked for, what each serves, and why any was skipped.
 // A lock in the given folder is obeyed.
 func ListPlugins(ctx context.Context, w io.Writer, dir string, options Options) error {
-	h, skipped, err := survey(ctx, dir, nil, options)
+	h, skipped, err := startAdmitted(ctx, dir, nil, options)
 	if err != nil {
 		return err
 	}
@@ -64,7 +66,7 @@ func ListPlugins(ctx context.Context, w io.Writer, dir string, options Options) 
 // Describe writes, in Markdown, the reference of the components or the plugins with the given names,
 // or of all. A lock in the given folder is obeyed.
 func Describe(ctx context.Context, w io.Writer, dir string, names []string, options Options) error {
-	h, skipped, err := survey(ctx, dir, nil, options)
+	h, skipped, err := startAdmitted(ctx, dir, nil, options)
 	if err != nil {
 		return err
 	}
@@ -92,7 +94,7 @@ const (
 
 // LookUpName says whether a new plugin can have a name. A lock in the given folder is obeyed.
 func LookUpName(ctx context.Context, dir, name string, options Options) (NameUse, error) {
-	h, _, err := survey(ctx, dir, nil, options)
+	h, _, err := startAdmitted(ctx, dir, nil, options)
 	if err != nil {
 		return NameFree, err
 	}
@@ -109,14 +111,19 @@ func LookUpName(ctx context.Context, dir, name string, options Options) (NameUse
 }
 
 func (o Options) warnOf(skipped []host.Skipped) {
-	for i := 0; o.Warn != nil && i < len(skipped); i++ {
-		o.Warn(newProblem(diag.Diagnostic{Message: skipped[i].Path + " " + skipped[i].Reason}))
+	if o.Warn == nil {
+		return
+	}
+	for _, s := range skipped {
+		o.Warn(newProblem(diag.Diagnostic{Message: s.Path + " " + s.Reason}))
 	}
 }
 
 // TestPlugin runs a program, holds each of its components to the protocol's promises, and writes the
 // outcome of every test. It reports whether none failed. The plugin gets the named variables too.
-func TestPlugin(ctx context.Context, w io.Writer, program string, env []string, options Options) (passed bool, err error) {
+func TestPlugin(
+	ctx context.Context, w io.Writer, program string, env []string, options Options,
+) (passed bool, err error) {
 	path, _ := filepath.Abs(program)
 	if info, err := os.Stat(path); err != nil || info.IsDir() {
 		return false, invalid("there is no program at %s. Give the path of a built plugin.", program)
@@ -141,39 +148,4 @@ func TestPlugin(ctx context.Context, w io.Writer, program string, env []string, 
 		_, err = fmt.Fprintln(w, "The plugin does not conform."+output())
 	}
 	return passed, cmp.Or(err, context.Cause(ctx))
-}
-
-// Worker says how [Work] serves a cluster.
-type Worker struct {
-	Slots int      // tasks at once; one for each core if it is 0
-	Env   []string // the names of variables that its plugins get too
-
-	// Ready, if set, is given the paths of the plugins once tasks can come.
-	Ready func(plugins []string)
-}
-
-// Work prices and fits for the runs on options.Cluster, with the plugins on the search path, until
-// the context ends. A lock in the given folder is obeyed.
-func Work(ctx context.Context, dir string, worker Worker, options Options) error {
-	h, skipped, err := survey(ctx, dir, worker.Env, options)
-	if err != nil {
-		return err
-	}
-	defer h.Close()
-	options.warnOf(skipped)
-	var plugins []*host.Plugin
-	var paths []string
-	for _, p := range h.Plugins {
-		if p.Sum() != "" && slices.ContainsFunc(p.Components, func(c *host.Component) bool { return c.GetKind() != wire.Measure }) {
-			plugins, paths = append(plugins, p), append(paths, p.Path)
-		}
-	}
-	if plugins == nil {
-		return invalid("%v", h.NoneServes("pricer or surrogate"))
-	}
-	return cluster.Work(ctx, cluster.Config(options.Cluster), plugins, cmp.Or(worker.Slots, runtime.GOMAXPROCS(0)), func() {
-		if worker.Ready != nil {
-			worker.Ready(paths)
-		}
-	})
 }

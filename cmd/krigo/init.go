@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/krigo-risk/krigo/internal/scaffold"
-
 	"github.com/spf13/cobra"
+
+	"github.com/krigo-risk/krigo/internal/scaffold"
 )
 
 func initCommand() *cobra.Command {
@@ -16,9 +16,10 @@ func initCommand() *cobra.Command {
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := scaffold.Workflow(pathOrHere(args)); err != nil {
-				return misuse("%v", err)
+				return usageError("%v", err)
 			}
-			_, err := fmt.Fprintf(command.OutOrStdout(), "Wrote main.hcl and trades.csv. Next:\n\n    %s\n", strings.Join(append([]string{"krigo run"}, args...), " "))
+			next := strings.Join(append([]string{"krigo run"}, args...), " ")
+			_, err := fmt.Fprintf(command.OutOrStdout(), "Wrote main.hcl and trades.csv. Next:\n\n    %s\n", next)
 			return err
 		},
 	}

@@ -7,7 +7,10 @@ import (
 )
 
 func planCommand() *cobra.Command {
-	command := &cobra.Command{Use: "plan [PATH]", Short: "Show what a run would do and what it would cost, without pricing anything"}
+	command := &cobra.Command{
+		Use:   "plan [PATH]",
+		Short: "Show what a run would do and what it would cost, without pricing anything",
+	}
 	options := workflowFlags(command)
 	targetFlag(command, options)
 	command.RunE = func(command *cobra.Command, args []string) error {

@@ -12,7 +12,12 @@ import (
 )
 
 func reportCommand() *cobra.Command {
-	command := &cobra.Command{Use: "report RESULT", Short: "Draw the report of a result.json again", Args: cobra.ExactArgs(1), ValidArgsFunction: filesEndingIn("json")}
+	command := &cobra.Command{
+		Use:               "report RESULT",
+		Short:             "Draw the report of a result.json again",
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: filesEndingIn("json"),
+	}
 	out := command.Flags().String("out", "", "the `FILE` to write (default report.html, beside the result)")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		source := resultPath(args[0])
@@ -21,10 +26,14 @@ func reportCommand() *cobra.Command {
 			return err
 		}
 		path := cmp.Or(*out, filepath.Join(filepath.Dir(source), "report.html"))
-		if info, err := os.Stat(path); err == nil && info.IsDir() {
+		target, err := os.Stat(path)
+		exists := err == nil
+		original, _ := os.Stat(source) // it has just been read
+		switch {
+		case exists && target.IsDir():
 			path = filepath.Join(path, "report.html")
-		} else if original, _ := os.Stat(source); err == nil && os.SameFile(info, original) {
-			return misuse("--out %s is the result itself", path)
+		case exists && os.SameFile(target, original):
+			return usageError("--out %s is the result itself", path)
 		}
 		if err := result.WriteReport(path); err != nil {
 			return err

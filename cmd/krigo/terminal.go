@@ -11,6 +11,7 @@ import (
 	"golang.org/x/term"
 )
 
+// The ANSI codes of colours.
 const red, yellow = 31, 33
 
 func onTerminal() bool { return term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb" }
@@ -30,7 +31,7 @@ type progress struct {
 	measure string
 	done    float64
 	since   time.Time // the step began
-	told    time.Time
+	printed time.Time // the last line
 
 	bars *mpb.Progress
 	bar  *mpb.Bar
@@ -50,20 +51,23 @@ func (p *progress) update(measure string, done float64) {
 	case onTerminal():
 		p.draw(done)
 	case started:
-		p.told = time.Now()
+		p.printed = time.Now()
 		fmt.Fprintln(os.Stderr, "Running", measure)
-	case time.Since(p.told) > 15*time.Second:
-		p.told = time.Now()
-		fmt.Fprintln(os.Stderr, "Running", measure+":", p.left())
+	case time.Since(p.printed) > 15*time.Second:
+		p.printed = time.Now()
+		fmt.Fprintln(os.Stderr, "Running", measure+":", p.status())
 	}
 }
 
-func (p *progress) left() string {
+// status says how much is done and, once there is enough to go by, how long the rest will take.
+func (p *progress) status() string {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	text, spent := fmt.Sprintf("%3.0f%% of this step", 100*p.done), time.Since(p.since)
+	text := fmt.Sprintf("%3.0f%% of this step", 100*p.done)
+	spent := time.Since(p.since)
 	if p.done > 0 && spent > time.Second/2 {
-		text += fmt.Sprintf(", %v left", time.Duration(float64(spent)*(1-p.done)/p.done).Round(time.Second))
+		left := time.Duration(float64(spent) * (1 - p.done) / p.done)
+		text += fmt.Sprintf(", %v left", left.Round(time.Second))
 	}
 	return text
 }
@@ -76,7 +80,10 @@ func (p *progress) draw(done float64) {
 			return p.measure + " "
 		}
 		p.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
-		p.bar = p.bars.AddBar(barSteps+1, mpb.PrependDecorators(decor.Any(name)), mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return p.left() })))
+		status := func(decor.Statistics) string { return p.status() }
+		// It has a step to spare, since a bar that is full is finished, and a measure may have more steps.
+		p.bar = p.bars.AddBar(barSteps+1,
+			mpb.PrependDecorators(decor.Any(name)), mpb.AppendDecorators(decor.Any(status)))
 	}
 	p.bar.SetCurrent(int64(done * barSteps))
 }

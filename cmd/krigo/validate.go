@@ -30,19 +30,27 @@ func validateCommand() *cobra.Command {
 	return command
 }
 
+// validation is what validate --json prints. Its lists are never null.
+type validation struct {
+	FormatVersion int            `json:"format_version"`
+	Valid         bool           `json:"valid"`
+	Errors        []core.Problem `json:"errors"`
+	Warnings      []core.Problem `json:"warnings"`
+}
+
 func validateAsJSON(command *cobra.Command, path string, options core.Options) error {
-	document := struct {
-		FormatVersion int            `json:"format_version"`
-		Valid         bool           `json:"valid"`
-		Errors        []core.Problem `json:"errors"`
-		Warnings      []core.Problem `json:"warnings"`
-	}{1, true, []core.Problem{}, []core.Problem{}}
+	document := validation{FormatVersion: 1, Errors: []core.Problem{}, Warnings: []core.Problem{}}
 	options.Warn = func(p core.Problem) { document.Warnings = append(document.Warnings, p) }
 	err := core.Validate(command.Context(), path, options)
+	document.Valid = err == nil
+
+	var exit error // it has no message, since the document says it all
 	if input, ok := errors.AsType[*core.InvalidError](err); ok {
-		document.Valid, document.Errors, err = false, input.Problems, verdict{code: invalid}
+		document.Errors = input.Problems
+		exit = exitError{code: invalid}
 	} else if err != nil {
-		document.Valid, document.Errors, err = false, []core.Problem{{Message: err.Error()}}, verdict{code: failed}
+		document.Errors = []core.Problem{{Message: err.Error()}}
+		exit = exitError{code: failed}
 	}
-	return errors.Join(err, safejson.Write(command.OutOrStdout(), document))
+	return errors.Join(exit, safejson.Write(command.OutOrStdout(), document))
 }

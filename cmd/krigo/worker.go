@@ -17,13 +17,14 @@ given only tasks for the very same files and variables. It obeys a krigo.lock in
 		Args: cobra.ExactArgs(0), // which, unlike NoArgs, repeats no password
 	}
 	options := pluginFlags(command)
-	worker := core.Worker{Ready: func(plugins []string) { command.PrintErrln("Ready with", strings.Join(plugins, ", ")) }}
+	var worker core.Worker
+	worker.Ready = func(plugins []string) { command.PrintErrln("Ready with", strings.Join(plugins, ", ")) }
 	clusterFlags(command, &options.Cluster)
 	envFlag(command, &worker.Env)
 	command.Flags().IntVar(&worker.Slots, "slots", 0, "work on `N` tasks at once (default one for each core)")
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		if options.Cluster.URL == "" || worker.Slots < 0 || worker.Slots > 1024 {
-			return misuse("a worker needs --cluster nats://HOST, and from 1 to 1024 slots")
+			return usageError("a worker needs --cluster nats://HOST, and from 1 to 1024 slots")
 		}
 		return core.Work(command.Context(), ".", worker, *options)
 	}

@@ -28,7 +28,7 @@ type requirement struct {
 	Inherit []string          `krigo:"inherit_env,optional"`
 	Timeout *float64          `krigo:"timeout" check:"min=0,max=1e9"` // in seconds
 
-	secret bool
+	secret bool // whether it holds a sensitive value
 }
 
 func (e *Engine) require(in workflow.Instance) {
@@ -42,7 +42,8 @@ func (e *Engine) require(in workflow.Instance) {
 
 // startPlugins runs no program at all unless the lock, if there is one, admits every one.
 func (e *Engine) startPlugins(ctx context.Context) error {
-	failed, lockPath := e.diags.Watch(), filepath.Join(e.workflow.Dir, host.LockName)
+	failed := e.diags.Watch()
+	lockPath := filepath.Join(e.workflow.Dir, host.LockName)
 	dirs, dirsErr := host.SearchPath(e.options.PluginDirs)
 	lock, lockErr := host.ReadLock(lockPath)
 	if err := cmp.Or(dirsErr, lockErr); err != nil {
@@ -62,7 +63,8 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 	}
 	for name, r := range e.required {
 		if !slices.Contains(names, name) {
-			e.diags.Errorf(r.At.Place, "there is no %s%s in %s.%s", wire.Prefix, name, strings.Join(dirs, ", "), suggest.Hint(name, names))
+			e.diags.Errorf(r.At.Place, "there is no %s%s in %s.%s",
+				wire.Prefix, name, strings.Join(dirs, ", "), suggest.Hint(name, names))
 		}
 	}
 	if failed() {
@@ -100,8 +102,12 @@ func (e *Engine) requirementOf(p *host.Plugin, all []*host.Plugin) requirement {
 	return e.required[p.Name()]
 }
 
+// apply says how a plugin is to run. The timeout is for a block that sets none.
 func (r requirement) apply(p *host.Plugin, timeout time.Duration) {
-	if p.Env, p.Secret, p.Timeout = host.Inherit(r.Inherit), r.secret, timeout; r.Timeout != nil {
+	p.Env = host.Inherit(r.Inherit)
+	p.Secret = r.secret
+	p.Timeout = timeout
+	if r.Timeout != nil {
 		p.Timeout = time.Duration(*r.Timeout * float64(time.Second))
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Env)) {
@@ -109,12 +115,17 @@ func (r requirement) apply(p *host.Plugin, timeout time.Duration) {
 	}
 }
 
+// checkVersions reports the first of a plugin's components whose version the block does not allow.
 func (r requirement) checkVersions(p *host.Plugin, diags *diag.List) {
 	allowed, err := version.NewConstraint(r.Version)
-	for i := 0; err == nil && i < len(p.Components); i++ {
-		c := p.Components[i]
-		if own, invalid := version.NewVersion(c.GetVersion()); invalid != nil || !allowed.Check(own) {
-			diags.Errorf(r.At.Of("version"), "%s has version %q of the %s %s, and the workflow requires %s", p.Path, c.GetVersion(), c.GetKind(), c.GetName(), r.Version)
+	if err != nil {
+		return // there is none, or require has reported it
+	}
+	for _, c := range p.Components {
+		own, err := version.NewVersion(c.GetVersion())
+		if err != nil || !allowed.Check(own) {
+			diags.Errorf(r.At.Of("version"), "%s has version %q of the %s %s, and the workflow requires %s",
+				p.Path, c.GetVersion(), c.GetKind(), c.GetName(), r.Version)
 			return
 		}
 	}

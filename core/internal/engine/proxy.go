@@ -23,13 +23,15 @@ func (e *Engine) loadProxy(p *valuation.Proxy) {
 		e.diags.Errorf(p.Load.At, "%v", err)
 		return
 	}
-	if p.Saved, err = valuation.ParseSaved(data); err != nil {
+	p.Saved, err = valuation.ParseSaved(data)
+	if err != nil {
 		e.diags.Errorf(p.Load.At, "%s %v", p.Load.Path, err)
 		return
 	}
 	made := p.Saved.Surrogate
 	if p.Surrogate != nil && p.Surrogate.GetName() != made.Type {
-		e.diags.Errorf(p.At.Of("surrogate"), "%s was fitted by %s, not by %s", p.Load.Path, made.Type, p.Surrogate.GetName())
+		e.diags.Errorf(p.At.Of("surrogate"), "%s was fitted by %s, not by %s",
+			p.Load.Path, made.Type, p.Surrogate.GetName())
 		return
 	}
 	component, err := e.findSurrogate(made.Type, made.Bundled, p.Surrogate)
@@ -77,11 +79,14 @@ func (e *Engine) checkSave(file *setting.File) {
 	e.saves = true
 	if info, err := os.Stat(filepath.Dir(file.Path)); err != nil || !info.IsDir() {
 		e.diags.Errorf(file.At, "there is no folder %s to save the proxy in", filepath.Dir(file.Path))
-	} else if info, err := os.Stat(file.Path); err == nil && info.Size() > 0 {
-		data, _ := source.Files{}.Bytes(file.Path, wire.MaxMessage) // if it cannot be read, it is not ours
-		if _, err := valuation.ParseSaved(data); err != nil {
-			e.diags.Errorf(file.At, "%s %v, so it is not replaced. Remove it, or choose another name.", file.Path, err)
-		}
+		return
+	}
+	if info, err := os.Stat(file.Path); err != nil || info.Size() == 0 {
+		return // nothing would be lost
+	}
+	data, _ := source.Files{}.Bytes(file.Path, wire.MaxMessage) // if it cannot be read, it is not ours
+	if _, err := valuation.ParseSaved(data); err != nil {
+		e.diags.Errorf(file.At, "%s %v, so it is not replaced. Remove it, or choose another name.", file.Path, err)
 	}
 }
 
@@ -95,14 +100,16 @@ func (e *Engine) saveProxies() error {
 		}
 		switch path := v.Proxy.Save.Path; {
 		case e.run.Partial || e.run.wanted != nil || len(v.AllFits()) == 0:
-			e.diags.Warnf(v.Proxy.Save.At, "%s was not written, as the proxy was not used or not every measure ran", path)
+			e.diags.Warnf(v.Proxy.Save.At, "%s was not written, as the proxy was not used or not every measure ran",
+				path)
 		case contents[path] != nil:
 			return fmt.Errorf("two proxies would be saved as %s", path)
 		default:
 			data, err := v.Save()
-			if contents[path] = data; err != nil {
+			if err != nil {
 				return err
 			}
+			contents[path] = data
 		}
 	}
 	return store.WriteFiles(contents)

@@ -17,7 +17,8 @@ func (e *Engine) usedPlugins() []*host.Plugin {
 func (e *Engine) planPlugins() []report.Plugin {
 	var plugins []report.Plugin
 	for _, p := range e.usedPlugins() {
-		plugins = append(plugins, report.Plugin{Name: p.String(), Path: p.Path, Bundled: p.Bundled, Serves: e.servedBy(p)})
+		plugin := report.Plugin{Name: p.String(), Path: p.Path, Bundled: p.Bundled, Serves: e.servedBy(p)}
+		plugins = append(plugins, plugin)
 	}
 	return plugins
 }

@@ -28,7 +28,8 @@ func NewCatalogue(h *host.Host) *Catalogue {
 	c := &Catalogue{host: h}
 	for _, component := range h.OfKind(wire.Pricer) {
 		pricer := h.Instance(component, component.GetName())
-		pricer.Settings, c.pricers = defaults(component.GetSettings()), append(c.pricers, pricer)
+		pricer.Settings = defaults(component.GetSettings())
+		c.pricers = append(c.pricers, pricer)
 		for _, product := range component.GetProducts() {
 			c.products = append(c.products, product.GetName())
 			for _, term := range product.GetTerms() {
@@ -84,7 +85,8 @@ func (c *Catalogue) Equities(t *portfolio.Trade) (names []string) {
 
 // candidates returns the pricers to offer a product to, in turn: the listed ones, and then its defaults.
 func (c *Catalogue) candidates(product string, listed []*host.Instance) []*host.Instance {
-	candidates := slices.DeleteFunc(slices.Clone(listed), func(p *host.Instance) bool { return p.Product(product) == nil })
+	lacksProduct := func(p *host.Instance) bool { return p.Product(product) == nil }
+	candidates := slices.DeleteFunc(slices.Clone(listed), lacksProduct)
 	for _, component := range c.host.DefaultPricers(product) {
 		i := slices.IndexFunc(c.pricers, func(p *host.Instance) bool { return p.Component == component })
 		if c.pricers[i].Settings != nil { // one that requires a setting needs a block
@@ -106,7 +108,8 @@ func (c *Catalogue) whyNoPricer(product string) string {
 		}
 	}
 	if len(able) > 0 {
-		return fmt.Sprintf("type %q has no default pricer. List one in the valuation's pricers: %s", product, strings.Join(able, ", "))
+		return fmt.Sprintf("type %q has no default pricer. List one in the valuation's pricers: %s",
+			product, strings.Join(able, ", "))
 	}
 	if len(c.pricers) == 0 {
 		return c.host.NoneServes(wire.Pricer).Error()
