@@ -1,6 +1,9 @@
 package report
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // PluginFile is a file that a plugin depends on.
 type PluginFile struct {
@@ -8,9 +11,9 @@ type PluginFile struct {
 	SHA256 string `json:"sha256"`
 }
 
-// planPlugins returns the part of a plan that says which program serves what.
+// planPlugins returns the part of a plan that says which program serves what. It is empty if all are bundled.
 func planPlugins(plugins []Plugin) []string {
-	if len(plugins) == 0 {
+	if !slices.ContainsFunc(plugins, func(p Plugin) bool { return !p.Bundled }) {
 		return nil
 	}
 	lines := []string{"", "Plugins"}
