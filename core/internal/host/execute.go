@@ -121,14 +121,15 @@ func (c *connection) await(ctx context.Context, who string, call func() error) e
 // explain turns the status of a failed call into an error for the user.
 func (c *connection) explain(failure *status.Status, who string, timedOut bool) error {
 	// The plugin's own answers have one of three codes. Any other comes from gRPC.
-	code, message := failure.Code(), diag.Printable(failure.Message())
-	switch {
-	case code == codes.InvalidArgument:
+	message := diag.Printable(failure.Message())
+	switch failure.Code() {
+	case codes.InvalidArgument:
 		return InputError{errors.New(who + ": " + message)}
-	case code == codes.Unimplemented:
+	case codes.Unimplemented:
 		return fmt.Errorf("%s: %w: %s", who, errors.ErrUnsupported, message)
-	case code == codes.Unknown:
+	case codes.Unknown:
 		return errors.New(who + " failed: " + message)
+	default: // what became of the process says why
 	}
 
 	ended := c.process.endsWithin(stopTimeout)
