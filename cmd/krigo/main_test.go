@@ -35,6 +35,7 @@ func runScripts(t *testing.T, files []string, env ...string) {
 		"DESK=" + build(t, "./internal/plugintest/krigo-plugin-desk"),
 		"EXAMPLES=" + build(t, "./examples/plugins/krigo-plugin-c..."), // cds and cliquet
 		"ROGUES=" + build(t, "./internal/plugintest/krigo-plugin-rogue"),
+		"NAMESAKE=" + build(t, "./internal/plugintest/krigo-plugin-namesake"),
 	}
 	env = append(usual, env...)
 	testscript.Run(t, testscript.Params{

@@ -28,7 +28,7 @@ type requirement struct {
 	Inherit []string          `krigo:"inherit_env,optional"`
 	Timeout *float64          `krigo:"timeout" check:"min=0,max=1e9"` // in seconds
 
-	secret bool
+	secret bool // whether it holds a sensitive value
 }
 
 func (e *Engine) require(in workflow.Instance) {
@@ -42,7 +42,8 @@ func (e *Engine) require(in workflow.Instance) {
 
 // startPlugins runs no program at all unless the lock, if there is one, admits every one.
 func (e *Engine) startPlugins(ctx context.Context) error {
-	failed, lockPath := e.diags.Watch(), filepath.Join(e.workflow.Dir, host.LockName)
+	failed := e.diags.Watch()
+	lockPath := filepath.Join(e.workflow.Dir, host.LockName)
 	dirs, dirsErr := host.SearchPath(e.options.PluginDirs)
 	lock, lockErr := host.ReadLock(lockPath)
 	if err := cmp.Or(dirsErr, lockErr); err != nil {
@@ -58,11 +59,12 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 			e.diags.Errorf(diag.Place{File: lockPath}, "%v", err)
 		}
 		names = append(names, p.Name())
-		e.required[p.Name()].apply(p, e.options.Timeout)
+		e.requirementOf(p, plugins).apply(p, e.options.Timeout)
 	}
 	for name, r := range e.required {
 		if !slices.Contains(names, name) {
-			e.diags.Errorf(r.At.Place, "there is no %s%s in %s.%s", wire.Prefix, name, strings.Join(dirs, ", "), suggest.Hint(name, names))
+			e.diags.Errorf(r.At.Place, "there is no %s%s in %s.%s",
+				wire.Prefix, name, strings.Join(dirs, ", "), suggest.Hint(name, names))
 		}
 	}
 	if failed() {
@@ -73,7 +75,16 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 		return err
 	}
 	for _, p := range plugins {
-		if e.required[p.Name()].checkVersions(p, e.diags); e.options.HashEarly {
+		if err := lock.AdmitDeclared(p); err != nil {
+			e.diags.Errorf(diag.Place{File: lockPath}, "%v", err)
+		}
+	}
+	if failed() {
+		return e.diags
+	}
+	for _, p := range plugins {
+		e.requirementOf(p, plugins).checkVersions(p, e.diags)
+		if e.options.HashEarly {
 			go p.Sum()
 		}
 	}
@@ -81,8 +92,22 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 	return nil
 }
 
+// requirementOf returns a plugin's block, which is empty if it has none. Where a third party's program has
+// the name of a bundled one, the block is the third party's alone.
+func (e *Engine) requirementOf(p *host.Plugin, all []*host.Plugin) requirement {
+	hasName := func(other *host.Plugin) bool { return !other.Bundled && other.Name() == p.Name() }
+	if p.Bundled && slices.ContainsFunc(all, hasName) {
+		return requirement{}
+	}
+	return e.required[p.Name()]
+}
+
+// apply says how a plugin is to run. The timeout is for a block that sets none.
 func (r requirement) apply(p *host.Plugin, timeout time.Duration) {
-	if p.Env, p.Secret, p.Timeout = host.Inherit(r.Inherit), r.secret, timeout; r.Timeout != nil {
+	p.Env = host.Inherit(r.Inherit)
+	p.Secret = r.secret
+	p.Timeout = timeout
+	if r.Timeout != nil {
 		p.Timeout = time.Duration(*r.Timeout * float64(time.Second))
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Env)) {
@@ -90,12 +115,17 @@ func (r requirement) apply(p *host.Plugin, timeout time.Duration) {
 	}
 }
 
+// checkVersions reports the first of a plugin's components whose version the block does not allow.
 func (r requirement) checkVersions(p *host.Plugin, diags *diag.List) {
 	allowed, err := version.NewConstraint(r.Version)
-	for i := 0; err == nil && i < len(p.Components); i++ {
-		c := p.Components[i]
-		if own, invalid := version.NewVersion(c.GetVersion()); invalid != nil || !allowed.Check(own) {
-			diags.Errorf(r.At.Of("version"), "%s has version %q of the %s %s, and the workflow requires %s", p.Path, c.GetVersion(), c.GetKind(), c.GetName(), r.Version)
+	if err != nil {
+		return // there is none, or require has reported it
+	}
+	for _, c := range p.Components {
+		own, err := version.NewVersion(c.GetVersion())
+		if err != nil || !allowed.Check(own) {
+			diags.Errorf(r.At.Of("version"), "%s has version %q of the %s %s, and the workflow requires %s",
+				p.Path, c.GetVersion(), c.GetKind(), c.GetName(), r.Version)
 			return
 		}
 	}

@@ -13,18 +13,23 @@ import (
 
 // Sum returns the SHA-256 of the program, or "" if it is attached, cannot be read, or has changed since it started.
 func (p *Plugin) Sum() string {
-	p.sum.Do(func() {
-		if p.sum.hex = p.Locked; p.Locked != "" || p.socket != "" {
-			return
-		}
-		if file, sum, err := openAndSum(p.Path); err == nil {
-			defer file.Close()
-			if !p.Changed() {
-				p.sum.hex = sum
-			}
-		}
-	})
-	return p.sum.hex
+	p.sumOnce.Do(func() { p.sum = p.computeSum() })
+	return p.sum
+}
+
+func (p *Plugin) computeSum() string {
+	if p.Locked != "" || p.attached() {
+		return p.Locked
+	}
+	file, sum, err := openAndSum(p.Path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	if p.programChanged() { // so the sum is not that of what runs
+		return ""
+	}
+	return sum
 }
 
 // Identity sums up all that a started plugin's answers depend on besides the question, or is "" if its Sum is.
@@ -37,21 +42,37 @@ func (p *Plugin) Identity() string {
 		name, value, _ := strings.Cut(entry, "=")
 		env[name] = value
 	}
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", p.Sum(), p.Fingerprint, env, simd.Kernels)))
+	text := fmt.Appendf(nil, "%q %q %q %q", p.Sum(), p.Fingerprint, env, simd.Kernels)
+	for _, f := range p.Files {
+		text = fmt.Appendf(text, " %q", f.Sum) // without its path, which may differ between machines
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
-// Changed reports whether the program has been written to, or replaced, since it started.
-func (p *Plugin) Changed() bool {
-	now, err := os.Stat(p.Path)
-	return p.file != nil && (err != nil || !os.SameFile(now, p.file) || now.Size() != p.file.Size() || !now.ModTime().Equal(p.file.ModTime()))
+// Changed reports whether the program, or a file that it depends on, has been written to or replaced since
+// it started.
+func (p *Plugin) Changed() bool { return p.programChanged() || p.checkFiles() != nil }
+
+func (p *Plugin) programChanged() bool { return p.file != nil && changedSince(p.file, p.Path) }
+
+// changedSince reports whether the file at a path is no longer as it was.
+func changedSince(before os.FileInfo, path string) bool {
+	now, err := os.Stat(path)
+	if err != nil {
+		return true
+	}
+	return !os.SameFile(now, before) || now.Size() != before.Size() || !now.ModTime().Equal(before.ModTime())
 }
 
+// openAndSum returns a file and its SHA-256. Unless it fails, the caller must close the file.
 func openAndSum(path string) (file *os.File, sum string, err error) {
-	if file, err = os.Open(path); err != nil {
+	file, err = os.Open(path)
+	if err != nil {
 		return nil, "", err
 	}
 	hash := sha256.New()
-	if _, err := io.CopyBuffer(hash, struct{ io.Reader }{file}, make([]byte, 1<<20)); err != nil {
+	reader := struct{ io.Reader }{file} // without its WriteTo, which would ignore the large buffer
+	if _, err := io.CopyBuffer(hash, reader, make([]byte, 1<<20)); err != nil {
 		file.Close()
 		return nil, "", err
 	}
@@ -60,11 +81,11 @@ func openAndSum(path string) (file *os.File, sum string, err error) {
 
 // Stamp changes whenever a started plugin's file may have, or is "" if the system cannot promise that.
 func (p *Plugin) Stamp() string {
-	if p.file == nil || p.socket != "" || p.Changed() {
+	if p.file == nil || p.attached() || p.programChanged() {
 		return ""
 	}
 	return stamp(p.file)
 }
 
 // AssumeSum saves hashing a file whose sum was noted under its present Stamp. One that is known stays.
-func (p *Plugin) AssumeSum(sum string) { p.sum.Do(func() { p.sum.hex = sum }) }
+func (p *Plugin) AssumeSum(sum string) { p.sumOnce.Do(func() { p.sum = sum }) }

@@ -1,18 +1,14 @@
-// Package manual writes what plugins say of themselves.
+// Package manual writes the list of plugins and their reference, from what they say of themselves.
 package manual
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/internal/suggest"
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 // List writes each plugin with its components, and the files that were skipped.
@@ -20,14 +16,17 @@ func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 	lines := []string{"Looked in " + strings.Join(h.Dirs, ", ")}
 	for _, p := range h.Plugins {
 		if len(p.Components) > 0 {
-			lines = append(lines, "", fmt.Sprintf("%s  %.12s", p.Path, cmp.Or(p.Sum(), "attached")))
+			lines = append(lines, "", heading(p))
+			for _, f := range p.Files {
+				lines = append(lines, fmt.Sprintf("  depends on %s  %.12s", f.Path, f.Sum))
+			}
 		}
 		for _, c := range p.Components {
 			line := fmt.Sprintf("  %-9s  %-14s  %-7s  %s", c.GetKind(), c.GetName(), c.GetVersion(), c.GetDoc())
-			if _, err := h.Find(c.GetKind(), c.GetName(), ""); err != nil {
-				line += " Another plugin has this name too, so a workflow must pick one."
-			}
 			lines = append(lines, strings.TrimRight(line, " "))
+			for _, note := range precedenceNotes(h, c) {
+				lines = append(lines, "    "+note)
+			}
 		}
 	}
 	for _, s := range skipped {
@@ -37,24 +36,11 @@ func List(w io.Writer, h *host.Host, skipped []host.Skipped) error {
 	return err
 }
 
-// Choose returns the components that have one of some names, or whose plugin or product has; without any, all.
-func Choose(h *host.Host, names []string) (chosen []*host.Component, err error) {
-	var known []string
-	for _, kind := range wire.Kinds {
-		for _, c := range h.OfKind(kind) {
-			own := []string{c.GetName(), c.Plugin.Name(), c.Plugin.String()}
-			for _, product := range c.GetProducts() {
-				own = append(own, product.GetName())
-			}
-			if known = append(known, own...); len(names) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(own, name) }) {
-				chosen = append(chosen, c)
-			}
-		}
+// heading gives a plugin's path and the start of its sum.
+func heading(p *host.Plugin) string {
+	text := fmt.Sprintf("%s  %.12s", p.Path, cmp.Or(p.Sum(), "attached"))
+	if p.Bundled {
+		text += "  bundled"
 	}
-	for _, name := range names {
-		if !slices.Contains(known, name) {
-			return nil, errors.New(fmt.Sprintf("no component, product or plugin is named %q.", name) + suggest.Hint(name, known))
-		}
-	}
-	return chosen, nil
+	return text
 }
