@@ -51,7 +51,7 @@ func NewPricer(info Info, products ...Product) Component {
 	for _, p := range products {
 		c.fault = errors.Join(c.fault, p.fault)
 		c.products[p.name] = p
-		c.description.Products = append(c.description.Products, &wire.Product{Name: p.name, Terms: p.terms, IsDefault: p.isDefault})
+		c.description.Products = append(c.description.Products, &wire.Product{Name: p.name, Terms: p.terms, IsDefault: p.isDefault, IsFallback: p.isFallback})
 		for _, setting := range p.settings {
 			if schema.Find(c.description.GetSettings(), setting.GetName()) == nil {
 				c.description.Settings = append(c.description.Settings, setting)
@@ -73,6 +73,7 @@ func NewPricer(info Info, products ...Product) Component {
 type Product struct {
 	name            string
 	isDefault       bool
+	isFallback      bool
 	settings, terms []*schema.Field
 	fault           error
 	validate        func(settings []byte) error

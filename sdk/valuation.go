@@ -116,14 +116,16 @@ func (v Valuation) Today(ctx context.Context) (float64, error) {
 	return book.GetValue(), err
 }
 
+// tradesPerMessage bounds an answer about each of some trades.
+const tradesPerMessage = 8192
+
 // Positions returns the trades in the portfolio's order.
 func (v Valuation) Positions(ctx context.Context) (positions []Position, err error) {
-	const perMessage = 8192
 	book, err := v.book(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for _, r := range parallel.Split(int(book.GetTrades()), perMessage) {
+	for _, r := range parallel.Split(int(book.GetTrades()), tradesPerMessage) {
 		question := &wire.TradesQuestion{Valuation: v.handle.id, First: int64(r.From), Count: int64(r.Len())}
 		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Trades{Trades: question}})
 		if err != nil {

@@ -79,6 +79,9 @@ func runAll(ctx context.Context, subject string, tests []test, yield func(Outcom
 		limited, cancel := context.WithTimeout(ctx, patience)
 		o := Outcome{Subject: subject, Test: t.name, Err: t.run(limited)}
 		cancel()
+		if errors.Is(o.Err, errUndeclared) {
+			continue
+		}
 		if why, skipped := errors.AsType[skip](o.Err); skipped {
 			o.Err, o.Skipped = nil, string(why)
 		}

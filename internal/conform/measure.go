@@ -99,6 +99,10 @@ func answer(question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 	case *wire.MeasureResponse_Trades:
 		share := &wire.Position{Id: "share", Product: "stock", Pricer: "example", Quantity: 1, Price: spot, Factors: []string{"A"}, TermsJson: []byte(`{"underlying":"A"}`)}
 		reply.Message = &wire.MeasureRequest_Trades{Trades: &wire.TradesAnswer{Positions: []*wire.Position{share}}}
+	case *wire.MeasureResponse_Cash:
+		reply.Message = &wire.MeasureRequest_Cash{Cash: &wire.CashAnswer{}}
+	case *wire.MeasureResponse_Classify:
+		reply.Message = &wire.MeasureRequest_Classify{Classify: classifiedShare()}
 	case *wire.MeasureResponse_Subset:
 		reply.Message = &wire.MeasureRequest_Subset{Subset: &wire.SubsetAnswer{Valuation: q.Subset.GetValuation()}}
 	case *wire.MeasureResponse_Cost:

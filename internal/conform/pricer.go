@@ -53,6 +53,7 @@ type pricer struct {
 func (p *pricer) tests() []test {
 	return []test{
 		{"finite output", p.finite}, {"determinism", p.deterministic}, {"batch size", p.batches}, {"empty batches", p.empty},
+		{"cash", p.cash}, {"regulatory legs", p.regulatoryLegs},
 		{"cancellation", func(ctx context.Context) error {
 			long := func(ctx context.Context) error {
 				_, err := p.client.Price(ctx, p.request(slices.Repeat([]*wire.Trade{p.trade}, 20_000), 0, states))

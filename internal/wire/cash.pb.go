@@ -21,9 +21,11 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// Asks for the cash that some trades have paid from today up to the states' time, leaving out what
+// their prices in those states still include. Without states, it asks what each trade declares.
 type CashRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Trades        *PriceRequest          `protobuf:"bytes,1,opt,name=trades,proto3" json:"trades,omitempty"`
+	Trades        *PriceRequest          `protobuf:"bytes,1,opt,name=trades,proto3" json:"trades,omitempty"` // by_trade is ignored
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -67,6 +69,8 @@ func (x *CashRequest) GetTrades() *PriceRequest {
 
 type CashResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
+	Total         []byte                 `protobuf:"bytes,1,opt,name=total,proto3" json:"total,omitempty"`               // with states: quantity × cash, summed over the trades in their order
+	Declarations  []*CashDeclaration     `protobuf:"bytes,2,rep,name=declarations,proto3" json:"declarations,omitempty"` // without states: one for each trade
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -101,14 +105,103 @@ func (*CashResponse) Descriptor() ([]byte, []int) {
 	return file_krigo_plugin_v1_cash_proto_rawDescGZIP(), []int{1}
 }
 
+func (x *CashResponse) GetTotal() []byte {
+	if x != nil {
+		return x.Total
+	}
+	return nil
+}
+
+func (x *CashResponse) GetDeclarations() []*CashDeclaration {
+	if x != nil {
+		return x.Declarations
+	}
+	return nil
+}
+
+type CashDeclaration struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Declared      bool                   `protobuf:"varint,1,opt,name=declared,proto3" json:"declared,omitempty"`                             // the pricer knows this product's cash, even if this trade has none
+	Pays          bool                   `protobuf:"varint,2,opt,name=pays,proto3" json:"pays,omitempty"`                                     // the trade has some, and may be sent with states
+	NamesFactors  bool                   `protobuf:"varint,3,opt,name=names_factors,json=namesFactors,proto3" json:"names_factors,omitempty"` // if not, its cash may read all the factors that Resolve gave
+	Factors       []string               `protobuf:"bytes,4,rep,name=factors,proto3" json:"factors,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CashDeclaration) Reset() {
+	*x = CashDeclaration{}
+	mi := &file_krigo_plugin_v1_cash_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CashDeclaration) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CashDeclaration) ProtoMessage() {}
+
+func (x *CashDeclaration) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_cash_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CashDeclaration.ProtoReflect.Descriptor instead.
+func (*CashDeclaration) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_cash_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *CashDeclaration) GetDeclared() bool {
+	if x != nil {
+		return x.Declared
+	}
+	return false
+}
+
+func (x *CashDeclaration) GetPays() bool {
+	if x != nil {
+		return x.Pays
+	}
+	return false
+}
+
+func (x *CashDeclaration) GetNamesFactors() bool {
+	if x != nil {
+		return x.NamesFactors
+	}
+	return false
+}
+
+func (x *CashDeclaration) GetFactors() []string {
+	if x != nil {
+		return x.Factors
+	}
+	return nil
+}
+
 var File_krigo_plugin_v1_cash_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_cash_proto_rawDesc = "" +
 	"\n" +
 	"\x1akrigo/plugin/v1/cash.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\"D\n" +
 	"\vCashRequest\x125\n" +
-	"\x06trades\x18\x01 \x01(\v2\x1d.krigo.plugin.v1.PriceRequestR\x06trades\"\x0e\n" +
-	"\fCashResponseB\xae\x01\n" +
+	"\x06trades\x18\x01 \x01(\v2\x1d.krigo.plugin.v1.PriceRequestR\x06trades\"j\n" +
+	"\fCashResponse\x12\x14\n" +
+	"\x05total\x18\x01 \x01(\fR\x05total\x12D\n" +
+	"\fdeclarations\x18\x02 \x03(\v2 .krigo.plugin.v1.CashDeclarationR\fdeclarations\"\x80\x01\n" +
+	"\x0fCashDeclaration\x12\x1a\n" +
+	"\bdeclared\x18\x01 \x01(\bR\bdeclared\x12\x12\n" +
+	"\x04pays\x18\x02 \x01(\bR\x04pays\x12#\n" +
+	"\rnames_factors\x18\x03 \x01(\bR\fnamesFactors\x12\x18\n" +
+	"\afactors\x18\x04 \x03(\tR\afactorsB\xae\x01\n" +
 	"\x13com.krigo.plugin.v1B\tCashProtoP\x01Z.github.com/krigo-risk/krigo/internal/wire;wire\xa2\x02\x03KPX\xaa\x02\x0fKrigo.Plugin.V1\xca\x02\x0fKrigo\\Plugin\\V1\xe2\x02\x1bKrigo\\Plugin\\V1\\GPBMetadata\xea\x02\x11Krigo::Plugin::V1b\x06proto3"
 
 var (
@@ -123,19 +216,21 @@ func file_krigo_plugin_v1_cash_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_cash_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_cash_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_krigo_plugin_v1_cash_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_krigo_plugin_v1_cash_proto_goTypes = []any{
-	(*CashRequest)(nil),  // 0: krigo.plugin.v1.CashRequest
-	(*CashResponse)(nil), // 1: krigo.plugin.v1.CashResponse
-	(*PriceRequest)(nil), // 2: krigo.plugin.v1.PriceRequest
+	(*CashRequest)(nil),     // 0: krigo.plugin.v1.CashRequest
+	(*CashResponse)(nil),    // 1: krigo.plugin.v1.CashResponse
+	(*CashDeclaration)(nil), // 2: krigo.plugin.v1.CashDeclaration
+	(*PriceRequest)(nil),    // 3: krigo.plugin.v1.PriceRequest
 }
 var file_krigo_plugin_v1_cash_proto_depIdxs = []int32{
-	2, // 0: krigo.plugin.v1.CashRequest.trades:type_name -> krigo.plugin.v1.PriceRequest
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	3, // 0: krigo.plugin.v1.CashRequest.trades:type_name -> krigo.plugin.v1.PriceRequest
+	2, // 1: krigo.plugin.v1.CashResponse.declarations:type_name -> krigo.plugin.v1.CashDeclaration
+	2, // [2:2] is the sub-list for method output_type
+	2, // [2:2] is the sub-list for method input_type
+	2, // [2:2] is the sub-list for extension type_name
+	2, // [2:2] is the sub-list for extension extendee
+	0, // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_cash_proto_init() }
@@ -150,7 +245,7 @@ func file_krigo_plugin_v1_cash_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_cash_proto_rawDesc), len(file_krigo_plugin_v1_cash_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -46,6 +46,8 @@ type MeasureRequest struct {
 	//	*MeasureRequest_Bump
 	//	*MeasureRequest_Folds
 	//	*MeasureRequest_Surrogate
+	//	*MeasureRequest_Cash
+	//	*MeasureRequest_Classify
 	Message       isMeasureRequest_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -259,6 +261,24 @@ func (x *MeasureRequest) GetSurrogate() *SurrogateAnswer {
 	return nil
 }
 
+func (x *MeasureRequest) GetCash() *CashAnswer {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Cash); ok {
+			return x.Cash
+		}
+	}
+	return nil
+}
+
+func (x *MeasureRequest) GetClassify() *ClassifyResponse {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureRequest_Classify); ok {
+			return x.Classify
+		}
+	}
+	return nil
+}
+
 type isMeasureRequest_Message interface {
 	isMeasureRequest_Message()
 }
@@ -339,6 +359,14 @@ type MeasureRequest_Surrogate struct {
 	Surrogate *SurrogateAnswer `protobuf:"bytes,19,opt,name=surrogate,proto3,oneof"`
 }
 
+type MeasureRequest_Cash struct {
+	Cash *CashAnswer `protobuf:"bytes,20,opt,name=cash,proto3,oneof"`
+}
+
+type MeasureRequest_Classify struct {
+	Classify *ClassifyResponse `protobuf:"bytes,21,opt,name=classify,proto3,oneof"`
+}
+
 func (*MeasureRequest_Start) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Scenarios) isMeasureRequest_Message() {}
@@ -377,6 +405,10 @@ func (*MeasureRequest_Folds) isMeasureRequest_Message() {}
 
 func (*MeasureRequest_Surrogate) isMeasureRequest_Message() {}
 
+func (*MeasureRequest_Cash) isMeasureRequest_Message() {}
+
+func (*MeasureRequest_Classify) isMeasureRequest_Message() {}
+
 // From the measure: a question, or the result.
 type MeasureResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -401,6 +433,8 @@ type MeasureResponse struct {
 	//	*MeasureResponse_Bump
 	//	*MeasureResponse_Folds
 	//	*MeasureResponse_Surrogate
+	//	*MeasureResponse_Cash
+	//	*MeasureResponse_Classify
 	Message       isMeasureResponse_Message `protobuf_oneof:"message"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -614,6 +648,24 @@ func (x *MeasureResponse) GetSurrogate() *SurrogateQuestion {
 	return nil
 }
 
+func (x *MeasureResponse) GetCash() *CashQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Cash); ok {
+			return x.Cash
+		}
+	}
+	return nil
+}
+
+func (x *MeasureResponse) GetClassify() *TradesQuestion {
+	if x != nil {
+		if x, ok := x.Message.(*MeasureResponse_Classify); ok {
+			return x.Classify
+		}
+	}
+	return nil
+}
+
 type isMeasureResponse_Message interface {
 	isMeasureResponse_Message()
 }
@@ -694,6 +746,14 @@ type MeasureResponse_Surrogate struct {
 	Surrogate *SurrogateQuestion `protobuf:"bytes,19,opt,name=surrogate,proto3,oneof"`
 }
 
+type MeasureResponse_Cash struct {
+	Cash *CashQuestion `protobuf:"bytes,20,opt,name=cash,proto3,oneof"`
+}
+
+type MeasureResponse_Classify struct {
+	Classify *TradesQuestion `protobuf:"bytes,21,opt,name=classify,proto3,oneof"`
+}
+
 func (*MeasureResponse_Result) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Scenarios) isMeasureResponse_Message() {}
@@ -731,6 +791,10 @@ func (*MeasureResponse_Bump) isMeasureResponse_Message() {}
 func (*MeasureResponse_Folds) isMeasureResponse_Message() {}
 
 func (*MeasureResponse_Surrogate) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Cash) isMeasureResponse_Message() {}
+
+func (*MeasureResponse_Classify) isMeasureResponse_Message() {}
 
 // Some scenarios of a set, at one of its dates. A question selects at most 262,144.
 type Selection struct {
@@ -2122,6 +2186,103 @@ func (x *ValuesAnswer) GetByTrade() bool {
 	return false
 }
 
+// Asks for the cash that the trades have paid by the selection's date, as their pricers declare it.
+type CashQuestion struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Valuation     string                 `protobuf:"bytes,1,opt,name=valuation,proto3" json:"valuation,omitempty"`
+	Selection     *Selection             `protobuf:"bytes,2,opt,name=selection,proto3" json:"selection,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CashQuestion) Reset() {
+	*x = CashQuestion{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CashQuestion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CashQuestion) ProtoMessage() {}
+
+func (x *CashQuestion) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CashQuestion.ProtoReflect.Descriptor instead.
+func (*CashQuestion) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *CashQuestion) GetValuation() string {
+	if x != nil {
+		return x.Valuation
+	}
+	return ""
+}
+
+func (x *CashQuestion) GetSelection() *Selection {
+	if x != nil {
+		return x.Selection
+	}
+	return nil
+}
+
+type CashAnswer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Total         []byte                 `protobuf:"bytes,1,opt,name=total,proto3" json:"total,omitempty"` // empty if no trade declares any
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CashAnswer) Reset() {
+	*x = CashAnswer{}
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CashAnswer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CashAnswer) ProtoMessage() {}
+
+func (x *CashAnswer) ProtoReflect() protoreflect.Message {
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CashAnswer.ProtoReflect.Descriptor instead.
+func (*CashAnswer) Descriptor() ([]byte, []int) {
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *CashAnswer) GetTotal() []byte {
+	if x != nil {
+		return x.Total
+	}
+	return nil
+}
+
 // Asks for each trade's value, summed with weights over some scenarios.
 type SharesQuestion struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2135,7 +2296,7 @@ type SharesQuestion struct {
 
 func (x *SharesQuestion) Reset() {
 	*x = SharesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2147,7 +2308,7 @@ func (x *SharesQuestion) String() string {
 func (*SharesQuestion) ProtoMessage() {}
 
 func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[24]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2160,7 +2321,7 @@ func (x *SharesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesQuestion.ProtoReflect.Descriptor instead.
 func (*SharesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{24}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *SharesQuestion) GetValuation() string {
@@ -2200,7 +2361,7 @@ type SharesAnswer struct {
 
 func (x *SharesAnswer) Reset() {
 	*x = SharesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2212,7 +2373,7 @@ func (x *SharesAnswer) String() string {
 func (*SharesAnswer) ProtoMessage() {}
 
 func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[25]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2225,7 +2386,7 @@ func (x *SharesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SharesAnswer.ProtoReflect.Descriptor instead.
 func (*SharesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{25}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *SharesAnswer) GetValues() []byte {
@@ -2248,7 +2409,7 @@ type SlopesQuestion struct {
 
 func (x *SlopesQuestion) Reset() {
 	*x = SlopesQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2260,7 +2421,7 @@ func (x *SlopesQuestion) String() string {
 func (*SlopesQuestion) ProtoMessage() {}
 
 func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[26]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2273,7 +2434,7 @@ func (x *SlopesQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesQuestion.ProtoReflect.Descriptor instead.
 func (*SlopesQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{26}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *SlopesQuestion) GetValuation() string {
@@ -2314,7 +2475,7 @@ type SlopesAnswer struct {
 
 func (x *SlopesAnswer) Reset() {
 	*x = SlopesAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2326,7 +2487,7 @@ func (x *SlopesAnswer) String() string {
 func (*SlopesAnswer) ProtoMessage() {}
 
 func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[27]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2339,7 +2500,7 @@ func (x *SlopesAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SlopesAnswer.ProtoReflect.Descriptor instead.
 func (*SlopesAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{27}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *SlopesAnswer) GetFirst() [][]byte {
@@ -2365,7 +2526,7 @@ type SurrogateQuestion struct {
 
 func (x *SurrogateQuestion) Reset() {
 	*x = SurrogateQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2377,7 +2538,7 @@ func (x *SurrogateQuestion) String() string {
 func (*SurrogateQuestion) ProtoMessage() {}
 
 func (x *SurrogateQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[28]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2390,7 +2551,7 @@ func (x *SurrogateQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SurrogateQuestion.ProtoReflect.Descriptor instead.
 func (*SurrogateQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{28}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *SurrogateQuestion) GetSurrogate() string {
@@ -2410,7 +2571,7 @@ type SurrogateAnswer struct {
 
 func (x *SurrogateAnswer) Reset() {
 	*x = SurrogateAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2422,7 +2583,7 @@ func (x *SurrogateAnswer) String() string {
 func (*SurrogateAnswer) ProtoMessage() {}
 
 func (x *SurrogateAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[29]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2435,7 +2596,7 @@ func (x *SurrogateAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SurrogateAnswer.ProtoReflect.Descriptor instead.
 func (*SurrogateAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{29}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *SurrogateAnswer) GetType() string {
@@ -2461,7 +2622,7 @@ type CostQuestion struct {
 
 func (x *CostQuestion) Reset() {
 	*x = CostQuestion{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2473,7 +2634,7 @@ func (x *CostQuestion) String() string {
 func (*CostQuestion) ProtoMessage() {}
 
 func (x *CostQuestion) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[30]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2486,7 +2647,7 @@ func (x *CostQuestion) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostQuestion.ProtoReflect.Descriptor instead.
 func (*CostQuestion) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{30}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *CostQuestion) GetValuation() string {
@@ -2512,7 +2673,7 @@ type CostAnswer struct {
 
 func (x *CostAnswer) Reset() {
 	*x = CostAnswer{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2524,7 +2685,7 @@ func (x *CostAnswer) String() string {
 func (*CostAnswer) ProtoMessage() {}
 
 func (x *CostAnswer) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[31]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2537,7 +2698,7 @@ func (x *CostAnswer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CostAnswer.ProtoReflect.Descriptor instead.
 func (*CostAnswer) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{31}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *CostAnswer) GetRevaluations() float64 {
@@ -2586,7 +2747,7 @@ type MeasureResult struct {
 
 func (x *MeasureResult) Reset() {
 	*x = MeasureResult{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2598,7 +2759,7 @@ func (x *MeasureResult) String() string {
 func (*MeasureResult) ProtoMessage() {}
 
 func (x *MeasureResult) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[32]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2611,7 +2772,7 @@ func (x *MeasureResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasureResult.ProtoReflect.Descriptor instead.
 func (*MeasureResult) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{32}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *MeasureResult) GetOutputsJson() []byte {
@@ -2656,7 +2817,7 @@ type Chart struct {
 
 func (x *Chart) Reset() {
 	*x = Chart{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[33]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2668,7 +2829,7 @@ func (x *Chart) String() string {
 func (*Chart) ProtoMessage() {}
 
 func (x *Chart) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[33]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2681,7 +2842,7 @@ func (x *Chart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chart.ProtoReflect.Descriptor instead.
 func (*Chart) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{33}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Chart) GetTitle() string {
@@ -2779,7 +2940,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[34]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2791,7 +2952,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[34]
+	mi := &file_krigo_plugin_v1_measure_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2804,7 +2965,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{34}
+	return file_krigo_plugin_v1_measure_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Mark) GetLabel() string {
@@ -2825,7 +2986,7 @@ var File_krigo_plugin_v1_measure_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\n" +
-	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xc6\b\n" +
+	"\x1dkrigo/plugin/v1/measure.proto\x12\x0fkrigo.plugin.v1\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a krigo/plugin/v1/regulatory.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\xba\t\n" +
 	"\x0eMeasureRequest\x121\n" +
 	"\x05start\x18\x01 \x01(\v2\x19.krigo.plugin.v1.InstanceH\x00R\x05start\x12@\n" +
 	"\tscenarios\x18\x02 \x01(\v2 .krigo.plugin.v1.ScenariosAnswerH\x00R\tscenarios\x124\n" +
@@ -2846,8 +3007,10 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x04drop\x18\x10 \x01(\v2\x1b.krigo.plugin.v1.DropAnswerH\x00R\x04drop\x123\n" +
 	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.DefineAnswerH\x00R\x04bump\x126\n" +
 	"\x05folds\x18\x12 \x01(\v2\x1e.krigo.plugin.v1.FoldsResponseH\x00R\x05folds\x12@\n" +
-	"\tsurrogate\x18\x13 \x01(\v2 .krigo.plugin.v1.SurrogateAnswerH\x00R\tsurrogateB\t\n" +
-	"\amessage\"\xe7\b\n" +
+	"\tsurrogate\x18\x13 \x01(\v2 .krigo.plugin.v1.SurrogateAnswerH\x00R\tsurrogate\x121\n" +
+	"\x04cash\x18\x14 \x01(\v2\x1b.krigo.plugin.v1.CashAnswerH\x00R\x04cash\x12?\n" +
+	"\bclassify\x18\x15 \x01(\v2!.krigo.plugin.v1.ClassifyResponseH\x00R\bclassifyB\t\n" +
+	"\amessage\"\xdb\t\n" +
 	"\x0fMeasureResponse\x128\n" +
 	"\x06result\x18\x01 \x01(\v2\x1e.krigo.plugin.v1.MeasureResultH\x00R\x06result\x12B\n" +
 	"\tscenarios\x18\x02 \x01(\v2\".krigo.plugin.v1.ScenariosQuestionH\x00R\tscenarios\x126\n" +
@@ -2868,7 +3031,9 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x04drop\x18\x10 \x01(\v2\x1d.krigo.plugin.v1.DropQuestionH\x00R\x04drop\x123\n" +
 	"\x04bump\x18\x11 \x01(\v2\x1d.krigo.plugin.v1.BumpQuestionH\x00R\x04bump\x125\n" +
 	"\x05folds\x18\x12 \x01(\v2\x1d.krigo.plugin.v1.FoldsRequestH\x00R\x05folds\x12B\n" +
-	"\tsurrogate\x18\x13 \x01(\v2\".krigo.plugin.v1.SurrogateQuestionH\x00R\tsurrogateB\t\n" +
+	"\tsurrogate\x18\x13 \x01(\v2\".krigo.plugin.v1.SurrogateQuestionH\x00R\tsurrogate\x123\n" +
+	"\x04cash\x18\x14 \x01(\v2\x1d.krigo.plugin.v1.CashQuestionH\x00R\x04cash\x12=\n" +
+	"\bclassify\x18\x15 \x01(\v2\x1f.krigo.plugin.v1.TradesQuestionH\x00R\bclassifyB\t\n" +
 	"\amessage\"}\n" +
 	"\tSelection\x12\x1c\n" +
 	"\tscenarios\x18\x01 \x01(\tR\tscenarios\x12\x12\n" +
@@ -2983,7 +3148,13 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\vapproximate\x18\x02 \x01(\bR\vapproximate\x12\x12\n" +
 	"\x04rmse\x18\x03 \x01(\x01R\x04rmse\x12\x19\n" +
 	"\bstd_devs\x18\x04 \x01(\fR\astdDevs\x12\x19\n" +
-	"\bby_trade\x18\x05 \x01(\bR\abyTrade\"\x98\x01\n" +
+	"\bby_trade\x18\x05 \x01(\bR\abyTrade\"f\n" +
+	"\fCashQuestion\x12\x1c\n" +
+	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x128\n" +
+	"\tselection\x18\x02 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\"\"\n" +
+	"\n" +
+	"CashAnswer\x12\x14\n" +
+	"\x05total\x18\x01 \x01(\fR\x05total\"\x98\x01\n" +
 	"\x0eSharesQuestion\x12\x1c\n" +
 	"\tvaluation\x18\x01 \x01(\tR\tvaluation\x128\n" +
 	"\tselection\x18\x02 \x01(\v2\x1a.krigo.plugin.v1.SelectionR\tselection\x12\x18\n" +
@@ -3049,7 +3220,7 @@ func file_krigo_plugin_v1_measure_proto_rawDescGZIP() []byte {
 	return file_krigo_plugin_v1_measure_proto_rawDescData
 }
 
-var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
+var file_krigo_plugin_v1_measure_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
 var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*MeasureRequest)(nil),    // 0: krigo.plugin.v1.MeasureRequest
 	(*MeasureResponse)(nil),   // 1: krigo.plugin.v1.MeasureResponse
@@ -3075,88 +3246,96 @@ var file_krigo_plugin_v1_measure_proto_goTypes = []any{
 	(*Position)(nil),          // 21: krigo.plugin.v1.Position
 	(*ValuesQuestion)(nil),    // 22: krigo.plugin.v1.ValuesQuestion
 	(*ValuesAnswer)(nil),      // 23: krigo.plugin.v1.ValuesAnswer
-	(*SharesQuestion)(nil),    // 24: krigo.plugin.v1.SharesQuestion
-	(*SharesAnswer)(nil),      // 25: krigo.plugin.v1.SharesAnswer
-	(*SlopesQuestion)(nil),    // 26: krigo.plugin.v1.SlopesQuestion
-	(*SlopesAnswer)(nil),      // 27: krigo.plugin.v1.SlopesAnswer
-	(*SurrogateQuestion)(nil), // 28: krigo.plugin.v1.SurrogateQuestion
-	(*SurrogateAnswer)(nil),   // 29: krigo.plugin.v1.SurrogateAnswer
-	(*CostQuestion)(nil),      // 30: krigo.plugin.v1.CostQuestion
-	(*CostAnswer)(nil),        // 31: krigo.plugin.v1.CostAnswer
-	(*MeasureResult)(nil),     // 32: krigo.plugin.v1.MeasureResult
-	(*Chart)(nil),             // 33: krigo.plugin.v1.Chart
-	(*Mark)(nil),              // 34: krigo.plugin.v1.Mark
-	nil,                       // 35: krigo.plugin.v1.BookAnswer.FactorsEntry
-	nil,                       // 36: krigo.plugin.v1.BookAnswer.CurvesEntry
-	nil,                       // 37: krigo.plugin.v1.Position.LabelsEntry
-	(*Instance)(nil),          // 38: krigo.plugin.v1.Instance
-	(*FitResponse)(nil),       // 39: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),   // 40: krigo.plugin.v1.PredictResponse
-	(*FoldsResponse)(nil),     // 41: krigo.plugin.v1.FoldsResponse
-	(*FitRequest)(nil),        // 42: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),    // 43: krigo.plugin.v1.PredictRequest
-	(*FoldsRequest)(nil),      // 44: krigo.plugin.v1.FoldsRequest
-	(*Curve)(nil),             // 45: krigo.plugin.v1.Curve
+	(*CashQuestion)(nil),      // 24: krigo.plugin.v1.CashQuestion
+	(*CashAnswer)(nil),        // 25: krigo.plugin.v1.CashAnswer
+	(*SharesQuestion)(nil),    // 26: krigo.plugin.v1.SharesQuestion
+	(*SharesAnswer)(nil),      // 27: krigo.plugin.v1.SharesAnswer
+	(*SlopesQuestion)(nil),    // 28: krigo.plugin.v1.SlopesQuestion
+	(*SlopesAnswer)(nil),      // 29: krigo.plugin.v1.SlopesAnswer
+	(*SurrogateQuestion)(nil), // 30: krigo.plugin.v1.SurrogateQuestion
+	(*SurrogateAnswer)(nil),   // 31: krigo.plugin.v1.SurrogateAnswer
+	(*CostQuestion)(nil),      // 32: krigo.plugin.v1.CostQuestion
+	(*CostAnswer)(nil),        // 33: krigo.plugin.v1.CostAnswer
+	(*MeasureResult)(nil),     // 34: krigo.plugin.v1.MeasureResult
+	(*Chart)(nil),             // 35: krigo.plugin.v1.Chart
+	(*Mark)(nil),              // 36: krigo.plugin.v1.Mark
+	nil,                       // 37: krigo.plugin.v1.BookAnswer.FactorsEntry
+	nil,                       // 38: krigo.plugin.v1.BookAnswer.CurvesEntry
+	nil,                       // 39: krigo.plugin.v1.Position.LabelsEntry
+	(*Instance)(nil),          // 40: krigo.plugin.v1.Instance
+	(*FitResponse)(nil),       // 41: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),   // 42: krigo.plugin.v1.PredictResponse
+	(*FoldsResponse)(nil),     // 43: krigo.plugin.v1.FoldsResponse
+	(*ClassifyResponse)(nil),  // 44: krigo.plugin.v1.ClassifyResponse
+	(*FitRequest)(nil),        // 45: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),    // 46: krigo.plugin.v1.PredictRequest
+	(*FoldsRequest)(nil),      // 47: krigo.plugin.v1.FoldsRequest
+	(*Curve)(nil),             // 48: krigo.plugin.v1.Curve
 }
 var file_krigo_plugin_v1_measure_proto_depIdxs = []int32{
-	38, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
+	40, // 0: krigo.plugin.v1.MeasureRequest.start:type_name -> krigo.plugin.v1.Instance
 	4,  // 1: krigo.plugin.v1.MeasureRequest.scenarios:type_name -> krigo.plugin.v1.ScenariosAnswer
 	14, // 2: krigo.plugin.v1.MeasureRequest.names:type_name -> krigo.plugin.v1.NamesAnswer
 	16, // 3: krigo.plugin.v1.MeasureRequest.levels:type_name -> krigo.plugin.v1.LevelsAnswer
 	18, // 4: krigo.plugin.v1.MeasureRequest.book:type_name -> krigo.plugin.v1.BookAnswer
 	20, // 5: krigo.plugin.v1.MeasureRequest.trades:type_name -> krigo.plugin.v1.TradesAnswer
 	23, // 6: krigo.plugin.v1.MeasureRequest.values:type_name -> krigo.plugin.v1.ValuesAnswer
-	39, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
-	40, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
-	31, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
+	41, // 7: krigo.plugin.v1.MeasureRequest.fit:type_name -> krigo.plugin.v1.FitResponse
+	42, // 8: krigo.plugin.v1.MeasureRequest.predict:type_name -> krigo.plugin.v1.PredictResponse
+	33, // 9: krigo.plugin.v1.MeasureRequest.cost:type_name -> krigo.plugin.v1.CostAnswer
 	6,  // 10: krigo.plugin.v1.MeasureRequest.define:type_name -> krigo.plugin.v1.DefineAnswer
-	25, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
-	27, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
+	27, // 11: krigo.plugin.v1.MeasureRequest.shares:type_name -> krigo.plugin.v1.SharesAnswer
+	29, // 12: krigo.plugin.v1.MeasureRequest.slopes:type_name -> krigo.plugin.v1.SlopesAnswer
 	6,  // 13: krigo.plugin.v1.MeasureRequest.branch:type_name -> krigo.plugin.v1.DefineAnswer
 	12, // 14: krigo.plugin.v1.MeasureRequest.subset:type_name -> krigo.plugin.v1.SubsetAnswer
 	10, // 15: krigo.plugin.v1.MeasureRequest.drop:type_name -> krigo.plugin.v1.DropAnswer
 	6,  // 16: krigo.plugin.v1.MeasureRequest.bump:type_name -> krigo.plugin.v1.DefineAnswer
-	41, // 17: krigo.plugin.v1.MeasureRequest.folds:type_name -> krigo.plugin.v1.FoldsResponse
-	29, // 18: krigo.plugin.v1.MeasureRequest.surrogate:type_name -> krigo.plugin.v1.SurrogateAnswer
-	32, // 19: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
-	3,  // 20: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
-	13, // 21: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
-	15, // 22: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
-	17, // 23: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
-	19, // 24: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
-	22, // 25: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
-	42, // 26: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
-	43, // 27: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
-	30, // 28: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
-	5,  // 29: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
-	24, // 30: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
-	26, // 31: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
-	7,  // 32: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
-	11, // 33: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
-	9,  // 34: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
-	8,  // 35: krigo.plugin.v1.MeasureResponse.bump:type_name -> krigo.plugin.v1.BumpQuestion
-	44, // 36: krigo.plugin.v1.MeasureResponse.folds:type_name -> krigo.plugin.v1.FoldsRequest
-	28, // 37: krigo.plugin.v1.MeasureResponse.surrogate:type_name -> krigo.plugin.v1.SurrogateQuestion
-	45, // 38: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
-	2,  // 39: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 40: krigo.plugin.v1.BumpQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 41: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 42: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	35, // 43: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
-	36, // 44: krigo.plugin.v1.BookAnswer.curves:type_name -> krigo.plugin.v1.BookAnswer.CurvesEntry
-	21, // 45: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
-	37, // 46: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
-	2,  // 47: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 48: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	2,  // 49: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
-	33, // 50: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
-	34, // 51: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
-	45, // 52: krigo.plugin.v1.BookAnswer.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
-	53, // [53:53] is the sub-list for method output_type
-	53, // [53:53] is the sub-list for method input_type
-	53, // [53:53] is the sub-list for extension type_name
-	53, // [53:53] is the sub-list for extension extendee
-	0,  // [0:53] is the sub-list for field type_name
+	43, // 17: krigo.plugin.v1.MeasureRequest.folds:type_name -> krigo.plugin.v1.FoldsResponse
+	31, // 18: krigo.plugin.v1.MeasureRequest.surrogate:type_name -> krigo.plugin.v1.SurrogateAnswer
+	25, // 19: krigo.plugin.v1.MeasureRequest.cash:type_name -> krigo.plugin.v1.CashAnswer
+	44, // 20: krigo.plugin.v1.MeasureRequest.classify:type_name -> krigo.plugin.v1.ClassifyResponse
+	34, // 21: krigo.plugin.v1.MeasureResponse.result:type_name -> krigo.plugin.v1.MeasureResult
+	3,  // 22: krigo.plugin.v1.MeasureResponse.scenarios:type_name -> krigo.plugin.v1.ScenariosQuestion
+	13, // 23: krigo.plugin.v1.MeasureResponse.names:type_name -> krigo.plugin.v1.NamesQuestion
+	15, // 24: krigo.plugin.v1.MeasureResponse.levels:type_name -> krigo.plugin.v1.LevelsQuestion
+	17, // 25: krigo.plugin.v1.MeasureResponse.book:type_name -> krigo.plugin.v1.BookQuestion
+	19, // 26: krigo.plugin.v1.MeasureResponse.trades:type_name -> krigo.plugin.v1.TradesQuestion
+	22, // 27: krigo.plugin.v1.MeasureResponse.values:type_name -> krigo.plugin.v1.ValuesQuestion
+	45, // 28: krigo.plugin.v1.MeasureResponse.fit:type_name -> krigo.plugin.v1.FitRequest
+	46, // 29: krigo.plugin.v1.MeasureResponse.predict:type_name -> krigo.plugin.v1.PredictRequest
+	32, // 30: krigo.plugin.v1.MeasureResponse.cost:type_name -> krigo.plugin.v1.CostQuestion
+	5,  // 31: krigo.plugin.v1.MeasureResponse.define:type_name -> krigo.plugin.v1.DefineQuestion
+	26, // 32: krigo.plugin.v1.MeasureResponse.shares:type_name -> krigo.plugin.v1.SharesQuestion
+	28, // 33: krigo.plugin.v1.MeasureResponse.slopes:type_name -> krigo.plugin.v1.SlopesQuestion
+	7,  // 34: krigo.plugin.v1.MeasureResponse.branch:type_name -> krigo.plugin.v1.BranchQuestion
+	11, // 35: krigo.plugin.v1.MeasureResponse.subset:type_name -> krigo.plugin.v1.SubsetQuestion
+	9,  // 36: krigo.plugin.v1.MeasureResponse.drop:type_name -> krigo.plugin.v1.DropQuestion
+	8,  // 37: krigo.plugin.v1.MeasureResponse.bump:type_name -> krigo.plugin.v1.BumpQuestion
+	47, // 38: krigo.plugin.v1.MeasureResponse.folds:type_name -> krigo.plugin.v1.FoldsRequest
+	30, // 39: krigo.plugin.v1.MeasureResponse.surrogate:type_name -> krigo.plugin.v1.SurrogateQuestion
+	24, // 40: krigo.plugin.v1.MeasureResponse.cash:type_name -> krigo.plugin.v1.CashQuestion
+	19, // 41: krigo.plugin.v1.MeasureResponse.classify:type_name -> krigo.plugin.v1.TradesQuestion
+	48, // 42: krigo.plugin.v1.ScenariosAnswer.curve:type_name -> krigo.plugin.v1.Curve
+	2,  // 43: krigo.plugin.v1.BranchQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 44: krigo.plugin.v1.BumpQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 45: krigo.plugin.v1.NamesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 46: krigo.plugin.v1.LevelsQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	37, // 47: krigo.plugin.v1.BookAnswer.factors:type_name -> krigo.plugin.v1.BookAnswer.FactorsEntry
+	38, // 48: krigo.plugin.v1.BookAnswer.curves:type_name -> krigo.plugin.v1.BookAnswer.CurvesEntry
+	21, // 49: krigo.plugin.v1.TradesAnswer.positions:type_name -> krigo.plugin.v1.Position
+	39, // 50: krigo.plugin.v1.Position.labels:type_name -> krigo.plugin.v1.Position.LabelsEntry
+	2,  // 51: krigo.plugin.v1.ValuesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 52: krigo.plugin.v1.CashQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 53: krigo.plugin.v1.SharesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	2,  // 54: krigo.plugin.v1.SlopesQuestion.selection:type_name -> krigo.plugin.v1.Selection
+	35, // 55: krigo.plugin.v1.MeasureResult.charts:type_name -> krigo.plugin.v1.Chart
+	36, // 56: krigo.plugin.v1.Chart.marks:type_name -> krigo.plugin.v1.Mark
+	48, // 57: krigo.plugin.v1.BookAnswer.CurvesEntry.value:type_name -> krigo.plugin.v1.Curve
+	58, // [58:58] is the sub-list for method output_type
+	58, // [58:58] is the sub-list for method input_type
+	58, // [58:58] is the sub-list for extension type_name
+	58, // [58:58] is the sub-list for extension extendee
+	0,  // [0:58] is the sub-list for field type_name
 }
 
 func init() { file_krigo_plugin_v1_measure_proto_init() }
@@ -3165,6 +3344,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		return
 	}
 	file_krigo_plugin_v1_pricer_proto_init()
+	file_krigo_plugin_v1_regulatory_proto_init()
 	file_krigo_plugin_v1_schema_proto_init()
 	file_krigo_plugin_v1_surrogate_proto_init()
 	file_krigo_plugin_v1_measure_proto_msgTypes[0].OneofWrappers = []any{
@@ -3187,6 +3367,8 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureRequest_Bump)(nil),
 		(*MeasureRequest_Folds)(nil),
 		(*MeasureRequest_Surrogate)(nil),
+		(*MeasureRequest_Cash)(nil),
+		(*MeasureRequest_Classify)(nil),
 	}
 	file_krigo_plugin_v1_measure_proto_msgTypes[1].OneofWrappers = []any{
 		(*MeasureResponse_Result)(nil),
@@ -3208,6 +3390,8 @@ func file_krigo_plugin_v1_measure_proto_init() {
 		(*MeasureResponse_Bump)(nil),
 		(*MeasureResponse_Folds)(nil),
 		(*MeasureResponse_Surrogate)(nil),
+		(*MeasureResponse_Cash)(nil),
+		(*MeasureResponse_Classify)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -3215,7 +3399,7 @@ func file_krigo_plugin_v1_measure_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_krigo_plugin_v1_measure_proto_rawDesc), len(file_krigo_plugin_v1_measure_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   38,
+			NumMessages:   40,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -230,7 +230,8 @@ type Product struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	Terms         []*Field               `protobuf:"bytes,2,rep,name=terms,proto3" json:"terms,omitempty"`
-	IsDefault     bool                   `protobuf:"varint,3,opt,name=is_default,json=isDefault,proto3" json:"is_default,omitempty"` // offer the pricer the trades that no listed pricer takes
+	IsDefault     bool                   `protobuf:"varint,3,opt,name=is_default,json=isDefault,proto3" json:"is_default,omitempty"`     // offer the pricer the trades that no listed pricer takes
+	IsFallback    bool                   `protobuf:"varint,10,opt,name=is_fallback,json=isFallback,proto3" json:"is_fallback,omitempty"` // ask it for the cash and the regulatory legs that another pricer does not declare
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -282,6 +283,13 @@ func (x *Product) GetTerms() []*Field {
 func (x *Product) GetIsDefault() bool {
 	if x != nil {
 		return x.IsDefault
+	}
+	return false
+}
+
+func (x *Product) GetIsFallback() bool {
+	if x != nil {
+		return x.IsFallback
 	}
 	return false
 }
@@ -491,7 +499,7 @@ var File_krigo_plugin_v1_plugin_proto protoreflect.FileDescriptor
 
 const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckrigo/plugin/v1/plugin.proto\x12\x0fkrigo.plugin.v1\x1a\x1akrigo/plugin/v1/cash.proto\x1a\x1akrigo/plugin/v1/data.proto\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a\x1fkrigo/plugin/v1/scenarios.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1bkrigo/plugin/v1/state.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x11\n" +
+	"\x1ckrigo/plugin/v1/plugin.proto\x12\x0fkrigo.plugin.v1\x1a\x1akrigo/plugin/v1/cash.proto\x1a\x1akrigo/plugin/v1/data.proto\x1a\x1dkrigo/plugin/v1/measure.proto\x1a\x1ckrigo/plugin/v1/pricer.proto\x1a krigo/plugin/v1/regulatory.proto\x1a\x1fkrigo/plugin/v1/scenarios.proto\x1a\x1ckrigo/plugin/v1/schema.proto\x1a\x1bkrigo/plugin/v1/state.proto\x1a\x1fkrigo/plugin/v1/surrogate.proto\"\x11\n" +
 	"\x0fDescribeRequest\"p\n" +
 	"\x10DescribeResponse\x12:\n" +
 	"\n" +
@@ -507,12 +515,15 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\bproducts\x18\x06 \x03(\v2\x18.krigo.plugin.v1.ProductR\bproducts\x12\x1c\n" +
 	"\tabilities\x18\a \x03(\tR\tabilities\x120\n" +
 	"\aoutputs\x18\b \x03(\v2\x16.krigo.plugin.v1.FieldR\aoutputs\x12'\n" +
-	"\x0fsingle_threaded\x18\t \x01(\bR\x0esingleThreaded\"j\n" +
+	"\x0fsingle_threaded\x18\t \x01(\bR\x0esingleThreaded\"\x8b\x01\n" +
 	"\aProduct\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12,\n" +
 	"\x05terms\x18\x02 \x03(\v2\x16.krigo.plugin.v1.FieldR\x05terms\x12\x1d\n" +
 	"\n" +
-	"is_default\x18\x03 \x01(\bR\tisDefault\"\x89\x01\n" +
+	"is_default\x18\x03 \x01(\bR\tisDefault\x12\x1f\n" +
+	"\vis_fallback\x18\n" +
+	" \x01(\bR\n" +
+	"isFallback\"\x89\x01\n" +
 	"\x0fValidateRequest\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x125\n" +
 	"\binstance\x18\x02 \x01(\v2\x19.krigo.plugin.v1.InstanceR\binstance\x12+\n" +
@@ -528,14 +539,15 @@ const file_krigo_plugin_v1_plugin_proto_rawDesc = "" +
 	"\bproblems\x18\x01 \x03(\v2\x18.krigo.plugin.v1.ProblemR\bproblems\x12\x1d\n" +
 	"\n" +
 	"max_points\x18\x02 \x01(\x03R\tmaxPoints\x12(\n" +
-	"\x10max_joint_points\x18\x03 \x01(\x03R\x0emaxJointPoints2\xa7\b\n" +
+	"\x10max_joint_points\x18\x03 \x01(\x03R\x0emaxJointPoints2\xf8\b\n" +
 	"\rPluginService\x12O\n" +
 	"\bDescribe\x12 .krigo.plugin.v1.DescribeRequest\x1a!.krigo.plugin.v1.DescribeResponse\x12O\n" +
 	"\bValidate\x12 .krigo.plugin.v1.ValidateRequest\x1a!.krigo.plugin.v1.ValidateResponse\x12L\n" +
 	"\aResolve\x12\x1f.krigo.plugin.v1.ResolveRequest\x1a .krigo.plugin.v1.ResolveResponse\x12F\n" +
 	"\x05Price\x12\x1d.krigo.plugin.v1.PriceRequest\x1a\x1e.krigo.plugin.v1.PriceResponse\x12I\n" +
 	"\x06Update\x12\x1e.krigo.plugin.v1.UpdateRequest\x1a\x1f.krigo.plugin.v1.UpdateResponse\x12C\n" +
-	"\x04Cash\x12\x1c.krigo.plugin.v1.CashRequest\x1a\x1d.krigo.plugin.v1.CashResponse\x12C\n" +
+	"\x04Cash\x12\x1c.krigo.plugin.v1.CashRequest\x1a\x1d.krigo.plugin.v1.CashResponse\x12O\n" +
+	"\bClassify\x12 .krigo.plugin.v1.ClassifyRequest\x1a!.krigo.plugin.v1.ClassifyResponse\x12C\n" +
 	"\x04Read\x12\x1c.krigo.plugin.v1.ReadRequest\x1a\x1d.krigo.plugin.v1.ReadResponse\x12C\n" +
 	"\x04Plan\x12\x1c.krigo.plugin.v1.PlanRequest\x1a\x1d.krigo.plugin.v1.PlanResponse\x12O\n" +
 	"\bGenerate\x12 .krigo.plugin.v1.GenerateRequest\x1a!.krigo.plugin.v1.GenerateResponse\x12I\n" +
@@ -574,26 +586,28 @@ var file_krigo_plugin_v1_plugin_proto_goTypes = []any{
 	(*PriceRequest)(nil),     // 11: krigo.plugin.v1.PriceRequest
 	(*UpdateRequest)(nil),    // 12: krigo.plugin.v1.UpdateRequest
 	(*CashRequest)(nil),      // 13: krigo.plugin.v1.CashRequest
-	(*ReadRequest)(nil),      // 14: krigo.plugin.v1.ReadRequest
-	(*PlanRequest)(nil),      // 15: krigo.plugin.v1.PlanRequest
-	(*GenerateRequest)(nil),  // 16: krigo.plugin.v1.GenerateRequest
-	(*DesignRequest)(nil),    // 17: krigo.plugin.v1.DesignRequest
-	(*FitRequest)(nil),       // 18: krigo.plugin.v1.FitRequest
-	(*PredictRequest)(nil),   // 19: krigo.plugin.v1.PredictRequest
-	(*FoldsRequest)(nil),     // 20: krigo.plugin.v1.FoldsRequest
-	(*MeasureRequest)(nil),   // 21: krigo.plugin.v1.MeasureRequest
-	(*ResolveResponse)(nil),  // 22: krigo.plugin.v1.ResolveResponse
-	(*PriceResponse)(nil),    // 23: krigo.plugin.v1.PriceResponse
-	(*UpdateResponse)(nil),   // 24: krigo.plugin.v1.UpdateResponse
-	(*CashResponse)(nil),     // 25: krigo.plugin.v1.CashResponse
-	(*ReadResponse)(nil),     // 26: krigo.plugin.v1.ReadResponse
-	(*PlanResponse)(nil),     // 27: krigo.plugin.v1.PlanResponse
-	(*GenerateResponse)(nil), // 28: krigo.plugin.v1.GenerateResponse
-	(*DesignResponse)(nil),   // 29: krigo.plugin.v1.DesignResponse
-	(*FitResponse)(nil),      // 30: krigo.plugin.v1.FitResponse
-	(*PredictResponse)(nil),  // 31: krigo.plugin.v1.PredictResponse
-	(*FoldsResponse)(nil),    // 32: krigo.plugin.v1.FoldsResponse
-	(*MeasureResponse)(nil),  // 33: krigo.plugin.v1.MeasureResponse
+	(*ClassifyRequest)(nil),  // 14: krigo.plugin.v1.ClassifyRequest
+	(*ReadRequest)(nil),      // 15: krigo.plugin.v1.ReadRequest
+	(*PlanRequest)(nil),      // 16: krigo.plugin.v1.PlanRequest
+	(*GenerateRequest)(nil),  // 17: krigo.plugin.v1.GenerateRequest
+	(*DesignRequest)(nil),    // 18: krigo.plugin.v1.DesignRequest
+	(*FitRequest)(nil),       // 19: krigo.plugin.v1.FitRequest
+	(*PredictRequest)(nil),   // 20: krigo.plugin.v1.PredictRequest
+	(*FoldsRequest)(nil),     // 21: krigo.plugin.v1.FoldsRequest
+	(*MeasureRequest)(nil),   // 22: krigo.plugin.v1.MeasureRequest
+	(*ResolveResponse)(nil),  // 23: krigo.plugin.v1.ResolveResponse
+	(*PriceResponse)(nil),    // 24: krigo.plugin.v1.PriceResponse
+	(*UpdateResponse)(nil),   // 25: krigo.plugin.v1.UpdateResponse
+	(*CashResponse)(nil),     // 26: krigo.plugin.v1.CashResponse
+	(*ClassifyResponse)(nil), // 27: krigo.plugin.v1.ClassifyResponse
+	(*ReadResponse)(nil),     // 28: krigo.plugin.v1.ReadResponse
+	(*PlanResponse)(nil),     // 29: krigo.plugin.v1.PlanResponse
+	(*GenerateResponse)(nil), // 30: krigo.plugin.v1.GenerateResponse
+	(*DesignResponse)(nil),   // 31: krigo.plugin.v1.DesignResponse
+	(*FitResponse)(nil),      // 32: krigo.plugin.v1.FitResponse
+	(*PredictResponse)(nil),  // 33: krigo.plugin.v1.PredictResponse
+	(*FoldsResponse)(nil),    // 34: krigo.plugin.v1.FoldsResponse
+	(*MeasureResponse)(nil),  // 35: krigo.plugin.v1.MeasureResponse
 }
 var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	2,  // 0: krigo.plugin.v1.DescribeResponse.components:type_name -> krigo.plugin.v1.Component
@@ -610,30 +624,32 @@ var file_krigo_plugin_v1_plugin_proto_depIdxs = []int32{
 	11, // 11: krigo.plugin.v1.PluginService.Price:input_type -> krigo.plugin.v1.PriceRequest
 	12, // 12: krigo.plugin.v1.PluginService.Update:input_type -> krigo.plugin.v1.UpdateRequest
 	13, // 13: krigo.plugin.v1.PluginService.Cash:input_type -> krigo.plugin.v1.CashRequest
-	14, // 14: krigo.plugin.v1.PluginService.Read:input_type -> krigo.plugin.v1.ReadRequest
-	15, // 15: krigo.plugin.v1.PluginService.Plan:input_type -> krigo.plugin.v1.PlanRequest
-	16, // 16: krigo.plugin.v1.PluginService.Generate:input_type -> krigo.plugin.v1.GenerateRequest
-	17, // 17: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
-	18, // 18: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
-	19, // 19: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
-	20, // 20: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
-	21, // 21: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
-	1,  // 22: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
-	6,  // 23: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
-	22, // 24: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
-	23, // 25: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
-	24, // 26: krigo.plugin.v1.PluginService.Update:output_type -> krigo.plugin.v1.UpdateResponse
-	25, // 27: krigo.plugin.v1.PluginService.Cash:output_type -> krigo.plugin.v1.CashResponse
-	26, // 28: krigo.plugin.v1.PluginService.Read:output_type -> krigo.plugin.v1.ReadResponse
-	27, // 29: krigo.plugin.v1.PluginService.Plan:output_type -> krigo.plugin.v1.PlanResponse
-	28, // 30: krigo.plugin.v1.PluginService.Generate:output_type -> krigo.plugin.v1.GenerateResponse
-	29, // 31: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
-	30, // 32: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
-	31, // 33: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
-	32, // 34: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
-	33, // 35: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
-	22, // [22:36] is the sub-list for method output_type
-	8,  // [8:22] is the sub-list for method input_type
+	14, // 14: krigo.plugin.v1.PluginService.Classify:input_type -> krigo.plugin.v1.ClassifyRequest
+	15, // 15: krigo.plugin.v1.PluginService.Read:input_type -> krigo.plugin.v1.ReadRequest
+	16, // 16: krigo.plugin.v1.PluginService.Plan:input_type -> krigo.plugin.v1.PlanRequest
+	17, // 17: krigo.plugin.v1.PluginService.Generate:input_type -> krigo.plugin.v1.GenerateRequest
+	18, // 18: krigo.plugin.v1.PluginService.Design:input_type -> krigo.plugin.v1.DesignRequest
+	19, // 19: krigo.plugin.v1.PluginService.Fit:input_type -> krigo.plugin.v1.FitRequest
+	20, // 20: krigo.plugin.v1.PluginService.Predict:input_type -> krigo.plugin.v1.PredictRequest
+	21, // 21: krigo.plugin.v1.PluginService.Folds:input_type -> krigo.plugin.v1.FoldsRequest
+	22, // 22: krigo.plugin.v1.PluginService.Measure:input_type -> krigo.plugin.v1.MeasureRequest
+	1,  // 23: krigo.plugin.v1.PluginService.Describe:output_type -> krigo.plugin.v1.DescribeResponse
+	6,  // 24: krigo.plugin.v1.PluginService.Validate:output_type -> krigo.plugin.v1.ValidateResponse
+	23, // 25: krigo.plugin.v1.PluginService.Resolve:output_type -> krigo.plugin.v1.ResolveResponse
+	24, // 26: krigo.plugin.v1.PluginService.Price:output_type -> krigo.plugin.v1.PriceResponse
+	25, // 27: krigo.plugin.v1.PluginService.Update:output_type -> krigo.plugin.v1.UpdateResponse
+	26, // 28: krigo.plugin.v1.PluginService.Cash:output_type -> krigo.plugin.v1.CashResponse
+	27, // 29: krigo.plugin.v1.PluginService.Classify:output_type -> krigo.plugin.v1.ClassifyResponse
+	28, // 30: krigo.plugin.v1.PluginService.Read:output_type -> krigo.plugin.v1.ReadResponse
+	29, // 31: krigo.plugin.v1.PluginService.Plan:output_type -> krigo.plugin.v1.PlanResponse
+	30, // 32: krigo.plugin.v1.PluginService.Generate:output_type -> krigo.plugin.v1.GenerateResponse
+	31, // 33: krigo.plugin.v1.PluginService.Design:output_type -> krigo.plugin.v1.DesignResponse
+	32, // 34: krigo.plugin.v1.PluginService.Fit:output_type -> krigo.plugin.v1.FitResponse
+	33, // 35: krigo.plugin.v1.PluginService.Predict:output_type -> krigo.plugin.v1.PredictResponse
+	34, // 36: krigo.plugin.v1.PluginService.Folds:output_type -> krigo.plugin.v1.FoldsResponse
+	35, // 37: krigo.plugin.v1.PluginService.Measure:output_type -> krigo.plugin.v1.MeasureResponse
+	23, // [23:38] is the sub-list for method output_type
+	8,  // [8:23] is the sub-list for method input_type
 	8,  // [8:8] is the sub-list for extension type_name
 	8,  // [8:8] is the sub-list for extension extendee
 	0,  // [0:8] is the sub-list for field type_name
@@ -648,6 +664,7 @@ func file_krigo_plugin_v1_plugin_proto_init() {
 	file_krigo_plugin_v1_data_proto_init()
 	file_krigo_plugin_v1_measure_proto_init()
 	file_krigo_plugin_v1_pricer_proto_init()
+	file_krigo_plugin_v1_regulatory_proto_init()
 	file_krigo_plugin_v1_scenarios_proto_init()
 	file_krigo_plugin_v1_schema_proto_init()
 	file_krigo_plugin_v1_state_proto_init()

@@ -32,6 +32,7 @@ const (
 	PluginService_Price_FullMethodName    = "/krigo.plugin.v1.PluginService/Price"
 	PluginService_Update_FullMethodName   = "/krigo.plugin.v1.PluginService/Update"
 	PluginService_Cash_FullMethodName     = "/krigo.plugin.v1.PluginService/Cash"
+	PluginService_Classify_FullMethodName = "/krigo.plugin.v1.PluginService/Classify"
 	PluginService_Read_FullMethodName     = "/krigo.plugin.v1.PluginService/Read"
 	PluginService_Plan_FullMethodName     = "/krigo.plugin.v1.PluginService/Plan"
 	PluginService_Generate_FullMethodName = "/krigo.plugin.v1.PluginService/Generate"
@@ -55,8 +56,9 @@ type PluginServiceClient interface {
 	Price(ctx context.Context, in *PriceRequest, opts ...grpc.CallOption) (*PriceResponse, error)
 	// Only for trades that Resolve gave a state.
 	Update(ctx context.Context, in *UpdateRequest, opts ...grpc.CallOption) (*UpdateResponse, error)
-	// Only for trades that Resolve said pay cash.
+	// These two are called only when a measure asks. A plugin without them declares nothing.
 	Cash(ctx context.Context, in *CashRequest, opts ...grpc.CallOption) (*CashResponse, error)
+	Classify(ctx context.Context, in *ClassifyRequest, opts ...grpc.CallOption) (*ClassifyResponse, error)
 	// Turns a data source's settings into values and tables.
 	Read(ctx context.Context, in *ReadRequest, opts ...grpc.CallOption) (*ReadResponse, error)
 	// Says what scenarios a generator will make, and makes them.
@@ -134,6 +136,16 @@ func (c *pluginServiceClient) Cash(ctx context.Context, in *CashRequest, opts ..
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(CashResponse)
 	err := c.cc.Invoke(ctx, PluginService_Cash_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *pluginServiceClient) Classify(ctx context.Context, in *ClassifyRequest, opts ...grpc.CallOption) (*ClassifyResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ClassifyResponse)
+	err := c.cc.Invoke(ctx, PluginService_Classify_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -236,8 +248,9 @@ type PluginServiceServer interface {
 	Price(context.Context, *PriceRequest) (*PriceResponse, error)
 	// Only for trades that Resolve gave a state.
 	Update(context.Context, *UpdateRequest) (*UpdateResponse, error)
-	// Only for trades that Resolve said pay cash.
+	// These two are called only when a measure asks. A plugin without them declares nothing.
 	Cash(context.Context, *CashRequest) (*CashResponse, error)
+	Classify(context.Context, *ClassifyRequest) (*ClassifyResponse, error)
 	// Turns a data source's settings into values and tables.
 	Read(context.Context, *ReadRequest) (*ReadResponse, error)
 	// Says what scenarios a generator will make, and makes them.
@@ -278,6 +291,9 @@ func (UnimplementedPluginServiceServer) Update(context.Context, *UpdateRequest) 
 }
 func (UnimplementedPluginServiceServer) Cash(context.Context, *CashRequest) (*CashResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Cash not implemented")
+}
+func (UnimplementedPluginServiceServer) Classify(context.Context, *ClassifyRequest) (*ClassifyResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Classify not implemented")
 }
 func (UnimplementedPluginServiceServer) Read(context.Context, *ReadRequest) (*ReadResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Read not implemented")
@@ -428,6 +444,24 @@ func _PluginService_Cash_Handler(srv interface{}, ctx context.Context, dec func(
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(PluginServiceServer).Cash(ctx, req.(*CashRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PluginService_Classify_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ClassifyRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServiceServer).Classify(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PluginService_Classify_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServiceServer).Classify(ctx, req.(*ClassifyRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -595,6 +629,10 @@ var PluginService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Cash",
 			Handler:    _PluginService_Cash_Handler,
+		},
+		{
+			MethodName: "Classify",
+			Handler:    _PluginService_Classify_Handler,
 		},
 		{
 			MethodName: "Read",

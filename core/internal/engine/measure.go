@@ -45,6 +45,7 @@ func (e *Engine) runMeasure(ctx context.Context, in workflow.Instance, measure *
 	}
 	fields, progress := measure.GetOutputs(), func(done float64) { e.run.progress(in.Address, done) }
 	progress(0)
+	e.Fallback = e.fallback
 	result, err := e.World.Run(ctx, measure, progress)
 	if err != nil {
 		return nil, err

@@ -20,14 +20,29 @@ type World struct {
 	Scenarios  map[string]*scenario.Set
 	Valuations map[string]*valuation.Valuation
 	Surrogates map[string]*host.Instance
+	Fallback   valuation.Fallback
 }
 
 // Run runs a measure to its result, telling progress the share that is done of each step: a walk
 // along paths, or else one batch of work.
 func (w *World) Run(ctx context.Context, measure *host.Instance, progress func(float64)) (*wire.MeasureResult, error) {
-	return measure.Measure(ctx, func() host.Session {
-		return &session{World: w, measure: measure, progress: progress, sets: maps.Clone(w.Scenarios), valuations: maps.Clone(w.Valuations), accounts: map[*valuation.Valuation]*account{}}
+	var latest *session // a measure whose process dies starts again
+	result, err := measure.Measure(ctx, func() host.Session {
+		latest = &session{
+			World:      w,
+			measure:    measure,
+			progress:   progress,
+			sets:       maps.Clone(w.Scenarios),
+			valuations: maps.Clone(w.Valuations),
+			accounts:   map[*valuation.Valuation]*account{},
+		}
+		return latest
 	})
+	if err != nil {
+		return nil, err
+	}
+	result.Warnings = append(result.Warnings, latest.warnings...)
+	return result, nil
 }
 
 type session struct {
@@ -40,6 +55,7 @@ type session struct {
 	accounts   map[*valuation.Valuation]*account
 	warm       []*scenario.Set // the least lately used first
 	made       []*scenario.Set // by the measure
+	warnings   []string        // about the answers, which go with the measure's own
 }
 
 const warmSets = 4
@@ -82,6 +98,10 @@ func (s *session) Answer(ctx context.Context, question *wire.MeasureResponse) (*
 		reply.Message, err = s.trades(ctx, q.Trades)
 	case *wire.MeasureResponse_Values:
 		reply.Message, err = s.values(ctx, q.Values)
+	case *wire.MeasureResponse_Cash:
+		reply.Message, err = s.cash(ctx, q.Cash)
+	case *wire.MeasureResponse_Classify:
+		reply.Message, err = s.classify(ctx, q.Classify)
 	case *wire.MeasureResponse_Shares:
 		reply.Message, err = s.shares(ctx, q.Shares)
 	case *wire.MeasureResponse_Slopes:

@@ -105,15 +105,24 @@ func (s *session) trades(ctx context.Context, q *wire.TradesQuestion) (*wire.Mea
 	if err != nil {
 		return nil, err
 	}
-	first, count := int(q.GetFirst()), int(q.GetCount())
-	if first < 0 || count < 0 || count > len(v.Trades)-first {
-		return nil, s.measure.Misbehaved("asked for %d trades from number %d of %d", count, first, len(v.Trades))
+	trades, err := s.tradeRange(v.Trades, q)
+	if err != nil {
+		return nil, err
 	}
 	answer := &wire.TradesAnswer{}
-	for _, t := range v.Trades[first:][:count] {
+	for _, t := range trades {
 		answer.Positions = append(answer.Positions, t.Position())
 	}
 	return &wire.MeasureRequest_Trades{Trades: answer}, nil
+}
+
+// tradeRange returns the trades that a question is about.
+func (s *session) tradeRange(all []*valuation.Trade, q *wire.TradesQuestion) ([]*valuation.Trade, error) {
+	first, count := int(q.GetFirst()), int(q.GetCount())
+	if first < 0 || count < 0 || count > len(all)-first {
+		return nil, s.measure.Misbehaved("asked for %d trades from number %d of %d", count, first, len(all))
+	}
+	return all[first : first+count], nil
 }
 
 func (s *session) values(ctx context.Context, q *wire.ValuesQuestion) (*wire.MeasureRequest_Values, error) {

@@ -27,6 +27,8 @@ type Trade struct {
 	product         *wire.Product
 	wire            *wire.Trade
 	price, stdError float64 // today, once the book has been priced
+
+	cash *tradeCash // once a measure has asked for it
 }
 
 // Position describes the trade to a measure. Its book must have been priced today.
@@ -59,6 +61,7 @@ type Book struct {
 	exact   map[scenario.Key]*exactValues
 	store   *Store
 	subsets map[string]*Book
+	cash    *Cash // once a measure has asked for it
 }
 
 type exactValues struct {

@@ -4,6 +4,7 @@ A component is a dataclass that derives from Pricer, Surrogate or Measure, and i
 A plugin is an executable file named krigo-plugin-NAME that passes its components to serve().
 """
 
+from ._declarations import CashPayer, Classification, Classifier, RegulatoryLeg, RegulatoryOption, RegulatoryTranche
 from ._market import DISCOUNT, RATE, Currency, Equity, Market, States, Time
 from ._measure import Measure, Position, Report, ScenarioInfo, Scenarios, Valuation, Values, measure
 from ._pricer import Pricer, pricer
@@ -13,6 +14,7 @@ from ._surrogate import Limited, Model, Surrogate, UncertainModel, from_bytes, s
 from ._wire import Array
 
 __all__ = [
+    "CashPayer", "Classification", "Classifier", "RegulatoryLeg", "RegulatoryOption", "RegulatoryTranche",
     "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Limited", "Market", "Measure",
     "Model", "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time",
     "UncertainModel", "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",

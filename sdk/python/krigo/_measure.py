@@ -10,6 +10,7 @@ from typing import Any, Generic, Literal, TypeVar, get_type_hints
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._declarations import Classification, classification_of
 from ._schema import Component, Handle, component, decode, describe, encode
 from ._wire import CHUNK, Array, Message, message, unpack
 
@@ -52,8 +53,11 @@ class Scenarios(Handle):
     def levels(self, factor: str) -> Array:
         return np.concatenate([[], *(unpack(answer.levels) for answer in self._each("levels", factor=factor))])
 
+    def _count(self) -> int:
+        return self.info().count if self._rows is None else len(self._rows)
+
     def _each(self, question: str, **fields: Any) -> Iterator[Message]:
-        count = self.info().count if self._rows is None else len(self._rows)
+        count = self._count()
         for first in range(0, count, CHUNK):
             rows = [] if self._rows is None else self._rows[first:first + CHUNK]
             selection = dict(scenarios=self._handle, date=self._date, first=first, count=min(CHUNK, count - first), rows=rows)
@@ -80,6 +84,7 @@ class Position:
     terms: Mapping[str, Any]
     counterparty: str = ""  # trades with different ones never have the same netting_set
     multiplier: float = 0.0  # the units in one contract, which quantity includes; 0 if the trade gives none
+    payments: Sequence[float] = ()  # the times at which it pays, in years
 
 
 @dataclass(frozen=True)
@@ -93,11 +98,28 @@ class Valuation(Handle):
         return float(self._ask("book", valuation=self._handle).value)
 
     def positions(self) -> Iterator[Position]:
+        for answer in self._about_trades("trades"):
+            for p in answer.positions:
+                yield Position(
+                    p.id, p.product, p.netting_set, p.quantity, p.price, dict(p.labels), json.loads(p.terms_json),
+                    p.counterparty, p.multiplier, tuple(p.payments),
+                )
+
+    def classify(self) -> Iterator[Classification]:
+        """Yield what each position's pricer declares for SA-CCR, in the portfolio's order."""
+        for answer in self._about_trades("classify"):
+            yield from map(classification_of, answer.classifications)
+
+    def _about_trades(self, question: str) -> Iterator[Message]:
         count, step = self._ask("book", valuation=self._handle).trades, 8192
         for first in range(0, count, step):
-            for p in self._ask("trades", valuation=self._handle, first=first, count=min(step, count - first)).positions:
-                terms = json.loads(p.terms_json)
-                yield Position(p.id, p.product, p.netting_set, p.quantity, p.price, dict(p.labels), terms, p.counterparty, p.multiplier)
+            yield self._ask(question, valuation=self._handle, first=first, count=min(step, count - first))
+
+    def cash(self, scenarios: Scenarios) -> Array:
+        """Return what the portfolio has paid by each selected scenario's date, as far as its pricers declare it."""
+        answers = scenarios._each("cash", valuation=self._handle)
+        paid = np.concatenate([[], *(unpack(answer.total) for answer in answers)])
+        return paid if len(paid) else np.zeros(scenarios._count())  # the host sends nothing if no trade has cash
 
     def values(self, scenarios: Scenarios, exact: bool = False) -> Values:
         """Return the value in each selected scenario: by the proxy, if there is one and exact is not set."""

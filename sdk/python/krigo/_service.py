@@ -13,7 +13,7 @@ from typing import Any
 
 import grpc
 
-from . import _measure, _pricer, _surrogate
+from . import _declarations, _measure, _pricer, _surrogate
 from ._schema import Component, Invalid, decode, problems
 from ._wire import PACKAGE, Message, message
 
@@ -55,6 +55,7 @@ class Service:
         methods: dict[str, Callable[[Message, Any], Message]] = {
             "Describe": self.describe, "Validate": self.validate,
             "Resolve": partial(self.call, "pricer", _pricer.resolve), "Price": partial(self.call, "pricer", _pricer.price),
+            "Cash": self.cash, "Classify": partial(self.call, "pricer", _declarations.classify),
             "Fit": partial(self.call, "surrogate", _surrogate.fit), "Predict": partial(self.call, "surrogate", _surrogate.predict),
             "Folds": partial(self.call, "surrogate", _surrogate.folds),
         }
@@ -86,6 +87,9 @@ class Service:
             return work(self.components[kind, getattr(request, kind).name], request, context.is_active)
         except BaseException as fault:
             _abort(context, fault)
+
+    def cash(self, request: Message, context: Any) -> Message:
+        return self.call("pricer", _declarations.cash, request.trades, context)
 
     def measure(self, requests: Iterator[Message], context: Any) -> Iterator[Message]:
         """Run a measure in a thread of its own, since only this generator can send its questions."""
