@@ -20,7 +20,7 @@ import (
 func New() sdk.Component {
 	return sdk.NewPricer(
 		sdk.Info{Name: "american", Version: release.Version, Doc: "American options by the integral equation of their exercise boundary."},
-		sdk.NewProduct("american", pricer{}).AsDefault(),
+		sdk.NewProduct("american", pricer{}).AsDefault().AsFallback(),
 	)
 }
 

@@ -24,7 +24,7 @@ import (
 func New() sdk.Component {
 	return sdk.NewPricer(
 		sdk.Info{Name: "regress_later", Version: release.Version, Doc: "Bermudan options, by a network of options at each exercise date."},
-		sdk.NewProduct("bermudan", pricer{}).AsDefault(),
+		sdk.NewProduct("bermudan", pricer{}).AsDefault().AsFallback(),
 	)
 }
 

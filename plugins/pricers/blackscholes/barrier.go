@@ -19,7 +19,7 @@ type barrierTerms struct {
 	option.Vanilla
 	Type    string  `krigo:"barrier_type" oneof:"down_out|down_in|up_out|up_in"`
 	Barrier float64 `krigo:"barrier" check:"positive" unit:"money"`
-	Rebate  float64 `krigo:"rebate" default:"0" check:"min=0" doc:"A knock-out pays it at the hit, and a knock-in at expiry if there was none."`
+	Rebate  float64 `krigo:"rebate" default:"0" check:"min=0" example:"2" doc:"A knock-out pays it at the hit, and a knock-in at expiry if there was none."`
 }
 
 func (t barrierTerms) down() bool { return strings.HasPrefix(t.Type, "down") }
@@ -44,7 +44,7 @@ func (barrier) Price(dst []float64, t barrierTerms, states sdk.States) error {
 	if years < 0 {
 		return nil
 	}
-	k := knock{barrierTerms: t, logBarrier: math.Log(t.Barrier), side: -1, out: strings.HasSuffix(t.Type, "out")}
+	k := knock{barrierTerms: t, logBarrier: math.Log(t.Barrier), side: -1, out: t.knocksOut()}
 	if t.down() {
 		k.side = 1
 	}

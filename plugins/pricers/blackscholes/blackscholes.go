@@ -18,9 +18,9 @@ func New() sdk.Component {
 	return sdk.NewPricer(
 		sdk.Info{Name: "blackscholes", Version: release.Version, Doc: "Closed forms under Black-Scholes."},
 		sdk.NewProduct("stock", stock{}).AsDefault(),
-		sdk.NewProduct("european", european{}).AsDefault(),
+		sdk.NewProduct("european", european{}).AsDefault().AsFallback(),
 		sdk.NewProduct("american", asEuropean{}),
-		sdk.NewProduct("barrier", barrier{}).AsDefault(),
+		sdk.NewProduct("barrier", barrier{}).AsDefault().AsFallback(),
 		sdk.NewProduct("geometric", geometric{}).AsDefault(),
 	)
 }

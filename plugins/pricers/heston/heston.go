@@ -19,7 +19,7 @@ func New() sdk.Component {
 	)
 }
 
-type pricer struct{}
+type pricer struct{ option.Classifier }
 
 func (pricer) Decline(t option.Vanilla, m *sdk.Market) string {
 	if _, ok := m.Level(t.Underlying.Variance()); !ok {

@@ -22,8 +22,8 @@ import (
 func New() sdk.Component {
 	return sdk.NewPricer(
 		sdk.Info{Name: "hullwhite", Version: release.Version, Doc: "Swaps and European swaptions under Hull-White."},
-		sdk.NewProduct("swap", swap{}).AsDefault(),
-		sdk.NewProduct("swaption", swaption{}).AsDefault().WithAliases("start", swaptionExpiry...),
+		sdk.NewProduct("swap", swap{}).AsDefault().AsFallback(),
+		sdk.NewProduct("swaption", swaption{}).AsDefault().AsFallback().WithAliases("start", swaptionExpiry...),
 	)
 }
 

@@ -57,8 +57,9 @@ func Decline(m *sdk.Market, equities ...sdk.Equity) string {
 	return ""
 }
 
-// Vanillas gives a pricer of options on one equity the means to decline other models.
-type Vanillas struct{}
+// Vanillas gives a pricer of options on one equity the means to decline other models, and their
+// regulatory legs.
+type Vanillas struct{ option.Classifier }
 
 // Decline implements sdk.Selector.
 func (Vanillas) Decline(t option.Vanilla, m *sdk.Market) string { return Decline(m, t.Underlying) }
