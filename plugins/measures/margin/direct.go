@@ -67,15 +67,14 @@ func (p *period) fanOut(ctx context.Context, rows []int, b sdk.Branching, inFull
 	return nil
 }
 
-// starts returns the set's value on some outer paths, plus the rebates that it has paid by then.
-func (p *period) starts(ctx context.Context, rows []int, inFull bool) (values []float64, err error) {
+// starts returns the set's value on some outer paths, plus the cash that its pricers declare.
+func (p *period) starts(ctx context.Context, rows []int, inFull bool) ([]float64, error) {
 	from := p.from.Only(rows)
-	if !inFull && p.values != nil {
-		values = stats.Pick(p.values, rows)
-	} else if values, err = p.set.Valuation.Reprice(ctx, from); err != nil {
-		return nil, err
+	if inFull || p.values == nil {
+		return valuePlusCash(ctx, p.set.Valuation, from)
 	}
-	return values, p.addRebates(ctx, values, func(rebate) sdk.Scenarios { return from })
+	values := stats.Pick(p.values, rows)
+	return values, addCash(ctx, values, p.set.Valuation, from)
 }
 
 // exactly reprices at the quantiles of the one factor's move, which are those of the change in

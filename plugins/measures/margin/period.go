@@ -27,7 +27,6 @@ type period struct {
 	from     sdk.Scenarios // the outer paths, after any payment on the date itself
 	values   []float64     // on them
 	payments []payment
-	rebates  []rebate
 	moves    *sdk.Scenarios // one on from each outer path, which a proxy is trained on
 
 	stream int
@@ -53,7 +52,6 @@ func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (p *perio
 	if err != nil {
 		return nil, err
 	}
-	p.rebates = rebatesOf(set.Positions, p.time)
 	paying := p.paying(p.time+3*ledger.Instant, p.time+r.CloseOut-factor.Moment)
 	for _, time := range slices.Sorted(maps.Keys(paying)) {
 		trades, err := set.Valuation.Subset(ctx, paying[time])
@@ -113,32 +111,64 @@ func (p *period) branch(ctx context.Context, from sdk.Scenarios, b sdk.Branching
 	return from.Branch(ctx, b)
 }
 
-// ends returns the set's value at the end of each path of a branch, plus what it has paid on the way,
-// and the rebates that starts counts.
-func (p *period) ends(ctx context.Context, branch sdk.Scenarios, inFull bool) (ends []float64, err error) {
-	var paid [][]float64
+// ends returns the set's value at the end of each path of a branch, plus the cash that its pricers
+// declare, plus the scheduled payments on the way that this cash leaves out.
+func (p *period) ends(ctx context.Context, branch sdk.Scenarios, inFull bool) ([]float64, error) {
+	var undeclared [][]float64
 	for i, payment := range p.payments {
-		before, err := payment.trades.Reprice(ctx, branch.At(2*i))
+		amounts, err := payment.undeclared(ctx, branch.At(2*i), branch.At(2*i+1))
 		if err != nil {
 			return nil, err
 		}
-		after, err := payment.trades.Reprice(ctx, branch.At(2*i+1))
-		if err != nil {
-			return nil, err
-		}
-		paid = append(paid, floats.SubTo(before, before, after))
+		undeclared = append(undeclared, amounts)
 	}
 	valuation := p.set.Valuation
 	if p.moves != nil {
 		valuation = valuation.TrainedOn(*p.moves)
 	}
-	if ends, err = value(ctx, valuation, branch.At(len(p.times())-1), inFull); err != nil {
+	end := branch.At(len(p.times()) - 1)
+	ends, err := value(ctx, valuation, end, inFull)
+	if err != nil {
 		return nil, err
 	}
-	for _, amounts := range paid {
+	for _, amounts := range undeclared {
 		floats.Add(ends, amounts)
 	}
-	return ends, p.addRebates(ctx, ends, func(r rebate) sdk.Scenarios { return branch.At(p.lastChance(r)) })
+	return ends, addCash(ctx, ends, valuation, end)
+}
+
+// undeclared returns the part of a payment that is not in its trades' cash: what their value plus cash
+// loses just after it. A payment that is in their cash only moves from the one to the other.
+func (p payment) undeclared(ctx context.Context, at, justAfter sdk.Scenarios) ([]float64, error) {
+	before, err := valuePlusCash(ctx, p.trades, at)
+	if err != nil {
+		return nil, err
+	}
+	after, err := valuePlusCash(ctx, p.trades, justAfter)
+	if err != nil {
+		return nil, err
+	}
+	floats.Sub(before, after)
+	return before, nil
+}
+
+// valuePlusCash reprices in full.
+func valuePlusCash(ctx context.Context, v sdk.Valuation, in sdk.Scenarios) ([]float64, error) {
+	values, err := v.Reprice(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	return values, addCash(ctx, values, v, in)
+}
+
+// addCash adds to some values what their trades have paid by then, as the pricers declare it.
+func addCash(ctx context.Context, values []float64, v sdk.Valuation, in sdk.Scenarios) error {
+	cash, err := v.Cash(ctx, in)
+	if err != nil {
+		return err
+	}
+	floats.Add(values, cash)
+	return nil
 }
 
 func value(ctx context.Context, v sdk.Valuation, in sdk.Scenarios, inFull bool) ([]float64, error) {

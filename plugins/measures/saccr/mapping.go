@@ -1,9 +1,11 @@
 package saccr
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -13,27 +15,16 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// optionTerms and swapTerms are what the rules need of the bundled products' terms.
-type optionTerms struct {
-	Underlying  sdk.Equity
-	Option      string
-	Strike      float64
-	Maturity    sdk.Time
-	BarrierType string `json:"barrier_type"`
-}
+// maxErrors is how many trades an error lists.
+const maxErrors = 20
 
-type swapTerms struct {
-	Currency              sdk.Currency
-	Direction, Settlement string
-	Notional, Spread      float64
-	FixedRate             float64 `json:"fixed_rate"`
-	Frequency             float64
-	Start, Maturity       sdk.Time
-}
-
-// mapValuation gives each position of the valuation its regulatory attributes.
-func (m measure) mapValuation(ctx context.Context, report *sdk.Report) (trades []trade, err error) {
+// mapValuation returns a row of the table of trades for each leg that the valuation's pricers declare.
+func (m measure) mapValuation(ctx context.Context, report *sdk.Report) ([]trade, error) {
 	positions, err := m.Valuation.Positions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	classifications, err := m.Valuation.Classify(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -41,49 +32,103 @@ func (m measure) mapValuation(ctx context.Context, report *sdk.Report) (trades [
 	if err != nil {
 		return nil, err
 	}
-	var faults []error
-	barriers, withoutRate := 0, 0
-	for _, p := range positions {
-		t := trade{
-			ID:           p.ID,
-			NettingSet:   p.NettingSet,
-			Counterparty: p.Counterparty,
-			Kind:         "plain",
-			Direction:    direction(p.Quantity),
-			Value:        p.Quantity * p.Price,
-		}
-		err := errors.ErrUnsupported
-		switch p.Product {
-		case "barrier":
-			barriers++
-			fallthrough
-		case "european", "american", "bermudan":
-			err = t.mapOption(p, book)
-			if err == nil && m.UnderlyingPrice == "forward" {
-				growth, hasRate := forwardGrowth(t, p, book)
-				*t.Price *= growth
-				if !hasRate {
-					withoutRate++
-				}
-			}
-		case "swap", "swaption":
-			err = t.mapSwap(p, book)
-		}
-		trades = append(trades, t)
-		if err != nil && len(faults) < 20 {
-			faults = append(faults, sdk.Invalid("valuation", "trade %q: a %s cannot be mapped for SA-CCR. "+
-				"Take it out of the portfolio, and give its attributes in trades.", p.ID, p.Product))
+
+	mapping := mapping{book: book, useSpot: m.UnderlyingPrice == "spot", warnings: map[string]int{}}
+	var errs []error
+	for i, p := range positions {
+		if legs := classifications[i].Legs; len(legs) > 0 {
+			mapping.add(p, legs)
+		} else if len(errs) < maxErrors {
+			errs = append(errs, unclassified(p, classifications[i].Problem))
 		}
 	}
-	if barriers > 0 {
-		report.Warn("%d barrier options have the supervisory delta of the same options without their barriers, "+
-			"unless they are knocked out", barriers)
+	mapping.warn(report)
+	return mapping.trades, errors.Join(errs...)
+}
+
+func unclassified(p sdk.Position, problem string) error {
+	if problem == "" {
+		problem = fmt.Sprintf("its pricer, %s, declares no regulatory legs", p.Pricer)
 	}
-	if withoutRate > 0 {
-		report.Warn("the pricer of %d options reads no interest rate, so their supervisory deltas assume none",
-			withoutRate)
+	return sdk.Invalid("valuation", "trade %q: a %s cannot be mapped for SA-CCR, as %s. "+
+		"Take it out of the portfolio, and give its attributes in trades.", p.ID, p.Product, problem)
+}
+
+// mapping turns positions into rows of the table of trades.
+type mapping struct {
+	book    sdk.BookInfo
+	useSpot bool // in the delta of an equity option
+
+	trades      []trade
+	warnings    map[string]int // the pricers', each with the number of its trades
+	withoutRate int            // equity options whose forward assumes no interest
+}
+
+// add adds a position's legs. The first has all its value, since only a netting set's total counts.
+func (m *mapping) add(p sdk.Position, legs []sdk.RegulatoryLeg) {
+	for i, leg := range legs {
+		t := m.row(p, leg)
+		if i == 0 {
+			t.Value = p.Quantity * p.Price
+		}
+		if len(legs) > 1 {
+			t.leg = i + 1
+		}
+		m.trades = append(m.trades, t)
+
+		counted := slices.ContainsFunc(legs[:i], func(l sdk.RegulatoryLeg) bool { return l.Warning == leg.Warning })
+		if leg.Warning != "" && !counted {
+			m.warnings[leg.Warning]++
+		}
 	}
-	return trades, errors.Join(faults...)
+}
+
+// row scales a leg of one unit to the position.
+func (m *mapping) row(p sdk.Position, leg sdk.RegulatoryLeg) trade {
+	size := p.Quantity
+	if leg.Short {
+		size = -size
+	}
+	t := trade{
+		ID:           p.ID,
+		NettingSet:   p.NettingSet,
+		Counterparty: p.Counterparty,
+		Class:        string(leg.AssetClass),
+		HedgingSet:   leg.HedgingSet,
+		Entity:       leg.Entity,
+		Subclass:     leg.Subclass,
+		Kind:         string(cmp.Or(leg.Kind, sdk.PlainLeg)),
+		Direction:    direction(size),
+		Notional:     math.Abs(size) * leg.Notional,
+		Start:        leg.Start,
+		End:          leg.End,
+		Maturity:     leg.Maturity,
+	}
+	if t.Subclass == "" && t.hasEntity() {
+		t.Subclass = label(p, "subclass")
+	}
+	if tranche := leg.Tranche; tranche != nil {
+		t.Attachment, t.Detachment = &tranche.Attachment, &tranche.Detachment
+	}
+	if option := leg.Option; option != nil {
+		t.Option = "call"
+		if option.Put {
+			t.Option = "put"
+		}
+		t.Price = new(m.underlyingPrice(p, leg))
+		t.Strike, t.Expiry = &option.Strike, &option.Expiry
+	}
+	return t
+}
+
+// label returns what the trade has in a column, whatever the case of its name.
+func label(p sdk.Position, column string) string {
+	for name, text := range p.Labels {
+		if strings.EqualFold(name, column) {
+			return text
+		}
+	}
+	return ""
 }
 
 func direction(size float64) string {
@@ -93,87 +138,52 @@ func direction(size float64) string {
 	return "long"
 }
 
-// mapOption takes the spot as the underlying's price.
-func (t *trade) mapOption(p sdk.Position, book sdk.BookInfo) error {
-	var terms optionTerms
-	if err := json.Unmarshal(p.Terms, &terms); err != nil {
-		return err
+// underlyingPrice returns the price in an option's supervisory delta, which is the forward (CRE52.40,
+// FAQ 1). If an equity option's pricer gives only the spot S, then for the expiry T, the zero rate r
+// and the dividend yield q, it is:
+//
+//	F = S·exp((r − q)·T)
+func (m *mapping) underlyingPrice(p sdk.Position, leg sdk.RegulatoryLeg) float64 {
+	option := leg.Option
+	switch {
+	case leg.AssetClass != sdk.AssetEquity || option.Spot == 0:
+		return option.Forward
+	case m.useSpot:
+		return option.Spot
+	case option.Forward != 0:
+		return option.Forward
 	}
-	spot := book.Factors[terms.Underlying.Spot()]
-	t.Class, t.Entity = "equity", string(terms.Underlying)
-	t.Notional = math.Abs(p.Quantity) * spot
-	t.Option, t.Price, t.Strike = terms.Option, &spot, &terms.Strike
-	t.End = terms.Maturity
-	t.Expiry = new(t.End)
-	hit := func(f sdk.Factor) bool { return factor.KindOf(string(f)) == factor.Touched && book.Factors[f] == 1 }
-	if strings.HasSuffix(terms.BarrierType, "out") && slices.ContainsFunc(p.Factors, hit) {
-		t.Notional = 0
+	years := option.Expiry.Years
+	dividends := m.book.Factors[sdk.Equity(leg.Entity).Dividend()] * years
+	interest, hasRate := m.interest(p, years)
+	if !hasRate {
+		m.withoutRate++
 	}
-	for name, label := range p.Labels {
-		if strings.EqualFold(name, "subclass") {
-			t.Subclass = label
-		}
-	}
-	return nil
+	return option.Spot * math.Exp(interest-dividends)
 }
 
-// forwardGrowth returns an equity's forward price F at an option's expiry T, over its spot S. The
-// supervisory delta takes the forward (CRE52.40, FAQ 1). For the zero rate r and the dividend yield q:
-//
-//	F/S = exp((r − q)·T)
-//
-// The rate is the one that the option's pricer reads: the flat rate, or else a currency's curve.
-func forwardGrowth(option trade, p sdk.Position, book sdk.BookInfo) (growth float64, hasRate bool) {
-	years := option.Expiry.Years
-	dividends := book.Factors[sdk.Equity(option.Entity).Dividend()] * years
+// interest returns r·T for the rate that a position's pricer reads: the flat rate, or else a currency's curve.
+func (m *mapping) interest(p sdk.Position, years float64) (interest float64, hasRate bool) {
 	if slices.Contains(p.Factors, sdk.Rate) {
-		return math.Exp(book.Factors[sdk.Rate]*years - dividends), true
+		return m.book.Factors[sdk.Rate] * years, true
 	}
 	for _, f := range p.Factors {
 		kind, currency := factor.Parse(string(f))
-		times, zeros := book.Curve(sdk.Currency(currency))
+		times, zeros := m.book.Curve(sdk.Currency(currency))
 		if kind == factor.Rate && len(times) > 0 {
 			curve := rates.Curve{Times: times, Rates: zeros}
-			return math.Exp(-curve.LogDiscount(years) - dividends), true
+			return -curve.LogDiscount(years), true
 		}
 	}
-	return math.Exp(-dividends), false
+	return 0, false
 }
 
-// mapSwap takes a payer swap as long, and the right to enter one as a call on the swap rate.
-func (t *trade) mapSwap(p sdk.Position, book sdk.BookInfo) error {
-	var terms swapTerms
-	if err := json.Unmarshal(p.Terms, &terms); err != nil {
-		return err
+func (m *mapping) warn(report *sdk.Report) {
+	for _, warning := range slices.Sorted(maps.Keys(m.warnings)) {
+		report.Warn("in %d of the trades, %s", m.warnings[warning], warning)
 	}
-	times, zeros := book.Curve(terms.Currency)
-	if len(times) == 0 || terms.Frequency < 1 {
-		return errors.ErrUnsupported
+	if m.withoutRate > 0 {
+		report.Warn("the pricer of %d options reads no interest rate, so their supervisory deltas assume none",
+			m.withoutRate)
 	}
-	t.Class, t.HedgingSet = "rates", string(terms.Currency)
-	t.Start, t.End = terms.Start, terms.Maturity
-	t.Notional = math.Abs(p.Quantity) * terms.Notional * book.Factors[terms.Currency.FX()]
-	if p.Product == "swap" {
-		if terms.Direction == "receiver" {
-			t.Direction = direction(-p.Quantity)
-		}
-		return nil
-	}
-	t.Option = map[string]string{"payer": "call", "receiver": "put"}[terms.Direction]
-	t.Price = new(terms.forwardRate(rates.Curve{Times: times, Rates: zeros}))
-	t.Strike = new(terms.FixedRate - terms.Spread)
-	t.Expiry = new(t.Start)
-	if terms.Settlement == "cash" {
-		t.Maturity = t.Expiry
-	}
-	return nil
-}
-
-// forwardRate takes the coupons to be equal shares of a year.
-func (t swapTerms) forwardRate(curve rates.Curve) float64 {
-	annuity := 0.0
-	for end := t.Maturity.Years; end > t.Start.Years; end -= 1 / t.Frequency {
-		annuity += min(1/t.Frequency, end-t.Start.Years) * math.Exp(curve.LogDiscount(end))
-	}
-	return (math.Exp(curve.LogDiscount(t.Start.Years)) - math.Exp(curve.LogDiscount(t.Maturity.Years))) / annuity
 }

@@ -186,8 +186,9 @@ func (m measure) assessWithCap(trades []trade, terms agreement) assessment {
 func (m measure) assess(trades []trade, collateral float64, terms *margin) (a assessment) {
 	const alpha, floor = 1.4, 0.05
 	a.Name, a.Basis, a.Multiplier = trades[0].NettingSet, "unmargined", 1
+	marginPeriod := terms.period(countTrades(trades))
 	for _, t := range trades {
-		a.Value, a.trades = a.Value+t.Value, append(a.trades, t.weigh(m.shift(t), terms.period(len(trades))))
+		a.Value, a.trades = a.Value+t.Value, append(a.trades, t.weigh(m.shift(t), marginPeriod))
 	}
 	a.hedgingSets = aggregate(trades, a.trades)
 	for _, h := range a.hedgingSets {

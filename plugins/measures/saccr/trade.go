@@ -41,6 +41,29 @@ type trade struct {
 
 	Attachment *float64 `krigo:"attachment" check:"min=0,max=1" aka:"attach|attachment_point" doc:"Of a credit tranche."`
 	Detachment *float64 `krigo:"detachment" check:"min=0,max=1" aka:"detach|detachment_point"`
+
+	leg int // from 1, if it is one of several legs of a valuation's trade
+}
+
+// name tells the legs of one trade apart.
+func (t trade) name() string {
+	if t.leg == 0 {
+		return t.ID
+	}
+	return fmt.Sprintf("%s, leg %d", t.ID, t.leg)
+}
+
+// hasEntity reports whether its asset class has entities and subclasses.
+func (t trade) hasEntity() bool { return t.Class != "rates" && t.Class != "fx" }
+
+// countTrades counts a trade once, however many legs it has.
+func countTrades(legs []trade) (count int) {
+	for _, t := range legs {
+		if t.leg <= 1 {
+			count++
+		}
+	}
+	return count
 }
 
 var commodityGroups = []string{"agricultural", "energy", "metals", "other"}
@@ -102,11 +125,11 @@ func (m measure) check(trades []trade, field string) error {
 		fault, key := t.fault(m.shift(t)), [2]string{t.Class, t.entity()}
 		if known, ok := entities[key]; fault == "" && ok && known != p {
 			fault = fmt.Sprintf("an earlier trade has %s in another subclass", t.Entity)
-		} else if ids[t.ID] {
+		} else if ids[t.ID] && t.leg <= 1 {
 			fault = "its id is already taken"
 		}
 		if ids[t.ID], entities[key] = true, p; fault != "" && len(faults) < 20 {
-			faults = append(faults, sdk.Invalid(field, "trade %q: %s", t.ID, fault))
+			faults = append(faults, sdk.Invalid(field, "trade %q: %s", t.name(), fault))
 		}
 	}
 	return errors.Join(faults...)
@@ -115,7 +138,7 @@ func (m measure) check(trades []trade, field string) error {
 func (t trade) fault(shift float64) string {
 	p, known := t.parameters()
 	currencies, isPair := parsePair(t.HedgingSet)
-	hasEntities, named := t.Class != "rates" && t.Class != "fx", t.Kind == "basis"
+	hasEntities, named := t.hasEntity(), t.Kind == "basis"
 	switch {
 	case !known:
 		hint := suggest.Hint(t.writtenSubclass(), subclasses(t.Class))
@@ -175,7 +198,7 @@ func (t trade) weigh(shift, marginPeriod float64) tradeRow {
 	p, _ := t.parameters()
 	set, side := t.hedgingSet()
 	row := tradeRow{
-		ID:             t.ID,
+		ID:             t.name(),
 		NettingSet:     t.NettingSet,
 		Class:          t.Class,
 		HedgingSet:     set,
