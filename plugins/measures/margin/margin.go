@@ -1,25 +1,29 @@
-// Package margin is the measure of initial margin along paths.
+// Package margin is the measure of initial margin (IM) along paths, and of its funding cost, the
+// margin valuation adjustment (MVA). The margin is a quantile of a netting set's change in value over
+// the close-out period, also called the margin period of risk.
+//
+// The regression methods follow Dong, Efficient Methods for Dynamical Initial Margin Modelling (2021).
 package margin
 
 import (
 	"context"
-	"errors"
-	"math"
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
-	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "initial_margin", Version: release.Version, Doc: "Initial margin along paths, and its funding cost."}, measure{})
+	info := sdk.Info{
+		Name:    "initial_margin",
+		Version: release.Version,
+		Doc:     "Initial margin along paths, and its funding cost.",
+	}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -30,11 +34,11 @@ type measure struct {
 	Method     string        `krigo:"method" oneof:"exact|nested|moments|fitted"`
 	InnerPaths int           `krigo:"inner_paths" default:"1000" check:"min=2,max=250000"`
 
-	Surrogate  *sdk.Regressor `krigo:"surrogate" doc:"For the methods moments and fitted."`
-	Regressors []string       `krigo:"regressors" default:"[\"value\"]" doc:"Factors, or value: that of the netting set."`
-	Law        string         `krigo:"law" default:"normal" oneof:"normal|skewed" doc:"For the method moments."`
-	Labels     string         `krigo:"labels" default:"nested" oneof:"exact|nested" doc:"For the method fitted."`
-	LabelPaths int            `krigo:"label_paths,optional" check:"min=1,max=67108864" doc:"By default, all training paths get a label."`
+	Surrogate    *sdk.Regressor `krigo:"surrogate" doc:"For the methods moments and fitted."`
+	Regressors   []string       `krigo:"regressors" default:"[\"value\"]" doc:"Factors, or value: that of the netting set."`
+	Distribution string         `krigo:"law" default:"normal" oneof:"normal|skewed" doc:"For the method moments."`
+	Labels       string         `krigo:"labels" default:"nested" oneof:"exact|nested" doc:"For the method fitted."`
+	LabelPaths   int            `krigo:"label_paths,optional" check:"min=1,max=67108864" doc:"By default, all training paths get a label."`
 
 	Benchmark      string   `krigo:"benchmark,optional" oneof:"exact|nested"`
 	BenchmarkPaths int      `krigo:"benchmark_paths" default:"10000" check:"min=2,max=250000" doc:"The inner paths of a nested benchmark."`
@@ -43,6 +47,11 @@ type measure struct {
 
 func (m measure) regresses() bool { return m.Method == "moments" || m.Method == "fitted" }
 
+// usesDirectly reports whether its margins, or the labels that it regresses, are found by a method.
+func (m measure) usesDirectly(method string) bool {
+	return m.Method == method || m.Method == "fitted" && m.Labels == method
+}
+
 func (m measure) Validate() error {
 	switch {
 	case m.regresses() && m.Surrogate == nil:
@@ -50,28 +59,31 @@ func (m measure) Validate() error {
 	case m.regresses() && len(m.Regressors) == 0:
 		return sdk.Invalid("regressors", "there must be a regressor")
 	case len(m.Regressors) > maxRegressors:
-		return sdk.Invalid("regressors", "regressors lists %d, and the limit is %d", len(m.Regressors), maxRegressors)
+		return sdk.Invalid("regressors", "regressors lists %d, and the limit is %d",
+			len(m.Regressors), maxRegressors)
 	case !m.regresses() && m.Surrogate != nil:
 		return sdk.Invalid("surrogate", "the method %s uses no surrogate", m.Method)
 	case !m.regresses() && !slices.Equal(m.Regressors, []string{"value"}):
 		return sdk.Invalid("regressors", "the method %s has no regressors", m.Method)
 	case m.LabelPaths > 0 && m.Method != "fitted":
 		return sdk.Invalid("label_paths", "only the method fitted has labels")
-	case m.Law != "normal" && m.Method != "moments":
+	case m.Distribution != "normal" && m.Method != "moments":
 		return sdk.Invalid("law", "only the method moments has a law")
 	}
 	return nil
 }
 
+// today stands for a date where the index of one is expected.
+const today = -1
+
 // run is the state of one calculation.
 type run struct {
-	measure
-	report *sdk.Report
-	info   sdk.ScenarioInfo
-	sets   []ledger.Set
+	settings measure
+	paths    sdk.ScenarioInfo // the outer ones
+	sets     []ledger.Set
 
-	training    int // the first so many paths; the rest are held out
-	floored     int
+	training    int  // the first so many paths; the rest are held out
+	floored     int  // fitted variances that were negative
 	approximate bool // an exact margin was not quite that
 
 	// What the benchmark took, which is not the method's cost.
@@ -79,136 +91,181 @@ type run struct {
 	benchmarkRevaluations float64
 }
 
-func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
-	start, r := time.Now(), &run{measure: m, report: report}
-	if r.info, err = m.Scenarios.Info(ctx); err != nil {
-		return out, err
+func (m measure) newRun(ctx context.Context) (*run, error) {
+	paths, err := m.Scenarios.Info(ctx)
+	if err != nil {
+		return nil, err
 	}
-	r.training = trainingPaths(r.info.Count)
-	if r.training == 0 {
-		return out, sdk.Invalid("scenarios", "it needs at least 2 paths")
+	training := trainingPaths(paths.Count)
+	if training == 0 {
+		return nil, sdk.Invalid("scenarios", "it needs at least 2 paths")
 	}
-	if r.sets, err = ledger.Sets(ctx, m.Valuation); err != nil {
-		return out, err
+	sets, err := ledger.Sets(ctx, m.Valuation)
+	if err != nil {
+		return nil, err
 	}
-	t := newTally(r)
-	for date := -1; date < len(r.info.Times); date++ {
-		if err := r.visit(ctx, date, t); err != nil {
-			return out, err
-		}
-	}
-	out = t.outputs()
-	out.Seconds = (time.Since(start) - r.benchmarkTime).Seconds()
-	report.Draw(sdk.Chart{
-		Title: "Expected initial margin", Kind: sdk.Line, Table: "profile", X: "time", Y: []string{"expected_im", "expected_posted"}, XLabel: "Years", YLabel: "Margin",
-	})
-	cost, costErr := m.Valuation.Cost(ctx)
-	out.Revaluations = cost.Revaluations - r.benchmarkRevaluations
-	return out, errors.Join(costErr, r.warn(ctx))
+	return &run{settings: m, paths: paths, sets: sets, training: training}, nil
 }
 
-// visit finds every netting set's margin at a date, or for −1, today.
-func (r *run) visit(ctx context.Context, date int, t *tally) (err error) {
-	time, discount := 0.0, []float64{1}
-	if date >= 0 {
-		time = r.info.Times[date]
-		if discount, _, err = r.Scenarios.At(date).Levels(ctx, sdk.Discount); err != nil {
+func (m measure) Compute(ctx context.Context, report *sdk.Report) (outputs, error) {
+	start := time.Now()
+	r, err := m.newRun(ctx)
+	if err != nil {
+		return outputs{}, err
+	}
+	summary := newSummary(r)
+	for date := today; date < len(r.paths.Times); date++ {
+		if err := r.visit(ctx, date, summary); err != nil {
+			return outputs{}, err
+		}
+	}
+	out := summary.outputs()
+	out.Seconds = (time.Since(start) - r.benchmarkTime).Seconds()
+	cost, err := m.Valuation.Cost(ctx)
+	if err != nil {
+		return outputs{}, err
+	}
+	out.Revaluations = cost.Revaluations - r.benchmarkRevaluations
+
+	report.Draw(sdk.Chart{
+		Title:  "Expected initial margin",
+		Kind:   sdk.Line,
+		Table:  "profile",
+		X:      "time",
+		Y:      []string{"expected_im", "expected_posted"},
+		XLabel: "Years",
+		YLabel: "Margin",
+	})
+	return out, r.warn(ctx, report)
+}
+
+// visit adds every netting set's margin at a date to the summary.
+func (r *run) visit(ctx context.Context, date int, summary *summary) (err error) {
+	years, discounts := 0.0, []float64{1}
+	if date != today {
+		years = r.paths.Times[date]
+		discounts, _, err = r.settings.Scenarios.At(date).Levels(ctx, sdk.Discount)
+		if err != nil {
 			return err
 		}
 	}
-	findings := make([]finding, len(r.sets))
+	estimates := make([]estimate, len(r.sets))
 	for i, set := range r.sets {
 		p, err := r.newPeriod(ctx, set, date)
 		if err != nil {
 			return err
 		}
-		if findings[i], err = p.find(ctx); err != nil {
+		estimates[i], err = p.estimate(ctx)
+		if err != nil {
 			return err
 		}
 		if err := p.close(ctx); err != nil {
 			return err
 		}
 	}
-	t.add(time, discount, findings)
+	summary.add(years, discounts, estimates)
 	return nil
 }
 
 // margins are those on some paths: what we receive covers a rise in value, and what we post a fall.
 type margins struct{ received, posted []float64 }
 
-func (m *margins) add(rise, fall float64) {
-	m.received, m.posted = append(m.received, max(rise, 0)), append(m.posted, max(-fall, 0))
+// add takes the upper and the lower quantile of the change in value on one more path.
+func (m *margins) add(upper, lower float64) {
+	m.received = append(m.received, max(upper, 0))
+	m.posted = append(m.posted, max(-lower, 0))
 }
 
-// finding is one netting set at one date.
-type finding struct {
-	margins
+// estimate is the margin of one netting set at one date, and what it is scored against.
+type estimate struct {
+	margins     margins
 	changes     []float64 // one simulated on each path; nil today
 	benchmark   margins   // on the held-out paths
-	changeError *float64
+	changeError *float64  // under a proxy, the root mean square error of the changes
 }
 
-// todayTail is how many simulated changes lie beyond a margin today, which then errs by about 1%.
-const todayTail = 200
+func (p *period) estimate(ctx context.Context) (e estimate, err error) {
+	if p.date == today {
+		e.margins, err = p.marginsToday(ctx)
+		return e, err
+	}
+	e.changes, err = p.simulate(ctx)
+	if err != nil {
+		return e, err
+	}
+	e.changeError, err = p.audit(ctx, e.changes)
+	if err != nil {
+		return e, err
+	}
 
-func (p *period) find(ctx context.Context) (f finding, err error) {
-	if p.date < 0 { // there is one state, so nothing to regress on
-		method := "nested"
-		if p.Method == "exact" || p.Method == "fitted" && p.Labels == "exact" {
-			method = "exact"
-		}
-		f.margins, err = p.directly(ctx, method, []int{0}, min(max(p.InnerPaths, int(todayTail/(1-p.Confidence))), pathsAtOnce))
-		return f, err
-	}
-	if f.changes, f.changeError, err = p.simulate(ctx); err != nil {
-		return f, err
-	}
-	all := ledger.First(p.info.Count)
-	switch p.Method {
+	all := ledger.First(p.run.paths.Count)
+	switch p.settings.Method {
 	case "moments":
-		f.margins, err = p.byMoments(ctx, f.changes)
+		e.margins, err = p.byMoments(ctx, e.changes)
 	case "fitted":
-		f.margins, err = p.byLabels(ctx)
+		e.margins, err = p.byLabels(ctx)
 	default:
-		f.margins, err = p.directly(ctx, p.Method, all, p.InnerPaths)
+		e.margins, err = p.directly(ctx, p.settings.Method, all, p.settings.InnerPaths)
 	}
-	if err == nil && p.Benchmark != "" {
-		f.benchmark, err = p.benchmark(ctx, all[p.training:])
+	if err != nil || p.settings.Benchmark == "" {
+		return e, err
 	}
-	return f, err
+	e.benchmark, err = p.benchmark(ctx, all[p.run.training:])
+	return e, err
+}
+
+// marginsToday uses no regression, since there is only one state.
+func (p *period) marginsToday(ctx context.Context) (margins, error) {
+	const tail = 200 // simulated changes beyond the margin, which then errs by about 1%
+	onePath := []int{0}
+	if p.settings.usesDirectly("exact") {
+		return p.exactly(ctx, onePath)
+	}
+	inner := max(p.settings.InnerPaths, int(tail/(1-p.settings.Confidence)))
+	return p.nested(ctx, onePath, min(inner, pathsAtOnce))
 }
 
 // benchmark finds margins by full repricing, and notes what that costs.
 func (p *period) benchmark(ctx context.Context, rows []int) (margins, error) {
 	start := time.Now()
-	before, err := p.Valuation.Cost(ctx)
+	before, err := p.settings.Valuation.Cost(ctx)
 	if err != nil {
 		return margins{}, err
 	}
-	p.stream, p.inFull = (p.date+1)*dateStream+benchmarkStream, true
-	m, err := p.directly(ctx, p.Benchmark, rows, p.BenchmarkPaths)
+	p.stream = firstStream(p.date) + benchmarkStream
+	p.benchmarking = true
+	m, err := p.directly(ctx, p.settings.Benchmark, rows, p.settings.BenchmarkPaths)
 	if err != nil {
-		return m, err
+		return margins{}, err
 	}
-	after, err := p.Valuation.Cost(ctx)
-	p.benchmarkTime, p.benchmarkRevaluations = p.benchmarkTime+time.Since(start), p.benchmarkRevaluations+after.Revaluations-before.Revaluations
-	return m, err
+	after, err := p.settings.Valuation.Cost(ctx)
+	if err != nil {
+		return margins{}, err
+	}
+	p.run.benchmarkTime += time.Since(start)
+	p.run.benchmarkRevaluations = p.run.benchmarkRevaluations + after.Revaluations - before.Revaluations
+	return m, nil
 }
 
-func (r *run) warn(ctx context.Context) error {
+func (r *run) warn(ctx context.Context, report *sdk.Report) error {
+	m := r.settings
 	if r.approximate {
-		r.report.Warn("a payment falls inside a close-out period, where the exact margin takes the factor's likeliest course, and so is approximate")
+		report.Warn("a payment falls inside a close-out period, where the exact margin takes the factor's " +
+			"likeliest course, and so is approximate")
 	}
-	if nests := r.Method == "nested" || r.Method == "fitted" && r.Labels == "nested"; nests && float64(r.InnerPaths+1)*(1-r.Confidence) < 1 {
-		r.report.Warn("%d inner paths are too few for a confidence of %g, and understate the margin", r.InnerPaths, r.Confidence)
+	inTail := float64(m.InnerPaths+1) * (1 - m.Confidence)
+	if m.usesDirectly("nested") && inTail < 1 {
+		report.Warn("%d inner paths are too few for a confidence of %g, and understate the margin",
+			m.InnerPaths, m.Confidence)
 	}
-	book, err := r.Valuation.Info(ctx)
-	if end := r.info.Times[len(r.info.Times)-1]; r.FundingSpread != nil && book.LastTime > end+factor.Moment {
-		r.report.Warn("the paths end at %.4g years and the trades at %.4g, so MVA leaves out the time between", end, book.LastTime)
+	book, err := m.Valuation.Info(ctx)
+	if err != nil {
+		return err
 	}
-	return err
-}
-
-func meanSquareGap(a, b []float64) float64 {
-	return math.Pow(stats.RMS(floats.SubTo(make([]float64, len(a)), a, b)), 2)
+	end := r.paths.Times[len(r.paths.Times)-1]
+	if m.FundingSpread != nil && book.LastTime > end+factor.Moment {
+		report.Warn("the paths end at %.4g years and the trades at %.4g, so MVA leaves out the time between",
+			end, book.LastTime)
+	}
+	return nil
 }

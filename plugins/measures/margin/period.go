@@ -10,28 +10,36 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/factor"
+	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
-// A branch's stream is made of its date, its purpose and its number.
-const benchmarkStream, dateStream = 1 << 28, 1 << 29
+// A branch's stream of random numbers is the sum of a part for its date, a part for its purpose, and
+// its own number.
+const (
+	benchmarkStream = 1 << 28
+	dateStream      = 1 << 29
+)
+
+func firstStream(date int) int { return (date + 1) * dateStream }
 
 // period is the close-out of one netting set, from one date.
 type period struct {
-	*run
-	set  ledger.Set
-	date int // −1 for today
-	time float64
+	run      *run
+	settings measure
+	set      ledger.Set
+	date     int     // an index into the paths' times, or today
+	time     float64 // of that date, in years
 
-	from     sdk.Scenarios // the outer paths, after any payment on the date itself
-	values   []float64     // on them
-	payments []payment
-	moves    *sdk.Scenarios // one on from each outer path, which a proxy is trained on
+	from     sdk.Scenarios  // the outer paths, after any payment on the date itself
+	values   []float64      // the set's on them, by its proxy if it has one
+	payments []payment      // inside the period, by ascending time
+	moves    *sdk.Scenarios // one branch from each outer path, which a proxy is trained on
 
-	stream int
-	inFull bool            // the valuation's proxy is not to be used
-	made   []sdk.Scenarios // to be dropped
+	stream       int             // of the latest branch
+	benchmarking bool            // so the valuation's proxy is not to be used
+	made         []sdk.Scenarios // to be dropped
 }
 
 // payment is a time inside the period, and the trades that pay then.
@@ -40,19 +48,15 @@ type payment struct {
 	trades sdk.Valuation
 }
 
-func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (p *period, err error) {
-	p = &period{run: r, set: set, date: date, stream: (date + 1) * dateStream}
-	if date < 0 {
-		p.from, err = r.Scenarios.Retime(ctx, []float64{ledger.Instant})
-		p.made = append(p.made, p.from)
-	} else if p.time, p.from = r.info.Times[date], r.Scenarios.At(date); len(p.paying(p.time-factor.Moment, p.time+2*ledger.Instant)) > 0 {
-		p.from, err = p.from.Branch(ctx, sdk.Branching{Paths: 1, Times: []float64{p.time + 2*ledger.Instant}, Stream: p.stream})
-		p.made = append(p.made, p.from)
+func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (*period, error) {
+	p := &period{run: r, settings: r.settings, set: set, date: date, stream: firstStream(date)}
+	if date != today {
+		p.time = r.paths.Times[date]
 	}
-	if err != nil {
+	if err := p.open(ctx); err != nil {
 		return nil, err
 	}
-	paying := p.paying(p.time+3*ledger.Instant, p.time+r.CloseOut-factor.Moment)
+	paying := p.paying(p.time+3*ledger.Instant, p.time+p.settings.CloseOut-factor.Moment)
 	for _, time := range slices.Sorted(maps.Keys(paying)) {
 		trades, err := set.Valuation.Subset(ctx, paying[time])
 		if err != nil {
@@ -61,6 +65,25 @@ func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (p *perio
 		p.payments = append(p.payments, payment{time, trades})
 	}
 	return p, nil
+}
+
+// open sets the states that the period starts from. What is paid on its date is not at risk, so they
+// are then an instant later.
+func (p *period) open(ctx context.Context) (err error) {
+	outer := p.settings.Scenarios
+	justAfter := p.time + 2*ledger.Instant
+	switch {
+	case p.date == today:
+		p.from, err = outer.Retime(ctx, []float64{ledger.Instant})
+	case len(p.paying(p.time-factor.Moment, justAfter)) > 0:
+		step := sdk.Branching{Paths: 1, Times: []float64{justAfter}, Stream: p.stream}
+		p.from, err = outer.At(p.date).Branch(ctx, step)
+	default:
+		p.from = outer.At(p.date)
+		return nil
+	}
+	p.made = append(p.made, p.from)
+	return err
 }
 
 // paying returns the positions that pay at each time within a range. Times that differ by
@@ -92,23 +115,38 @@ func (p *period) close(ctx context.Context) (err error) {
 
 // times returns those of a branch: at and just after each payment, and the end of the period,
 // unless every trade has ended before that.
-func (p *period) times() (times []float64) {
+func (p *period) times() []float64 {
+	end := p.time + p.settings.CloseOut
+	if len(p.payments) == 0 {
+		return []float64{end}
+	}
+	var times []float64
 	for _, payment := range p.payments {
 		times = append(times, payment.time, payment.time+ledger.Instant)
 	}
-	end := p.time + p.CloseOut
-	if len(times) == 0 {
-		return []float64{end}
-	} else if p.set.Life() > end-factor.Moment {
-		return append(times, max(end, times[len(times)-1]+ledger.Instant))
+	if p.set.Life() > end-factor.Moment {
+		last := times[len(times)-1]
+		times = append(times, max(end, last+ledger.Instant))
 	}
 	return times
 }
 
+// branch returns inner paths over the period, on random numbers of their own.
 func (p *period) branch(ctx context.Context, from sdk.Scenarios, b sdk.Branching) (sdk.Scenarios, error) {
 	p.stream++
-	b.Times, b.Stream = p.times(), p.stream
+	b.Stream = p.stream
+	b.Times = p.times()
 	return from.Branch(ctx, b)
+}
+
+// starts returns the set's value on some outer paths, plus the cash that its pricers declare.
+func (p *period) starts(ctx context.Context, rows []int, inFull bool) ([]float64, error) {
+	from := p.from.Only(rows)
+	if inFull || p.values == nil {
+		return valuePlusCash(ctx, p.set.Valuation, from)
+	}
+	values := stats.Pick(p.values, rows)
+	return values, addCash(ctx, values, p.set.Valuation, from)
 }
 
 // ends returns the set's value at the end of each path of a branch, plus the cash that its pricers
@@ -179,41 +217,53 @@ func value(ctx context.Context, v sdk.Valuation, in sdk.Scenarios, inFull bool) 
 	return values.Values, err
 }
 
-// auditedPaths is how many changes are repriced in full, under a proxy.
-const auditedPaths = 128
-
-// simulate returns one change in value on each outer path and, under a proxy, their root mean
-// square error.
-func (p *period) simulate(ctx context.Context) (changes []float64, rmse *float64, err error) {
+// simulate returns one change in value on each outer path.
+func (p *period) simulate(ctx context.Context) ([]float64, error) {
 	start, err := p.set.Valuation.Values(ctx, p.from)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	moves, err := p.branch(ctx, p.from, sdk.Branching{Paths: 1, KeepDrivers: p.Method == "moments"})
+	p.values = start.Values
+
+	moves, err := p.branch(ctx, p.from, sdk.Branching{Paths: 1, KeepDrivers: p.settings.Method == "moments"})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	p.values, p.moves, p.made = start.Values, &moves, append(p.made, moves)
-	if changes, err = p.ends(ctx, moves, false); err != nil {
-		return nil, nil, err
+	p.moves = &moves
+	p.made = append(p.made, moves)
+
+	changes, err := p.ends(ctx, moves, false)
+	if err != nil {
+		return nil, err
 	}
 	starts, err := p.starts(ctx, ledger.First(len(changes)), false)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	floats.Sub(changes, starts)
-	if book, err := p.set.Valuation.Info(ctx); err != nil || book.Surrogate == "" {
-		return changes, nil, err
-	}
-
-	rows := ledger.First(min(auditedPaths, len(changes)))
-	before, err := p.starts(ctx, rows, true)
-	if err != nil {
-		return nil, nil, err
-	}
-	after, err := p.ends(ctx, moves.Only(rows), true)
-	if err != nil {
-		return nil, nil, err
-	}
-	return changes, new(math.Sqrt(meanSquareGap(floats.SubTo(after, after, before), changes[:len(rows)]))), nil
+	return changes, nil
 }
+
+// audit returns the root mean square error of the first few simulated changes against full
+// repricing, or nil if they came from no proxy.
+func (p *period) audit(ctx context.Context, changes []float64) (*float64, error) {
+	const auditedPaths = 128
+	book, err := p.set.Valuation.Info(ctx)
+	if err != nil || book.Surrogate == "" {
+		return nil, err
+	}
+	rows := ledger.First(min(auditedPaths, len(changes)))
+	starts, err := p.starts(ctx, rows, true)
+	if err != nil {
+		return nil, err
+	}
+	residuals, err := p.ends(ctx, p.moves.Only(rows), true)
+	if err != nil {
+		return nil, err
+	}
+	floats.Sub(residuals, starts)
+	floats.Sub(residuals, changes[:len(rows)])
+	return new(math.Sqrt(meanSquare(residuals))), nil
+}
+
+func meanSquare(x []float64) float64 { return math.Pow(stats.RMS(x), 2) }

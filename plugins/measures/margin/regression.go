@@ -1,7 +1,6 @@
 package margin
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,31 +13,43 @@ import (
 	"github.com/krigo-risk/krigo/sdk"
 )
 
+// tiny keeps a ratio finite where a variance is 0.
+const tiny = 1e-200
+
 // regression learns from the first outer paths, and predicts on all.
 type regression struct {
 	surrogate sdk.Regressor
-	inputs    sdk.Points
+	inputs    sdk.Points // the regressors that vary over the training paths
 	paths     int
 }
 
-func (p *period) regression(ctx context.Context) (r regression, err error) {
-	r = regression{surrogate: *p.Surrogate, paths: p.info.Count}
-	for _, name := range p.Regressors {
-		column := p.values
-		if name != "value" {
-			if column, _, err = p.from.Levels(ctx, sdk.Factor(name)); err != nil {
-				return r, err
-			}
+func (p *period) regression(ctx context.Context) (regression, error) {
+	r := regression{surrogate: *p.settings.Surrogate, paths: p.run.paths.Count}
+	for _, name := range p.settings.Regressors {
+		column, err := p.regressor(ctx, name)
+		if err != nil {
+			return regression{}, err
 		}
-		if varies(column[:p.training]) {
+		if varies(column[:p.run.training]) {
 			r.inputs = append(r.inputs, column)
 		}
 	}
 	return r, nil
 }
 
+// regressor returns the set's value, or a factor's level, on each outer path.
+func (p *period) regressor(ctx context.Context, name string) ([]float64, error) {
+	if name == "value" {
+		return p.values, nil
+	}
+	levels, _, err := p.from.Levels(ctx, sdk.Factor(name))
+	return levels, err
+}
+
 func varies(x []float64) bool { return slices.Min(x) < slices.Max(x) }
 
+// predict returns the conditional mean, on every path, of some labels of the first paths. The
+// controls are control variates, whose conditional means are 0.
 func (r regression) predict(ctx context.Context, labels []float64, controls [][]float64) ([]float64, error) {
 	if len(r.inputs) == 0 || !varies(labels) {
 		return slices.Repeat([]float64{stats.Mean(labels)}, r.paths), nil
@@ -54,12 +65,17 @@ func (r regression) predict(ctx context.Context, labels []float64, controls [][]
 	return fitted.Predict(ctx, r.inputs)
 }
 
+// byLabels is the method fitted. It regresses margins that were found directly on some paths.
 func (p *period) byLabels(ctx context.Context) (m margins, err error) {
 	r, err := p.regression(ctx)
 	if err != nil {
 		return m, err
 	}
-	labels, err := p.directly(ctx, p.Labels, ledger.First(min(cmp.Or(p.LabelPaths, p.training), p.training)), p.InnerPaths)
+	labelled := p.run.training
+	if p.settings.LabelPaths > 0 {
+		labelled = min(labelled, p.settings.LabelPaths)
+	}
+	labels, err := p.directly(ctx, p.settings.Labels, ledger.First(labelled), p.settings.InnerPaths)
 	if err != nil {
 		return m, err
 	}
@@ -68,14 +84,21 @@ func (p *period) byLabels(ctx context.Context) (m margins, err error) {
 		return m, err
 	}
 	posted, err := r.predict(ctx, labels.posted, nil)
+	if err != nil {
+		return m, err
+	}
 	for i := range posted {
 		m.add(received[i], -posted[i])
 	}
-	return m, err
+	return m, nil
 }
 
+// byMoments is the method moments. By default it assumes that the change in value ΔV is Gaussian
+// with a mean of 0, so that at the confidence α:
+//
+//	IM = Φ⁻¹(α)·√E[ΔV² | state]
 func (p *period) byMoments(ctx context.Context, changes []float64) (m margins, err error) {
-	changes = changes[:p.training]
+	changes = changes[:p.run.training]
 	r, err := p.regression(ctx)
 	if err != nil {
 		return m, err
@@ -88,77 +111,114 @@ func (p *period) byMoments(ctx context.Context, changes []float64) (m margins, e
 	if err != nil {
 		return m, err
 	}
-	z := distuv.UnitNormal.Quantile(p.Confidence)
-	if p.Law == "skewed" && varies(changes) {
-		return p.skewed(ctx, r, changes, shock, variances, z)
+	if p.settings.Distribution == "skewed" && varies(changes) {
+		return p.skewed(ctx, r, changes, shock, variances)
 	}
-	for _, variance := range p.floor(variances, changes) {
+	p.run.floored += floorVariances(variances, changes)
+	z := distuv.UnitNormal.Quantile(p.settings.Confidence)
+	for _, variance := range variances {
 		margin := z * math.Sqrt(variance)
 		m.add(margin, -margin)
 	}
 	return m, nil
 }
 
-// floor replaces each negative variance by the mean squared change on the training paths that have one.
-func (p *period) floor(variances, changes []float64) []float64 {
-	var among []float64
+// floorVariances replaces each negative variance by the mean squared change on the training paths
+// that have one, and counts them.
+func floorVariances(variances, changes []float64) (floored int) {
+	var affected []float64
 	for i, change := range changes {
 		if variances[i] < 0 {
-			among = append(among, change)
+			affected = append(affected, change)
 		}
 	}
-	if among == nil { // only held-out paths need it, and the nearest to them will do
-		among = changes[floats.MinIdx(variances[:len(changes)]):][:1]
+	if affected == nil { // only held-out paths need it, and the nearest to them will do
+		lowest := floats.MinIdx(variances[:len(changes)])
+		affected = []float64{changes[lowest]}
 	}
-	floor := math.Pow(stats.RMS(among), 2)
+	floor := meanSquare(affected)
 	for i, variance := range variances {
 		if variance < 0 {
-			variances[i], p.floored = floor, p.floored+1
+			variances[i] = floor
+			floored++
 		}
 	}
-	return variances
+	return floored
 }
 
-// skewed regresses the first three moments of the changes, once those are scaled to be alike on
-// all paths, and takes the quantiles of the gamma law that has them.
-func (p *period) skewed(ctx context.Context, r regression, changes, shock, variances []float64, z float64) (m margins, err error) {
-	scales, least := make([]float64, len(variances)), math.Pow(stats.RMS(changes), 2)/100
+// skewed scales the changes to be alike on all paths, regresses their first three moments m₁, m₂ and
+// m₃, and takes the quantiles of the gamma distribution that has them:
+//
+//	variance = m₂ − m₁²
+//	skewness = (m₃ − 3·m₁·m₂ + 2·m₁³) / variance^(3/2), held between −2 and 2
+func (p *period) skewed(ctx context.Context, r regression, changes, shock, variances []float64) (m margins, err error) {
+	least := meanSquare(changes) / 100 // so that no change is divided by nearly nothing
+	scales := make([]float64, len(variances))
 	for i, variance := range variances {
 		scales[i] = math.Sqrt(max(variance, 0) + least)
 	}
-	scaled := floats.DivTo(make([]float64, len(changes)), changes, scales[:len(changes)])
+	scaled := slices.Clone(changes)
+	floats.Div(scaled, scales[:len(changes)])
+
 	var moments [3][]float64
 	for k := range moments {
-		labels, controls := powers(scaled, k+1), hermite(shock, k+2)
-		for _, control := range controls { // so that any surrogate gains from them
-			floats.AddScaled(labels, -stats.Covariance(labels, control)/(stats.Covariance(control, control)+1e-200), control)
-		}
-		if moments[k], err = r.predict(ctx, labels, controls); err != nil {
+		labels := powers(scaled, k+1)
+		controls := hermite(shock, k+2)
+		subtractControls(labels, controls)
+		moments[k], err = r.predict(ctx, labels, controls)
+		if err != nil {
 			return m, err
 		}
 	}
-	centred := p.floor(floats.SubTo(variances, moments[1], powers(moments[0], 2)), scaled)
+	means, seconds, thirds := moments[0], moments[1], moments[2]
+	scaledVariances := slices.Clone(seconds)
+	floats.Sub(scaledVariances, powers(means, 2))
+	p.run.floored += floorVariances(scaledVariances, scaled)
+
+	z := distuv.UnitNormal.Quantile(p.settings.Confidence)
 	for i, scale := range scales {
-		mean, spread := moments[0][i], math.Sqrt(centred[i])
-		skew := min(max((moments[2][i]-3*mean*moments[1][i]+2*mean*mean*mean)/(spread*spread*spread+1e-200), -2), 2)
-		m.add(scale*(mean+spread*gammaScore(z, skew)), scale*(mean+spread*gammaScore(-z, skew)))
+		mean, stdDev := means[i], math.Sqrt(scaledVariances[i])
+		centralThird := thirds[i] - 3*mean*seconds[i] + 2*mean*mean*mean
+		skewness := centralThird / (stdDev*stdDev*stdDev + tiny)
+		skewness = min(max(skewness, -2), 2)
+		upper := mean + stdDev*gammaScore(z, skewness)
+		lower := mean + stdDev*gammaScore(-z, skewness)
+		m.add(scale*upper, scale*lower)
 	}
 	return m, nil
 }
 
-// gammaScore returns the standardised gamma quantile for a normal one (Wilson and Hilferty).
-func gammaScore(z, skew float64) float64 {
-	shifted := z - skew/6
-	u := skew * shifted / 6
+// subtractControls takes from some labels what each control variate explains, so that even a
+// surrogate that ignores controls gains from them.
+func subtractControls(labels []float64, controls [][]float64) {
+	for _, control := range controls {
+		slope := stats.Covariance(labels, control) / (stats.Covariance(control, control) + tiny)
+		floats.AddScaled(labels, -slope, control)
+	}
+}
+
+// gammaScore returns the standardised gamma quantile for a normal one z and a skewness γ (Wilson
+// and Hilferty, 1931). It expands the cube, and so holds at γ = 0 too:
+//
+//	(2/γ)·((1 + u)³ − 1), where u = γ·(z − γ/6)/6
+func gammaScore(z, skewness float64) float64 {
+	shifted := z - skewness/6
+	u := skewness * shifted / 6
 	return shifted * (1 + u + u*u/3)
 }
 
-// shock returns the standard normal, made of the paths' drivers, that best explains some changes.
-// It is independent of the state that they start from, so its functions have known means there.
+// shock returns the standard normal variable that best explains some changes, or nil if none does. It
+// is independent of the state that they start from, so its functions have known means there. For the
+// paths' independent Brownian motions Wᵢ over a period of length τ, with wᵢ = Cov(ΔV, Wᵢ), it is:
+//
+//	Σ wᵢ·Wᵢ / √(τ·Σ wᵢ²)
 func (p *period) shock(ctx context.Context, changes []float64) ([]float64, error) {
-	times, shock, squares := p.times(), make([]float64, len(changes)), 0.0
-	ends := p.moves.At(len(times) - 1).Only(ledger.First(len(changes)))
-	for _, f := range p.info.Factors {
+	times := p.times()
+	last := len(times) - 1
+	ends := p.moves.At(last).Only(ledger.First(len(changes)))
+	shock := make([]float64, len(changes))
+	squares := 0.0
+	for _, f := range p.run.paths.Factors {
 		if f == sdk.Discount {
 			continue
 		}
@@ -173,21 +233,29 @@ func (p *period) shock(ctx context.Context, changes []float64) ([]float64, error
 	if squares == 0 {
 		return nil, nil
 	}
-	floats.Scale(1/math.Sqrt(squares*(times[len(times)-1]-p.time)), shock)
+	length := times[last] - p.time
+	floats.Scale(1/math.Sqrt(squares*length), shock)
 	return shock, nil
 }
 
-// hermite returns the first Hermite polynomials of a standard normal, whose means are 0.
+// hermite returns the Hermite polynomials He₁ to Heₙ of a standard normal z, whose means are 0:
+//
+//	He₀ = 1, He₁ = z, Heₖ₊₁ = z·Heₖ − k·Heₖ₋₁
 func hermite(z []float64, n int) (columns [][]float64) {
+	if z == nil {
+		return nil
+	}
 	previous, current := slices.Repeat([]float64{1}, len(z)), z
-	for k := 1; k <= n && z != nil; k++ {
+	for k := 1; k <= n; k++ {
+		columns = append(columns, current)
 		next := floats.MulTo(make([]float64, len(z)), z, current)
 		floats.AddScaled(next, -float64(k), previous)
-		columns, previous, current = append(columns, current), current, next
+		previous, current = current, next
 	}
 	return columns
 }
 
+// powers returns each number to the power n.
 func powers(x []float64, n int) []float64 {
 	raised := slices.Clone(x)
 	for range n - 1 {
