@@ -26,30 +26,40 @@ func aggregate(trades []trade, rows []tradeRow) (sets []hedgingRow) {
 		key := hedgingRow{NettingSet: row.NettingSet, Class: row.Class, HedgingSet: row.HedgingSet}
 		members[key] = append(members[key], i)
 	}
-	for _, set := range slices.SortedFunc(maps.Keys(members), func(a, b hedgingRow) int {
+	sets = slices.SortedFunc(maps.Keys(members), func(a, b hedgingRow) int {
 		return cmp.Or(cmp.Compare(a.Class, b.Class), cmp.Compare(a.HedgingSet, b.HedgingSet))
-	}) {
-		var pool pool = &entities{own: map[string]float64{}}
-		if set.Class == "rates" {
-			pool = &buckets{}
-		}
-		own, square := members[set], 0.0
-		for _, i := range own {
-			pool.add(trades[i], rows[i].AddOn)
-		}
-		for _, i := range own {
-			rows[i].Contribution = rows[i].AddOn * pool.correlated(trades[i])
-			square += rows[i].Contribution
-		}
-		set.Trades, set.AddOn = len(own), math.Sqrt(max(square, 0))
-		for _, i := range own {
-			if rows[i].Contribution /= set.AddOn; set.AddOn == 0 {
-				rows[i].Contribution = 0
-			}
-		}
-		sets = append(sets, set)
+	})
+	for i, set := range sets {
+		sets[i].Trades = len(members[set])
+		sets[i].AddOn = hedgingSetAddOn(set.Class, members[set], trades, rows)
 	}
 	return sets
+}
+
+// hedgingSetAddOn returns the add-on A of the trades at some indices. By Euler's rule, it sets the
+// contribution of the trade i to aᵢ·(ρ·a)ᵢ / A.
+func hedgingSetAddOn(class string, members []int, trades []trade, rows []tradeRow) float64 {
+	var addOns pool = &entities{own: map[string]float64{}}
+	if class == "rates" {
+		addOns = &buckets{}
+	}
+	for _, i := range members {
+		addOns.add(trades[i], rows[i].AddOn)
+	}
+	square := 0.0
+	for _, i := range members {
+		rows[i].Contribution = rows[i].AddOn * addOns.correlated(trades[i])
+		square += rows[i].Contribution
+	}
+	addOn := math.Sqrt(max(square, 0))
+	for _, i := range members {
+		if addOn == 0 {
+			rows[i].Contribution = 0
+		} else {
+			rows[i].Contribution /= addOn
+		}
+	}
+	return addOn
 }
 
 // pool is the add-ons of a hedging set's trades.
@@ -86,12 +96,18 @@ func compareWithYears(t sdk.Time, years int) int {
 
 func (b *buckets) add(t trade, addOn float64) { b[bucketOf(t)] += addOn }
 
+// bucketCorrelations are half the cross terms of the offset formula, 1.4 and 0.6 (CRE52.57).
+var bucketCorrelations = [3][3]float64{{1, 0.7, 0.3}, {0.7, 1, 0.7}, {0.3, 0.7, 1}}
+
 func (b *buckets) correlated(t trade) float64 {
-	rho := [3][3]float64{{1, 0.7, 0.3}, {0.7, 1, 0.7}, {0.3, 0.7, 1}}[bucketOf(t)]
+	rho := bucketCorrelations[bucketOf(t)]
 	return rho[0]*b[0] + rho[1]*b[1] + rho[2]*b[2]
 }
 
-// entities share one systematic factor. The trades on a currency pair have nothing else.
+// entities share one systematic factor. The trades on a currency pair have nothing else. For each
+// entity's add-on Aₖ and its correlation ρₖ with that factor, the hedging set's add-on is:
+//
+//	√((Σ ρₖ·Aₖ)² + Σ (1 − ρₖ²)·Aₖ²)
 type entities struct {
 	systematic float64
 	own        map[string]float64

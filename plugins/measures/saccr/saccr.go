@@ -1,4 +1,6 @@
-// Package saccr is the Basel standardised approach to counterparty credit risk (CRE52).
+// Package saccr is the standardised approach to counterparty credit risk (SA-CCR), of the Basel
+// framework's chapter CRE52. It gives the exposure at default (EAD) of each netting set, from its
+// replacement cost (RC) and its potential future exposure (PFE).
 package saccr
 
 import (
@@ -15,7 +17,8 @@ import (
 
 // New returns the measure.
 func New() sdk.Component {
-	return sdk.NewMeasure(sdk.Info{Name: "saccr", Version: release.Version, Doc: "Exposure at default by SA-CCR."}, measure{})
+	info := sdk.Info{Name: "saccr", Version: release.Version, Doc: "Exposure at default by SA-CCR."}
+	return sdk.NewMeasure(info, measure{})
 }
 
 type measure struct {
@@ -40,6 +43,7 @@ type namedAgreement struct {
 	agreement
 }
 
+// margin is an agreement to exchange variation margin, such as a credit support annex (CSA).
 type margin struct {
 	Threshold       float64 `krigo:"threshold,optional" check:"min=0"`
 	MinimumTransfer float64 `krigo:"minimum_transfer,optional" check:"min=0"`
@@ -103,11 +107,15 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	}
 	for _, name := range names {
 		s := m.assessWithCap(sets[name], agreements[name])
-		out.Sets = append(out.Sets, s.setRow)
+		out.Sets = append(out.Sets, s.set)
 		out.HedgingSets = append(out.HedgingSets, s.hedgingSets...)
 		out.Trades = append(out.Trades, s.trades...)
-		out.figures = figures{out.EAD + s.EAD, out.RC + s.RC, out.PFE + s.PFE, out.AddOn + s.AddOn, 1}
+		out.EAD += s.set.EAD
+		out.RC += s.set.RC
+		out.PFE += s.set.PFE
+		out.AddOn += s.set.AddOn
 	}
+	out.Multiplier = 1
 	if out.AddOn > 0 {
 		out.Multiplier = out.PFE / out.AddOn
 	}
@@ -140,18 +148,21 @@ func resolveNetting(trades []trade) {
 	}
 }
 
+// agreements returns the collateral of those netting sets that have any.
 func (m measure) agreements(sets []string) (map[string]agreement, error) {
 	byName := map[string]agreement{}
 	if m.agreement != (agreement{}) {
 		if len(sets) > 1 || len(m.Sets) > 0 {
-			return nil, sdk.Invalid("collateral", "collateral and margin belong to one netting set. With several, give each a netting_set block.")
+			return nil, sdk.Invalid("collateral", "collateral and margin belong to one netting set. "+
+				"With several, give each a netting_set block.")
 		}
 		byName[sets[0]] = m.agreement
 	}
 	for _, s := range m.Sets {
 		i := netting.Index(sets, s.Name)
 		if i < 0 {
-			return nil, sdk.Invalid("netting_set", "no trade is in the netting set %q.%s", s.Name, suggest.Hint(s.Name, sets))
+			hint := suggest.Hint(s.Name, sets)
+			return nil, sdk.Invalid("netting_set", "no trade is in the netting set %q.%s", s.Name, hint)
 		}
 		if _, twice := byName[sets[i]]; twice {
 			return nil, sdk.Invalid("netting_set", "the netting set %q has two blocks", s.Name)
@@ -163,7 +174,7 @@ func (m measure) agreements(sets []string) (map[string]agreement, error) {
 
 // assessment is one netting set's figures, and where its add-on comes from.
 type assessment struct {
-	setRow
+	set         setRow
 	hedgingSets []hedgingRow
 	trades      []tradeRow
 }
@@ -176,45 +187,68 @@ func (m measure) assessWithCap(trades []trade, terms agreement) assessment {
 		return agreed
 	}
 	unmargined := m.assess(trades, terms.Margin.Independent, nil)
-	if agreed.EAD <= unmargined.EAD {
+	if agreed.set.EAD <= unmargined.set.EAD {
 		return agreed
 	}
-	unmargined.Basis = "capped"
+	unmargined.set.Basis = "capped"
 	return unmargined
 }
 
-func (m measure) assess(trades []trade, collateral float64, terms *margin) (a assessment) {
-	const alpha, floor = 1.4, 0.05
-	a.Name, a.Basis, a.Multiplier = trades[0].NettingSet, "unmargined", 1
+// assess applies CRE52 to a netting set with the value V and the collateral C. Under a margin
+// agreement with the threshold TH, the minimum transfer amount MTA and the net independent collateral
+// amount NICA, RC is also at least TH + MTA − NICA.
+//
+//	RC  = max(V − C, 0)
+//	PFE = multiplier · add-on
+//	EAD = 1.4·(RC + PFE)
+func (m measure) assess(trades []trade, collateral float64, terms *margin) assessment {
+	const alpha = 1.4
+	set := setRow{Name: trades[0].NettingSet, Basis: "unmargined"}
 	marginPeriod := terms.period(countTrades(trades))
-	for _, t := range trades {
-		a.Value, a.trades = a.Value+t.Value, append(a.trades, t.weigh(m.shift(t), marginPeriod))
+	rows := make([]tradeRow, len(trades))
+	for i, t := range trades {
+		set.Value += t.Value
+		rows[i] = t.weigh(m.shift(t), marginPeriod)
 	}
-	a.hedgingSets = aggregate(trades, a.trades)
-	for _, h := range a.hedgingSets {
-		a.AddOn += h.AddOn
+	hedgingSets := aggregate(trades, rows)
+	for _, h := range hedgingSets {
+		set.AddOn += h.AddOn
 	}
-	if a.RC = max(a.Value-collateral, 0); terms != nil {
-		a.Basis, a.RC = "margined", max(a.RC, terms.Threshold+terms.MinimumTransfer-terms.Independent)
+
+	uncovered := set.Value - collateral
+	set.RC = max(uncovered, 0)
+	if terms != nil {
+		set.Basis = "margined"
+		set.RC = max(set.RC, terms.Threshold+terms.MinimumTransfer-terms.Independent)
 	}
-	if a.AddOn > 0 {
-		a.Multiplier = min(1, floor+(1-floor)*math.Exp((a.Value-collateral)/(2*(1-floor)*a.AddOn)))
-	}
-	a.PFE = a.Multiplier * a.AddOn
-	a.EAD = alpha * (a.RC + a.PFE)
-	return a
+	set.Multiplier = multiplier(uncovered, set.AddOn)
+	set.PFE = set.Multiplier * set.AddOn
+	set.EAD = alpha * (set.RC + set.PFE)
+	return assessment{set: set, hedgingSets: hedgingSets, trades: rows}
 }
 
-// period returns the margin period of risk in years, or 0 without a margin agreement.
+// multiplier lowers the PFE of a netting set whose value V is below its collateral C (CRE52.23):
+//
+//	min(1, 0.05 + 0.95·exp((V − C) / (1.9·add-on)))
+func multiplier(uncovered, addOn float64) float64 {
+	const floor = 0.05
+	if addOn > 0 {
+		return min(1, floor+(1-floor)*math.Exp(uncovered/(2*(1-floor)*addOn)))
+	}
+	return 1
+}
+
+// period returns the margin period of risk (MPoR) in years, or 0 without a margin agreement. In
+// business days it is a floor, plus the days between margin calls, less one (CRE52.50 and 52.51).
 func (m *margin) period(trades int) float64 {
 	if m == nil {
 		return 0
 	}
-	floor := m.FloorDays
-	if floor == 0 && trades > 5000 {
+	floor := 10
+	if m.FloorDays != 0 {
+		floor = m.FloorDays
+	} else if trades > 5000 {
 		floor = 20
-	} else if floor == 0 {
-		floor = 10
 	}
 	return float64(floor+m.RemarginDays-1) * day
 }

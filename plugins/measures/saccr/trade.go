@@ -1,15 +1,12 @@
 package saccr
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -107,6 +104,7 @@ func (t trade) hedgingSet() (name string, side float64) {
 	return name, side
 }
 
+// shift returns what is added to the price and the strike of a rate option, so that both are positive.
 func (m measure) shift(t trade) float64 {
 	for currency, shift := range m.Shifts {
 		if t.Class == "rates" && strings.EqualFold(currency, t.HedgingSet) {
@@ -114,70 +112,6 @@ func (m measure) shift(t trade) float64 {
 		}
 	}
 	return 0
-}
-
-// check returns what is wrong with the first few trades that are at fault.
-func (m measure) check(trades []trade, field string) error {
-	var faults []error
-	ids, entities := map[string]bool{}, map[[2]string]supervisory{}
-	for _, t := range trades {
-		p, _ := t.parameters()
-		fault, key := t.fault(m.shift(t)), [2]string{t.Class, t.entity()}
-		if known, ok := entities[key]; fault == "" && ok && known != p {
-			fault = fmt.Sprintf("an earlier trade has %s in another subclass", t.Entity)
-		} else if ids[t.ID] && t.leg <= 1 {
-			fault = "its id is already taken"
-		}
-		if ids[t.ID], entities[key] = true, p; fault != "" && len(faults) < 20 {
-			faults = append(faults, sdk.Invalid(field, "trade %q: %s", t.name(), fault))
-		}
-	}
-	return errors.Join(faults...)
-}
-
-func (t trade) fault(shift float64) string {
-	p, known := t.parameters()
-	currencies, isPair := parsePair(t.HedgingSet)
-	hasEntities, named := t.hasEntity(), t.Kind == "basis"
-	switch {
-	case !known:
-		hint := suggest.Hint(t.writtenSubclass(), subclasses(t.Class))
-		return fmt.Sprintf("%q is not a subclass of %s.%s", t.writtenSubclass(), t.Class, hint)
-	case hasEntities && t.Entity == "":
-		return "it needs an entity"
-	case t.HedgingSet == "" && (t.Class == "rates" || named):
-		return "it needs a hedging_set"
-	case t.Class == "rates" && !named && isPair:
-		return "its hedging_set must be one currency"
-	case t.Class == "fx" && !named && (!isPair || currencies.base == currencies.quote):
-		return "its hedging_set must be a pair of currencies, such as EUR/USD"
-	case t.Class == "commodity" && !named && !slices.Contains(commodityGroups, strings.ToLower(t.HedgingSet)):
-		return fmt.Sprintf("%q is not a hedging set of commodities.%s", t.HedgingSet, suggest.Hint(t.HedgingSet, commodityGroups))
-	case t.Class == "commodity" && !named && p == parameters[t.Class]["electricity"] && !strings.EqualFold(t.HedgingSet, "energy"):
-		return "electricity belongs to the hedging set energy"
-	case t.End.Years < t.Start.Years:
-		return "it ends before it starts"
-	case t.Attachment != nil || t.Detachment != nil:
-		if t.Class != "credit" || t.Option != "" || t.Attachment == nil || t.Detachment == nil || *t.Attachment >= *t.Detachment {
-			return "a tranche is a credit trade, not an option, with an attachment below its detachment"
-		}
-	}
-	return t.optionFault(shift)
-}
-
-func (t trade) optionFault(shift float64) string {
-	switch {
-	case t.Option == "" && t.Strike == nil && t.Expiry == nil:
-	case t.Option == "" || t.Price == nil || t.Strike == nil || t.Expiry == nil:
-		return "an option needs option, underlying_price, strike and expiry"
-	case t.Expiry.Years > min(t.End.Years, t.maturity()):
-		return "its expiry is after its end or its maturity"
-	case t.Class == "rates" && min(*t.Price, *t.Strike)+shift <= 0:
-		return fmt.Sprintf("its rate, %.4g, and its strike, %.4g, must be positive. Give %s a shift in rate_shifts.", *t.Price, *t.Strike, t.HedgingSet)
-	case t.Class != "rates" && (*t.Price <= 0 || *t.Strike < 0):
-		return "its underlying_price must be positive, and its strike not negative"
-	}
-	return ""
 }
 
 type tradeRow struct {
@@ -193,7 +127,8 @@ type tradeRow struct {
 	Contribution   float64 `krigo:"contribution" unit:"money" doc:"Its part of the hedging set's add-on, by Euler's rule."`
 }
 
-// weigh takes the margin period of risk, which is 0 for a set that is not margined.
+// weigh returns the trade's own add-on and its parts. The margin period of risk is 0 for a netting set
+// that is not margined.
 func (t trade) weigh(shift, marginPeriod float64) tradeRow {
 	p, _ := t.parameters()
 	set, side := t.hedgingSet()
