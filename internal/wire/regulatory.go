@@ -21,7 +21,8 @@ func CheckLegs(legs []*RegulatoryLeg) error {
 
 func checkLeg(leg *RegulatoryLeg) error {
 	if !slices.Contains([]string{"rates", "fx", "credit", "equity", "commodity"}, leg.GetAssetClass()) {
-		return fmt.Errorf("has the asset class %.60q, and not rates, fx, credit, equity or commodity", leg.GetAssetClass())
+		return fmt.Errorf("has the asset class %.60q, and not rates, fx, credit, equity or commodity",
+			leg.GetAssetClass())
 	}
 	if !slices.Contains([]string{"", "plain", "basis", "volatility"}, leg.GetKind()) {
 		return fmt.Errorf("has the kind %.60q, and not plain, basis or volatility", leg.GetKind())
