@@ -5,6 +5,7 @@ A plugin is an executable file named krigo-plugin-NAME that passes its component
 """
 
 from ._data import DataSource, data
+from ._declarations import CashPayer, Classification, Classifier, RegulatoryLeg, RegulatoryOption, RegulatoryTranche
 from ._generator import Conditioning, Description, Generator, Plan, ScenarioMarket, Step, generator
 from ._inputs import File, History, Series, Table
 from ._market import DISCOUNT, RATE, Currency, Equity, Factor, Market, Memory, States, Time, observed
@@ -17,6 +18,7 @@ from ._surrogate import Limited, Model, Surrogate, UncertainModel, from_bytes, s
 from ._wire import Array
 
 __all__ = [
+    "CashPayer", "Classification", "Classifier", "RegulatoryLeg", "RegulatoryOption", "RegulatoryTranche",
     "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Limited", "Market", "Measure",
     "Model", "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time",
     "UncertainModel", "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",

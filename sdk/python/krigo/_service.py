@@ -13,7 +13,7 @@ from typing import Any
 
 import grpc
 
-from . import _data, _generator, _measure, _pricer, _surrogate
+from . import _data, _declarations, _generator, _measure, _pricer, _surrogate
 from ._schema import Component, Invalid, decode, problems
 from ._wire import PACKAGE, Message, message
 
@@ -59,6 +59,7 @@ class Service:
             "Resolve": partial(self.call, "pricer", _pricer.resolve), "Price": partial(self.call, "pricer", _pricer.price),
             "Update": partial(self.call, "pricer", _pricer.update),
             "Plan": partial(self.call, "scenarios", _generator.plan), "Generate": partial(self.call, "scenarios", _generator.generate),
+            "Cash": self.cash, "Classify": partial(self.call, "pricer", _declarations.classify),
             "Fit": partial(self.call, "surrogate", _surrogate.fit), "Predict": partial(self.call, "surrogate", _surrogate.predict),
             "Folds": partial(self.call, "surrogate", _surrogate.folds),
         }
@@ -91,6 +92,9 @@ class Service:
             return work(self.components[kind, getattr(request, kind).name], request, context.is_active)
         except BaseException as fault:
             _abort(context, fault)
+
+    def cash(self, request: Message, context: Any) -> Message:
+        return self.call("pricer", _declarations.cash, request.trades, context)
 
     def measure(self, requests: Iterator[Message], context: Any) -> Iterator[Message]:
         """Run a measure in a thread of its own, since only this generator can send its questions."""
