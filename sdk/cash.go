@@ -28,7 +28,7 @@ type CashPayer[T any] interface {
 }
 
 // CashReader is a [CashPayer] that says which trades have cash, and which of their factors it reads.
-// Any other is asked about every trade, and is sent all its factors.
+// Any other is asked about every trade, and is sent all its factors. Either gets the trade's [PathState].
 type CashReader[T any] interface {
 	CashFactors(terms T) (factors []Factor, pays bool)
 }
@@ -121,6 +121,7 @@ func (s *server) Cash(ctx context.Context, request *wire.CashRequest) (*wire.Cas
 			return nil, err
 		}
 		clear(cash)
+		b.trade = tradeInHand{pricer: priced.GetPricer(), trade: trade}
 		err := engines[trade.GetProduct()].(cashEngine).cash(cash, trade.GetTermsJson(), States{b})
 		if b.undeclared != "" {
 			err = fmt.Errorf("its cash read %q, which is not among the factors that it declared", b.undeclared)

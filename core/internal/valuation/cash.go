@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -107,7 +108,8 @@ func (t *Trade) acceptCash(d declaration[*wire.CashDeclaration]) (*tradeCash, er
 	if !d.answer.GetNamesFactors() {
 		return cash, nil
 	}
-	cash.payer.factors = nil
+	isNoState := func(name string) bool { return factor.KindOf(name) != factor.State }
+	cash.payer.factors = slices.DeleteFunc(slices.Clone(t.factors), isNoState) // a pricer cannot name those
 	for _, name := range d.answer.GetFactors() {
 		if slices.Contains(t.factors, name) {
 			cash.payer.factors = append(cash.payer.factors, name)

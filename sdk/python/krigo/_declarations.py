@@ -13,7 +13,7 @@ from typing import Any, Generic, Literal, TypeVar
 import numpy as np
 
 from ._market import Market, States, Time, market_of
-from ._pricer import InTrade, _configure, _terms_of
+from ._pricer import InTrade, _configure, _terms_of, _with_state
 from ._schema import Component, Invalid, decode
 from ._wire import Array, Message, message, pack, unpack
 
@@ -127,7 +127,7 @@ def cash(c: Component, request: Message, wanted: Callable[[], bool]) -> Message:
             break
         engine = engines[trade.product]
         with _blaming(trade):
-            paid = pack(engine.cash(_terms(engine, trade), states), len(states))
+            paid = pack(engine.cash(_terms(engine, trade), _with_state(states, engine, request, trade)), len(states))
         total += trade.quantity * unpack(paid)
     return message("CashResponse")(total=pack(total, len(states)))
 
