@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/krigo-risk/krigo/internal/roots"
 )
 
 // FromPar returns the curve on which bonds with half-yearly coupons at the given yields, and
@@ -15,14 +17,10 @@ func FromPar(times, yields []float64) (c Curve, err error) {
 	}
 	for i, maturity := range times {
 		c.Times, c.Rates = append(c.Times, maturity), append(c.Rates, 0)
-		low, high := -1.0, 1.0
-		for range 60 {
-			if c.Rates[i] = (low + high) / 2; c.bond(maturity, yields[i]) > 1 {
-				low = c.Rates[i]
-			} else {
-				high = c.Rates[i]
-			}
-		}
+		roots.Bisect(-1, 1, func(rate float64) bool {
+			c.Rates[i] = rate // the last that is tried stays
+			return !(c.bond(maturity, yields[i]) > 1)
+		})
 		if !(math.Abs(c.bond(maturity, yields[i])-1) < 1e-9) {
 			return Curve{}, fmt.Errorf("no zero rate gives a par yield of %.4g%% at %.4g years", 100*yields[i], maturity)
 		}

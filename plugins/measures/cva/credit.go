@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/krigo-risk/krigo/internal/rates"
+	"github.com/krigo-risk/krigo/internal/roots"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -51,8 +52,11 @@ func (c credit) hazard(discount rates.Curve) (rates.Curve, error) {
 			from, cumulative = curve.Times[i-1], curve.Rates[i-1]*curve.Times[i-1]
 		}
 		curve.Times, curve.Rates = append(curve.Times, q.Maturity.Years), append(curve.Rates, 0)
-		excess := func(hazard float64) float64 {
+		setHazard := func(hazard float64) {
 			curve.Rates[i] = (cumulative + hazard*(q.Maturity.Years-from)) / q.Maturity.Years
+		}
+		excess := func(hazard float64) float64 {
+			setHazard(hazard)
 			return c.protection(curve, discount, q)
 		}
 		switch {
@@ -63,7 +67,8 @@ func (c credit) hazard(discount rates.Curve) (rates.Curve, error) {
 		case excess(100) < 0:
 			return curve, sdk.Invalid(field, "the spread of %g at %.4g years is more than certain default after %.4g years would be worth", q.Spread, q.Maturity.Years, from)
 		}
-		excess(solve(excess, 0, 100))
+		root := roots.Bisect(0, 100, func(hazard float64) bool { return excess(hazard) > 0 })
+		setHazard(root)
 	}
 	return curve, nil
 }
@@ -90,16 +95,4 @@ func (c credit) protection(survival, discount rates.Curve, q quote) (value float
 		value += (1-c.Recovery)*defaults - q.Spread*(end-start)*(alive*math.Exp(discount.LogDiscount(end))+defaults/2)
 	}
 	return value
-}
-
-// solve returns the root of a rising function between two bounds.
-func solve(f func(float64) float64, low, high float64) float64 {
-	for range 60 {
-		if middle := (low + high) / 2; f(middle) > 0 {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return low
 }

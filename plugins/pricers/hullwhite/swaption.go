@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/rates"
+	"github.com/krigo-risk/krigo/internal/roots"
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -69,20 +70,14 @@ func (swaption) Price(dst []float64, t swaptionTerms, states sdk.States) error {
 
 // breakEven returns the short rate at expiry above which the payer swap is worth entering.
 func breakEven(m rates.HullWhite, flows []flow, expiry float64) float64 {
-	low, high := -2.0, 2.0
-	for range 60 {
-		short, value := (low+high)/2, 0.0
+	swapValue := func(short float64) (value float64) {
 		for _, f := range flows {
 			level, duration := m.Bond(expiry, f.time)
 			value += f.amount * math.Exp(level-duration*short)
 		}
-		if value > 0 {
-			high = short
-		} else {
-			low = short
-		}
+		return value
 	}
-	return low
+	return roots.Bisect(-2, 2, func(short float64) bool { return swapValue(short) > 0 })
 }
 
 // option writes the value before expiry. Exercise depends on the short rate alone, so each flow
