@@ -2,6 +2,7 @@ package sdk
 
 import (
 	"math"
+	"strings"
 
 	"github.com/krigo-risk/krigo/internal/factor"
 )
@@ -30,6 +31,32 @@ func (f Factor) Equity() Equity {
 		return Equity(owner)
 	}
 	return ""
+}
+
+// Currency returns the currency to which the factor belongs, or "".
+func (f Factor) Currency() Currency {
+	if kind, owner := factor.Parse(string(f)); kind.OfCurrency() {
+		return Currency(owner)
+	}
+	return ""
+}
+
+// IsSpot reports whether the factor is named as an equity's spot is. So is that of a factor block.
+func (f Factor) IsSpot() bool { return factor.KindOf(string(f)) == factor.Spot }
+
+// Matches reports whether the factor has a name, or fits a pattern that ends in *, such as "vol:*".
+// "*" alone fits only what [Factor.IsSpot] accepts, and "rate:*" fits [Rate] too.
+func (f Factor) Matches(pattern Factor) bool {
+	prefix, isPattern := strings.CutSuffix(string(pattern), "*")
+	switch {
+	case !isPattern:
+		return f == pattern
+	case prefix == "":
+		return f.IsSpot()
+	case f == Rate && prefix == factor.Rate.Of(""):
+		return true
+	}
+	return strings.HasPrefix(string(f), prefix)
 }
 
 // Driver is the part of the factor's Brownian motion that is independent of the other factors'

@@ -8,6 +8,7 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/suggest"
+	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 // Find returns the component of a kind that a name stands for. A third party's takes precedence over a
@@ -30,12 +31,23 @@ func (h *Host) Find(kind, name, plugin string) (*Component, error) {
 		return preferred(matches)
 	case plugin != "":
 		hint := suggest.Hint(name, names)
-		return nil, errors.New(fmt.Sprintf("no plugin named %q serves a %s %q.", plugin, kind, name) + hint)
+		return nil, errors.New(fmt.Sprintf("no plugin named %q serves a %s %q.", plugin, nounOf(kind), name) + hint)
 	case len(names) == 0:
-		return nil, h.NoneServes(kind)
+		return nil, h.NoneServes(nounOf(kind))
 	default:
-		return nil, errors.New(fmt.Sprintf("no plugin serves a %s %q.", kind, name) + suggest.Hint(name, names))
+		return nil, errors.New(fmt.Sprintf("no plugin serves a %s %q.", nounOf(kind), name) + suggest.Hint(name, names))
 	}
+}
+
+// nounOf returns what one component of a kind is called in a sentence.
+func nounOf(kind string) string {
+	switch kind {
+	case wire.Data:
+		return "data source"
+	case wire.Scenarios:
+		return "scenario generator"
+	}
+	return kind
 }
 
 func (p *Plugin) isNamed(nameOrPath string) bool {

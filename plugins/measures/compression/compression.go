@@ -17,7 +17,6 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/rlnn"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -217,21 +216,20 @@ func (m measure) targets(ctx context.Context, times []float64, out *outputs, rep
 
 // fallsBetween reports whether a time is before the last of some times, and is none of them.
 func fallsBetween(at float64, times []float64) bool {
-	next, _ := slices.BinarySearch(times, at-factor.Moment)
-	return next < len(times) && math.Abs(times[next]-at) > factor.Moment
+	next, _ := slices.BinarySearch(times, at-sdk.Moment)
+	return next < len(times) && math.Abs(times[next]-at) > sdk.Moment
 }
 
 // underlyingOf returns the one equity that a position depends on, or else why it cannot be compressed.
 func underlyingOf(p sdk.Position) (underlying sdk.Equity, whyNot string) {
 	for _, f := range p.Factors {
-		kind, owner := factor.Parse(string(f))
 		switch {
-		case kind.OfCurrency() && owner != "":
-			return "", "it depends on the rates of " + owner
-		case kind == factor.Spot && underlying != "":
+		case f.Currency() != "":
+			return "", "it depends on the rates of " + string(f.Currency())
+		case f.IsSpot() && underlying != "":
 			return "", "it has several underlyings"
-		case kind == factor.Spot:
-			underlying = sdk.Equity(owner)
+		case f.IsSpot():
+			underlying = f.Equity()
 		}
 	}
 	if underlying == "" {

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/rlnn"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
@@ -69,7 +68,7 @@ func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioI
 		if err != nil {
 			return err
 		}
-		if !floats.EqualApprox(own.Times, info.Times, factor.Moment) {
+		if !floats.EqualApprox(own.Times, info.Times, sdk.Moment) {
 			return sdk.Invalid("real_world", "the paths %q have other dates than the scenarios", name)
 		}
 		for date, time := range info.Times {

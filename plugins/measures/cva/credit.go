@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/internal/roots"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/rates"
 )
 
 // credit is one party's recovery and term structure of default.

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -100,7 +99,7 @@ func (c counterparty) walk(ctx context.Context, collateral *ledger.Collateral, r
 	if err != nil {
 		return nil, nil, err
 	}
-	if w.CheckDates(report); w.LastTime > w.Times[len(w.Times)-1]+factor.Moment {
+	if w.CheckDates(report); w.LastTime > w.Times[len(w.Times)-1]+sdk.Moment {
 		report.Warn("the paths end at %.4g years and the trades at %.4g, so later losses are left out", w.Times[len(w.Times)-1], w.LastTime)
 	}
 	if count := counterparties(w.Sets); count > 1 {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/tail"
 	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
@@ -65,7 +64,7 @@ func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOut
 		return out, err
 	}
 	f := &future{varMeasure: m, walk: w, intensities: intensities}
-	if f.date = slices.IndexFunc(w.Info.Times, func(t float64) bool { return math.Abs(t-m.Horizon.Years) < factor.Moment }); f.date < 0 || f.date == len(w.Info.Times)-1 {
+	if f.date = slices.IndexFunc(w.Info.Times, func(t float64) bool { return math.Abs(t-m.Horizon.Years) < sdk.Moment }); f.date < 0 || f.date == len(w.Info.Times)-1 {
 		return out, sdk.Invalid("horizon", "the horizon, %.6g years, must be one of the paths' dates, and not the last", m.Horizon.Years)
 	}
 	if out.Method, err = f.chooseMethod(ctx); err != nil {

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
@@ -158,7 +157,7 @@ func (p *point) widen(below, above float64) {
 
 // summarise averages as Basel does, giving each date's EE the interval before it.
 func summarise(profile []point, sets ...ledger.Set) (s summary) {
-	life := factor.Moment
+	life := sdk.Moment
 	for _, set := range sets {
 		life = max(life, set.Life())
 	}

@@ -6,12 +6,10 @@
 package frtb
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/tail"
 	"github.com/krigo-risk/krigo/sdk"
@@ -50,11 +48,18 @@ func (m measure) Validate() error {
 	return nil
 }
 
-// wildcard returns the name that stands for every factor of f's kind.
-func wildcard(f sdk.Factor) sdk.Factor { return sdk.Factor(factor.KindOf(string(f)).Of("*")) }
-
+// horizon returns the one that is given for the factor's name, or else for the longest pattern that fits it.
 func (m measure) horizon(f sdk.Factor) int {
-	return cmp.Or(m.Horizons[f], m.Horizons[wildcard(f)], horizons[0])
+	if days, named := m.Horizons[f]; named {
+		return days
+	}
+	days, longest := horizons[0], 0
+	for pattern, given := range m.Horizons {
+		if f.Matches(pattern) && len(pattern) > longest {
+			days, longest = given, len(pattern)
+		}
+	}
+	return days
 }
 
 type outputs struct {

@@ -84,7 +84,7 @@ func (s *stack) addStress(ctx context.Context) (reduced, stressed cascade, err e
 		if !slices.Contains(info.Factors, f) {
 			return false
 		}
-		return m.Reduced == nil || slices.Contains(m.Reduced, f) || slices.Contains(m.Reduced, wildcard(f))
+		return m.Reduced == nil || slices.ContainsFunc(m.Reduced, f.Matches)
 	}
 	reduced, err = s.add(ctx, "scenarios", m.Scenarios, kept)
 	if err != nil {

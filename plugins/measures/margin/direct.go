@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -132,10 +131,11 @@ func (p *period) onlyFactor(ctx context.Context) (sdk.Factor, error) {
 		return "", err
 	}
 	for f := range book.Factors {
-		if factor.KindOf(string(f)) == factor.Touched {
+		memory, remembered := f.Memory()
+		if memory.Barrier {
 			return "", p.refuse("its value depends on whether a barrier was hit on the way")
 		}
-		if _, remembered := f.Memory(); f.IsState() || remembered && !f.IsFixing() {
+		if f.IsState() || remembered && !f.IsFixing() {
 			return "", p.refuse("its value depends on its path")
 		}
 	}

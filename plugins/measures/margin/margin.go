@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
 	"github.com/krigo-risk/krigo/sdk"
@@ -263,7 +262,7 @@ func (r *run) warn(ctx context.Context, report *sdk.Report) error {
 		return err
 	}
 	end := r.paths.Times[len(r.paths.Times)-1]
-	if m.FundingSpread != nil && book.LastTime > end+factor.Moment {
+	if m.FundingSpread != nil && book.LastTime > end+sdk.Moment {
 		report.Warn("the paths end at %.4g years and the trades at %.4g, so MVA leaves out the time between",
 			end, book.LastTime)
 	}

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
 	"github.com/krigo-risk/krigo/sdk"
@@ -56,7 +55,7 @@ func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (*period,
 	if err := p.open(ctx); err != nil {
 		return nil, err
 	}
-	paying := p.paying(p.time+3*ledger.Instant, p.time+p.settings.CloseOut-factor.Moment)
+	paying := p.paying(p.time+3*ledger.Instant, p.time+p.settings.CloseOut-sdk.Moment)
 	for _, time := range slices.Sorted(maps.Keys(paying)) {
 		trades, err := set.Valuation.Subset(ctx, paying[time])
 		if err != nil {
@@ -75,7 +74,7 @@ func (p *period) open(ctx context.Context) (err error) {
 	switch {
 	case p.date == today:
 		p.from, err = outer.Retime(ctx, []float64{ledger.Instant})
-	case len(p.paying(p.time-factor.Moment, justAfter)) > 0:
+	case len(p.paying(p.time-sdk.Moment, justAfter)) > 0:
 		step := sdk.Branching{Paths: 1, Times: []float64{justAfter}, Stream: p.stream}
 		p.from, err = outer.At(p.date).Branch(ctx, step)
 	default:
@@ -124,7 +123,7 @@ func (p *period) times() []float64 {
 	for _, payment := range p.payments {
 		times = append(times, payment.time, payment.time+ledger.Instant)
 	}
-	if p.set.Life() > end-factor.Moment {
+	if p.set.Life() > end-sdk.Moment {
 		last := times[len(times)-1]
 		times = append(times, max(end, last+ledger.Instant))
 	}

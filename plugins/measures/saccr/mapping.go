@@ -10,9 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/krigo-risk/krigo/internal/factor"
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/rates"
 )
 
 // maxErrors is how many trades an error lists.
@@ -168,9 +167,9 @@ func (m *mapping) interest(p sdk.Position, years float64) (interest float64, has
 		return m.book.Factors[sdk.Rate] * years, true
 	}
 	for _, f := range p.Factors {
-		kind, currency := factor.Parse(string(f))
-		times, zeros := m.book.Curve(sdk.Currency(currency))
-		if kind == factor.Rate && len(times) > 0 {
+		currency := f.Currency()
+		times, zeros := m.book.Curve(currency)
+		if f == currency.Rate() && len(times) > 0 {
 			curve := rates.Curve{Times: times, Rates: zeros}
 			return -curve.LogDiscount(years), true
 		}

@@ -9,10 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/krigo-risk/krigo/internal/netting"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/netting"
 )
 
 // New returns the measure.

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/rlnn"
 	"github.com/krigo-risk/krigo/plugins/internal/calendar"
@@ -42,7 +41,7 @@ func (t terms) Validate() error {
 	if (t.Frequency > 0) == (len(t.Exercise) > 0) {
 		return sdk.Invalid("frequency", "it needs either a frequency or exercise dates")
 	}
-	if slices.ContainsFunc(t.Exercise, func(at sdk.Time) bool { return at.Years > t.Maturity.Years+factor.Moment }) {
+	if slices.ContainsFunc(t.Exercise, func(at sdk.Time) bool { return at.Years > t.Maturity.Years+sdk.Moment }) {
 		return sdk.Invalid("exercise", "an exercise date is after its maturity")
 	}
 	return nil
@@ -70,7 +69,7 @@ func (t terms) periodicExercise() (times []float64) {
 	}
 	for periods := 1; ; periods++ {
 		years := t.beforeMaturity(periods)
-		if years <= factor.Moment {
+		if years <= sdk.Moment {
 			return times
 		}
 		times = append(times, years)

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/krigo-risk/krigo/internal/plugintest"
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/internal/wire"
+	"github.com/krigo-risk/krigo/sdk/rates"
 )
 
 var curve = rates.Curve{Times: []float64{1, 3, 10}, Rates: []float64{0.01, 0.02, 0.03}}

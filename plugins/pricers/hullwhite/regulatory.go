@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/rates"
 )
 
 // Classify implements sdk.Classifier. A payer swap gains when rates rise, and so is long.

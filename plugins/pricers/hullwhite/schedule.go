@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/plugins/internal/calendar"
 	"github.com/krigo-risk/krigo/sdk"
 )
@@ -97,4 +96,4 @@ func yearFraction(from, to time.Time, dayCount string) float64 {
 }
 
 // before reports whether one time is earlier than another by more than rounding.
-func before(a, b float64) bool { return a < b-factor.Moment }
+func before(a, b float64) bool { return a < b-sdk.Moment }

@@ -5,10 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/internal/roots"
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/rates"
 )
 
 // swaption prices the right to enter a swap at its start.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/random"
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/rates"
 )
 
 // model is the dynamics of the paths.

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/krigo-risk/krigo/internal/random"
-	"github.com/krigo-risk/krigo/internal/rates"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/rates"
 	"github.com/krigo-risk/krigo/sdk/sdktest"
 )
 

@@ -7,12 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
 // Instant is long enough for a payment to be past, and too short for the market to move.
-const Instant = 10 * factor.Moment
+const Instant = 10 * sdk.Moment
 
 // Set is the trades whose values net, and what they are worth now.
 type Set struct {

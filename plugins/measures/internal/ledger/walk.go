@@ -7,10 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/krigo-risk/krigo/internal/factor"
-	"github.com/krigo-risk/krigo/internal/netting"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/sdk"
+	"github.com/krigo-risk/krigo/sdk/netting"
 )
 
 // Collateral is a two-way margin agreement in the base currency.
@@ -85,7 +84,7 @@ func New(ctx context.Context, v sdk.Valuation, scenarios sdk.Scenarios, collater
 		}
 	}
 	for _, t := range w.Info.Times {
-		if call := w.callBefore(t); call > 10*factor.Moment && w.index(call) < 0 {
+		if call := w.callBefore(t); call > 10*sdk.Moment && w.index(call) < 0 {
 			w.grid = slices.Sorted(slices.Values(append(slices.Clone(w.grid), call)))
 		}
 	}
@@ -104,9 +103,9 @@ func (w *Walk) CheckDates(report *sdk.Report) {
 				continue
 			}
 			end := slices.Max(p.Payments)
-			if next, _ := slices.BinarySearch(w.Times, end-factor.Moment); next > 0 && next < len(w.Times) && w.Times[next]-w.Times[next-1] > end/5 {
+			if next, _ := slices.BinarySearch(w.Times, end-sdk.Moment); next > 0 && next < len(w.Times) && w.Times[next]-w.Times[next-1] > end/5 {
 				// Exposure is taken to run off over the interval that follows the last date with any.
-				if w.Times[next]-end > factor.Moment || next+1 < len(w.Times) {
+				if w.Times[next]-end > sdk.Moment || next+1 < len(w.Times) {
 					coarse++
 				}
 			}
@@ -121,7 +120,7 @@ func (w *Walk) callBefore(t float64) float64 { return t - w.Collateral.MarginPer
 
 // index returns the date of the paths at a time, or -1.
 func (w *Walk) index(t float64) int {
-	return slices.IndexFunc(w.grid, func(other float64) bool { return math.Abs(other-t) <= 10*factor.Moment })
+	return slices.IndexFunc(w.grid, func(other float64) bool { return math.Abs(other-t) <= 10*sdk.Moment })
 }
 
 // Date is one time of a walk.
@@ -185,7 +184,7 @@ func (w *Walk) Run(ctx context.Context, visit func(Date) error) error {
 			return err
 		}
 		for _, later := range w.Times {
-			if w.Collateral != nil && math.Abs(max(w.callBefore(later), 0)-t) <= 10*factor.Moment {
+			if w.Collateral != nil && math.Abs(max(w.callBefore(later), 0)-t) <= 10*sdk.Moment {
 				held[later] = w.call(balances, values)
 			}
 		}
