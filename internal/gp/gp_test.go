@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -248,7 +249,8 @@ func TestAStoredModelPredictsTheSameInAnyBatch(t *testing.T) {
 		t.Error("the predictions differ")
 	}
 	incomplete := `{"version": 1, "levels": [{"points": [[1]], "offsets": [0]}]}`
-	for _, damaged := range []string{string(data[:50]), `{"version": 2}`, incomplete} {
+	negativeBatch := strings.Replace(string(data), `"batches":[30]`, `"batches":[-1,29]`, 1)
+	for _, damaged := range []string{string(data[:50]), `{"version": 2}`, incomplete, negativeBatch} {
 		if _, err := Load([]byte(damaged)); err == nil {
 			t.Errorf("%s was loaded", damaged)
 		}

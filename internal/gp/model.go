@@ -104,7 +104,10 @@ func (s *stored) consistent() bool {
 	for _, l := range s.Levels {
 		n := 0
 		for _, size := range l.Batches {
-			n += max(size, 1)
+			if size < 1 {
+				return false
+			}
+			n += size
 		}
 		if n == 0 || len(l.Points) != dims || len(l.Offsets) != outputs || !l.consistent(dims) {
 			return false
