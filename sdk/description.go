@@ -68,7 +68,8 @@ type ByEquity map[Equity]float64
 
 // For returns the number that applies to an equity, and whether there is one.
 func (b ByEquity) For(e Equity) (number float64, ok bool) {
-	if number, ok = b[e]; !ok {
+	number, ok = b[e]
+	if !ok {
 		number, ok = b["*"]
 	}
 	return number, ok

@@ -147,7 +147,8 @@ func (s States) Levels(f Factor) []float64 {
 		if s.still[today] == nil {
 			s.still[today] = slices.Repeat([]float64{today}, s.count)
 		}
-		if s.columns[f] = s.still[today]; !declared {
+		s.columns[f] = s.still[today]
+		if !declared {
 			s.undeclared = f
 		}
 	}

@@ -78,7 +78,8 @@ func Load(ctx context.Context, path string, options Options, diags *diag.List) (
 		required: map[string]requirement{}, used: map[*host.Plugin]bool{}, inUse: map[string]bool{}, portfolios: map[string][]*portfolio.Trade{},
 		pricers: map[string]*host.Instance{}, measures: map[string]*host.Instance{}, books: map[string]*valuation.Book{}, instances: map[*workflow.Node][]string{},
 	}
-	if e.workflow = workflow.Load(path, options.Inputs, e.files, diags); e.workflow == nil {
+	e.workflow = workflow.Load(path, options.Inputs, e.files, diags)
+	if e.workflow == nil {
 		return nil, diags
 	}
 	e.workflow.Functions["last_prices"] = workflow.Unary(cty.String, cty.Map(cty.Number), e.lastPrices)
@@ -118,7 +119,8 @@ func (e *Engine) evaluate(ctx context.Context, n *workflow.Node) (err error) {
 	e.instances[n] = nil
 	e.workflow.Evaluate(n, func(in workflow.Instance) cty.Value {
 		value := in.Reference()
-		switch e.instances[n] = append(e.instances[n], in.Address); {
+		e.instances[n] = append(e.instances[n], in.Address)
+		switch {
 		case err != nil:
 		case in.Kind == workflow.Plugin:
 			e.require(in)

@@ -21,7 +21,8 @@ import (
 func (e *Engine) measure(ctx context.Context, in workflow.Instance) (_ cty.Value, err error) {
 	measure := e.measures[in.Address]
 	if measure == nil || in.Late {
-		if measure, err = e.configure(ctx, in); measure == nil || err != nil {
+		measure, err = e.configure(ctx, in)
+		if measure == nil || err != nil {
 			return cty.DynamicVal, err
 		}
 		e.measures[in.Address] = measure

@@ -53,7 +53,8 @@ func (e *Engine) Run(ctx context.Context, progress Progress) (*report.Result, er
 func (e *Engine) runNode(ctx context.Context, n *workflow.Node) {
 	r, failed := e.run, e.diags.Watch()
 	if i := slices.IndexFunc(n.Needs(), func(need *workflow.Node) bool { return r.lacking[need] }); i >= 0 {
-		if r.lacking[n] = true; (r.wanted == nil || r.wanted[n]) && (n.Kind == workflow.Measure || n.Kind == workflow.Check) {
+		r.lacking[n] = true
+		if (r.wanted == nil || r.wanted[n]) && (n.Kind == workflow.Measure || n.Kind == workflow.Check) {
 			e.fail(n, n.Address(), "it needs "+n.Needs()[i].Address()+", which failed")
 		}
 		return

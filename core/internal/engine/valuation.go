@@ -44,7 +44,8 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 
 	v := &valuation.Valuation{Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy}
 	if p := v.Proxy; p != nil {
-		if p.Surrogate = e.Surrogates[string(p.Address)]; p.Load != nil {
+		p.Surrogate = e.Surrogates[string(p.Address)]
+		if p.Load != nil {
 			e.loadProxy(p)
 		}
 		if p.Save != nil {

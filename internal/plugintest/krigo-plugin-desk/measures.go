@@ -52,7 +52,8 @@ func (p probe) Compute(ctx context.Context, report *sdk.Report) (findings, error
 	}
 	mean, stdDev, err := fitted.PredictWithStdDev(ctx, sdk.Points{at})
 	for i := range mean {
-		if p.Spots[i].Value = mean[i]; stdDev != nil {
+		p.Spots[i].Value = mean[i]
+		if stdDev != nil {
 			p.Spots[i].StdDev = &stdDev[i]
 		}
 	}

@@ -39,7 +39,8 @@ func (p power) Price(dst []float64, t terms, states sdk.States) error {
 		return err
 	}
 	for i, spot := range states.Levels(t.Underlying.Spot()) {
-		if dst[i] = math.Pow(spot, t.Exponent); spot >= p.Below || t.Exponent <= p.Above {
+		dst[i] = math.Pow(spot, t.Exponent)
+		if spot >= p.Below || t.Exponent <= p.Above {
 			continue
 		}
 		switch p.Fault {

@@ -35,7 +35,8 @@ func (c constant) MarshalBinary() ([]byte, error) { return json.Marshal(c) }
 
 func (c constant) Predict(dst []float64, _ sdk.Points) error {
 	for i := range dst {
-		if dst[i] = c.Value; c.NaN {
+		dst[i] = c.Value
+		if c.NaN {
 			dst[i] = math.NaN()
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/krigo-risk/krigo/internal/rlnn"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -65,7 +65,7 @@ func (t *target) profile(
 	for i := range rows {
 		rows[i] = order[(2*i+1)*len(order)/(2*quantiles)]
 	}
-	justAfter := sdk.Branching{Paths: 1, Times: []float64{start + ledger.Instant}}
+	justAfter := sdk.Branching{Paths: 1, Times: []float64{start + nettingset.Instant}}
 	after, err := paths.Only(slices.Compact(rows)).Branch(ctx, justAfter)
 	if err != nil {
 		return nil, err

@@ -11,7 +11,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/rlnn"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -33,7 +33,7 @@ type namedHorizon struct {
 
 // test compares the books on fresh risk-neutral paths, and on the real-world ones.
 func (m measure) test(ctx context.Context, targets []*target, info sdk.ScenarioInfo, out *outputs) error {
-	today, err := m.Scenarios.Retime(ctx, []float64{ledger.Instant})
+	today, err := m.Scenarios.Retime(ctx, []float64{nettingset.Instant})
 	if err != nil {
 		return err
 	}
@@ -111,7 +111,7 @@ func (m measure) compare(
 			residuals[j] += payoff - values[j]
 		}
 	}
-	want, got := ledger.Exposure(1, large...), ledger.Exposure(1, small...)
+	want, got := nettingset.Exposure(1, large...), nettingset.Exposure(1, small...)
 	return horizon{
 		Time:      time,
 		RMSE:      stats.RMS(residuals),

@@ -33,7 +33,8 @@ func (c credit) hazard(discount rates.Curve) (rates.Curve, error) {
 	quotes, field := slices.Clone(c.Quotes), "cds"
 	for text, spread := range c.Spreads {
 		years, err := parseMaturity(text)
-		if field = "cds_spreads"; err != nil || !(years > 0 && years <= 100) {
+		field = "cds_spreads"
+		if err != nil || !(years > 0 && years <= 100) {
 			return rates.Curve{}, sdk.Invalid(field, "%q is not a number of years up to 100", text)
 		}
 		quotes = append(quotes, quote{sdk.Time{Years: years}, spread})

@@ -12,7 +12,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/suggest"
 	"github.com/krigo-risk/krigo/internal/tail"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -23,9 +23,9 @@ func New() sdk.Component {
 
 type measure struct {
 	counterparty
-	Own         *credit            `krigo:"own" doc:"Our own credit, for DVA."`
-	Collateral  *ledger.Collateral `krigo:"collateral"`
-	Incremental string             `krigo:"incremental,optional" doc:"The id of a trade."`
+	Own         *credit                `krigo:"own" doc:"Our own credit, for DVA."`
+	Collateral  *nettingset.Collateral `krigo:"collateral"`
+	Incremental string                 `krigo:"incremental,optional" doc:"The id of a trade."`
 }
 
 func (m measure) Validate() error {
@@ -79,44 +79,54 @@ type estimate struct {
 	surrogateError *float64
 }
 
-func estimateOf(w *ledger.Walk, losses []float64, recovery float64) estimate {
-	paths := losses[:w.Paths]
-	e := estimate{mean: (1 - recovery) * stats.Mean(paths), stdError: (1 - recovery) * stats.StdDev(paths) / math.Sqrt(float64(w.Paths))}
-	if w.Audited > 0 {
-		misses := floats.SubTo(make([]float64, w.Audited), losses[w.Paths:], paths[:w.Audited])
-		e.surrogateError = new((1 - recovery) * (math.Abs(stats.Mean(misses)) + tail.Z95*stats.StdDev(misses)/math.Sqrt(float64(w.Audited))))
+// estimateOf returns (1 − recovery) times the mean loss. Under a proxy, the residuals r of the n audited
+// paths bound the gap to full repricing by |mean(r)| + 1.96·sd(r)/√n.
+func estimateOf(grid *nettingset.Grid, losses []float64, recovery float64) estimate {
+	paths, lossGivenDefault := losses[:grid.Paths], 1-recovery
+	e := estimate{
+		mean:     lossGivenDefault * stats.Mean(paths),
+		stdError: lossGivenDefault * stats.StdDev(paths) / math.Sqrt(float64(grid.Paths)),
+	}
+	if grid.Audited > 0 {
+		residuals := floats.SubTo(make([]float64, grid.Audited), losses[grid.Paths:], paths[:grid.Audited])
+		sampling := tail.Z95 * stats.StdDev(residuals) / math.Sqrt(float64(grid.Audited))
+		e.surrogateError = new(lossGivenDefault * (math.Abs(stats.Mean(residuals)) + sampling))
 	}
 	return e
 }
 
-// walk returns the portfolio's risk-neutral walk, audited if it has a proxy, and the intensities.
-func (c counterparty) walk(ctx context.Context, collateral *ledger.Collateral, report *sdk.Report) (*ledger.Walk, []intensity, error) {
+// newGrid returns the portfolio's risk-neutral exposure grid, audited if it has a proxy, and the intensities.
+func (c counterparty) newGrid(
+	ctx context.Context, collateral *nettingset.Collateral, report *sdk.Report,
+) (*nettingset.Grid, []intensity, error) {
 	paths, err := c.Scenarios.RiskNeutral(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	w, err := ledger.New(ctx, c.Valuation, paths, collateral)
+	grid, err := nettingset.NewGrid(ctx, c.Valuation, paths, collateral)
 	if err != nil {
 		return nil, nil, err
 	}
-	if w.CheckDates(report); w.LastTime > w.Times[len(w.Times)-1]+sdk.Moment {
-		report.Warn("the paths end at %.4g years and the trades at %.4g, so later losses are left out", w.Times[len(w.Times)-1], w.LastTime)
+	grid.CheckDates(report)
+	if end := grid.Times[len(grid.Times)-1]; grid.LastTime > end+sdk.Moment {
+		report.Warn("the paths end at %.4g years and the trades at %.4g, so later losses are left out", end, grid.LastTime)
 	}
-	if count := counterparties(w.Sets); count > 1 {
-		report.Warn("the trades are with %d counterparties, which do not net, but all are given this one credit. For each its own, use a portfolio for each.", count)
+	if count := counterparties(grid.Sets); count > 1 {
+		report.Warn("the trades are with %d counterparties, which do not net, but all are given this one credit. "+
+			"For each its own, use a portfolio for each.", count)
 	}
 	info, err := c.Valuation.Info(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	if info.Surrogate != "" {
-		w.Audited = min(auditedPaths, w.Paths)
+		grid.Audited = min(auditedPaths, grid.Paths)
 	}
-	all, err := c.intensities(ctx, w)
-	return w, all, err
+	all, err := c.intensities(ctx, grid)
+	return grid, all, err
 }
 
-func counterparties(sets []ledger.Set) int {
+func counterparties(sets []nettingset.Set) int {
 	names := map[string]bool{}
 	for _, s := range sets {
 		names[s.Positions[0].Counterparty] = true
@@ -124,35 +134,37 @@ func counterparties(sets []ledger.Set) int {
 	return len(names)
 }
 
-func discounted(d ledger.Date, side float64, sets ...[]float64) []float64 {
-	exposure := ledger.Exposure(side, sets...)
+func discounted(d nettingset.Date, side float64, sets ...[]float64) []float64 {
+	exposure := nettingset.Exposure(side, sets...)
 	floats.Mul(exposure, d.Discount)
 	return exposure
 }
 
+// Compute estimates CVA = (1 − R)·E[Σᵢ PD(tᵢ₋₁, tᵢ)·(Eᵢ₋₁ + Eᵢ)/2], for the recovery R, the probability PD of
+// default between two dates, and the discounted positive exposure E. DVA is the same for our own default.
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
-	w, intensities, err := m.walk(ctx, m.Collateral, report)
+	grid, intensities, err := m.newGrid(ctx, m.Collateral, report)
 	if err != nil {
 		return out, err
 	}
-	sets, home := len(w.Sets), -1
+	sets, home := len(grid.Sets), -1
 	if m.Incremental != "" { // its netting set is followed a second time, without it
-		if home, err = m.addSetWithout(ctx, w); err != nil {
+		if home, err = m.addSetWithout(ctx, grid); err != nil {
 			return out, err
 		}
 	}
 	own := intensity{flat(0), 1, 0}
 	if m.Own != nil {
-		if own.curve, err = m.Own.hazard(discountCurve(w.Info)); err != nil {
+		if own.curve, err = m.Own.hazard(discountCurve(grid.Info)); err != nil {
 			return out, err
 		}
 	}
 
-	total, debit, bySet := newAdjustment(intensities...), newAdjustment(own), make([]*adjustment, len(w.Sets))
+	total, debit, bySet := newAdjustment(intensities...), newAdjustment(own), make([]*adjustment, len(grid.Sets))
 	for i := range bySet {
 		bySet[i] = newAdjustment(intensities[0])
 	}
-	err = w.Run(ctx, func(d ledger.Date) error {
+	err = grid.Run(ctx, func(d nettingset.Date) error {
 		falls, err := m.falls(ctx, d)
 		if err != nil {
 			return err
@@ -168,17 +180,20 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 
-	out = m.describe(w, total, report)
+	out = m.describe(grid, total, report)
 	if m.Own != nil {
-		e := estimateOf(w, debit.losses[0], m.Own.Recovery)
+		e := estimateOf(grid, debit.losses[0], m.Own.Recovery)
 		out.DVA, out.DVAStdError, out.DVASurrogateError = &e.mean, &e.stdError, e.surrogateError
 	}
 	if home >= 0 {
-		e := estimateOf(w, floats.SubTo(bySet[sets].losses[0], bySet[home].losses[0], bySet[sets].losses[0]), m.Recovery)
+		with, without := bySet[home].losses[0], bySet[sets].losses[0]
+		added := floats.SubTo(without, with, without)
+		e := estimateOf(grid, added, m.Recovery)
 		out.Incremental, out.IncrementalStdError, out.IncrementalSurrogateError = &e.mean, &e.stdError, e.surrogateError
 	}
-	for i, s := range w.Sets[:sets] {
-		if e := estimateOf(w, bySet[i].losses[0], m.Recovery); sets > 1 || s.Name != "" {
+	for i, s := range grid.Sets[:sets] {
+		if sets > 1 || s.Name != "" {
+			e := estimateOf(grid, bySet[i].losses[0], m.Recovery)
 			out.Sets = append(out.Sets, setCVA{s.Name, e.mean, e.stdError})
 		}
 	}
@@ -187,34 +202,40 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 	return out, err
 }
 
-func (m measure) describe(w *ledger.Walk, total *adjustment, report *sdk.Report) outputs {
-	e, stated := estimateOf(w, total.losses[0], m.Recovery), total.lives[0]
+func (m measure) describe(grid *nettingset.Grid, total *adjustment, report *sdk.Report) outputs {
+	e, stated := estimateOf(grid, total.losses[0], m.Recovery), total.survivals[0]
 	out := outputs{
 		CVA: e.mean, StdError: e.stdError, SurrogateError: e.surrogateError,
-		HazardRate: stated.today(), Survival: stats.Mean(stated.survival[:min(w.Paths, len(stated.survival))]),
+		HazardRate: stated.today(), Survival: stats.Mean(stated.survival[:min(grid.Paths, len(stated.survival))]),
 	}
-	for j, l := range total.lives[1:] {
-		e := estimateOf(w, total.losses[1+j], m.Recovery)
+	for j, l := range total.survivals[1:] {
+		e := estimateOf(grid, total.losses[1+j], m.Recovery)
 		out.Prior = append(out.Prior, priorCVA{l.elasticity, l.today(), e.mean, e.stdError})
 	}
 	if out.Prior != nil {
-		report.Draw(sdk.Chart{Title: "CVA under the prior", Kind: sdk.Scatter, Table: "prior", X: "elasticity", Y: []string{"cva"}, XLabel: "Elasticity", YLabel: "CVA"})
+		report.Draw(sdk.Chart{
+			Title: "CVA under the prior", Kind: sdk.Scatter, Table: "prior",
+			X: "elasticity", Y: []string{"cva"}, XLabel: "Elasticity", YLabel: "CVA",
+		})
 	}
 	quoted := math.Exp(stated.curve.LogDiscount(stated.time))
-	if m.HazardRate == nil && m.WrongWay != nil && m.WrongWay.Survival == nil && math.Abs(out.Survival-quoted) > (1-quoted)/20 {
-		report.Warn("the CDS spreads imply a survival of %.4f, which wrong_way makes %.4f. To match them, give it survival = %.4f.", quoted, out.Survival, quoted)
+	uncalibrated := m.HazardRate == nil && m.WrongWay != nil && m.WrongWay.Survival == nil
+	if uncalibrated && math.Abs(out.Survival-quoted) > (1-quoted)/20 {
+		report.Warn("the CDS spreads imply a survival of %.4f, which wrong_way makes %.4f. "+
+			"To match them, give it survival = %.4f.", quoted, out.Survival, quoted)
 	}
 	return out
 }
 
 // addSetWithout appends the incremental trade's netting set less that trade, and returns the set's index.
-func (m measure) addSetWithout(ctx context.Context, w *ledger.Walk) (int, error) {
+func (m measure) addSetWithout(ctx context.Context, grid *nettingset.Grid) (int, error) {
 	var ids []string
-	for home, s := range w.Sets {
+	for home, s := range grid.Sets {
 		for i, p := range s.Positions {
-			if ids = append(ids, p.ID); p.ID == m.Incremental {
+			ids = append(ids, p.ID)
+			if p.ID == m.Incremental {
 				without, err := s.Without(ctx, m.Valuation, i)
-				w.Sets = append(w.Sets, without)
+				grid.Sets = append(grid.Sets, without)
 				return home, err
 			}
 		}

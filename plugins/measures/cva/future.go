@@ -14,14 +14,14 @@ import (
 	"github.com/krigo-risk/krigo/internal/random"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
 // future finds CVA at the horizon, in money of that date and given survival to it.
 type future struct {
-	varMeasure
-	walk        *ledger.Walk
+	settings    varMeasure
+	grid        *nettingset.Grid
 	intensities []intensity
 	date        int
 
@@ -34,8 +34,8 @@ type observation struct{ exposure, discount, falls []float64 }
 
 func (f *future) observe(ctx context.Context, at sdk.Scenarios) (o observation, err error) {
 	var nets [][]float64
-	for _, s := range f.walk.Sets {
-		values, err := s.Valuation.TrainedOn(f.Scenarios).Values(ctx, at)
+	for _, s := range f.grid.Sets {
+		values, err := s.Valuation.TrainedOn(f.settings.Scenarios).Values(ctx, at)
 		if err != nil {
 			return o, err
 		}
@@ -44,18 +44,18 @@ func (f *future) observe(ctx context.Context, at sdk.Scenarios) (o observation, 
 	if o.discount, _, err = at.Levels(ctx, sdk.Discount); err != nil {
 		return o, err
 	}
-	o.exposure = ledger.Exposure(1, nets...)
-	o.falls, err = f.falls(ctx, at)
+	o.exposure = nettingset.Exposure(1, nets...)
+	o.falls, err = f.settings.falls(ctx, at)
 	return o, err
 }
 
 func (f *future) chooseMethod(ctx context.Context) (string, error) {
-	info, err := f.Valuation.Info(ctx)
-	f.Surrogate = cmp.Or(f.Surrogate, info.Regressor)
+	info, err := f.settings.Valuation.Info(ctx)
+	f.settings.Surrogate = cmp.Or(f.settings.Surrogate, info.Regressor)
 	switch {
-	case f.Method == "nested" || f.Method == "auto" && f.Surrogate == nil:
+	case f.settings.Method == "nested" || f.settings.Method == "auto" && f.settings.Surrogate == nil:
 		return "nested", err
-	case f.Surrogate == nil && err == nil:
+	case f.settings.Surrogate == nil && err == nil:
 		return "", sdk.Invalid("method", "the method surrogate needs a surrogate, here or in the valuation's proxy")
 	}
 	return "surrogate", err
@@ -72,9 +72,10 @@ func (f *future) nest(ctx context.Context, rows []int, inner int) (cva [][]float
 			return nil, nil, err
 		}
 		for j, losses := range a.losses {
-			floats.Scale(1-f.Recovery, losses)
+			floats.Scale(1-f.settings.Recovery, losses)
 			for own := range slices.Chunk(losses, inner) {
-				if cva[j] = append(cva[j], stats.Mean(own)); j == 0 {
+				cva[j] = append(cva[j], stats.Mean(own))
+				if j == 0 {
 					variances = append(variances, stats.Covariance(own, own)/float64(inner))
 				}
 			}
@@ -86,14 +87,18 @@ func (f *future) nest(ctx context.Context, rows []int, inner int) (cva [][]float
 // branch follows inner paths from some outer ones to the last date.
 func (f *future) branch(ctx context.Context, rows []int, inner int) (*adjustment, error) {
 	f.branches++
-	times := f.walk.Info.Times[f.date:]
-	paths, err := f.Scenarios.At(f.date).Only(rows).Branch(ctx, sdk.Branching{Paths: inner, Times: times[1:], Stream: f.branches, RiskNeutral: true})
+	times := f.grid.Info.Times[f.date:]
+	branching := sdk.Branching{Paths: inner, Times: times[1:], Stream: f.branches, RiskNeutral: true}
+	paths, err := f.settings.Scenarios.At(f.date).Only(rows).Branch(ctx, branching)
 	if err != nil {
 		return nil, err
 	}
 	spread := func(outer []float64) (column []float64) {
-		for i := 0; outer != nil && i < len(rows); i++ {
-			column = append(column, slices.Repeat(outer[rows[i]:rows[i]+1], inner)...)
+		if outer == nil {
+			return nil
+		}
+		for _, row := range rows {
+			column = append(column, slices.Repeat(outer[row:row+1], inner)...)
 		}
 		return column
 	}
@@ -113,7 +118,7 @@ func (f *future) branch(ctx context.Context, rows []int, inner int) (*adjustment
 // nearQuantile returns the n rows that rank nearest to the quantile of some values.
 func (f *future) nearQuantile(values []float64, n int) []int {
 	order := ascending(values)
-	first := max(0, min(int(f.Confidence*float64(len(order)))-n/2, len(order)-n))
+	first := max(0, min(int(f.settings.Confidence*float64(len(order)))-n/2, len(order)-n))
 	return order[first:min(first+n, len(order))]
 }
 
@@ -128,14 +133,14 @@ func (f *future) drift(values []float64, stdDev float64) float64 {
 	blurred := make([]float64, len(values))
 	random.New(0).Named("blur").Normals(blurred, 0)
 	floats.AddScaledTo(blurred, values, stdDev, blurred)
-	return math.Abs(tail.Sort(blurred).VaR(f.Confidence) - tail.Sort(values).VaR(f.Confidence))
+	return math.Abs(tail.Sort(blurred).VaR(f.settings.Confidence) - tail.Sort(values).VaR(f.settings.Confidence))
 }
 
 // checked is how many paths near the quantile speak for the error there.
 const checked = 32
 
 func (f *future) byNesting(ctx context.Context) (cva [][]float64, bound float64, err error) {
-	cva, variances, err := f.nest(ctx, ledger.First(min(f.OuterPaths, f.walk.Paths)), f.InnerPaths)
+	cva, variances, err := f.nest(ctx, nettingset.First(min(f.settings.OuterPaths, f.grid.Paths)), f.settings.InnerPaths)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -149,7 +154,7 @@ func (f *future) bySurrogate(ctx context.Context) (cva [][]float64, bound float6
 		return nil, 0, err
 	}
 	rows := f.design(max(96, 12*len(inputs)))
-	labels, _, err := f.nest(ctx, rows, f.InnerPaths)
+	labels, _, err := f.nest(ctx, rows, f.settings.InnerPaths)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -159,7 +164,7 @@ func (f *future) bySurrogate(ctx context.Context) (cva [][]float64, bound float6
 	}
 	cva = make([][]float64, len(labels))
 	for j := range labels {
-		fitted, err := f.Surrogate.Fit(ctx, sdk.Training{Inputs: points, Values: labels[j]})
+		fitted, err := f.settings.Surrogate.Fit(ctx, sdk.Training{Inputs: points, Values: labels[j]})
 		if err != nil {
 			return nil, 0, err
 		}
@@ -172,18 +177,20 @@ func (f *future) bySurrogate(ctx context.Context) (cva [][]float64, bound float6
 	return cva, bound, err
 }
 
-// correct nests afresh where the predictions put the quantile, and shifts them by their mean miss
-// there. Its bound allows for the scatter of the misses on other paths too, which may belong in the tail.
+// correct nests afresh where the predictions put the quantile, and shifts them by their mean residual
+// there. Its bound allows for the scatter of the residuals on other paths too, which may belong in the tail.
 func (f *future) correct(ctx context.Context, cva [][]float64) (bound float64, err error) {
 	near := f.nearQuantile(cva[0], checked)
-	rows := slices.Concat(near, ledger.First(f.walk.Paths)[f.walk.Paths-len(near):])
-	fresh, variances, err := f.nest(ctx, rows, 4*f.InnerPaths)
-	for j, misses := range fresh {
-		if floats.Sub(misses, stats.Pick(cva[j], rows)); j == 0 {
-			unexplained := stats.Covariance(misses, misses) - stats.Mean(variances)
-			bound = tail.Z95*stats.StdDev(misses[:len(near)])/math.Sqrt(float64(len(near))) + f.drift(cva[0], math.Sqrt(max(unexplained, 0)))
+	rows := slices.Concat(near, nettingset.First(f.grid.Paths)[f.grid.Paths-len(near):])
+	fresh, variances, err := f.nest(ctx, rows, 4*f.settings.InnerPaths)
+	for j, residuals := range fresh {
+		floats.Sub(residuals, stats.Pick(cva[j], rows))
+		if j == 0 {
+			unexplained := stats.Covariance(residuals, residuals) - stats.Mean(variances)
+			sampling := tail.Z95 * stats.StdDev(residuals[:len(near)]) / math.Sqrt(float64(len(near)))
+			bound = sampling + f.drift(cva[0], math.Sqrt(max(unexplained, 0)))
 		}
-		floats.AddConst(stats.Mean(misses[:len(near)]), cva[j])
+		floats.AddConst(stats.Mean(residuals[:len(near)]), cva[j])
 	}
 	return bound, err
 }
@@ -193,9 +200,12 @@ func (f *future) correct(ctx context.Context, cva [][]float64) (bound float64, e
 // of what the paths remember.
 func (f *future) inputs(ctx context.Context) (inputs sdk.Points, err error) {
 	const maxStates = 8
-	info, err := f.Valuation.Info(ctx)
-	if f.WrongWay != nil {
-		info.Factors[sdk.Factor(f.WrongWay.Factor)] = 0
+	info, err := f.settings.Valuation.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if f.settings.WrongWay != nil {
+		info.Factors[sdk.Factor(f.settings.WrongWay.Factor)] = 0
 	}
 	states, remembers := 0, false
 	for _, name := range slices.Sorted(maps.Keys(info.Factors)) {
@@ -205,28 +215,33 @@ func (f *future) inputs(ctx context.Context) (inputs sdk.Points, err error) {
 		if isState {
 			states++
 		}
-		if err == nil && (slices.Contains(f.walk.Info.Factors, name) || isState && states <= maxStates) {
-			var levels []float64
-			if levels, _, err = f.Scenarios.At(f.date).Levels(ctx, name); err == nil && slices.Min(levels) < slices.Max(levels) {
-				inputs = append(inputs, levels)
-			}
+		isInput := slices.Contains(f.grid.Info.Factors, name) || isState && states <= maxStates
+		if !isInput {
+			continue
+		}
+		levels, _, err := f.settings.Scenarios.At(f.date).Levels(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		if slices.Min(levels) < slices.Max(levels) {
+			inputs = append(inputs, levels)
 		}
 	}
 	if len(inputs) != 1 || remembers {
 		inputs = append(inputs, f.horizon.exposure)
 	}
-	return inputs, err
+	return inputs, nil
 }
 
 // design returns up to n paths. Half are drawn as they come, and half evenly in the normal score
 // of the exposure times the intensity, which reaches into the tail that CVA's is likely to be.
 func (f *future) design(n int) []int {
 	scores := slices.Clone(f.horizon.exposure)
-	for i := 0; f.horizon.falls != nil && i < len(scores); i++ {
-		scores[i] *= math.Exp(f.intensities[0].elasticity * f.horizon.falls[i])
+	for i, fall := range f.horizon.falls {
+		scores[i] *= math.Exp(f.intensities[0].elasticity * fall)
 	}
-	order, rows := ascending(scores), ledger.First(min(n/2, len(scores)))
-	reach := distuv.UnitNormal.Quantile(1 - (1-f.Confidence)/20)
+	order, rows := ascending(scores), nettingset.First(min(n/2, len(scores)))
+	reach := distuv.UnitNormal.Quantile(1 - (1-f.settings.Confidence)/20)
 	for _, z := range floats.Span(make([]float64, n/2), -1, max(reach, 2)) {
 		rows = append(rows, order[int(distuv.UnitNormal.CDF(z)*float64(len(order)-1))])
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/simd"
 	"github.com/krigo-risk/krigo/internal/stats"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 	"github.com/krigo-risk/krigo/sdk/rates"
 )
@@ -31,7 +31,7 @@ type wrongWay struct {
 	Prior      *prior   `krigo:"prior"`
 }
 
-// prior is a scaled chi-squared law for γ₁, whose mean is the elasticity.
+// prior is a scaled chi-squared distribution for γ₁, whose mean is the elasticity.
 type prior struct {
 	StdDev  float64 `krigo:"std_dev" check:"positive,max=10"`
 	Samples int     `krigo:"samples" default:"32" check:"min=2,max=1000" doc:"Taken at evenly spaced quantiles."`
@@ -77,13 +77,13 @@ type intensity struct {
 func (in intensity) today() float64 { return in.scale * in.curve.Forward(0) }
 
 // intensities returns the stated one, and then one for each sample of the prior.
-func (c counterparty) intensities(ctx context.Context, w *ledger.Walk) ([]intensity, error) {
-	curve, err := c.hazard(discountCurve(w.Info))
+func (c counterparty) intensities(ctx context.Context, grid *nettingset.Grid) ([]intensity, error) {
+	curve, err := c.hazard(discountCurve(grid.Info))
 	all := []intensity{{curve, 1, 0}}
 	if err != nil || c.WrongWay == nil {
 		return all, err
 	}
-	if f := sdk.Factor(c.WrongWay.Factor); !slices.Contains(w.Info.Factors, f) {
+	if f := sdk.Factor(c.WrongWay.Factor); !slices.Contains(grid.Info.Factors, f) {
 		if _, _, err := c.Scenarios.Only([]int{0}).Levels(ctx, f); err != nil {
 			return nil, err
 		}
@@ -93,14 +93,16 @@ func (c counterparty) intensities(ctx context.Context, w *ledger.Walk) ([]intens
 	all[0].elasticity = mean
 	if p := c.WrongWay.Prior; p != nil {
 		shape := math.Pow(mean/p.StdDev, 2)
+		unitMean := distuv.Gamma{Alpha: shape, Beta: shape}
 		for i := range p.Samples {
-			all = append(all, intensity{curve, 1, mean * distuv.Gamma{Alpha: shape, Beta: shape}.Quantile((float64(i)+0.5)/float64(p.Samples))})
+			level := (float64(i) + 0.5) / float64(p.Samples)
+			all = append(all, intensity{curve, 1, mean * unitMean.Quantile(level)})
 		}
 	}
 	if c.WrongWay.Survival == nil {
 		return all, nil
 	}
-	return all, c.calibrate(ctx, w, all)
+	return all, c.calibrate(ctx, grid, all)
 }
 
 func discountCurve(info sdk.ScenarioInfo) rates.Curve {
@@ -108,31 +110,53 @@ func discountCurve(info sdk.ScenarioInfo) rates.Curve {
 }
 
 // calibrate scales each intensity so that its mean survival over the paths is as given.
-func (c counterparty) calibrate(ctx context.Context, w *ledger.Walk, all []intensity) error {
-	lives := newLives(all)
-	err := w.Dates(func(d ledger.Date) error {
+func (c counterparty) calibrate(ctx context.Context, grid *nettingset.Grid, all []intensity) error {
+	survivals := newSurvivals(all)
+	err := grid.Dates(func(d nettingset.Date) error {
 		falls, err := c.falls(ctx, d)
-		for i := 0; err == nil && i < len(lives); i++ {
-			lives[i].advance(d.Time, falls)
+		if err != nil {
+			return err
 		}
-		return err
+		for i := range survivals {
+			survivals[i].advance(d.Time, falls)
+		}
+		return nil
 	})
-	for i := 0; err == nil && i < len(lives); i++ {
-		// Newton's method rises to the root from 0, since the mean survival is convex in the scale.
-		hazards, survivals := lives[i].cumulative[:w.Paths], make([]float64, w.Paths)
-		all[i].scale = 0
-		for round, miss := 0, 1.0; miss > 1e-12; round++ {
-			simd.Exp(survivals, floats.ScaleTo(survivals, -all[i].scale, hazards))
-			miss = stats.Mean(survivals) - *c.WrongWay.Survival
-			if all[i].scale += miss * float64(w.Paths) / floats.Dot(survivals, hazards); round == 200 || math.IsInf(all[i].scale, 0) {
-				return sdk.Invalid("wrong_way", "no γ₀ gives a survival of %g with an elasticity of %.4g", *c.WrongWay.Survival, all[i].elasticity)
-			}
-		}
+	if err != nil {
+		return err
 	}
-	return err
+	target := *c.WrongWay.Survival
+	for i := range all {
+		scale, found := scaleFor(target, survivals[i].cumulative[:grid.Paths])
+		if !found {
+			return sdk.Invalid("wrong_way", "no γ₀ gives a survival of %g with an elasticity of %.4g", target, all[i].elasticity)
+		}
+		all[i].scale = scale
+	}
+	return nil
 }
 
-// market is a date of a walk, or of some scenarios.
+// scaleFor solves mean(exp(−scale·H)) = survival, over each path's cumulative hazard H. Newton's
+// method rises to the root from 0, since the mean is convex in the scale.
+func scaleFor(survival float64, hazards []float64) (scale float64, found bool) {
+	const maxRounds = 200
+	survivals := make([]float64, len(hazards))
+	for range maxRounds {
+		floats.ScaleTo(survivals, -scale, hazards)
+		simd.Exp(survivals, survivals)
+		residual := stats.Mean(survivals) - survival
+		scale += residual * float64(len(hazards)) / floats.Dot(survivals, hazards)
+		if math.IsInf(scale, 0) || math.IsNaN(scale) {
+			return 0, false
+		}
+		if residual <= 1e-12 {
+			return scale, true
+		}
+	}
+	return 0, false
+}
+
+// market is a date of a grid, or of some scenarios.
 type market interface {
 	Levels(context.Context, sdk.Factor) (levels []float64, today float64, err error)
 }
@@ -156,24 +180,24 @@ func (c counterparty) falls(ctx context.Context, d market) ([]float64, error) {
 	return levels, nil
 }
 
-// life follows an intensity along paths, by the trapezoid rule. Without wrong-way risk all
+// survivalPaths follows Q(t) = exp(−∫λ) for an intensity λ along paths, by the trapezoid rule. Without wrong-way risk all
 // paths are alike, and its columns have one element.
-type life struct {
+type survivalPaths struct {
 	intensity
 	time                           float64
 	multiple, cumulative, survival []float64
-	defaults                       []float64 // the chance of default in the last interval
+	defaults                       []float64 // the probability of default in the last interval
 }
 
-func newLives(all []intensity) []life {
-	lives := make([]life, len(all))
-	for i := range lives {
-		lives[i].intensity = all[i]
+func newSurvivals(all []intensity) []survivalPaths {
+	survivals := make([]survivalPaths, len(all))
+	for i := range survivals {
+		survivals[i].intensity = all[i]
 	}
-	return lives
+	return survivals
 }
 
-func (l *life) advance(time float64, falls []float64) {
+func (l *survivalPaths) advance(time float64, falls []float64) {
 	if falls == nil {
 		falls = []float64{0}
 	}
@@ -181,7 +205,9 @@ func (l *life) advance(time float64, falls []float64) {
 	simd.Exp(multiple, multiple)
 	if l.multiple == nil {
 		l.time, l.multiple = time, multiple
-		l.cumulative, l.survival, l.defaults = make([]float64, len(falls)), slices.Repeat([]float64{1}, len(falls)), make([]float64, len(falls))
+		l.cumulative = make([]float64, len(falls))
+		l.survival = slices.Repeat([]float64{1}, len(falls))
+		l.defaults = make([]float64, len(falls))
 	}
 	hazard := l.curve.LogDiscount(l.time) - l.curve.LogDiscount(time)
 	floats.AddScaled(l.cumulative, hazard/2, l.multiple)
@@ -194,21 +220,22 @@ func (l *life) advance(time float64, falls []float64) {
 
 // adjustment is the expected loss on each path, before recovery, under each of some intensities.
 type adjustment struct {
-	lives  []life
-	losses [][]float64
-	last   []float64
+	survivals []survivalPaths
+	losses    [][]float64
+	last      []float64
 }
 
 func newAdjustment(all ...intensity) *adjustment {
-	return &adjustment{lives: newLives(all), losses: make([][]float64, len(all))}
+	return &adjustment{survivals: newSurvivals(all), losses: make([][]float64, len(all))}
 }
 
 // add takes the discounted exposures at the next time. A default between two times loses the
 // mean of the exposures at both.
 func (a *adjustment) add(time float64, exposure, falls []float64) {
-	for j := range a.lives {
-		l := &a.lives[j]
-		if l.advance(time, falls); a.last == nil {
+	for j := range a.survivals {
+		l := &a.survivals[j]
+		l.advance(time, falls)
+		if a.last == nil {
 			a.losses[j] = make([]float64, len(exposure))
 			continue
 		}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/tail"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -31,9 +31,9 @@ func (m varMeasure) ValidateSizes(sizes sdk.Sizes) error {
 	paths := sizes.Of(m.Scenarios)
 	outer := min(m.OuterPaths, paths.Count)
 	mayNest := m.Method == "nested" || m.Method == "auto" && m.Surrogate == nil
-	if mayNest && outer*paths.Dates > ledger.MaxNestedPaths/m.InnerPaths {
+	if mayNest && outer*paths.Dates > nettingset.MaxNestedPaths/m.InnerPaths {
 		return sdk.Invalid("outer_paths", "outer_paths × inner_paths × dates is %d × %d × %d, and the limit is %d",
-			outer, m.InnerPaths, paths.Dates, ledger.MaxNestedPaths)
+			outer, m.InnerPaths, paths.Dates, nettingset.MaxNestedPaths)
 	}
 	return m.counterparty.ValidateSizes(sizes)
 }
@@ -59,12 +59,14 @@ type priorVaR struct {
 }
 
 func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOutputs, err error) {
-	w, intensities, err := m.walk(ctx, nil, report)
+	grid, intensities, err := m.newGrid(ctx, nil, report)
 	if err != nil {
 		return out, err
 	}
-	f := &future{varMeasure: m, walk: w, intensities: intensities}
-	if f.date = slices.IndexFunc(w.Info.Times, func(t float64) bool { return math.Abs(t-m.Horizon.Years) < sdk.Moment }); f.date < 0 || f.date == len(w.Info.Times)-1 {
+	f := &future{settings: m, grid: grid, intensities: intensities}
+	isHorizon := func(t float64) bool { return math.Abs(t-m.Horizon.Years) < sdk.Moment }
+	f.date = slices.IndexFunc(grid.Info.Times, isHorizon)
+	if f.date < 0 || f.date == len(grid.Info.Times)-1 {
 		return out, sdk.Invalid("horizon", "the horizon, %.6g years, must be one of the paths' dates, and not the last", m.Horizon.Years)
 	}
 	if out.Method, err = f.chooseMethod(ctx); err != nil {
@@ -72,7 +74,7 @@ func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOut
 	}
 
 	today := newAdjustment(intensities...)
-	err = w.Run(ctx, func(d ledger.Date) error {
+	err = grid.Run(ctx, func(d nettingset.Date) error {
 		falls, err := m.falls(ctx, d)
 		if err == nil {
 			today.add(d.Time, discounted(d, 1, d.Net...), falls)
@@ -95,7 +97,7 @@ func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOut
 	}
 
 	for j, in := range intensities {
-		now, sorted := estimateOf(w, today.losses[j], m.Recovery), tail.Sort(later[j])
+		now, sorted := estimateOf(grid, today.losses[j], m.Recovery), tail.Sort(later[j])
 		rise := sorted.VaR(m.Confidence) - now.mean
 		if j > 0 {
 			out.Prior = append(out.Prior, priorVaR{priorCVA{in.elasticity, in.today(), now.mean, now.stdError}, rise})
@@ -103,12 +105,16 @@ func (m varMeasure) Compute(ctx context.Context, report *sdk.Report) (out varOut
 		}
 		low, high, bounded := sorted.VaRInterval(m.Confidence, 1)
 		out.VaR, out.Low, out.High, out.NestedError = rise, low-now.mean, high-now.mean, nestedError
-		if out.CVA, out.StdError, out.SurrogateError = now.mean, now.stdError, now.surrogateError; !bounded {
+		out.CVA, out.StdError, out.SurrogateError = now.mean, now.stdError, now.surrogateError
+		if !bounded {
 			report.Warn("%d outer paths are too few for a confidence of %g", len(sorted), m.Confidence)
 		}
 	}
 	if out.Prior != nil {
-		report.Draw(sdk.Chart{Title: "CVA VaR under the prior", Kind: sdk.Scatter, Table: "prior", X: "elasticity", Y: []string{"cva_var"}, XLabel: "Elasticity", YLabel: "CVA VaR"})
+		report.Draw(sdk.Chart{
+			Title: "CVA VaR under the prior", Kind: sdk.Scatter, Table: "prior",
+			X: "elasticity", Y: []string{"cva_var"}, XLabel: "Elasticity", YLabel: "CVA VaR",
+		})
 	}
 	cost, err := m.Valuation.Cost(ctx)
 	out.Revaluations = cost.Revaluations

@@ -1,4 +1,5 @@
-// Package exposure is the measure of what a counterparty may come to owe.
+// Package exposure is the measure of what a counterparty may come to owe: expected exposure (EE), expected
+// negative exposure (ENE), potential future exposure (PFE) and expected positive exposure (EPE).
 package exposure
 
 import (
@@ -12,7 +13,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/release"
 	"github.com/krigo-risk/krigo/internal/stats"
 	"github.com/krigo-risk/krigo/internal/tail"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -22,10 +23,10 @@ func New() sdk.Component {
 }
 
 type measure struct {
-	Valuation  sdk.Valuation      `krigo:"valuation"`
-	Scenarios  sdk.Scenarios      `krigo:"scenarios" oneof:"paths"`
-	Confidence float64            `krigo:"confidence" default:"0.95" check:"above=0,below=1" doc:"Of PFE."`
-	Collateral *ledger.Collateral `krigo:"collateral"`
+	Valuation  sdk.Valuation          `krigo:"valuation"`
+	Scenarios  sdk.Scenarios          `krigo:"scenarios" oneof:"paths"`
+	Confidence float64                `krigo:"confidence" default:"0.95" check:"above=0,below=1" doc:"Of PFE."`
+	Collateral *nettingset.Collateral `krigo:"collateral"`
 }
 
 type outputs struct {
@@ -66,21 +67,21 @@ type setPoint struct {
 	point
 }
 
-// bandPaths is how many paths a band's width is averaged over, as standard deviations are dear.
+// bandPaths is how many paths a band's width is averaged over, as standard deviations are expensive.
 const bandPaths = 2000
 
 func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, err error) {
-	w, err := ledger.New(ctx, m.Valuation, m.Scenarios, m.Collateral)
+	grid, err := nettingset.NewGrid(ctx, m.Valuation, m.Scenarios, m.Collateral)
 	if err != nil {
 		return out, err
 	}
-	w.CheckDates(report)
-	profiles := make([][]point, len(w.Sets))
-	err = w.Run(ctx, func(d ledger.Date) error {
+	grid.CheckDates(report)
+	profiles := make([][]point, len(grid.Sets))
+	err = grid.Run(ctx, func(d nettingset.Date) error {
 		total := m.describe(d, d.Net...)
-		for i, s := range w.Sets {
+		for i, s := range grid.Sets {
 			p := total
-			if len(w.Sets) > 1 {
+			if len(grid.Sets) > 1 {
 				p = m.describe(d, d.Net[i])
 			}
 			below, above, approximate, err := band(ctx, s, d, d.Net[i])
@@ -100,12 +101,14 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 		return out, err
 	}
 
-	out.summary = summarise(out.Profile, w.Sets...)
+	out.summary = summarise(out.Profile, grid.Sets...)
 	out.EffectiveEPE = 0 // Basel adds those of the netting sets
-	for i, s := range w.Sets {
+	for i, s := range grid.Sets {
 		own := setSummary{s.Name, summarise(profiles[i], s)}
-		own.Base, out.Base, out.EffectiveEPE = s.Today, out.Base+s.Today, out.EffectiveEPE+own.EffectiveEPE
-		if len(w.Sets) == 1 && s.Name == "" {
+		own.Base = s.Today
+		out.Base += s.Today
+		out.EffectiveEPE += own.EffectiveEPE
+		if len(grid.Sets) == 1 && s.Name == "" {
 			break
 		}
 		out.Sets = append(out.Sets, own)
@@ -113,14 +116,17 @@ func (m measure) Compute(ctx context.Context, report *sdk.Report) (out outputs, 
 			out.SetProfiles = append(out.SetProfiles, setPoint{s.Name, p})
 		}
 	}
-	report.Draw(sdk.Chart{Title: "Exposure", Kind: sdk.Line, Table: "profile", X: "time", Y: []string{"ee", "ene", "pfe"}, XLabel: "Years", YLabel: "Exposure"})
+	report.Draw(sdk.Chart{
+		Title: "Exposure", Kind: sdk.Line, Table: "profile",
+		X: "time", Y: []string{"ee", "ene", "pfe"}, XLabel: "Years", YLabel: "Exposure",
+	})
 	cost, err := m.Valuation.Cost(ctx)
 	out.Revaluations = cost.Revaluations
 	return out, err
 }
 
-func (m measure) describe(d ledger.Date, sets ...[]float64) point {
-	positive, negative := ledger.Exposure(1, sets...), ledger.Exposure(-1, sets...)
+func (m measure) describe(d nettingset.Date, sets ...[]float64) point {
+	positive, negative := nettingset.Exposure(1, sets...), nettingset.Exposure(-1, sets...)
 	p := point{
 		Time: d.Time, EE: stats.Mean(positive), ENE: stats.Mean(negative), PFE: tail.Sort(positive).VaR(m.Confidence),
 		StdError: stats.StdDev(positive) / math.Sqrt(float64(len(positive))),
@@ -133,14 +139,14 @@ func (m measure) describe(d ledger.Date, sets ...[]float64) point {
 }
 
 // band returns how far a set's EE falls and rises with every value at an end of its band.
-func band(ctx context.Context, s ledger.Set, d ledger.Date, net []float64) (below, above float64, approximate bool, err error) {
+func band(ctx context.Context, s nettingset.Set, d nettingset.Date, net []float64) (below, above float64, approximate bool, err error) {
 	if d.At == nil {
 		return 0, 0, false, nil
 	}
 	if probe, err := s.Valuation.Values(ctx, d.At.Only([]int{0})); err != nil || !probe.Approximate {
 		return 0, 0, false, err
 	}
-	banded, err := s.Valuation.Bands(ctx, d.At.Only(ledger.First(min(bandPaths, len(net)))))
+	banded, err := s.Valuation.Bands(ctx, d.At.Only(nettingset.First(min(bandPaths, len(net)))))
 	for i, stdDev := range banded.StdDev {
 		below += (max(net[i], 0) - max(net[i]-tail.Z95*stdDev, 0)) / float64(len(banded.StdDev))
 		above += (max(net[i]+tail.Z95*stdDev, 0) - max(net[i], 0)) / float64(len(banded.StdDev))
@@ -155,8 +161,9 @@ func (p *point) widen(below, above float64) {
 	p.Low, p.High = new(max(*p.Low-below, 0)), new(*p.High+above)
 }
 
-// summarise averages as Basel does, giving each date's EE the interval before it.
-func summarise(profile []point, sets ...ledger.Set) (s summary) {
+// summarise averages as Basel does, giving each date's EE the interval before it:
+// EPE = Σ EE(tₖ)·Δtₖ / T, up to the horizon T. Effective EPE takes the highest EE so far in place of EE(tₖ).
+func summarise(profile []point, sets ...nettingset.Set) (s summary) {
 	life := sdk.Moment
 	for _, set := range sets {
 		life = max(life, set.Life())
@@ -165,7 +172,8 @@ func summarise(profile []point, sets ...ledger.Set) (s summary) {
 	for i, p := range profile[1:] {
 		share := (min(p.Time, horizon) - min(profile[i].Time, horizon)) / horizon
 		effective = max(effective, p.EE)
-		s.EPE, s.EffectiveEPE = s.EPE+share*p.EE, s.EffectiveEPE+share*effective
+		s.EPE += share * p.EE
+		s.EffectiveEPE += share * effective
 	}
 	s.PeakPFE = slices.MaxFunc(profile, func(a, b point) int { return cmp.Compare(a.PFE, b.PFE) }).PFE
 	return s

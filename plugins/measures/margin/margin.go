@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/krigo-risk/krigo/internal/release"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -79,7 +79,7 @@ const today = -1
 type run struct {
 	settings measure
 	paths    sdk.ScenarioInfo // the outer ones
-	sets     []ledger.Set
+	sets     []nettingset.Set
 
 	training    int  // the first so many paths; the rest are held out
 	floored     int  // fitted variances that were negative
@@ -99,7 +99,7 @@ func (m measure) newRun(ctx context.Context) (*run, error) {
 	if training == 0 {
 		return nil, sdk.Invalid("scenarios", "it needs at least 2 paths")
 	}
-	sets, err := ledger.Sets(ctx, m.Valuation)
+	sets, err := nettingset.Sets(ctx, m.Valuation)
 	if err != nil {
 		return nil, err
 	}
@@ -197,7 +197,7 @@ func (p *period) estimate(ctx context.Context) (e estimate, err error) {
 		return e, err
 	}
 
-	all := ledger.First(p.run.paths.Count)
+	all := nettingset.First(p.run.paths.Count)
 	switch p.settings.Method {
 	case "moments":
 		e.margins, err = p.byMoments(ctx, e.changes)

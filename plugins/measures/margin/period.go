@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/internal/stats"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -27,7 +27,7 @@ func firstStream(date int) int { return (date + 1) * dateStream }
 type period struct {
 	run      *run
 	settings measure
-	set      ledger.Set
+	set      nettingset.Set
 	date     int     // an index into the paths' times, or today
 	time     float64 // of that date, in years
 
@@ -47,7 +47,7 @@ type payment struct {
 	trades sdk.Valuation
 }
 
-func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (*period, error) {
+func (r *run) newPeriod(ctx context.Context, set nettingset.Set, date int) (*period, error) {
 	p := &period{run: r, settings: r.settings, set: set, date: date, stream: firstStream(date)}
 	if date != today {
 		p.time = r.paths.Times[date]
@@ -55,7 +55,7 @@ func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (*period,
 	if err := p.open(ctx); err != nil {
 		return nil, err
 	}
-	paying := p.paying(p.time+3*ledger.Instant, p.time+p.settings.CloseOut-sdk.Moment)
+	paying := p.paying(p.time+3*nettingset.Instant, p.time+p.settings.CloseOut-sdk.Moment)
 	for _, time := range slices.Sorted(maps.Keys(paying)) {
 		trades, err := set.Valuation.Subset(ctx, paying[time])
 		if err != nil {
@@ -70,10 +70,10 @@ func (r *run) newPeriod(ctx context.Context, set ledger.Set, date int) (*period,
 // are then an instant later.
 func (p *period) open(ctx context.Context) (err error) {
 	outer := p.settings.Scenarios
-	justAfter := p.time + 2*ledger.Instant
+	justAfter := p.time + 2*nettingset.Instant
 	switch {
 	case p.date == today:
-		p.from, err = outer.Retime(ctx, []float64{ledger.Instant})
+		p.from, err = outer.Retime(ctx, []float64{nettingset.Instant})
 	case len(p.paying(p.time-sdk.Moment, justAfter)) > 0:
 		step := sdk.Branching{Paths: 1, Times: []float64{justAfter}, Stream: p.stream}
 		p.from, err = outer.At(p.date).Branch(ctx, step)
@@ -95,7 +95,7 @@ func (p *period) paying(from, to float64) map[float64][]int {
 				continue
 			}
 			for known := range paying {
-				if math.Abs(known-time) < 2*ledger.Instant {
+				if math.Abs(known-time) < 2*nettingset.Instant {
 					time = known
 				}
 			}
@@ -121,11 +121,11 @@ func (p *period) times() []float64 {
 	}
 	var times []float64
 	for _, payment := range p.payments {
-		times = append(times, payment.time, payment.time+ledger.Instant)
+		times = append(times, payment.time, payment.time+nettingset.Instant)
 	}
 	if p.set.Life() > end-sdk.Moment {
 		last := times[len(times)-1]
-		times = append(times, max(end, last+ledger.Instant))
+		times = append(times, max(end, last+nettingset.Instant))
 	}
 	return times
 }
@@ -235,7 +235,7 @@ func (p *period) simulate(ctx context.Context) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	starts, err := p.starts(ctx, ledger.First(len(changes)), false)
+	starts, err := p.starts(ctx, nettingset.First(len(changes)), false)
 	if err != nil {
 		return nil, err
 	}
@@ -251,7 +251,7 @@ func (p *period) audit(ctx context.Context, changes []float64) (*float64, error)
 	if err != nil || book.Surrogate == "" {
 		return nil, err
 	}
-	rows := ledger.First(min(auditedPaths, len(changes)))
+	rows := nettingset.First(min(auditedPaths, len(changes)))
 	starts, err := p.starts(ctx, rows, true)
 	if err != nil {
 		return nil, err

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/krigo-risk/krigo/internal/stats"
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -75,7 +75,7 @@ func (p *period) byLabels(ctx context.Context) (m margins, err error) {
 	if p.settings.LabelPaths > 0 {
 		labelled = min(labelled, p.settings.LabelPaths)
 	}
-	labels, err := p.directly(ctx, p.settings.Labels, ledger.First(labelled), p.settings.InnerPaths)
+	labels, err := p.directly(ctx, p.settings.Labels, nettingset.First(labelled), p.settings.InnerPaths)
 	if err != nil {
 		return m, err
 	}
@@ -215,7 +215,7 @@ func gammaScore(z, skewness float64) float64 {
 func (p *period) shock(ctx context.Context, changes []float64) ([]float64, error) {
 	times := p.times()
 	last := len(times) - 1
-	ends := p.moves.At(last).Only(ledger.First(len(changes)))
+	ends := p.moves.At(last).Only(nettingset.First(len(changes)))
 	shock := make([]float64, len(changes))
 	squares := 0.0
 	for _, f := range p.run.paths.Factors {

@@ -1,7 +1,7 @@
 package margin
 
 import (
-	"github.com/krigo-risk/krigo/plugins/measures/internal/ledger"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -51,9 +51,9 @@ func (m measure) ValidateSizes(sizes sdk.Sizes) error {
 }
 
 func checkNesting(setting string, outer, inner, dates int) error {
-	if outer*dates <= ledger.MaxNestedPaths/inner {
+	if outer*dates <= nettingset.MaxNestedPaths/inner {
 		return nil
 	}
 	return sdk.Invalid(setting, "%s is %d, and from %d outer paths at %d dates the limit is %d",
-		setting, inner, outer, dates, ledger.MaxNestedPaths/(outer*dates))
+		setting, inner, outer, dates, nettingset.MaxNestedPaths/(outer*dates))
 }

@@ -86,7 +86,8 @@ func (t swapTerms) flows(now float64) (flows []flow, running *period) {
 		amounts[p.end] -= t.FixedRate * p.accrual
 	}
 	for _, p := range t.floating() {
-		if amounts[p.end] += t.Spread * p.accrual; !before(p.start, now) {
+		amounts[p.end] += t.Spread * p.accrual
+		if !before(p.start, now) {
 			amounts[p.start]++
 			amounts[p.end]--
 		} else if !before(p.end, now) {
@@ -134,12 +135,14 @@ func models(c sdk.Currency, states sdk.States) iter.Seq2[parallel.Range, rates.H
 	a, sigma := c.HullWhite()
 	reversion, vol := states.Levels(a), states.Levels(sigma)
 	times, zeros := states.Today().Curve(c)
+	curve := rates.Curve{Times: times, Rates: zeros}
 	return func(yield func(parallel.Range, rates.HullWhite) bool) {
 		for from, to := 0, 1; to <= len(vol); to++ {
 			if to < len(vol) && vol[to] == vol[from] && reversion[to] == reversion[from] {
 				continue
 			}
-			if !yield(parallel.Range{From: from, To: to}, rates.HullWhite{Curve: rates.Curve{Times: times, Rates: zeros}, Reversion: reversion[from], Vol: vol[from]}) {
+			model := rates.HullWhite{Curve: curve, Reversion: reversion[from], Vol: vol[from]}
+			if !yield(parallel.Range{From: from, To: to}, model) {
 				return
 			}
 			from = to
@@ -166,7 +169,8 @@ func (t swapTerms) value(dst []float64, m rates.HullWhite, states sdk.States, r 
 		case before(p.start, 0):
 			floats.AddConst(*t.LastFixing*p.accrual, dst)
 		case before(0, p.start):
-			for i, bond := range bonds(scratch, m, p.start, p.end, states.Levels(t.Currency.Fixing(p.start, p.end))[r.From:r.To]) {
+			fixings := states.Levels(t.Currency.Fixing(p.start, p.end))[r.From:r.To]
+			for i, bond := range bonds(scratch, m, p.start, p.end, fixings) {
 				dst[i] = 1/bond - 1
 			}
 		default:

@@ -81,20 +81,25 @@ func breakEven(m rates.HullWhite, flows []flow, expiry float64) float64 {
 }
 
 // option writes the value before expiry. Exercise depends on the short rate alone, so each flow
-// is worth its bond times the chance of exercise in that bond's own measure (Jamshidian).
+// is worth its bond times the probability of exercise in that bond's own measure (Jamshidian, 1989):
+// V = Σ cᵢ·P(t, Tᵢ)·Φ(±(μᵢ − r*)/s), where the short rate at expiry has the mean μᵢ in that measure and the
+// standard deviation s, and r* is the break-even rate.
 func (t swaptionTerms) option(dst []float64, m rates.HullWhite, flows []flow, critical, now float64, short []float64) {
 	expiry := t.expiry()
 	wait := max(expiry-now, 0)
-	spread, decay, side := math.Sqrt(m.Variance(wait))+1e-100, math.Exp(-m.Reversion*wait), math.Copysign(1, t.size())
-	chances, scratch := make([]float64, len(dst)), make([]float64, len(dst))
+	stdDev := math.Sqrt(m.Variance(wait)) + 1e-100
+	decay := math.Exp(-m.Reversion * wait)
+	side := math.Copysign(1, t.size())
+	probabilities, scratch := make([]float64, len(dst)), make([]float64, len(dst))
 	for _, f := range flows {
-		drift := m.Shift(expiry) - decay*m.Shift(now) - math.Pow(m.Vol*m.Duration(wait), 2)/2 - m.Duration(f.time-expiry)*m.Variance(wait)
+		drift := m.Shift(expiry) - decay*m.Shift(now) - math.Pow(m.Vol*m.Duration(wait), 2)/2 -
+			m.Duration(f.time-expiry)*m.Variance(wait)
 		for i, r := range short {
-			chances[i] = side * (decay*r + drift - critical) / spread
+			probabilities[i] = side * (decay*r + drift - critical) / stdDev
 		}
-		simd.NormalCDF(chances, chances)
-		floats.Mul(chances, bonds(scratch, m, now, f.time, short))
-		floats.AddScaled(dst, t.size()*f.amount, chances)
+		simd.NormalCDF(probabilities, probabilities)
+		floats.Mul(probabilities, bonds(scratch, m, now, f.time, short))
+		floats.AddScaled(dst, t.size()*f.amount, probabilities)
 	}
 	for i, value := range dst {
 		dst[i] = max(value, 0)

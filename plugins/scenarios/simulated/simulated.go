@@ -132,7 +132,8 @@ func (g generator) volOf(e sdk.Equity, m *sdk.ScenarioMarket) (vol float64, ok b
 	if g.followsHeston(e, m) {
 		return math.Sqrt(level(m, e.Variance())), true
 	}
-	if vol, ok = g.Vol.For(e); ok {
+	vol, ok = g.Vol.For(e)
+	if ok {
 		return vol, true
 	}
 	return m.Level(e.Vol())

@@ -1,5 +1,5 @@
-// Package ledger follows a portfolio's netting sets, and their collateral, along paths.
-package ledger
+// Package nettingset follows a portfolio's netting sets, and their collateral, along paths.
+package nettingset
 
 import (
 	"context"
@@ -33,7 +33,10 @@ func Sets(ctx context.Context, v sdk.Valuation) (sets []Set, err error) {
 	byName := map[string]Set{}
 	for i, p := range positions {
 		s := byName[p.NettingSet]
-		s.Name, s.Positions, s.indices, s.Today = p.NettingSet, append(s.Positions, p), append(s.indices, i), s.Today+p.Quantity*p.Price
+		s.Name = p.NettingSet
+		s.Positions = append(s.Positions, p)
+		s.indices = append(s.indices, i)
+		s.Today += p.Quantity * p.Price
 		byName[s.Name] = s
 	}
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
@@ -60,7 +63,8 @@ func (s Set) Life() (life float64) {
 // Without returns the set less one of its positions, of the portfolio v.
 func (s Set) Without(ctx context.Context, v sdk.Valuation, position int) (Set, error) {
 	alone, err := v.Subset(ctx, s.indices[position:position+1])
-	s.without, s.Today = &alone, s.Today-s.Positions[position].Quantity*s.Positions[position].Price
+	s.without = &alone
+	s.Today -= s.Positions[position].Quantity * s.Positions[position].Price
 	return s, err
 }
 
