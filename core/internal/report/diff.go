@@ -119,7 +119,7 @@ func measureChanges(a, b *Measure) (changes []change) {
 		}
 		return []change{{what: "the measure", from: kind(a), to: kind(b)}}
 	}
-	layout := slices.Concat(a.Layout, b.Layout)
+	layout := slices.Concat(b.Layout, a.Layout) // the later result may know more units
 	changes = rowChanges("", layout, a.Values, b.Values)
 	for _, name := range union(a.Tables, b.Tables) {
 		table, first := find(layout, name), len(changes)
