@@ -31,6 +31,7 @@ valuation "full" {
 }
 
 measure "var" "tail" {
-  valuation = valuation.full
-  scenarios = scenarios.ten_days
+  valuation  = valuation.full
+  scenarios  = scenarios.ten_days
+  confidence = 0.99
 }
