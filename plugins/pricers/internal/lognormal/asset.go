@@ -21,18 +21,25 @@ const Tiny = 1e-100
 type Asset struct {
 	Spot, Vol, Rate, Dividend []float64
 
-	SameVol, SameRates bool // in every state; the second is of the rate and the dividend
+	SameVol   bool // every state has the same volatility
+	SameRates bool // every state has the same rate and the same dividend yield
 
-	logSpot []float64
-	law     *Law
+	logSpot      []float64
+	distribution *Distribution
 }
 
 // Read returns an equity's parameters. All the trades of a batch share them.
 func Read(states sdk.States, e sdk.Equity) *Asset {
 	type key sdk.Equity
 	return sdk.Shared(states, key(e), func() *Asset {
-		a := &Asset{Spot: states.Levels(e.Spot()), Vol: states.Levels(e.Vol()), Rate: states.Levels(sdk.Rate), Dividend: states.Levels(e.Dividend())}
-		a.SameVol, a.SameRates = simd.Constant(a.Vol), simd.Constant(a.Rate) && simd.Constant(a.Dividend)
+		a := &Asset{
+			Spot:     states.Levels(e.Spot()),
+			Vol:      states.Levels(e.Vol()),
+			Rate:     states.Levels(sdk.Rate),
+			Dividend: states.Levels(e.Dividend()),
+		}
+		a.SameVol = simd.Constant(a.Vol)
+		a.SameRates = simd.Constant(a.Rate) && simd.Constant(a.Dividend)
 		return a
 	})
 }
@@ -70,18 +77,20 @@ type Put struct {
 }
 
 // AsPut returns the put that is worth the same as an American option in state i. A call
-// becomes one by exchanging spot with strike and rate with dividend (McDonald and Schroder).
+// becomes one by exchanging spot with strike and rate with dividend (McDonald and Schroder, 1998):
+//
+//	Call(S, K, r, q) = Put(K, S, q, r)
 func (a *Asset) AsPut(c option.Contract, i int) Put {
 	spot, strike := max(a.Spot[i], Tiny), max(c.Strike, Tiny)
 	if c.Sign() > 0 {
-		return Put{strike, spot, a.Vol[i], a.Dividend[i], a.Rate[i]}
+		return Put{Spot: strike, Strike: spot, Vol: a.Vol[i], Rate: a.Dividend[i], Dividend: a.Rate[i]}
 	}
-	return Put{spot, strike, a.Vol[i], a.Rate[i], a.Dividend[i]}
+	return Put{Spot: spot, Strike: strike, Vol: a.Vol[i], Rate: a.Rate[i], Dividend: a.Dividend[i]}
 }
 
-// Law is the asset's distribution at a maturity, in few enough states to stay in cache. Its
-// Spread is at least Tiny.
-type Law struct {
+// Distribution describes the asset at a maturity, in few enough states to stay in cache. Its
+// Spread, σ√T, is at least Tiny.
+type Distribution struct {
 	simd.Lognormal
 	Rate    []float64
 	Scratch [3][]float64
@@ -90,52 +99,75 @@ type Law struct {
 	years  float64 // that it was last filled for
 }
 
-// Laws yields consecutive parts of dst, each with the law of its states. The asset must not
-// change between calls.
-func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Law] {
-	const most = 256
-	size := min(most, len(dst))
-	if a.law == nil {
-		a.law = &Law{memory: make([]float64, 7*size), years: math.NaN()}
+// Distributions yields consecutive parts of dst, each with the distribution in its states. The
+// asset must not change between calls.
+func (a *Asset) Distributions(dst []float64, years float64) iter.Seq2[[]float64, *Distribution] {
+	const (
+		maxStates = 256
+		columns   = 7 // that are cut from a distribution's memory
+	)
+	size := min(maxStates, len(dst))
+	if a.distribution == nil {
+		a.distribution = &Distribution{memory: make([]float64, columns*size), years: math.NaN()}
 	}
-	return func(yield func([]float64, *Law) bool) {
-		l := a.law
-		for from := 0; from < len(dst); from += most {
-			n := min(most, len(dst)-from)
-			column := func(i int) []float64 { return l.memory[i*size:][:n] }
-			l.Spot, l.LogSpot, l.Rate = a.Spot[from:][:n], a.LogSpot()[from:][:n], a.Rate[from:][:n]
-			l.Drift, l.Spread, l.Carry, l.Discount = column(0), column(1), column(2), column(3)
-			l.Scratch = [3][]float64{column(4), column(5), column(6)}
-			if !a.SameRates || l.years != years {
-				l.discount(a.Dividend[from:][:n], years, a.SameRates)
+	return func(yield func([]float64, *Distribution) bool) {
+		d := a.distribution
+		for from := 0; from < len(dst); from += maxStates {
+			n := min(maxStates, len(dst)-from)
+			d.Spot = a.Spot[from:][:n]
+			d.LogSpot = a.LogSpot()[from:][:n]
+			d.Rate = a.Rate[from:][:n]
+
+			column := func(i int) []float64 { return d.memory[i*size:][:n] }
+			d.Drift = column(0)
+			d.Spread = column(1)
+			d.Carry = column(2)
+			d.Discount = column(3)
+			d.Scratch = [3][]float64{column(4), column(5), column(6)}
+
+			// Columns that are the same in every state stay valid until the maturity changes.
+			if !a.SameRates || d.years != years {
+				d.setDiscounts(a.Dividend[from:][:n], years, a.SameRates)
 			}
-			if !a.SameRates || !a.SameVol || l.years != years {
-				l.SetSpread(a.Vol[from:][:n], l.Rate, a.Dividend[from:], years, Tiny)
+			if !a.SameRates || !a.SameVol || d.years != years {
+				d.SetSpread(a.Vol[from:][:n], d.Rate, a.Dividend[from:], years, Tiny)
 			}
-			l.years = years
-			if !yield(dst[from:from+n], l) {
+			d.years = years
+			if !yield(dst[from:from+n], d) {
 				return
 			}
 		}
 	}
 }
 
-func (l *Law) discount(dividend []float64, years float64, same bool) {
+// Laws is another name for [Asset.Distributions].
+func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Distribution] {
+	return a.Distributions(dst, years)
+}
+
+// setDiscounts sets Carry to e^(−qT) and Discount to e^(−rT). If all states have the same rates,
+// it computes the first and copies it to the rest.
+func (d *Distribution) setDiscounts(dividend []float64, years float64, sameRates bool) {
 	n := len(dividend)
-	if same {
+	if sameRates {
 		n = 1
 	}
-	simd.Exp(l.Carry, floats.ScaleTo(l.Carry[:n], -years, dividend[:n]))
-	simd.Exp(l.Discount, floats.ScaleTo(l.Discount[:n], -years, l.Rate[:n]))
+	floats.ScaleTo(d.Carry[:n], -years, dividend[:n])
+	simd.Exp(d.Carry, d.Carry[:n])
+	floats.ScaleTo(d.Discount[:n], -years, d.Rate[:n])
+	simd.Exp(d.Discount, d.Discount[:n])
 	for ; n < len(dividend); n *= 2 {
-		copy(l.Carry[n:], l.Carry[:n])
-		copy(l.Discount[n:], l.Discount[:n])
+		copy(d.Carry[n:], d.Carry[:n])
+		copy(d.Discount[n:], d.Discount[:n])
 	}
 }
 
-// European writes the price of a call (sign 1) or a put (sign −1).
-func (l *Law) European(dst []float64, sign, strike float64) {
-	l.Black(dst, sign, strike, math.Log(strike+Tiny))
+// European writes the price of a call (sign φ = 1) or a put (φ = −1), by the formula of Black and
+// Scholes (1973) with Merton's (1973) dividend yield q:
+//
+//	φ·(S·e^(−qT)·Φ(φ·d₊) − K·e^(−rT)·Φ(φ·d₋)),  d± = (ln(S/K) + (r − q ± σ²/2)·T) / (σ√T)
+func (d *Distribution) European(dst []float64, sign, strike float64) {
+	d.Black(dst, sign, strike, math.Log(strike+Tiny))
 }
 
 // European writes the price of a European option with the given years to run. One that
@@ -144,7 +176,8 @@ func (a *Asset) European(dst []float64, c option.Contract, years float64) {
 	sign := c.Sign()
 	if years == 0 {
 		for i, spot := range a.Spot {
-			if dst[i] = sign * (spot - c.Strike); dst[i] <= 0 { // which is quicker than max
+			dst[i] = sign * (spot - c.Strike)
+			if dst[i] <= 0 { // which is quicker than max
 				dst[i] = 0
 			}
 		}
@@ -152,7 +185,7 @@ func (a *Asset) European(dst []float64, c option.Contract, years float64) {
 	if years <= 0 {
 		return
 	}
-	for part, law := range a.Laws(dst, years) {
-		law.European(part, sign, c.Strike)
+	for part, distribution := range a.Distributions(dst, years) {
+		distribution.European(part, sign, c.Strike)
 	}
 }
