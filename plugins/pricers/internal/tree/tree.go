@@ -9,22 +9,30 @@ import (
 	"github.com/krigo-risk/krigo/plugins/pricers/internal/lognormal"
 )
 
+// Lanes is how many puts are priced side by side.
+const Lanes = 4
+
 // Tree is the working memory of trees with a given number of steps.
 type Tree struct {
 	steps       int
 	smooth      bool
-	value, spot [][4]float64
-	rungs       []float64 // each last node's spot over today's
-	rungsOf     step      // the step that they were made for
+	value, spot [][Lanes]float64 // at each node of the last step, lowest first
+	growth      []float64        // each of those nodes' spot over today's
+	growthStep  step             // the step that growth was made for
 }
 
-// New returns the plain tree of Cox, Ross and Rubinstein.
+// New returns the plain tree of Cox, Ross and Rubinstein (1979).
 func New(steps int) *Tree {
-	return &Tree{steps: steps, value: make([][4]float64, steps+1), spot: make([][4]float64, steps+1), rungs: make([]float64, steps+1)}
+	return &Tree{
+		steps:  steps,
+		value:  make([][Lanes]float64, steps+1),
+		spot:   make([][Lanes]float64, steps+1),
+		growth: make([]float64, steps+1),
+	}
 }
 
 // NewSmooth returns a tree that takes its last step by the Black-Scholes formula, so that
-// its error falls evenly enough to be extrapolated (Broadie and Detemple).
+// its error falls evenly enough to be extrapolated (Broadie and Detemple, 1996).
 func NewSmooth(steps int) *Tree {
 	t := New(steps - 1)
 	t.smooth = true
@@ -36,25 +44,31 @@ type step struct{ centre, spread float64 }
 
 var errTooWide = errors.New("the tree's spots overflow: the volatility is too high for so many steps")
 
-// Price writes the prices of up to four puts.
+// Price writes the prices of up to [Lanes] puts, by backward induction. With p the probability of
+// a move up, a node at the spot S is worth
+//
+//	max(K − S, e^(−r·dt)·(p·V(up) + (1 − p)·V(down)))
 func (t *Tree) Price(dst []float64, puts []lognormal.Put, years float64) error {
 	dt := years / float64(t.steps)
 	if t.smooth {
 		dt = years / float64(t.steps+1)
 	}
 	var lattice simd.Lattice
-	for lane := range 4 {
-		p := puts[min(lane, len(puts)-1)]
+	for lane := range Lanes {
+		p := puts[min(lane, len(puts)-1)] // spare lanes repeat the last put
 		s, up := branch(p, dt)
 		if (s.spread+math.Abs(s.centre))*float64(t.steps) > 450 {
 			return errTooWide
 		}
 		discount := math.Exp(-p.Rate * dt)
-		lattice.Up[lane], lattice.Down[lane] = discount*up, discount*(1-up)
-		lattice.Strike[lane], lattice.Rise[lane] = p.Strike, math.Exp(s.spread-s.centre)
-		for j, rung := range t.ladder(s) {
-			spot := p.Spot * rung
-			t.spot[j][lane], t.value[j][lane] = spot, max(p.Strike-spot, 0)
+		lattice.Up[lane] = discount * up
+		lattice.Down[lane] = discount * (1 - up)
+		lattice.Strike[lane] = p.Strike
+		lattice.Rise[lane] = math.Exp(s.spread - s.centre)
+		for j, growth := range t.finalGrowth(s) {
+			spot := p.Spot * growth
+			t.spot[j][lane] = spot
+			t.value[j][lane] = max(p.Strike-spot, 0)
 		}
 		if t.smooth {
 			t.smoothLastStep(lane, p, dt)
@@ -65,38 +79,49 @@ func (t *Tree) Price(dst []float64, puts []lognormal.Put, years float64) error {
 	return nil
 }
 
-// branch returns a step and the chance that it goes up. Where the carry outruns the
-// volatility, the usual tree has no such chance, and this one follows the forward.
+// branch returns a step and the probability that it goes up, which matches the forward:
+//
+//	p = (e^((r − q)·dt) − d) / (u − d),  u, d = e^(centre ± σ√dt)
+//
+// The centre is usually 0. Where the carry outruns the volatility, p would then be outside (0, 1),
+// so the centre follows the forward.
 func branch(p lognormal.Put, dt float64) (s step, up float64) {
 	carry := (p.Rate - p.Dividend) * dt
 	s.spread = p.Vol*math.Sqrt(dt) + lognormal.Tiny
 	if math.Abs(carry) >= s.spread {
 		s.centre = carry
 	}
-	return s, (math.Expm1(carry-s.centre) - math.Expm1(-s.spread)) / (2 * math.Sinh(s.spread))
+	up = (math.Expm1(carry-s.centre) - math.Expm1(-s.spread)) / (2 * math.Sinh(s.spread))
+	return s, up
 }
 
-func (t *Tree) ladder(s step) []float64 {
-	if s != t.rungsOf {
-		for j := range t.rungs {
-			t.rungs[j] = s.centre*float64(t.steps) + s.spread*float64(2*j-t.steps)
+// finalGrowth returns each last node's spot over today's: u^j·d^(steps − j) after j moves up.
+func (t *Tree) finalGrowth(s step) []float64 {
+	if s != t.growthStep {
+		for j := range t.growth {
+			t.growth[j] = s.centre*float64(t.steps) + s.spread*float64(2*j-t.steps)
 		}
-		simd.Exp(t.rungs, t.rungs)
-		t.rungsOf = s
+		simd.Exp(t.growth, t.growth)
+		t.growthStep = s
 	}
-	return t.rungs
+	return t.growth
 }
 
+// smoothLastStep raises each last node's value to that of a European put with dt to run.
 func (t *Tree) smoothLastStep(lane int, p lognormal.Put, dt float64) {
 	column := func() []float64 { return make([]float64, len(t.spot)) }
-	nodes, held := lognormal.Asset{Spot: column(), Vol: column(), Rate: column(), Dividend: column()}, column()
+	nodes := lognormal.Asset{Spot: column(), Vol: column(), Rate: column(), Dividend: column()}
 	for j := range t.spot {
-		nodes.Spot[j], nodes.Vol[j], nodes.Rate[j], nodes.Dividend[j] = t.spot[j][lane], p.Vol, p.Rate, p.Dividend
+		nodes.Spot[j] = t.spot[j][lane]
+		nodes.Vol[j] = p.Vol
+		nodes.Rate[j] = p.Rate
+		nodes.Dividend[j] = p.Dividend
 	}
-	for part, law := range nodes.Laws(held, dt) {
-		law.European(part, -1, p.Strike)
+	continuation := column()
+	for part, distribution := range nodes.Distributions(continuation, dt) {
+		distribution.European(part, -1, p.Strike)
 	}
-	for j, v := range held {
+	for j, v := range continuation {
 		t.value[j][lane] = max(t.value[j][lane], v)
 	}
 }
