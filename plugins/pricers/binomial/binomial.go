@@ -27,9 +27,13 @@ func (p pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error 
 	if years < 0 {
 		return nil
 	}
-	asset, lattice := lognormal.Read(states, t.Underlying), tree.New(p.Steps)
-	var puts [4]lognormal.Put
-	for from := 0; from < len(dst) && states.Context().Err() == nil; from += len(puts) {
+	asset := lognormal.Read(states, t.Underlying)
+	lattice := tree.New(p.Steps)
+	var puts [tree.Lanes]lognormal.Put
+	for from := 0; from < len(dst); from += len(puts) {
+		if err := states.Context().Err(); err != nil {
+			return err
+		}
 		n := min(len(puts), len(dst)-from)
 		for lane := range n {
 			puts[lane] = asset.AsPut(t.Contract, from+lane)
