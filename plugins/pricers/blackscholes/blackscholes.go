@@ -27,13 +27,13 @@ func New() sdk.Component {
 
 type stock struct{}
 
-type share struct {
+type stockTerms struct {
 	Underlying sdk.Equity `krigo:"underlying"`
 }
 
-func (stock) Factors(t share) []sdk.Factor { return []sdk.Factor{t.Underlying.Spot()} }
+func (stock) Factors(t stockTerms) []sdk.Factor { return []sdk.Factor{t.Underlying.Spot()} }
 
-func (stock) Price(dst []float64, t share, states sdk.States) error {
+func (stock) Price(dst []float64, t stockTerms, states sdk.States) error {
 	copy(dst, states.Levels(t.Underlying.Spot()))
 	return nil
 }
@@ -59,6 +59,11 @@ func (p asEuropean) Decline(t option.Vanilla, m *sdk.Market) string {
 }
 
 // geometric prices an option on the geometric mean of several equities, which is itself lognormal.
+// With w = 1/n, its spot, volatility and dividend yield are
+//
+//	ln S = w·Σ ln Sᵢ
+//	σ² = w²·ΣΣ ρᵢⱼ·σᵢ·σⱼ
+//	q = w·Σ (qᵢ + σᵢ²/2) − σ²/2
 type geometric struct{}
 
 func (geometric) Decline(t option.Rainbow, m *sdk.Market) string {
@@ -67,13 +72,13 @@ func (geometric) Decline(t option.Rainbow, m *sdk.Market) string {
 
 func (geometric) Price(dst []float64, t option.Rainbow, states sdk.States) error {
 	column := func() []float64 { return make([]float64, len(dst)) }
-	logSpot, variance, lag, scratch := column(), column(), column(), column()
+	logSpot, variance, dividend := column(), column(), column()
 	weight := 1 / float64(len(t.Underlyings))
 	for j, e := range t.Underlyings {
 		a := lognormal.Read(states, e)
 		floats.AddScaled(logSpot, weight, a.LogSpot())
 		for i, vol := range a.Vol {
-			lag[i] += weight * (a.Dividend[i] + vol*vol/2) // how far the log's drift is behind the rate
+			dividend[i] += weight * (a.Dividend[i] + vol*vol/2)
 			variance[i] += weight * weight * vol * vol
 		}
 		for _, other := range t.Underlyings[:j] {
@@ -83,7 +88,7 @@ func (geometric) Price(dst []float64, t option.Rainbow, states sdk.States) error
 			}
 		}
 	}
-	mean := lognormal.Asset{Spot: logSpot, Vol: scratch, Rate: states.Levels(sdk.Rate), Dividend: lag}
+	mean := lognormal.Asset{Spot: logSpot, Vol: column(), Rate: states.Levels(sdk.Rate), Dividend: dividend}
 	simd.Exp(mean.Spot, logSpot)
 	for i, v := range variance {
 		mean.Vol[i] = math.Sqrt(max(v, 0))
