@@ -1,5 +1,5 @@
 // Package heston prices European options under Heston's model, by Fang and Oosterlee's
-// expansion of the density in cosines.
+// expansion of the density in cosines (the COS method).
 package heston
 
 import (
@@ -14,7 +14,11 @@ import (
 // New returns the pricer.
 func New() sdk.Component {
 	return sdk.NewPricer(
-		sdk.Info{Name: "heston", Version: release.Version, Doc: "European options under Heston's model, by the COS method."},
+		sdk.Info{
+			Name:    "heston",
+			Version: release.Version,
+			Doc:     "European options under Heston's model, by the COS method.",
+		},
 		sdk.NewProduct("european", pricer{}).AsDefault(),
 	)
 }
@@ -30,52 +34,66 @@ func (pricer) Decline(t option.Vanilla, m *sdk.Market) string {
 
 func (pricer) Factors(t option.Vanilla) []sdk.Factor {
 	kappa, theta, xi, rho := t.Underlying.Heston()
-	return []sdk.Factor{t.Underlying.Spot(), t.Underlying.Variance(), t.Underlying.Dividend(), sdk.Rate, kappa, theta, xi, rho}
+	return []sdk.Factor{
+		t.Underlying.Spot(), t.Underlying.Variance(), t.Underlying.Dividend(), sdk.Rate,
+		kappa, theta, xi, rho,
+	}
 }
 
 func (pricer) Price(dst []float64, t option.Vanilla, states sdk.States) error {
-	e, years := t.Underlying, states.Until(t.Maturity)
+	years := states.Until(t.Maturity)
 	if years < 0 {
 		return nil
 	}
-	k, th, x, r := e.Heston()
-	kappa, theta, xi, rho := states.Levels(k), states.Levels(th), states.Levels(x), states.Levels(r)
-	variance, dividend, rate := states.Levels(e.Variance()), states.Levels(e.Dividend()), states.Levels(sdk.Rate)
+	equity := t.Underlying
+	kappaFactor, thetaFactor, xiFactor, rhoFactor := equity.Heston()
+	kappa := states.Levels(kappaFactor)
+	theta := states.Levels(thetaFactor)
+	xi := states.Levels(xiFactor)
+	rho := states.Levels(rhoFactor)
+	variance := states.Levels(equity.Variance())
+	dividend := states.Levels(equity.Dividend())
+	rate := states.Levels(sdk.Rate)
 
 	// States with the same parameters, and variances in one band, share an expansion.
 	var last model
-	expansions := map[[2]float64]*expansion{}
-	for i, spot := range states.Levels(e.Spot()) {
-		m, v := model{kappa[i], theta[i], xi[i], rho[i], years}, max(variance[i], 0)
+	expansions := map[varianceBand]*expansion{}
+	for i, spot := range states.Levels(equity.Spot()) {
+		m := model{kappa: kappa[i], theta: theta[i], xi: xi[i], rho: rho[i], years: years}
+		v := max(variance[i], 0)
 		if m != last {
 			last = m
 			clear(expansions)
 		}
 		forward := spot*math.Exp((rate[i]-dividend[i])*years) + lognormal.Tiny
-		put := max(t.Strike-forward, 0)
-		if b := band(v); m.totalVariance(v) > 1e-16 && t.Strike > 0 {
-			if expansions[b] == nil {
+		price := max(t.Strike-forward, 0) // of the put, undiscounted
+		if m.totalVariance(v) > 1e-16 && t.Strike > 0 {
+			band := bandOf(v)
+			if expansions[band] == nil {
 				if err := states.Context().Err(); err != nil {
 					return err
 				}
-				expansions[b] = m.expand(b[0], b[1])
+				expansions[band] = m.expand(band)
 			}
-			put = max(put, t.Strike*expansions[b].put(math.Log(t.Strike/forward), v))
+			price = max(price, t.Strike*expansions[band].put(math.Log(t.Strike/forward), v))
 		}
-		if t.Sign() > 0 { // by parity: a call's own payoff is unbounded, and would magnify the truncation
-			put += forward - t.Strike
+		if t.Sign() > 0 { // by put-call parity: a call's own payoff is unbounded, and would magnify the truncation
+			price += forward - t.Strike
 		}
-		dst[i] = math.Exp(-rate[i]*years) * max(put, 0)
+		dst[i] = math.Exp(-rate[i]*years) * max(price, 0)
 	}
 	return nil
 }
 
-// band returns the powers of two on either side of a variance. Near zero it starts at 0.
-func band(variance float64) [2]float64 {
-	const least = 0x1p-12
-	if variance < least {
-		return [2]float64{0, least}
+// varianceBand is a range of starting variances that share an expansion.
+type varianceBand struct{ low, high float64 }
+
+// bandOf returns the powers of two on either side of a variance. Near zero it starts at 0.
+func bandOf(variance float64) varianceBand {
+	const smallest = 0x1p-12
+	if variance < smallest {
+		return varianceBand{low: 0, high: smallest}
 	}
 	_, exponent := math.Frexp(variance)
-	return [2]float64{math.Ldexp(0.5, exponent), math.Ldexp(1, exponent)}
+	return varianceBand{low: math.Ldexp(0.5, exponent), high: math.Ldexp(1, exponent)}
 }
