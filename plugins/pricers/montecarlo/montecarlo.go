@@ -20,7 +20,11 @@ import (
 func New() sdk.Component {
 	s := settings{points: newPoints(cacheLimit)}
 	return sdk.NewPricer(
-		sdk.Info{Name: "montecarlo", Version: release.Version, Doc: "Options on several equities, on scrambled Sobol points."},
+		sdk.Info{
+			Name:    "montecarlo",
+			Version: release.Version,
+			Doc:     "Options on several equities, on scrambled Sobol points.",
+		},
 		sdk.NewProduct("basket", basket{s}).AsDefault(),
 		sdk.NewProduct("best_of", rainbow{settings: s, combine: simd.Max}).AsDefault(),
 		sdk.NewProduct("worst_of", rainbow{settings: s, combine: simd.Min}).AsDefault(),
@@ -56,7 +60,13 @@ func (p rainbow) Price(dst []float64, t option.Rainbow, states sdk.States) error
 }
 
 func (p rainbow) Estimate(dst, stdErr []float64, t option.Rainbow, states sdk.States) error {
-	return p.simulate(dst, stdErr, claim{t, slices.Repeat([]float64{1}, len(t.Underlyings)), p.combine, p.geometric}, states)
+	c := claim{
+		Rainbow:   t,
+		weights:   slices.Repeat([]float64{1}, len(t.Underlyings)),
+		combine:   p.combine,
+		geometric: p.geometric,
+	}
+	return p.simulate(dst, stdErr, c, states)
 }
 
 // basket prices options on a weighted sum.
@@ -81,7 +91,8 @@ func (p basket) Price(dst []float64, t basketTerms, states sdk.States) error {
 }
 
 func (p basket) Estimate(dst, stdErr []float64, t basketTerms, states sdk.States) error {
-	if n := len(t.Underlyings); t.Weights == nil {
+	if t.Weights == nil {
+		n := len(t.Underlyings)
 		t.Weights = slices.Repeat([]float64{1 / float64(n)}, n)
 	}
 	return p.simulate(dst, stdErr, claim{Rainbow: t.Rainbow, weights: t.Weights, combine: simd.Sum}, states)

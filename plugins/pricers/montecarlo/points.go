@@ -13,7 +13,7 @@ const cacheLimit = 8 << 20
 // while there is room, and beyond that made afresh for each use.
 type points struct {
 	mutex   sync.Mutex
-	room    int
+	room    int // how many more normals may be kept
 	columns map[columnKey]column
 }
 

@@ -15,12 +15,17 @@ import (
 // out what cannot count changes no bit of a result, which is therefore the same in any batch.
 type bounds struct{ low, high []float64 }
 
-func newBounds(forwards [][block]float64, rows int, states parallel.Range) *bounds {
-	b := &bounds{slices.Repeat([]float64{math.Inf(1)}, rows), slices.Repeat([]float64{math.Inf(-1)}, rows)}
-	for start := states.From / block * block; start < states.To; start += block {
+func newBounds(forwards [][blockSize]float64, rows int, states parallel.Range) *bounds {
+	b := &bounds{
+		low:  slices.Repeat([]float64{math.Inf(1)}, rows),
+		high: slices.Repeat([]float64{math.Inf(-1)}, rows),
+	}
+	for start := states.From / blockSize * blockSize; start < states.To; start += blockSize {
+		from := max(states.From-start, 0)
+		to := min(states.To-start, blockSize)
 		for row := range rows {
 			low, high := b.low[row], b.high[row]
-			for _, x := range forwards[start/block*rows+row][max(states.From-start, 0):min(states.To-start, block)] {
+			for _, x := range forwards[start/blockSize*rows+row][from:to] {
 				if x < low {
 					low = x
 				}
@@ -40,7 +45,7 @@ func (b *bounds) terms(dst []simd.Term, p simd.Payoff, growth [][]float64, paths
 		before := len(dst)
 		switch {
 		case b != nil && p.Combine != simd.Sum:
-			dst = b.contenders(dst, p, growth, path)
+			dst = b.candidates(dst, p, growth, path)
 		case b == nil || b.canPay(p, growth, path):
 			for asset, row := range growth {
 				dst = append(dst, simd.Term{Growth: row[path], Asset: uint32(asset)})
@@ -55,33 +60,35 @@ func (b *bounds) terms(dst []simd.Term, p simd.Payoff, growth [][]float64, paths
 
 // canPay reports whether a basket may end in the money. The margin is for rounding.
 func (b *bounds) canPay(p simd.Payoff, growth [][]float64, path int) bool {
-	var level, size float64
+	var highest, magnitude float64
 	for asset, row := range growth {
 		x := b.high[asset] * row[path]
-		level, size = level+x, size+math.Abs(x)
+		highest += x
+		magnitude += math.Abs(x)
 	}
-	return level-p.Strike > -1e-9*size
+	return highest-p.Strike > -1e-9*magnitude
 }
 
-// contenders appends the assets that may be the best, or the worst, while the option pays.
+// candidates appends the assets that may be the best, or the worst, while the option pays.
 // The worst is treated as the best of the negatives.
-func (b *bounds) contenders(dst []simd.Term, p simd.Payoff, growth [][]float64, path int) []simd.Term {
-	side, sure, possible := 1.0, b.low, b.high
+func (b *bounds) candidates(dst []simd.Term, p simd.Payoff, growth [][]float64, path int) []simd.Term {
+	side, worstCase, bestCase := 1.0, b.low, b.high
 	if p.Combine == simd.Min {
-		side, sure, possible = -1, b.high, b.low
+		side, worstCase, bestCase = -1, b.high, b.low
 	}
-	reached := math.Inf(-1) // by the best, in every state
+	threshold := math.Inf(-1) // which the best asset reaches in every state
 	for asset, row := range growth {
-		reached = max(reached, side*sure[asset]*row[path])
+		threshold = max(threshold, side*worstCase[asset]*row[path])
 	}
-	switch strike := side * p.Strike; {
+	strike := side * p.Strike
+	switch {
 	case p.Combine == simd.Max:
-		reached = max(reached, strike)
-	case reached >= strike:
+		threshold = max(threshold, strike)
+	case threshold >= strike: // the worst asset is out of the money in every state
 		return dst
 	}
 	for asset, row := range growth {
-		if side*possible[asset]*row[path] >= reached {
+		if side*bestCase[asset]*row[path] >= threshold {
 			dst = append(dst, simd.Term{Growth: row[path], Asset: uint32(asset)})
 		}
 	}

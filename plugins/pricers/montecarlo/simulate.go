@@ -24,7 +24,8 @@ const (
 	// A tile of paths stays in cache while every state is priced on it.
 	tilePaths = 256
 
-	block = simd.StateBlock
+	// The payoff kernel takes this many states at once.
+	blockSize = simd.StateBlock
 )
 
 // claim is an option on weighted underlyings.
@@ -37,16 +38,26 @@ type claim struct {
 
 // asCall returns the payoff, in which a put is a call on the negatives of its assets.
 func (c claim) asCall() simd.Payoff {
+	combine := c.combine
 	if c.Sign() < 0 {
-		c.combine = [...]simd.Combine{simd.Sum: simd.Sum, simd.Max: simd.Min, simd.Min: simd.Max}[c.combine]
+		switch combine {
+		case simd.Max:
+			combine = simd.Min
+		case simd.Min:
+			combine = simd.Max
+		}
 	}
-	return simd.Payoff{Combine: c.combine, Strike: c.Sign() * c.Strike}
+	return simd.Payoff{Combine: combine, Strike: c.Sign() * c.Strike}
 }
 
 // simulation prices one claim. An underlying's final price is its forward, which depends on
-// the state, times a growth factor, which depends on the path and the volatility.
+// the state, times a growth factor, which depends on the path and the volatility:
+//
+//	S(T) = S·e^((r − q)·T) · e^(σ√T·Z − σ²T/2)
+//
+// The shocks Z are standard normals with the underlyings' correlations.
 type simulation struct {
-	claim
+	claim    claim
 	years    float64
 	assets   []*lognormal.Asset
 	loadings *mat.Dense // of each underlying on the principal components, which get the best dimensions
@@ -57,16 +68,18 @@ type simulation struct {
 
 	shocks, growth [][]float64 // of each asset on the tile
 	normals        []float64   // a row for each component
-	*scratch
-	totals [block]float64
+	scratch        *scratch
+	totals         [blockSize]float64
 }
 
 // run is consecutive states with the same volatilities, which share their growth factors.
 type run struct {
-	parallel.Range
+	states parallel.Range
 	bounds *bounds // nil if they are too few to repay pruning
 }
 
+// simulate writes the price in each state, e^(−rT) times the mean payoff over the paths. Unless
+// stdErr is nil, it also writes the standard error, by the method of batch means.
 func (s settings) simulate(dst, stdErr []float64, c claim, states sdk.States) error {
 	if states.Until(c.Maturity) < 0 || len(dst) == 0 {
 		return nil
@@ -75,9 +88,11 @@ func (s settings) simulate(dst, stdErr []float64, c claim, states sdk.States) er
 	if err != nil {
 		return err
 	}
-	sums, means := sim.sums, make([][parts]float64, len(stdErr))
+	sums := sim.scratch.sums
+	means := make([][parts]float64, len(stdErr))
 	for part := range parts {
-		from, to := part*s.Paths/parts, (part+1)*s.Paths/parts
+		from := part * s.Paths / parts
+		to := (part + 1) * s.Paths / parts
 		clear(sums)
 		for first := from; first < to; first += tilePaths {
 			if err := states.Context().Err(); err != nil {
@@ -107,85 +122,113 @@ func (s settings) prepare(c claim, states sdk.States) (sim *simulation, err erro
 	sim.scratch = sdk.Shared(states, s.points, func() *scratch {
 		return &scratch{forward: make([]float64, states.Len()), sums: make([]float64, states.Len())}
 	})
-	sim.tile = slices.Grow(sim.tile[:0], 3*n*tilePaths)[:3*n*tilePaths]
-	rows := slices.Collect(slices.Chunk(sim.tile, tilePaths))
-	sim.normals, sim.shocks, sim.growth = sim.tile[:n*tilePaths], rows[n:2*n], rows[2*n:]
+	tileSize := 3 * n * tilePaths
+	tile := slices.Grow(sim.scratch.tile[:0], tileSize)[:tileSize]
+	sim.scratch.tile = tile
+	rows := slices.Collect(slices.Chunk(tile, tilePaths))
+	sim.normals = tile[:n*tilePaths]
+	sim.shocks = rows[n : 2*n]
+	sim.growth = rows[2*n:]
+
 	correlation := mat.NewSymDense(n, nil)
 	for i, e := range c.Underlyings {
 		sim.assets = append(sim.assets, lognormal.Read(states, e))
-		sim.columns = append(sim.columns, s.points.column(columnKey{s.Seed, s.Paths, i}))
+		sim.columns = append(sim.columns, s.points.column(columnKey{seed: s.Seed, paths: s.Paths, dimension: i}))
 		for j, other := range c.Underlyings[:i+1] {
 			correlation.SetSym(i, j, states.Today().Correlation(e.Spot(), other.Spot()))
 		}
 	}
 	sim.setForwards(states.Len())
-	sim.divide(states.Len())
+	sim.findRuns(states.Len())
 	sim.loadings, _, err = linalg.PrincipalRoot(correlation)
 	return sim, err
 }
 
 // scratch is the memory that the trades of a batch use in turn.
 type scratch struct {
-	forwards      [][block]float64 // weighted, and negative for a put: for each block of states, each row
+	forwards      [][blockSize]float64 // weighted, and negative for a put: for each block of states, each row
 	forward, sums []float64
 	tile          []float64 // holds the normals, the shocks and the growth factors
 	terms         []simd.Term
 }
 
+// setForwards stores each asset's weighted forward, S·e^((r − q)·T), or their geometric mean.
 func (s *simulation) setForwards(states int) {
-	if s.rows = len(s.assets); s.geometric {
+	s.rows = len(s.assets)
+	if s.claim.geometric {
 		s.rows = 1
 	}
-	size := (states + block - 1) / block * s.rows
-	s.forwards = slices.Grow(s.forwards[:0], size)[:size]
-	store := func(row int, weight float64, forward []float64) {
-		for from := 0; from < states; from += block {
-			part := forward[from:min(from+block, states)]
-			floats.ScaleTo(s.forwards[from/block*s.rows+row][:len(part)], s.Sign()*weight, part)
-		}
+	blocks := (states + blockSize - 1) / blockSize
+	size := blocks * s.rows
+	s.scratch.forwards = slices.Grow(s.scratch.forwards[:0], size)[:size]
+	if s.claim.geometric {
+		s.storeForward(0, 1, s.geometricForward())
+		return
 	}
-	clear(s.sums)
+	forward := s.scratch.forward
 	for j, a := range s.assets {
-		switch share := 1 / float64(len(s.assets)); {
-		case s.geometric:
-			floats.AddScaled(s.sums, share*s.years, floats.SubTo(s.forward, a.Rate, a.Dividend))
-			floats.AddScaled(s.sums, share, a.LogSpot())
-		case a.SameRates:
+		if a.SameRates {
 			growth := []float64{s.years * (a.Rate[0] - a.Dividend[0])}
 			simd.Exp(growth, growth)
-			store(j, s.weights[j], floats.ScaleTo(s.forward, growth[0], a.Spot))
-		default:
-			floats.Scale(s.years, floats.SubTo(s.forward, a.Rate, a.Dividend))
-			simd.Exp(s.forward, s.forward)
-			floats.Mul(s.forward, a.Spot)
-			store(j, s.weights[j], s.forward)
+			floats.ScaleTo(forward, growth[0], a.Spot)
+		} else {
+			floats.SubTo(forward, a.Rate, a.Dividend)
+			floats.Scale(s.years, forward)
+			simd.Exp(forward, forward)
+			floats.Mul(forward, a.Spot)
 		}
-	}
-	if s.geometric {
-		simd.Exp(s.sums, s.sums)
-		store(0, 1, s.sums)
+		s.storeForward(j, s.claim.weights[j], forward)
 	}
 }
 
-// divide puts the states into runs.
-func (s *simulation) divide(states int) {
-	changes := make([]bool, states+1)
+// geometricForward returns the geometric mean of the assets' forwards, in scratch memory.
+func (s *simulation) geometricForward() []float64 {
+	mean, carry := s.scratch.sums, s.scratch.forward
+	weight := 1 / float64(len(s.assets))
+	clear(mean)
 	for _, a := range s.assets {
-		for i := 1; i < states && !a.SameVol; i++ {
+		floats.SubTo(carry, a.Rate, a.Dividend)
+		floats.AddScaled(mean, weight*s.years, carry)
+		floats.AddScaled(mean, weight, a.LogSpot())
+	}
+	simd.Exp(mean, mean)
+	return mean
+}
+
+// storeForward weights one row's forward in each state, and lays it out in blocks.
+func (s *simulation) storeForward(row int, weight float64, forward []float64) {
+	for from := 0; from < len(forward); from += blockSize {
+		part := forward[from:min(from+blockSize, len(forward))]
+		block := &s.scratch.forwards[from/blockSize*s.rows+row]
+		floats.ScaleTo(block[:len(part)], s.claim.Sign()*weight, part)
+	}
+}
+
+// findRuns puts the states into runs.
+func (s *simulation) findRuns(states int) {
+	endsRun := make([]bool, states+1) // just before each state
+	for _, a := range s.assets {
+		if a.SameVol {
+			continue
+		}
+		for i := 1; i < states; i++ {
 			if a.Vol[i] != a.Vol[i-1] {
-				changes[i] = true
+				endsRun[i] = true
 			}
 		}
 	}
-	changes[states] = true
-	for from, to := 0, 1; to <= states; to++ {
-		if changes[to] {
-			r := run{Range: parallel.Range{From: from, To: to}}
-			if r.Len() >= block {
-				r.bounds = newBounds(s.forwards, s.rows, r.Range)
-			}
-			s.runs, from = append(s.runs, r), to
+	endsRun[states] = true
+	from := 0
+	for to := 1; to <= states; to++ {
+		if !endsRun[to] {
+			continue
 		}
+		r := run{states: parallel.Range{From: from, To: to}}
+		if r.states.Len() >= blockSize {
+			r.bounds = newBounds(s.scratch.forwards, s.rows, r.states)
+		}
+		s.runs = append(s.runs, r)
+		from = to
 	}
 }
 
@@ -199,32 +242,36 @@ func (s *simulation) addTile(sums []float64, first, paths int) {
 		clear(row)
 		simd.AddRows(row[:paths], 1, s.loadings.RawRowView(j), 1, s.normals, tilePaths, len(s.columns))
 	}
-	payoff := s.asCall()
+	payoff := s.claim.asCall()
 	for _, r := range s.runs {
-		s.grow(r.From)
-		s.terms = r.bounds.terms(s.terms[:0], payoff, s.growth[:s.rows], paths)
-		for start := r.From / block * block; start < r.To; start += block {
-			from, to := max(r.From-start, 0), min(r.To-start, block)
-			payoff.Total(&s.totals, from, to, s.forwards[start/block*s.rows:][:s.rows], s.terms)
+		s.setGrowth(r.states.From)
+		s.scratch.terms = r.bounds.terms(s.scratch.terms[:0], payoff, s.growth[:s.rows], paths)
+		for start := r.states.From / blockSize * blockSize; start < r.states.To; start += blockSize {
+			from := max(r.states.From-start, 0)
+			to := min(r.states.To-start, blockSize)
+			forwards := s.scratch.forwards[start/blockSize*s.rows:][:s.rows]
+			payoff.Total(&s.totals, from, to, forwards, s.scratch.terms)
 			floats.Add(sums[start+from:start+to], s.totals[from:to])
 		}
 	}
 }
 
-// grow turns the shocks into growth factors under a state's volatilities.
-func (s *simulation) grow(state int) {
-	root, logMean := math.Sqrt(s.years), s.normals[:tilePaths] // which have served
+// setGrowth turns the shocks into growth factors under a state's volatilities.
+func (s *simulation) setGrowth(state int) {
+	sqrtYears := math.Sqrt(s.years)
+	logMean := s.normals[:tilePaths] // the normals are not needed once the shocks are made
 	clear(logMean)
 	for j, row := range s.growth {
-		spread := s.assets[j].Vol[state] * root
-		floats.AddConst(-spread*spread/2, floats.ScaleTo(row, spread, s.shocks[j]))
-		if s.geometric {
+		stdDev := s.assets[j].Vol[state] * sqrtYears
+		floats.ScaleTo(row, stdDev, s.shocks[j])
+		floats.AddConst(-stdDev*stdDev/2, row)
+		if s.claim.geometric {
 			floats.AddScaled(logMean, 1/float64(len(s.assets)), row)
 		} else {
 			simd.Exp(row, row)
 		}
 	}
-	if s.geometric {
+	if s.claim.geometric {
 		simd.Exp(s.growth[0], logMean)
 	}
 }
