@@ -30,8 +30,19 @@ func (r *Report) Warn(format string, args ...any) {
 
 // Draw describes a chart. Only the host renders.
 func (r *Report) Draw(c Chart) {
-	chart := &wire.Chart{Title: c.Title, Kind: string(c.Kind), Table: c.Table, X: c.X, Y: c.Y, XLabel: c.XLabel, YLabel: c.YLabel, Series: c.Series, LogY: c.LogY}
-	chart.Dots, chart.Band = c.Dots, c.Band
+	chart := &wire.Chart{
+		Title:  c.Title,
+		Kind:   string(c.Kind),
+		Table:  c.Table,
+		X:      c.X,
+		Y:      c.Y,
+		Dots:   c.Dots,
+		Band:   c.Band,
+		Series: c.Series,
+		LogY:   c.LogY,
+		XLabel: c.XLabel,
+		YLabel: c.YLabel,
+	}
 	for _, m := range c.Marks {
 		chart.Marks = append(chart.Marks, &wire.Mark{Label: m.Label, X: m.X})
 	}
@@ -76,7 +87,9 @@ func NewMeasure[R any](info Info, measure Measure[R]) Component {
 	c := newComponent(wire.Measure, info)
 	settings, settingsErr := settingsOf(measure)
 	outputs, outputsErr := offline.Describe(reflect.TypeFor[R]())
-	c.description.Settings, c.description.Outputs, c.fault = settings, outputs, errors.Join(settingsErr, outputsErr)
+	c.description.Settings = settings
+	c.description.Outputs = outputs
+	c.fault = errors.Join(settingsErr, outputsErr)
 	c.prototype = measure
 	c.validate = validator(measure)
 	c.compute = func(ctx context.Context, s *session, settings []byte, report *Report) (any, error) {
@@ -89,6 +102,8 @@ func NewMeasure[R any](info Info, measure Measure[R]) Component {
 	return c
 }
 
+// Measure runs one measure. The stream's first message starts it. The measure then sends questions
+// and the host answers them, until the measure sends its result.
 func (s *server) Measure(stream wire.PluginService_MeasureServer) error {
 	first, err := stream.Recv()
 	if err != nil {
@@ -103,16 +118,18 @@ func (s *server) Measure(stream wire.PluginService_MeasureServer) error {
 	if err != nil {
 		return err
 	}
-	if outputs, err = schema.Extract(outputs); err != nil {
+	outputs, err = schema.Extract(outputs)
+	if err != nil {
 		return err
 	}
-	if report.result.OutputsJson, err = json.Marshal(outputs); err != nil {
+	report.result.OutputsJson, err = json.Marshal(outputs)
+	if err != nil {
 		return err
 	}
 	return stream.Send(&wire.MeasureResponse{Message: &wire.MeasureResponse_Result{Result: &report.result}})
 }
 
-// session is a running measure's line to the host.
+// session is a running measure's connection to the host. The mutex pairs each question with its answer.
 type session struct {
 	mutex  sync.Mutex
 	stream wire.PluginService_MeasureServer
@@ -124,6 +141,11 @@ type handle struct {
 	id      string
 }
 
+// withID returns a handle to something else in the same session.
+func (h handle) withID(id string) handle { return handle{session: h.session, id: id} }
+
+// ask sends a question to the host and waits for the answer. The plugin is the gRPC server, so a
+// question travels as a response, and its answer as a request.
 func (h handle) ask(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 	if h.session == nil {
 		return nil, errors.New("only Compute can ask the host, and only about settings that were given")

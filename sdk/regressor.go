@@ -21,6 +21,7 @@ type Regression struct {
 
 var errRagged = errors.New("the columns differ in length")
 
+// ragged reports whether any column has a length other than n.
 func ragged(columns [][]float64, n int) bool {
 	return slices.ContainsFunc(columns, func(column []float64) bool { return len(column) != n })
 }
@@ -30,7 +31,11 @@ func (t Training) pack() (*wire.Sample, error) {
 	if ragged(slices.Concat(t.Inputs, t.Controls), n) {
 		return nil, errRagged
 	}
-	return &wire.Sample{Inputs: wire.PackAll(t.Inputs, 0, n), Outputs: [][]byte{wire.Pack(t.Values)}, Controls: wire.PackAll(t.Controls, 0, n)}, nil
+	return &wire.Sample{
+		Inputs:   wire.PackAll(t.Inputs, 0, n),
+		Outputs:  [][]byte{wire.Pack(t.Values)},
+		Controls: wire.PackAll(t.Controls, 0, n),
+	}, nil
 }
 
 // RegressorInfo describes a surrogate.
@@ -42,8 +47,11 @@ type RegressorInfo struct {
 // Info describes the surrogate.
 func (r Regressor) Info(ctx context.Context) (RegressorInfo, error) {
 	question := &wire.SurrogateQuestion{Surrogate: r.handle.id}
-	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Surrogate{Surrogate: question}})
-	return RegressorInfo{reply.GetSurrogate().GetType(), slices.Contains(reply.GetSurrogate().GetAbilities(), wire.Lazy)}, err
+	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{
+		Message: &wire.MeasureResponse_Surrogate{Surrogate: question},
+	})
+	answer := reply.GetSurrogate()
+	return RegressorInfo{Type: answer.GetType(), Lazy: slices.Contains(answer.GetAbilities(), wire.Lazy)}, err
 }
 
 // Fit fits the surrogate.
@@ -54,7 +62,7 @@ func (r Regressor) Fit(ctx context.Context, training Training) (Regression, erro
 	}
 	question := &wire.FitRequest{Surrogate: &wire.Instance{Name: r.handle.id}, Samples: []*wire.Sample{sample}}
 	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Fit{Fit: question}})
-	return Regression{r.handle, reply.GetFit().GetModel()}, err
+	return Regression{handle: r.handle, model: reply.GetFit().GetModel()}, err
 }
 
 // Fold is the rows of some training from From up to To, and points to predict from those alone.
@@ -70,25 +78,36 @@ type Prediction struct {
 }
 
 // FitFolds fits the surrogate to each fold, side by side.
-func (r Regressor) FitFolds(ctx context.Context, training Training, folds []Fold) (predictions []Prediction, err error) {
-	question := &wire.FoldsRequest{Surrogate: &wire.Instance{Name: r.handle.id}}
-	if question.Sample, err = training.pack(); err != nil {
+func (r Regressor) FitFolds(ctx context.Context, training Training, folds []Fold) ([]Prediction, error) {
+	sample, err := training.pack()
+	if err != nil {
 		return nil, err
 	}
+	question := &wire.FoldsRequest{Surrogate: &wire.Instance{Name: r.handle.id}, Sample: sample}
 	for _, f := range folds {
 		if ragged(f.At, f.At.Len()) {
 			return nil, errRagged
 		}
-		question.Folds = append(question.Folds, &wire.Fold{First: int64(f.From), Count: int64(f.To - f.From), Inputs: wire.PackAll(f.At, 0, f.At.Len())})
+		question.Folds = append(question.Folds, &wire.Fold{
+			First:  int64(f.From),
+			Count:  int64(f.To - f.From),
+			Inputs: wire.PackAll(f.At, 0, f.At.Len()),
+		})
 	}
 	reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Folds{Folds: question}})
+	var predictions []Prediction
 	for i, answer := range reply.GetFolds().GetPredictions() {
 		p := Prediction{Replica: Replica{EpochErrors: answer.GetEpochErrors()}}
-		if p.Mean, p.StdDev, err = unpackPrediction(answer, folds[i].At.Len()); err != nil {
+		p.Mean, p.StdDev, err = unpackPrediction(answer, folds[i].At.Len())
+		if err != nil {
 			return nil, err
 		}
 		for _, leg := range answer.GetLegs() {
-			p.Replica.Legs = append(p.Replica.Legs, Leg{leg.GetCall(), leg.GetStrike(), leg.GetQuantity()})
+			p.Replica.Legs = append(p.Replica.Legs, Leg{
+				Call:     leg.GetCall(),
+				Strike:   leg.GetStrike(),
+				Quantity: leg.GetQuantity(),
+			})
 		}
 		predictions = append(predictions, p)
 	}
@@ -97,7 +116,7 @@ func (r Regressor) FitFolds(ctx context.Context, training Training, folds []Fold
 
 func unpackPrediction(p *wire.PredictResponse, rows int) (mean, stdDev []float64, err error) {
 	columns, err := wire.UnpackAll(slices.Concat(p.GetMeans(), p.GetStdDevs()), rows)
-	columns = append(columns, nil, nil)
+	columns = append(columns, nil, nil) // for those that the answer lacks
 	return columns[0], columns[1], err
 }
 
@@ -116,12 +135,17 @@ func (r Regression) predict(ctx context.Context, at Points, wantStdDev bool) (me
 	if ragged(at, at.Len()) {
 		return nil, nil, errRagged
 	}
-	for _, rows := range parallel.Split(at.Len(), 1+wire.ChunkSize/max(1, len(at))) {
+	rowsPerMessage := 1 + wire.ChunkSize/max(1, len(at))
+	for _, rows := range parallel.Split(at.Len(), rowsPerMessage) {
 		question := &wire.PredictRequest{
-			Surrogate: &wire.Instance{Name: r.handle.id}, Model: r.model,
-			Inputs: wire.PackAll(at, rows.From, rows.To), WantStdDev: wantStdDev,
+			Surrogate:  &wire.Instance{Name: r.handle.id},
+			Model:      r.model,
+			Inputs:     wire.PackAll(at, rows.From, rows.To),
+			WantStdDev: wantStdDev,
 		}
-		reply, err := r.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Predict{Predict: question}})
+		reply, err := r.handle.ask(ctx, &wire.MeasureResponse{
+			Message: &wire.MeasureResponse_Predict{Predict: question},
+		})
 		if err != nil {
 			return nil, nil, err
 		}
@@ -129,7 +153,8 @@ func (r Regression) predict(ctx context.Context, at Points, wantStdDev bool) (me
 		if err != nil {
 			return nil, nil, err
 		}
-		mean, stdDev = append(mean, means...), append(stdDev, stdDevs...)
+		mean = append(mean, means...)
+		stdDev = append(stdDev, stdDevs...)
 	}
 	return mean, stdDev, nil
 }

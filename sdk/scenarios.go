@@ -46,12 +46,20 @@ func (s Scenarios) Only(rows []int) Scenarios {
 // Info describes the whole set.
 func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 	question := &wire.ScenariosQuestion{Scenarios: s.handle.id}
-	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Scenarios{Scenarios: question}})
+	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{
+		Message: &wire.MeasureResponse_Scenarios{Scenarios: question},
+	})
 	answer := reply.GetScenarios()
-	info := ScenarioInfo{Count: int(answer.GetCount()), Times: answer.GetTimes(), Overlap: int(answer.GetOverlap())}
-	info.RealWorld, info.HorizonDays = answer.GetRealWorld(), answer.GetHorizonDays()
-	info.CurveTimes, info.CurveRates = answer.GetCurve().GetTimes(), answer.GetCurve().GetRates()
-	info.Factors = factorsNamed(answer.GetFactors())
+	info := ScenarioInfo{
+		Count:       int(answer.GetCount()),
+		Times:       answer.GetTimes(),
+		Factors:     factorsNamed(answer.GetFactors()),
+		Overlap:     int(answer.GetOverlap()),
+		HorizonDays: answer.GetHorizonDays(),
+		RealWorld:   answer.GetRealWorld(),
+		CurveTimes:  answer.GetCurve().GetTimes(),
+		CurveRates:  answer.GetCurve().GetRates(),
+	}
 	return info, err
 }
 
@@ -76,7 +84,8 @@ func (s Scenarios) Levels(ctx context.Context, f Factor) (levels []float64, toda
 			return err
 		}
 		chunk, err := wire.Unpack(reply.GetLevels().GetLevels(), int(selection.GetCount()))
-		levels, today = append(levels, chunk...), reply.GetLevels().GetToday()
+		levels = append(levels, chunk...)
+		today = reply.GetLevels().GetToday()
 		return err
 	})
 	return levels, today, err
@@ -94,10 +103,15 @@ type Branching struct {
 	// KeepDrivers gives the branch a [Factor.Driver] for each moving factor, which starts from 0.
 	KeepDrivers bool
 
-	// Steered is a factor whose move to the last time is not drawn, but is so many standard
-	// deviations: a score for each of Paths. All else takes its likeliest course.
+	// Conditioned is a factor whose move to the last time is not drawn, but is fixed at a z-score
+	// from Scores, which has one for each of Paths. Every other shock takes its conditional mean.
+	Conditioned Factor
+	Scores      []float64
+
+	// Steered stands in for Conditioned if that is empty.
+	//
+	// Deprecated: Use Conditioned.
 	Steered Factor
-	Scores  []float64
 }
 
 // Branch returns paths that go on from the selected scenarios of a set of paths: those from
@@ -108,8 +122,14 @@ func (s Scenarios) Branch(ctx context.Context, b Branching) (Scenarios, error) {
 		return Scenarios{}, err
 	}
 	return s.branch(ctx, &wire.BranchQuestion{
-		Selection: selection, Paths: int64(b.Paths), Times: b.Times, Stream: int64(b.Stream),
-		KeepDrivers: b.KeepDrivers, Steered: string(b.Steered), Scores: b.Scores, RiskNeutral: b.RiskNeutral,
+		Selection:   selection,
+		Paths:       int64(b.Paths),
+		Times:       b.Times,
+		Stream:      int64(b.Stream),
+		RiskNeutral: b.RiskNeutral,
+		KeepDrivers: b.KeepDrivers,
+		Steered:     string(cmp.Or(b.Conditioned, b.Steered)),
+		Scores:      b.Scores,
 	})
 }
 
@@ -128,10 +148,11 @@ func (s Scenarios) Bumped(ctx context.Context, bumps ...Bump) (Scenarios, error)
 	}
 	question := &wire.BumpQuestion{Selection: selection}
 	for _, b := range bumps {
-		question.Factors, question.Multiples = append(question.Factors, string(b.Factor)), append(question.Multiples, b.Multiple)
+		question.Factors = append(question.Factors, string(b.Factor))
+		question.Multiples = append(question.Multiples, b.Multiple)
 	}
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Bump{Bump: question}})
-	return Scenarios{handle: handle{s.handle.session, reply.GetBump().GetScenarios()}}, err
+	return Scenarios{handle: s.handle.withID(reply.GetBump().GetScenarios())}, err
 }
 
 // Drop frees a set that the measure made. It cannot be used again.
@@ -141,7 +162,7 @@ func (s Scenarios) Drop(ctx context.Context) error {
 	return err
 }
 
-// Retime returns as many paths by the same law, from today, at other times.
+// Retime returns as many paths from the same model, from today, at other times.
 func (s Scenarios) Retime(ctx context.Context, times []float64) (Scenarios, error) {
 	return s.branch(ctx, &wire.BranchQuestion{Selection: &wire.Selection{Scenarios: s.handle.id}, Times: times})
 }
@@ -152,16 +173,24 @@ func (s Scenarios) RiskNeutral(ctx context.Context) (Scenarios, error) {
 	if err != nil || !info.RealWorld {
 		return s, err
 	}
-	return s.branch(ctx, &wire.BranchQuestion{Selection: &wire.Selection{Scenarios: s.handle.id}, Times: info.Times, RiskNeutral: true})
+	return s.branch(ctx, &wire.BranchQuestion{
+		Selection:   &wire.Selection{Scenarios: s.handle.id},
+		Times:       info.Times,
+		RiskNeutral: true,
+	})
 }
 
 func (s Scenarios) branch(ctx context.Context, question *wire.BranchQuestion) (Scenarios, error) {
 	reply, err := s.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Branch{Branch: question}})
-	return Scenarios{handle: handle{s.handle.session, reply.GetBranch().GetScenarios()}}, err
+	return Scenarios{handle: s.handle.withID(reply.GetBranch().GetScenarios())}, err
 }
 
+// whole returns the selection in one piece.
 func (s Scenarios) whole(ctx context.Context) (selection *wire.Selection, err error) {
-	err = s.inChunks(ctx, math.MaxInt/2, func(whole *wire.Selection) error { selection = whole; return nil })
+	err = s.inChunks(ctx, math.MaxInt/2, func(whole *wire.Selection) error {
+		selection = whole
+		return nil
+	})
 	if selection == nil {
 		return nil, cmp.Or(err, errors.New("no scenario is selected"))
 	}
@@ -179,7 +208,12 @@ func (s Scenarios) inChunks(ctx context.Context, size int, visit func(*wire.Sele
 		count = info.Count
 	}
 	for _, r := range parallel.Split(count, size) {
-		selection := &wire.Selection{Scenarios: s.handle.id, Date: int64(s.date), First: int64(r.From), Count: int64(r.Len())}
+		selection := &wire.Selection{
+			Scenarios: s.handle.id,
+			Date:      int64(s.date),
+			First:     int64(r.From),
+			Count:     int64(r.Len()),
+		}
 		if s.rows != nil {
 			for _, row := range s.rows[r.From:r.To] {
 				selection.Rows = append(selection.Rows, int64(row))

@@ -34,13 +34,17 @@ type Training struct {
 	Inputs Points
 	Values []float64 // one for each point
 
-	// Controls are columns whose mean is 0 at any input, and which may explain noise in the
-	// values. A surrogate is free to ignore them.
+	// Controls are control variates: columns whose mean is 0 at any input, and which may explain
+	// noise in the values. A surrogate is free to ignore them.
 	Controls [][]float64
 }
 
 func (t Training) slice(from, to int) Training {
-	return Training{t.Inputs.Slice(from, to), t.Values[from:to:to], Points(t.Controls).Slice(from, to)}
+	return Training{
+		Inputs:   t.Inputs.Slice(from, to),
+		Values:   t.Values[from:to:to],
+		Controls: Points(t.Controls).Slice(from, to),
+	}
 }
 
 // Surrogate fits a model of type M to numbers. Its tagged fields are its settings. It may
@@ -71,9 +75,9 @@ type Design struct {
 	Fixed  bool   // the settings allow no other, so a failed audit is only a warning
 }
 
-// FidelityFitter is a Surrogate that learns from cruder versions of a function too.
+// FidelityFitter is a Surrogate that learns from low-fidelity versions of a function too.
 type FidelityFitter[M Model] interface {
-	// FitFidelities takes the most exact training first.
+	// FitFidelities takes the training of the highest fidelity first.
 	FitFidelities(ctx context.Context, trainings []Training) (M, error)
 }
 
@@ -109,7 +113,7 @@ type Model interface {
 	encoding.BinaryMarshaler
 }
 
-// UncertainModel is a Model that knows how wrong it may be.
+// UncertainModel is a Model that estimates its own error.
 type UncertainModel interface {
 	// PredictWithStdDev writes what Predict would, and the standard deviation of a new observation.
 	PredictWithStdDev(dst, stdDev []float64, at Points) error
@@ -143,26 +147,29 @@ type Leg struct {
 func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 	c := newComponent(wire.Surrogate, info)
 	c.description.Settings, c.fault = settingsOf(surrogate)
-	own, model := reflect.TypeOf(surrogate), reflect.TypeFor[M]()
-	if own.Kind() != reflect.Pointer { // methods are called on a pointer to a copy
-		own = reflect.PointerTo(own)
+	modelType := reflect.TypeFor[M]()
+	surrogateType := reflect.TypeOf(surrogate)
+	if surrogateType.Kind() != reflect.Pointer { // methods are called on a pointer to a copy
+		surrogateType = reflect.PointerTo(surrogateType)
 	}
-	for ability, has := range map[string]bool{
-		wire.Design:      own.Implements(reflect.TypeFor[Designer]()),
-		wire.Fidelities:  own.Implements(reflect.TypeFor[FidelityFitter[M]]()),
-		wire.Outputs:     own.Implements(reflect.TypeFor[OutputFitter[M]]()),
-		wire.Update:      own.Implements(reflect.TypeFor[Updater[M]]()),
-		wire.Uncertainty: model.Implements(reflect.TypeFor[UncertainModel]()),
-		wire.Lazy:        own.Implements(reflect.TypeFor[Lazy]()),
-		wire.Legs:        model.Implements(reflect.TypeFor[ReplicatingModel]()),
-		wire.Derivatives: model.Implements(reflect.TypeFor[SmoothModel]()),
-	} {
+	abilities := map[string]bool{
+		wire.Design:      surrogateType.Implements(reflect.TypeFor[Designer]()),
+		wire.Fidelities:  surrogateType.Implements(reflect.TypeFor[FidelityFitter[M]]()),
+		wire.Outputs:     surrogateType.Implements(reflect.TypeFor[OutputFitter[M]]()),
+		wire.Update:      surrogateType.Implements(reflect.TypeFor[Updater[M]]()),
+		wire.Uncertainty: modelType.Implements(reflect.TypeFor[UncertainModel]()),
+		wire.Lazy:        surrogateType.Implements(reflect.TypeFor[Lazy]()),
+		wire.Legs:        modelType.Implements(reflect.TypeFor[ReplicatingModel]()),
+		wire.Derivatives: modelType.Implements(reflect.TypeFor[SmoothModel]()),
+	}
+	for ability, has := range abilities {
 		if has {
 			c.description.Abilities = append(c.description.Abilities, ability)
 		}
 	}
 	slices.Sort(c.description.GetAbilities())
 	c.prototype = surrogate
-	c.validate, c.fitter = validator(surrogate), &typedFitter[M]{prototype: surrogate}
+	c.validate = validator(surrogate)
+	c.fitter = &typedFitter[M]{prototype: surrogate}
 	return c
 }

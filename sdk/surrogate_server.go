@@ -50,29 +50,32 @@ func (s *server) Folds(ctx context.Context, request *wire.FoldsRequest) (*wire.F
 	return c.fitter.folds(ctx, request)
 }
 
+// typedFitter is the fitter of a Surrogate whose model has the type M.
 type typedFitter[M Model] struct {
 	prototype Surrogate[M]
 
 	mutex  sync.Mutex
-	recent []loaded[M] // oldest first
+	recent []cachedModel[M] // oldest first
 }
 
-type loaded[M Model] struct {
+// cachedModel is a model that is loaded once, on first use and outside the fitter's lock.
+type cachedModel[M Model] struct {
 	key   [sha256.Size]byte
 	model func() (M, error)
 }
 
 var errAbility = errors.New("it was asked for an ability that it does not have")
 
-// load restores a model. Its bytes come with every batch, so the last few are remembered.
+// load restores a model. Its bytes come with every batch, so the last few are cached.
 func (f *typedFitter[M]) load(s Surrogate[M], instance *wire.Instance, data []byte) (M, error) {
-	const remembered = 8
+	const cacheSize = 8
 	key := sha256.Sum256(slices.Concat(instance.GetSettingsJson(), data))
 	f.mutex.Lock()
-	i := slices.IndexFunc(f.recent, func(l loaded[M]) bool { return l.key == key })
+	i := slices.IndexFunc(f.recent, func(l cachedModel[M]) bool { return l.key == key })
 	if i < 0 {
 		load := sync.OnceValues(func() (M, error) { return s.Load(data) })
-		f.recent = append(f.recent[max(0, len(f.recent)+1-remembered):], loaded[M]{key, load})
+		evicted := max(0, len(f.recent)+1-cacheSize)
+		f.recent = append(f.recent[evicted:], cachedModel[M]{key: key, model: load})
 		i = len(f.recent) - 1
 	}
 	load := f.recent[i].model
@@ -82,7 +85,8 @@ func (f *typedFitter[M]) load(s Surrogate[M], instance *wire.Instance, data []by
 
 func (f *typedFitter[M]) design(request *wire.DesignRequest) (*wire.DesignResponse, error) {
 	s, settingsErr := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
-	box, boxErr := wire.UnpackAll([][]byte{request.GetLow(), request.GetHigh(), request.GetToday()}, len(request.GetLow())/8)
+	dimensions := len(request.GetLow()) / bytesPerFloat
+	box, boxErr := wire.UnpackAll([][]byte{request.GetLow(), request.GetHigh(), request.GetToday()}, dimensions)
 	if err := errors.Join(settingsErr, boxErr); err != nil {
 		return nil, err
 	}
@@ -90,7 +94,14 @@ func (f *typedFitter[M]) design(request *wire.DesignRequest) (*wire.DesignRespon
 	if !ok {
 		return nil, errAbility
 	}
-	d, err := designer.Design(Region{box[0], box[1], box[2], int(request.GetPoints()), int(request.GetMaxPoints()), int(request.GetPrevious())})
+	d, err := designer.Design(Region{
+		Low:       box[0],
+		High:      box[1],
+		Today:     box[2],
+		Points:    int(request.GetPoints()),
+		MaxPoints: int(request.GetMaxPoints()),
+		Previous:  int(request.GetPrevious()),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -99,13 +110,16 @@ func (f *typedFitter[M]) design(request *wire.DesignRequest) (*wire.DesignRespon
 
 // unpackSample returns the training of a sample's first output, and all its outputs.
 func unpackSample(sample *wire.Sample) (Training, [][]float64, error) {
-	n, dims := wire.Rows(sample.GetOutputs()), len(sample.GetInputs())
+	n := wire.Rows(sample.GetOutputs())
+	dims := len(sample.GetInputs())
 	columns, err := wire.UnpackAll(slices.Concat(sample.GetInputs(), sample.GetOutputs()), n)
 	controls, controlsErr := wire.UnpackAll(sample.GetControls(), n)
-	if err := errors.Join(err, controlsErr); err != nil || n == 0 || dims == 0 {
+	err = errors.Join(err, controlsErr)
+	if err != nil || n == 0 || dims == 0 {
 		return Training{}, nil, errors.Join(err, errors.New("there is nothing to learn from"))
 	}
-	return Training{columns[:dims], columns[dims], controls}, columns[dims:], nil
+	outputs := columns[dims:]
+	return Training{Inputs: columns[:dims], Values: outputs[0], Controls: controls}, outputs, nil
 }
 
 func (f *typedFitter[M]) folds(ctx context.Context, request *wire.FoldsRequest) (*wire.FoldsResponse, error) {
@@ -131,7 +145,11 @@ func (f *typedFitter[M]) folds(ctx context.Context, request *wire.FoldsRequest) 
 		if replicating, ok := any(model).(ReplicatingModel); ok {
 			replica := replicating.Replica()
 			for _, leg := range replica.Legs {
-				prediction.Legs = append(prediction.Legs, &wire.Leg{Call: leg.Call, Strike: leg.Strike, Quantity: leg.Quantity})
+				prediction.Legs = append(prediction.Legs, &wire.Leg{
+					Call:     leg.Call,
+					Strike:   leg.Strike,
+					Quantity: leg.Quantity,
+				})
 			}
 			prediction.EpochErrors = replica.EpochErrors
 		}
@@ -149,27 +167,30 @@ func (f *typedFitter[M]) fit(ctx context.Context, request *wire.FitRequest) (*wi
 	var outputs [][]float64
 	for _, sample := range request.GetSamples() {
 		var training Training
-		if training, outputs, err = unpackSample(sample); err != nil {
+		training, outputs, err = unpackSample(sample)
+		if err != nil {
 			return nil, err
 		}
 		trainings = append(trainings, training)
 	}
 
 	var model M
-	fidelities, hasFidelities := s.(FidelityFitter[M])
-	several, hasOutputs := s.(OutputFitter[M])
+	fidelityFitter, hasFidelities := s.(FidelityFitter[M])
+	outputFitter, hasOutputs := s.(OutputFitter[M])
 	updater, hasUpdate := s.(Updater[M])
-	switch update := len(request.GetModel()) > 0; {
+	update := len(request.GetModel()) > 0
+	switch {
 	case len(trainings) == 1 && len(outputs) == 1 && !update:
 		model, err = s.Fit(ctx, trainings[0])
 	case len(trainings) == 1 && len(outputs) == 1 && hasUpdate:
-		if model, err = f.load(s, request.GetSurrogate(), request.GetModel()); err == nil {
+		model, err = f.load(s, request.GetSurrogate(), request.GetModel())
+		if err == nil {
 			model, err = updater.Update(ctx, model, trainings[0])
 		}
 	case len(trainings) == 1 && !update && hasOutputs:
-		model, err = several.FitOutputs(ctx, trainings[0].Inputs, outputs)
+		model, err = outputFitter.FitOutputs(ctx, trainings[0].Inputs, outputs)
 	case len(outputs) == 1 && !update && hasFidelities:
-		model, err = fidelities.FitFidelities(ctx, trainings)
+		model, err = fidelityFitter.FitFidelities(ctx, trainings)
 	default:
 		err = errAbility
 	}
@@ -183,7 +204,7 @@ func (f *typedFitter[M]) fit(ctx context.Context, request *wire.FitRequest) (*wi
 func (f *typedFitter[M]) predict(ctx context.Context, request *wire.PredictRequest) (*wire.PredictResponse, error) {
 	s, settingsErr := configure(offline, f.prototype, request.GetSurrogate().GetSettingsJson())
 	at, inputsErr := wire.UnpackAll(request.GetInputs(), wire.Rows(request.GetInputs()))
-	weights, weightsErr := wire.Unpack(request.GetWeights(), len(request.GetWeights())/8)
+	weights, weightsErr := unpackColumn(request.GetWeights())
 	if err := errors.Join(settingsErr, inputsErr, weightsErr); err != nil {
 		return nil, err
 	}
@@ -192,20 +213,21 @@ func (f *typedFitter[M]) predict(ctx context.Context, request *wire.PredictReque
 		return nil, err
 	}
 	response := &wire.PredictResponse{}
-	several, ok := s.(OutputFitter[M])
-	if !ok || len(weights) == 0 && several.Outputs(model) == 1 {
+	outputFitter, ok := s.(OutputFitter[M])
+	if !ok || (len(weights) == 0 && outputFitter.Outputs(model) == 1) {
 		return response, addPrediction(response, request, model, at)
 	}
+	// With weights there is one combination of the outputs. Without, each output is one.
 	combinations := 1
 	if len(weights) == 0 {
-		combinations = several.Outputs(model)
+		combinations = outputFitter.Outputs(model)
 	}
 	for output := range combinations {
 		if len(request.GetWeights()) == 0 {
 			weights = make([]float64, combinations)
 			weights[output] = 1
 		}
-		combined, err := several.Combine(model, weights)
+		combined, err := outputFitter.Combine(model, weights)
 		if err == nil {
 			err = addPrediction(response, request, combined, at)
 		}
@@ -235,7 +257,8 @@ func addPrediction(response *wire.PredictResponse, request *wire.PredictRequest,
 			return nil
 		}
 		packed := wire.PackAll(columns, 0, at.Len())
-		response.Gradients, response.Hessians = packed[:len(at)], packed[len(at):]
+		response.Gradients = packed[:len(at)]
+		response.Hessians = packed[len(at):]
 		return err
 	}
 	return nil
@@ -243,18 +266,23 @@ func addPrediction(response *wire.PredictResponse, request *wire.PredictRequest,
 
 // differentiate returns a column for each element of the gradient, and then of the Hessian.
 func differentiate(model SmoothModel, at Points) (columns [][]float64, err error) {
-	point, derivatives := make([]float64, len(at)), make([]float64, len(at)*(1+len(at)))
+	point := make([]float64, len(at))
+	derivatives := make([]float64, len(at)*(1+len(at)))
 	for range derivatives {
 		columns = append(columns, make([]float64, at.Len()))
 	}
-	for i := 0; i < at.Len() && err == nil; i++ {
+	gradient, hessian := derivatives[:len(at)], derivatives[len(at):]
+	for i := range at.Len() {
 		for d, column := range at {
 			point[d] = column[i]
 		}
 		clear(derivatives)
-		err = model.Differentiate(derivatives[:len(at)], derivatives[len(at):], point)
+		err = model.Differentiate(gradient, hessian, point)
 		for j, x := range derivatives {
 			columns[j][i] = x
+		}
+		if err != nil {
+			break
 		}
 	}
 	return columns, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -50,7 +51,7 @@ type Values struct {
 	// the audited error of one that has none.
 	StdDev []float64
 
-	// ByTrade is set if the proxy knows each trade's value: see Valuation.Shares.
+	// ByTrade is set if the proxy knows each trade's value: see [Valuation.Contributions].
 	ByTrade bool
 }
 
@@ -94,9 +95,14 @@ func (b BookInfo) Curve(c Currency) (times, rates []float64) {
 // Info describes the valuation.
 func (v Valuation) Info(ctx context.Context) (BookInfo, error) {
 	book, err := v.book(ctx)
-	info := BookInfo{Factors: map[Factor]float64{}, LastTime: book.GetLastTime(), Surrogate: book.GetSurrogate(), curves: book.GetCurves()}
+	info := BookInfo{
+		Factors:   map[Factor]float64{},
+		Surrogate: book.GetSurrogate(),
+		LastTime:  book.GetLastTime(),
+		curves:    book.GetCurves(),
+	}
 	if id := book.GetRegressor(); id != "" {
-		info.Regressor = &Regressor{handle{v.handle.session, id}}
+		info.Regressor = &Regressor{handle: v.handle.withID(id)}
 	}
 	for name, level := range book.GetFactors() {
 		info.Factors[Factor(name)] = level
@@ -132,15 +138,28 @@ func (v Valuation) Positions(ctx context.Context) (positions []Position, err err
 			return nil, err
 		}
 		for _, p := range reply.GetTrades().GetPositions() {
-			positions = append(positions, Position{
-				ID: p.GetId(), Product: p.GetProduct(), NettingSet: p.GetNettingSet(), Labels: p.GetLabels(),
-				Pricer: p.GetPricer(), Quantity: p.GetQuantity(), Price: p.GetPrice(), StdError: p.GetStdError(), Payments: p.GetPayments(),
-				Factors: factorsNamed(p.GetFactors()), Terms: p.GetTermsJson(),
-				Counterparty: p.GetCounterparty(), Multiplier: p.GetMultiplier(),
-			})
+			positions = append(positions, unpackPosition(p))
 		}
 	}
 	return positions, nil
+}
+
+func unpackPosition(p *wire.Position) Position {
+	return Position{
+		ID:           p.GetId(),
+		Product:      p.GetProduct(),
+		NettingSet:   p.GetNettingSet(),
+		Labels:       p.GetLabels(),
+		Pricer:       p.GetPricer(),
+		Quantity:     p.GetQuantity(),
+		Price:        p.GetPrice(),
+		StdError:     p.GetStdError(),
+		Payments:     p.GetPayments(),
+		Factors:      factorsNamed(p.GetFactors()),
+		Terms:        p.GetTermsJson(),
+		Counterparty: p.GetCounterparty(),
+		Multiplier:   p.GetMultiplier(),
+	}
 }
 
 // Values returns the portfolio's value in each selected scenario, by its proxy if it has one.
@@ -166,56 +185,89 @@ func (v Valuation) Refine(ctx context.Context, in Scenarios) ([]float64, error) 
 }
 
 func (v Valuation) values(ctx context.Context, in Scenarios, question *wire.ValuesQuestion) (all Values, err error) {
+	question.Valuation = v.handle.id
+	question.TrainedOn = v.trainedOn
 	err = in.inChunks(ctx, wire.ChunkSize, func(selection *wire.Selection) error {
-		question.Valuation, question.TrainedOn, question.Selection = v.handle.id, v.trainedOn, selection
+		question.Selection = selection
 		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Values{Values: question}})
 		if err != nil {
 			return err
 		}
 		answer := reply.GetValues()
 		values, valuesErr := wire.Unpack(answer.GetValues(), int(selection.GetCount()))
-		stdDevs, stdDevsErr := wire.Unpack(answer.GetStdDevs(), len(answer.GetStdDevs())/8)
-		all = Values{append(all.Values, values...), answer.GetApproximate(), answer.GetRmse(), append(all.StdDev, stdDevs...), answer.GetByTrade()}
+		stdDevs, stdDevsErr := unpackColumn(answer.GetStdDevs())
+		all.Values = append(all.Values, values...)
+		all.StdDev = append(all.StdDev, stdDevs...)
+		all.Approximate = answer.GetApproximate()
+		all.RMSE = answer.GetRmse()
+		all.ByTrade = answer.GetByTrade()
 		return errors.Join(valuesErr, stdDevsErr)
 	})
 	return all, err
 }
 
-// Shares returns each position's value, summed over the selected scenarios with a weight for
-// each. It reprices in full if exact is set, or if the values are not ByTrade.
-func (v Valuation) Shares(ctx context.Context, in Scenarios, weights []float64, exact bool) (shares []float64, err error) {
+// bytesPerFloat is the size of a packed number.
+const bytesPerFloat = 8
+
+// unpackColumn unpacks a column whose length is not known in advance.
+func unpackColumn(data []byte) ([]float64, error) {
+	return wire.Unpack(data, len(data)/bytesPerFloat)
+}
+
+// Contributions returns each position's value, summed over the selected scenarios with a weight
+// for each: Σₛ weights[s]·value(position, s). It reprices in full if exact is set, or if the values
+// are not ByTrade.
+func (v Valuation) Contributions(
+	ctx context.Context, in Scenarios, weights []float64, exact bool,
+) (sums []float64, err error) {
 	err = in.inChunks(ctx, wire.ChunkSize, func(selection *wire.Selection) error {
 		n := min(int(selection.GetCount()), len(weights))
-		question := &wire.SharesQuestion{Valuation: v.handle.id, Selection: selection, Weights: wire.Pack(weights[:n]), Exact: exact}
+		question := &wire.SharesQuestion{
+			Valuation: v.handle.id,
+			Selection: selection,
+			Weights:   wire.Pack(weights[:n]),
+			Exact:     exact,
+		}
 		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Shares{Shares: question}})
 		if err != nil {
 			return err
 		}
-		part, err := wire.Unpack(reply.GetShares().GetValues(), len(reply.GetShares().GetValues())/8)
-		if shares != nil {
-			floats.Add(part, shares)
+		part, err := unpackColumn(reply.GetShares().GetValues())
+		if sums != nil {
+			floats.Add(part, sums)
 		}
-		shares, weights = part, weights[n:]
+		sums = part
+		weights = weights[n:]
 		return err
 	})
-	return shares, err
+	return sums, err
 }
 
-// Slopes returns the first and second derivative of the proxy's value by each factor, as a
-// column over the selected scenarios. Both are nil if the proxy has no derivatives.
-func (v Valuation) Slopes(ctx context.Context, in Scenarios, by []Factor) (first, second [][]float64, err error) {
+// Shares calls [Valuation.Contributions].
+//
+// Deprecated: Use [Valuation.Contributions].
+func (v Valuation) Shares(ctx context.Context, in Scenarios, weights []float64, exact bool) ([]float64, error) {
+	return v.Contributions(ctx, in, weights, exact)
+}
+
+// Derivatives returns the first and second derivative of the proxy's value by each factor (the
+// sensitivities), as a column over the selected scenarios. Both are nil if the proxy has none.
+func (v Valuation) Derivatives(ctx context.Context, in Scenarios, by []Factor) (first, second [][]float64, err error) {
 	question := &wire.SlopesQuestion{Valuation: v.handle.id, TrainedOn: v.trainedOn}
 	for _, f := range by {
 		question.Factors = append(question.Factors, string(f))
 	}
-	columns := make([][]float64, 2*len(by))
-	err = in.inChunks(ctx, 1+wire.ChunkSize/(1+len(columns)), func(selection *wire.Selection) error {
+	columns := make([][]float64, 2*len(by)) // the first derivatives, and then the second
+	rowsPerMessage := 1 + wire.ChunkSize/(1+len(columns))
+	err = in.inChunks(ctx, rowsPerMessage, func(selection *wire.Selection) error {
 		question.Selection = selection
 		reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Slopes{Slopes: question}})
 		if err != nil {
 			return err
 		}
-		parts, err := wire.UnpackAll(append(reply.GetSlopes().GetFirst(), reply.GetSlopes().GetSecond()...), int(selection.GetCount()))
+		answer := reply.GetSlopes()
+		packed := slices.Concat(answer.GetFirst(), answer.GetSecond())
+		parts, err := wire.UnpackAll(packed, int(selection.GetCount()))
 		for i, part := range parts {
 			columns[i] = append(columns[i], part...)
 		}
@@ -225,6 +277,13 @@ func (v Valuation) Slopes(ctx context.Context, in Scenarios, by []Factor) (first
 		return nil, nil, err
 	}
 	return columns[:len(by)], columns[len(by):], nil
+}
+
+// Slopes calls [Valuation.Derivatives].
+//
+// Deprecated: Use [Valuation.Derivatives].
+func (v Valuation) Slopes(ctx context.Context, in Scenarios, by []Factor) (first, second [][]float64, err error) {
+	return v.Derivatives(ctx, in, by)
 }
 
 // Cost is what it took to tell a measure all that it has learnt from a valuation. Work that
@@ -243,15 +302,22 @@ func (v Valuation) Cost(ctx context.Context) (Cost, error) {
 	reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Cost{Cost: question}})
 	c := reply.GetCost()
 	duration := func(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
-	return Cost{c.GetRevaluations(), c.GetPoints(), duration(c.GetPricingSeconds()), duration(c.GetFittingSeconds()), duration(c.GetPredictingSeconds())}, err
+	return Cost{
+		Revaluations: c.GetRevaluations(),
+		Points:       c.GetPoints(),
+		Pricing:      duration(c.GetPricingSeconds()),
+		Fitting:      duration(c.GetFittingSeconds()),
+		Predicting:   duration(c.GetPredictingSeconds()),
+	}, err
 }
 
 // Define makes a set of instant shocks from a column of levels for each factor that moves.
 func (v Valuation) Define(ctx context.Context, levels map[Factor][]float64) (Scenarios, error) {
 	question := &wire.DefineQuestion{}
 	for f, column := range levels {
-		question.Factors, question.Levels = append(question.Factors, string(f)), append(question.Levels, wire.Pack(column))
+		question.Factors = append(question.Factors, string(f))
+		question.Levels = append(question.Levels, wire.Pack(column))
 	}
 	reply, err := v.handle.ask(ctx, &wire.MeasureResponse{Message: &wire.MeasureResponse_Define{Define: question}})
-	return Scenarios{handle: handle{v.handle.session, reply.GetDefine().GetScenarios()}}, err
+	return Scenarios{handle: v.handle.withID(reply.GetDefine().GetScenarios())}, err
 }
