@@ -22,7 +22,15 @@ import (
 )
 
 // palette is Okabe and Ito's, which readers of every kind of colour vision can tell apart.
-var palette = []color.NRGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {60, 60, 60, 255}}
+var palette = []color.NRGBA{
+	{0, 114, 178, 255},   // blue
+	{213, 94, 0, 255},    // vermilion
+	{0, 158, 115, 255},   // green
+	{204, 121, 167, 255}, // purple
+	{230, 159, 0, 255},   // orange
+	{86, 180, 233, 255},  // sky blue
+	{60, 60, 60, 255},    // grey
+}
 
 // figure is a chart, drawn. Its legend is set as text beside it, where it hides no data.
 type figure struct {
@@ -104,8 +112,10 @@ func (d *drawing) points(rows []Row, column string) (points plotter.XYs) {
 			points = append(points, plotter.XY{X: x, Y: math.Log10(y)})
 		}
 	}
-	byX, byY := func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) }, func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) }
-	if slices.SortStableFunc(points, byX); len(points) <= most {
+	byX := func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) }
+	byY := func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) }
+	slices.SortStableFunc(points, byX)
+	if len(points) <= most {
 		return points
 	}
 	var kept plotter.XYs
@@ -120,7 +130,8 @@ func (d *drawing) addBand() {
 	if len(d.Band) != 2 {
 		return
 	}
-	low, high := d.points(d.rows, d.Band[0]), d.points(d.rows, d.Band[1])
+	low := d.points(d.rows, d.Band[0])
+	high := d.points(d.rows, d.Band[1])
 	slices.Reverse(high)
 	if shape, err := plotter.NewPolygon(append(low, high...)); err == nil && len(low) > 1 {
 		shape.Color, shape.Width = color.NRGBA{0, 114, 178, 45}, 0
@@ -141,7 +152,8 @@ func (d *drawing) addSeries() (drawn bool) {
 		bySeries[name] = append(bySeries[name], row)
 	}
 	if len(names) > most {
-		names, d.Note = names[:most], fmt.Sprintf("The first %d of %d series.", most, len(names))
+		d.Note = fmt.Sprintf("The first %d of %d series.", most, len(names))
+		names = names[:most]
 	}
 	count, columns := 0, slices.Concat(d.Y, d.Dots)
 	for _, name := range names {
@@ -178,7 +190,8 @@ func (d *drawing) add(points plotter.XYs, kind string, n int) string {
 		if len(points) == 1 || math.IsInf(width, 1) {
 			width = max(math.Abs(points[0].X)/10, 1)
 		}
-		if colour.A = 190; len(d.Y) > 1 || d.Series != "" {
+		colour.A = 190
+		if len(d.Y) > 1 || d.Series != "" {
 			colour.A = 120
 		}
 		bars := &plotter.Histogram{FillColor: colour}
@@ -186,7 +199,8 @@ func (d *drawing) add(points plotter.XYs, kind string, n int) string {
 			bars.Bins = append(bars.Bins, plotter.HistogramBin{Min: p.X - 0.45*width, Max: p.X + 0.45*width, Weight: p.Y})
 		}
 		d.plot.Add(bars)
-		d.plot.Y.Min = min(d.plot.Y.Min, slices.MinFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) }).Y)
+		lowest := slices.MinFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) })
+		d.plot.Y.Min = min(d.plot.Y.Min, lowest.Y)
 		return "■"
 	case kind == "line":
 		style := draw.LineStyle{Color: colour, Width: 1.4}
@@ -196,9 +210,15 @@ func (d *drawing) add(points plotter.XYs, kind string, n int) string {
 			style.Dashes = []vg.Length{5, 3}
 		}
 		d.plot.Add(&plotter.Line{XYs: points, LineStyle: style})
-		return map[bool]string{false: "━", true: "╍"}[style.Dashes != nil]
+		if style.Dashes != nil {
+			return "╍"
+		}
+		return "━"
 	}
-	d.plot.Add(&plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 1.8, Shape: draw.CircleGlyph{}}})
+	d.plot.Add(&plotter.Scatter{
+		XYs:        points,
+		GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 1.8, Shape: draw.CircleGlyph{}},
+	})
 	return "●"
 }
 
@@ -206,7 +226,8 @@ func (d *drawing) addMarks() {
 	for i, mark := range d.Marks {
 		n := 1 + i%(len(palette)-1)
 		d.plot.Add(&plotter.Line{
-			XYs: plotter.XYs{{X: mark.X, Y: d.plot.Y.Min}, {X: mark.X, Y: d.plot.Y.Max}}, LineStyle: draw.LineStyle{Color: palette[n], Width: 1, Dashes: []vg.Length{2, 2}},
+			XYs:       plotter.XYs{{X: mark.X, Y: d.plot.Y.Min}, {X: mark.X, Y: d.plot.Y.Max}},
+			LineStyle: draw.LineStyle{Color: palette[n], Width: 1, Dashes: []vg.Length{2, 2}},
 		})
 		d.Legend = append(d.Legend, legendEntry{mark.Label, "┆", n})
 	}
@@ -215,10 +236,14 @@ func (d *drawing) addMarks() {
 func (d *drawing) setAxes(columns []Item) {
 	set := func(axis *plot.Axis, label, column string) {
 		unit := find(columns, column).Unit
-		label = cmp.Or(label, column) + map[string]string{"money": " (base currency)", "share": " (%)", "seconds": " (seconds)"}[unit]
-		axis.Label.Text, axis.Tick.Marker = diag.Printable(label), numberTicks(unit)
+		suffixes := map[string]string{"money": " (base currency)", "share": " (%)", "seconds": " (seconds)"}
+		label = cmp.Or(label, column) + suffixes[unit]
+		axis.Label.Text = diag.Printable(label)
+		axis.Tick.Marker = numberTicks(unit)
 		sans := font.Font{Typeface: "Liberation", Variant: "Sans"}
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = font.From(sans, 10.5), font.From(sans, 9.5), 3
+		axis.Label.TextStyle.Font = font.From(sans, 10.5)
+		axis.Tick.Label.Font = font.From(sans, 9.5)
+		axis.Label.Padding = 3
 		if axis.Max-axis.Min <= 1e-9*math.Abs(axis.Max) {
 			margin := cmp.Or(math.Abs(axis.Max)/10, 1)
 			axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
@@ -227,7 +252,8 @@ func (d *drawing) setAxes(columns []Item) {
 	set(&d.plot.X, d.XLabel, d.X)
 	set(&d.plot.Y, d.YLabel, slices.Concat(d.Y, d.Dots)[0])
 	if d.LogY {
-		d.plot.Y.Min, d.plot.Y.Max = math.Floor(d.plot.Y.Min), math.Ceil(d.plot.Y.Max)
+		d.plot.Y.Min = math.Floor(d.plot.Y.Min)
+		d.plot.Y.Max = math.Ceil(d.plot.Y.Max)
 		d.plot.Y.Tick.Marker = plot.TickerFunc(powerTicks)
 	}
 	if d.dated {

@@ -52,7 +52,8 @@ func Diff(w io.Writer, a, b *Result, tolerance Tolerance) (moved bool, err error
 	const mostShown = 20
 	var lines []string
 	report := func(title string, changes []change, tolerance Tolerance) bool {
-		if changes = slices.DeleteFunc(changes, tolerance.allows); len(changes) == 0 {
+		changes = slices.DeleteFunc(changes, tolerance.allows)
+		if len(changes) == 0 {
 			return false
 		}
 		total := len(changes)
@@ -60,7 +61,8 @@ func Diff(w io.Writer, a, b *Result, tolerance Tolerance) (moved bool, err error
 			slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(b.weight(), a.weight()) })
 			changes = changes[:mostShown]
 		}
-		if lines = slices.Concat(lines, []string{title}, changeLines(changes)); total > mostShown {
+		lines = slices.Concat(lines, []string{title}, changeLines(changes))
+		if total > mostShown {
 			lines = append(lines, "  … and "+count(total-mostShown, "other change"))
 		}
 		return true
@@ -94,7 +96,8 @@ func changesIn(a, b map[string]any) (changes []change) {
 func changeLines(changes []change) []string {
 	columns := []column{{}, {right: true}, {}, {right: true}, {right: true}}
 	for _, c := range changes {
-		pair, share := format([]any{c.from, c.to}, c.unit).cells, ""
+		pair := format([]any{c.from, c.to}, c.unit).cells
+		share := ""
 		a, aIsNumber := c.from.(float64)
 		if b, ok := c.to.(float64); ok && aIsNumber && a != 0 {
 			share = fmt.Sprintf("%+.3g%%", 100*(b-a)/math.Abs(a))
@@ -123,7 +126,8 @@ func measureChanges(a, b *Measure) (changes []change) {
 	changes = rowChanges("", layout, a.Values, b.Values)
 	for _, name := range union(a.Tables, b.Tables) {
 		table, first := find(layout, name), len(changes)
-		before, after := keyed(a.Tables[name], table), keyed(b.Tables[name], table)
+		before := keyed(a.Tables[name], table)
+		after := keyed(b.Tables[name], table)
 		for _, key := range union(before, after) {
 			switch where := name + "[" + strings.TrimLeft(key, " ") + "]"; {
 			case before[key] == nil:
@@ -161,7 +165,8 @@ func rowChanges(prefix string, layout []Item, a, b Row) (changes []change) {
 // keyed names rows by their first cell if that is text or a share and tells them apart, so that one
 // more trade does not move all that follow it. Otherwise it numbers them.
 func keyed(rows []Row, table Item) map[string]Row {
-	byName, byNumber := map[string]Row{}, map[string]Row{}
+	byName := map[string]Row{}
+	byNumber := map[string]Row{}
 	for i, row := range rows {
 		byNumber[fmt.Sprintf("%9d", i)] = row
 		if len(table.Columns) == 0 {
@@ -181,7 +186,11 @@ func keyed(rows []Row, table Item) map[string]Row {
 func (r *Result) outcomes() map[string]any {
 	outcomes := map[string]any{"partial": r.Partial}
 	for _, c := range r.Checks {
-		outcomes["check."+c.Name] = map[bool]string{true: "passed", false: "failed"}[c.Passed]
+		outcome := "failed"
+		if c.Passed {
+			outcome = "passed"
+		}
+		outcomes["check."+c.Name] = outcome
 	}
 	return outcomes
 }

@@ -57,7 +57,8 @@ func unsafeInName(r rune) bool {
 // tableFiles names a file for each table, and one for the values of each measure and data block. The
 // names differ even where letter case does not count.
 func (r *Result) tableFiles() map[string]tableFile {
-	files, taken := map[string]tableFile{}, map[string]bool{}
+	files := map[string]tableFile{}
+	taken := map[string]bool{}
 	safe := func(text string) string {
 		runes := []rune(strings.Trim(strings.Join(strings.FieldsFunc(text, unsafeInName), "-"), "-"))
 		return string(runes[:min(len(runes), 30)])

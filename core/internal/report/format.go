@@ -22,7 +22,8 @@ func format(values []any, unit string) (c column) {
 	var numbers []float64
 	for _, value := range values {
 		if x, ok := value.(float64); ok {
-			numbers, c.right = append(numbers, x), true
+			numbers = append(numbers, x)
+			c.right = true
 		}
 	}
 	places := decimals(numbers, unit)
@@ -31,8 +32,10 @@ func format(values []any, unit string) (c column) {
 		switch v := value.(type) {
 		case nil:
 		case float64:
-			if cell = grouped(v, places); unit == "share" {
+			if unit == "share" {
 				cell = strconv.FormatFloat(100*v, 'g', 5, 64) + "%"
+			} else {
+				cell = grouped(v, places)
 			}
 		case map[string]any:
 			var pairs []string

@@ -52,7 +52,9 @@ func columnHeadlines(column Item, columns []Item, rows []Row) (found []headline)
 	where, first := "", columns[0]
 	if len(rows) > few {
 		size := func(row Row) float64 { x, _ := row[column.Name].(float64); return math.Abs(x) }
-		rows, where = []Row{slices.MaxFunc(rows, func(a, b Row) int { return cmp.Compare(size(a), size(b)) })}, "largest, "
+		rows, where = []Row{
+			slices.MaxFunc(rows, func(a, b Row) int { return cmp.Compare(size(a), size(b)) }),
+		}, "largest, "
 	}
 	for _, row := range rows {
 		place := "at " + first.Name + " "
@@ -71,7 +73,10 @@ func cell(value any, unit string) string { return format([]any{value}, unit).cel
 func newHeadline(item Item, layout []Item, siblings Row, where string) headline {
 	h := headline{Name: item.Name, Where: where, Value: cell(siblings[item.Name], item.Unit)}
 	if low, high := siblings[item.Name+"_low"], siblings[item.Name+"_high"]; low != nil && high != nil {
-		kind := map[bool]string{false: "95% interval ", true: "surrogate's band "}[siblings[item.Name+"_std_error"] != nil]
+		kind := "95% interval "
+		if siblings[item.Name+"_std_error"] != nil {
+			kind = "surrogate's band "
+		}
 		h.Errors = append(h.Errors, kind+cell(low, item.Unit)+" to "+cell(high, item.Unit))
 	}
 	adjacent := false
@@ -79,8 +84,10 @@ func newHeadline(item Item, layout []Item, siblings Row, where string) headline 
 		kind, named := strings.CutPrefix(other.Name, item.Name+"_")
 		isError := strings.HasSuffix(kind, "error")
 		adjacent = other.Name == item.Name || adjacent && (named || isError)
-		if x, _ := siblings[other.Name].(float64); x != 0 && isError && (adjacent || named && strings.Count(kind, "_") < 2) {
-			h.Errors = append(h.Errors, strings.NewReplacer("std", "standard", "_", " ").Replace(kind)+" "+cell(x, item.Unit))
+		x, _ := siblings[other.Name].(float64)
+		if x != 0 && isError && (adjacent || named && strings.Count(kind, "_") < 2) {
+			label := strings.NewReplacer("std", "standard", "_", " ").Replace(kind)
+			h.Errors = append(h.Errors, label+" "+cell(x, item.Unit))
 		}
 	}
 	return h

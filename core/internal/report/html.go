@@ -95,10 +95,16 @@ func (m *Measure) section(name, id string) section {
 }
 
 func show(table Item, rows []Row) shownTable {
-	shown := shownTable{Name: table.Name, Folded: table.Detail, Total: len(rows), Rows: make([][]string, min(len(rows), pageRows))}
+	shown := shownTable{
+		Name:   table.Name,
+		Folded: table.Detail,
+		Total:  len(rows),
+		Rows:   make([][]string, min(len(rows), pageRows)),
+	}
 	for _, c := range shownColumns(table, rows[:len(shown.Rows)]) {
 		item := find(table.Columns, c.cells[0])
-		shown.Header, shown.Right = append(shown.Header, namedValue{Name: item.Name, Doc: item.Doc}), append(shown.Right, c.right)
+		shown.Header = append(shown.Header, namedValue{Name: item.Name, Doc: item.Doc})
+		shown.Right = append(shown.Right, c.right)
 		for i, cell := range c.cells[1:] {
 			shown.Rows[i] = append(shown.Rows[i], cell)
 		}
@@ -121,20 +127,36 @@ func (p *Proxy) Summaries() (lines []string) {
 // Audit returns a table of the proxy's groups.
 func (p *Proxy) Audit() any {
 	layout := Item{Name: "groups", Columns: []Item{
-		{Name: "scenarios"}, {Name: "time"}, {Name: "group"}, {Name: "trades"}, {Name: "method"}, {Name: "points"}, {Name: "audited"},
-		{Name: "rmse", Unit: "money"}, {Name: "relative_error", Unit: "share"},
+		{Name: "scenarios"},
+		{Name: "time"},
+		{Name: "group"},
+		{Name: "trades"},
+		{Name: "method"},
+		{Name: "points"},
+		{Name: "audited"},
+		{Name: "rmse", Unit: "money"},
+		{Name: "relative_error", Unit: "share"},
 	}}
 	var rows []Row
 	for _, fit := range p.Fits {
 		for _, g := range fit.Groups {
 			rows = append(rows, Row{
-				"scenarios": fit.Scenarios, "time": fit.Time, "group": g.String(), "trades": float64(g.Trades), "method": string(g.Method),
-				"points": float64(g.Points), "audited": float64(g.Audited), "rmse": g.RMSE, "relative_error": g.RelativeError,
+				"scenarios":      fit.Scenarios,
+				"time":           fit.Time,
+				"group":          g.String(),
+				"trades":         float64(g.Trades),
+				"method":         string(g.Method),
+				"points":         float64(g.Points),
+				"audited":        float64(g.Audited),
+				"rmse":           g.RMSE,
+				"relative_error": g.RelativeError,
 			})
 		}
 	}
 	if len(rows) > pageRows { // so that those which are cut are the best
-		slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(b["relative_error"].(float64), a["relative_error"].(float64)) })
+		slices.SortStableFunc(rows, func(a, b Row) int {
+			return cmp.Compare(b["relative_error"].(float64), a["relative_error"].(float64))
+		})
 	}
 	layout.Detail = len(rows) > 30
 	return show(layout, rows)
@@ -150,21 +172,49 @@ func (p *Proxy) Figures() (figures []any) {
 		var rows []Row
 		for i := range min(len(s.Exact), len(s.Proxy), len(s.StdDev)) {
 			band := tail.Z95 * s.StdDev[i]
-			row := Row{"true value": s.Exact[i], "proxy": s.Proxy[i], "error": s.Proxy[i] - s.Exact[i], "−95%": -band, "+95%": band, "its 95% band, low": s.Proxy[i] - band, "high": s.Proxy[i] + band}
-			if rows = append(rows, row); i < len(s.Levels) {
+			row := Row{
+				"true value":        s.Exact[i],
+				"proxy":             s.Proxy[i],
+				"error":             s.Proxy[i] - s.Exact[i],
+				"−95%":              -band,
+				"+95%":              band,
+				"its 95% band, low": s.Proxy[i] - band,
+				"high":              s.Proxy[i] + band,
+			}
+			if i < len(s.Levels) {
 				row["level"] = s.Levels[i]
 			}
+			rows = append(rows, row)
 		}
 		subject := fmt.Sprintf("%s under %s", s.Group, s.Scenarios)
 		if s.Time > 0 {
 			subject += fmt.Sprintf(" at time %.4g", s.Time)
 		}
-		values := Chart{Title: "Proxy and true values, for " + subject, Kind: "line", X: "level", XLabel: "Level of " + s.Factor, Y: []string{"proxy"}, Dots: []string{"true value"}, YLabel: "Value", Band: []string{"its 95% band, low", "high"}}
-		if s.Levels == nil {
-			values.Kind, values.X, values.XLabel, values.Dots, values.YLabel = "scatter", "true value", "True value", nil, "Proxy's value"
+		values := Chart{
+			Title:  "Proxy and true values, for " + subject,
+			Kind:   "line",
+			X:      "level",
+			XLabel: "Level of " + s.Factor,
+			Y:      []string{"proxy"},
+			Dots:   []string{"true value"},
+			YLabel: "Value",
+			Band:   []string{"its 95% band, low", "high"},
 		}
-		misses := Chart{Title: "Its errors on those audited states, and its band", Kind: "scatter", X: values.X, XLabel: values.XLabel, Y: []string{"error"}, YLabel: "Error", Band: []string{"−95%", "+95%"}}
-		for _, chart := range []Chart{values, misses} {
+		if s.Levels == nil {
+			values.Kind, values.Dots = "scatter", nil
+			values.X, values.XLabel = "true value", "True value"
+			values.YLabel = "Proxy's value"
+		}
+		residuals := Chart{
+			Title:  "Its errors on those audited states, and its band",
+			Kind:   "scatter",
+			X:      values.X,
+			XLabel: values.XLabel,
+			Y:      []string{"error"},
+			YLabel: "Error",
+			Band:   []string{"−95%", "+95%"},
+		}
+		for _, chart := range []Chart{values, residuals} {
 			if f := chart.draw(rows, columns); f != nil {
 				figures = append(figures, f)
 			}

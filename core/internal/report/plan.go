@@ -48,7 +48,8 @@ func (p *Plan) WriteText(w io.Writer) error {
 		if s.Late {
 			needs += "; not counted below, as it waits for a measure"
 		}
-		steps[0].cells, steps[1].cells = append(steps[0].cells, name), append(steps[1].cells, needs)
+		steps[0].cells = append(steps[0].cells, name)
+		steps[1].cells = append(steps[1].cells, needs)
 	}
 	lines := append([]string{"Blocks, in the order of running"}, align(steps[:])...)
 	lines = append(lines, describeFiles(p.Files)...)
@@ -64,7 +65,9 @@ func (p *Plan) WriteText(w io.Writer) error {
 			}
 		}
 	}
-	lines = append(lines, "", "A pricing is one trade in one state. Not counted: today's prices, what a measure adds for refinement,", "nested paths or netting sets, and the states that a loaded proxy does not cover.")
+	lines = append(lines, "",
+		"A pricing is one trade in one state. Not counted: today's prices, what a measure adds for refinement,",
+		"nested paths or netting sets, and the states that a loaded proxy does not cover.")
 	_, err := io.WriteString(w, printable(lines))
 	return err
 }
@@ -89,15 +92,19 @@ func (w Work) lines() []string {
 	var least, most int
 	var lines []string
 	for i, g := range w.Groups {
-		if least, most = least+g.Least*g.Trades*w.Dates, most+g.Most*g.Trades*w.Dates; i < maxRows {
-			lines = append(lines, fmt.Sprintf("    %s: %s, %s, %s", g, count(g.Trades, "trade"), count(len(g.Factors), "moving factor"), atLeast(g.Least, g.Most, "state")))
+		least += g.Least * g.Trades * w.Dates
+		most += g.Most * g.Trades * w.Dates
+		if i < maxRows {
+			lines = append(lines, fmt.Sprintf("    %s: %s, %s, %s", g,
+				count(g.Trades, "trade"), count(len(g.Factors), "moving factor"), atLeast(g.Least, g.Most, "state")))
 		}
 	}
 	if len(w.Groups) > maxRows {
 		lines = append(lines, "    … and "+count(len(w.Groups)-maxRows, "more group"))
 	}
 	return slices.Insert(lines, 0, fmt.Sprintf("%s): %s in %s, against %s in full (%.3g%%)",
-		under, atLeast(least, most, "pricing"), count(len(w.Groups), "group"), whole(full), 100*float64(least)/float64(full)))
+		under, atLeast(least, most, "pricing"), count(len(w.Groups), "group"),
+		whole(full), 100*float64(least)/float64(full)))
 }
 
 func atLeast(least, most int, noun string) string {

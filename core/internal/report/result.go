@@ -206,7 +206,8 @@ func Parse(data []byte) (*Result, error) {
 	if err := json.Unmarshal(data, &r); err != nil {
 		return nil, fmt.Errorf("it is damaged: %w", err)
 	}
-	if slices.Contains(slices.Collect(maps.Values(r.Measures)), nil) || slices.Contains(slices.Collect(maps.Values(r.Valuations)), nil) {
+	if slices.Contains(slices.Collect(maps.Values(r.Measures)), nil) ||
+		slices.Contains(slices.Collect(maps.Values(r.Valuations)), nil) {
 		return nil, errors.New("it is damaged: a measure or a valuation is null")
 	}
 	if slices.Contains(slices.Collect(maps.Values(r.Data)), nil) {

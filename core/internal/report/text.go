@@ -112,7 +112,8 @@ func (p *Proxy) text(groups []valuation.GroupFit) string {
 	}
 	var parts []string
 	if fitted > 0 {
-		parts = append(parts, fmt.Sprintf("%s by %s, largest audited error %.2g%% (tolerance %.3g%%)", count(fitted, "group"), p.Surrogate.Type, 100*worst, 100*p.Tolerance))
+		parts = append(parts, fmt.Sprintf("%s by %s, largest audited error %.2g%% (tolerance %.3g%%)",
+			count(fitted, "group"), p.Surrogate.Type, 100*worst, 100*p.Tolerance))
 	}
 	if exact > 0 {
 		parts = append(parts, count(exact, "group")+" repriced in full")
@@ -149,7 +150,8 @@ func (m *Measure) text(name string) string {
 		if cell := format([]any{value}, item.Unit).cells[0]; width(cell) > long {
 			prose = append(prose, wrap("  "+item.Name+": "+cell)...)
 		} else {
-			names.cells, values.cells = append(names.cells, item.Name), append(values.cells, cell)
+			names.cells = append(names.cells, item.Name)
+			values.cells = append(values.cells, cell)
 		}
 	}
 	lines := slices.Concat([]string{fmt.Sprintf("measure.%s (%s)", name, m.Type)}, sideBySide(names, values), prose)
@@ -214,13 +216,16 @@ func tableLines(table Item, rows []Row) (lines []string) {
 		for n > 2 && width(align(columns[:n])[0]) > maxWidth {
 			n--
 		}
-		if lines = append(lines, align(columns[:n])...); n == len(columns) {
+		lines = append(lines, align(columns[:n])...)
+		if n == len(columns) {
 			break
 		}
-		lines, columns = append(lines, ""), slices.Delete(columns, 1, n)
+		lines = append(lines, "")
+		columns = slices.Delete(columns, 1, n)
 	}
 	if len(rows) > len(shown) {
-		lines = append(lines, fmt.Sprintf("  … and %s, which --out and --json give", count(len(rows)-len(shown), "more row")))
+		lines = append(lines, fmt.Sprintf("  … and %s, which --out and --json give",
+			count(len(rows)-len(shown), "more row")))
 	}
 	return lines
 }

@@ -46,13 +46,17 @@ func powerTicks(from, to float64) (ticks []plot.Tick) {
 
 // dateTicks marks the starts of years, of months or of days, whichever gives a few.
 func dateTicks(low, high float64) (ticks []plot.Tick) {
-	first, days := time.Unix(int64(low), 0).UTC(), int((high-low)/86400)
-	at, layout := time.Date(first.Year(), 1, 1, 0, 0, 0, 0, time.UTC), "2006"
+	first := time.Unix(int64(low), 0).UTC()
+	days := int((high - low) / 86400)
+	at := time.Date(first.Year(), 1, 1, 0, 0, 0, 0, time.UTC)
+	layout := "2006"
 	next := func() time.Time { return at.AddDate(1+days/2500, 0, 0) }
 	if days < 90 {
-		layout, next = time.DateOnly, func() time.Time { return at.AddDate(0, 0, 1+days/4) }
+		layout = time.DateOnly
+		next = func() time.Time { return at.AddDate(0, 0, 1+days/4) }
 	} else if days < 1100 {
-		layout, next = "Jan 2006", func() time.Time { return at.AddDate(0, 1+days/150, 0) }
+		layout = "Jan 2006"
+		next = func() time.Time { return at.AddDate(0, 1+days/150, 0) }
 	}
 	for ; float64(at.Unix()) <= high; at = next() {
 		if float64(at.Unix()) >= low {
