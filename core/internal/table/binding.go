@@ -50,7 +50,8 @@ func (t *Table) findCandidates() {
 func (t *Table) passOver(key string, c *candidates) {
 	isYield := func(column int) bool { return strings.HasSuffix(t.headings[column].squashed, "yield") }
 	worse := t.IsLabel
-	if all := slices.Concat(c.named, c.loose); key == "dividend" && slices.ContainsFunc(all, isYield) && !slices.ContainsFunc(all, t.IsLabel) {
+	all := slices.Concat(c.named, c.loose)
+	if key == "dividend" && slices.ContainsFunc(all, isYield) && !slices.ContainsFunc(all, t.IsLabel) {
 		worse = func(column int) bool { return !isYield(column) }
 	}
 	named := slices.DeleteFunc(slices.Clone(c.named), worse)
@@ -161,12 +162,14 @@ func (d *Decoder) aliasedColumns(row Row, fields []*schema.Field) (taken []int) 
 			continue
 		}
 		b := d.bind(row.table, f)
-		aliased, named := row.firstFilled(b.aliased, nil), row.firstFilled(b.named, nil)
+		aliased := row.firstFilled(b.aliased, nil)
+		named := row.firstFilled(b.named, nil)
 		if aliased < 0 || named >= 0 && d.needs(row, aliased, fields) {
 			continue
 		}
 		taken = append(taken, aliased)
-		if c := (cell{row, f, aliased, row.cell(aliased)}); named >= 0 && c.text != row.cell(named) && !row.table.IsLabel(aliased) {
+		c := cell{row, f, aliased, row.cell(aliased)}
+		if named >= 0 && c.text != row.cell(named) && !row.table.IsLabel(aliased) {
 			d.warnOnce(c, "unused", fmt.Sprintf("%q and %q both give this row's %s, and differ. The second is used. %s",
 				c.header(), row.table.Columns[named], f.GetName(), row.table.LabelHint(aliased)))
 		}
@@ -195,7 +198,9 @@ func (b *binding) column(row Row, taken []int) (int, error) {
 	for _, other := range b.named {
 		if cell := row.cell(other); cell != "" && cell != row.cell(first) && !slices.Contains(taken, other) {
 			names := row.table.Columns
-			return first, fmt.Errorf("%q and %q are both taken for %s. Rename one, or list it in labels.", names[first], names[other], row.table.Keys[first]) //nolint:revive,staticcheck // a sentence for the user
+			//nolint:revive,staticcheck // a sentence for the user
+			return first, fmt.Errorf("%q and %q are both taken for %s. Rename one, or list it in labels.",
+				names[first], names[other], row.table.Keys[first])
 		}
 	}
 	return first, nil
@@ -222,10 +227,14 @@ func (d *Decoder) checkAbsent(t *Table, f *schema.Field, fields []*schema.Field)
 	case !f.GetOptional():
 		d.Diags.Errorf(t.At, "there is no %s, which is required", name)
 	case name == d.Weighty && !t.Has("notional"):
-		d.questionSpare(t, name, spare, func(column int) bool { return IsNumber(t.Rows[0].cell(column)) && !t.bearsOnFigures(column) })
+		d.questionSpare(t, name, spare, func(column int) bool {
+			return IsNumber(t.Rows[0].cell(column)) && !t.bearsOnFigures(column)
+		})
 	case name == "start":
 		d.questionSpare(t, name, spare, func(column int) bool {
-			return slices.ContainsFunc(t.Rows[:min(len(t.Rows), searched)], func(row Row) bool { return isDate(row.cell(column)) })
+			return slices.ContainsFunc(t.Rows[:min(len(t.Rows), searched)], func(row Row) bool {
+				return isDate(row.cell(column))
+			})
 		})
 	}
 	b.reported, b.refused = true, failed()
@@ -236,7 +245,9 @@ func (d *Decoder) checkAbsent(t *Table, f *schema.Field, fields []*schema.Field)
 func (d *Decoder) questionSpare(t *Table, name string, spare []string, looksLike func(column int) bool) {
 	for _, header := range spare {
 		if column := slices.Index(t.Columns, header); header != "" && !t.wanted(column) && looksLike(column) {
-			d.Diags.Warnf(t.At, "there is no %s, so it takes its default. If %q holds it, rename that. If not, set labels = [%[2]q].", name, header)
+			d.Diags.Warnf(t.At,
+				"there is no %s, so it takes its default. If %q holds it, rename that. If not, set labels = [%[2]q].",
+				name, header)
 		}
 	}
 }

@@ -19,18 +19,23 @@ var (
 var months = [12]string{
 	"january januar janvier enero jän", "february februar février febrero", "march märz mrz mars marzo", "april avril abril",
 	"may mai mayo", "june juni juin junio", "july juli juillet julio", "august août agosto",
-	"september septembre septiembre", "october oktober octobre octubre", "november novembre noviembre", "december dezember décembre diciembre",
+	"september septembre septiembre", "october oktober octobre octubre",
+	"november novembre noviembre", "december dezember décembre diciembre",
 }
 
 func monthNamed(word string) int {
-	return 1 + slices.IndexFunc(months[:], func(names string) bool { return word != "jui" && strings.Contains(" "+names, " "+word) })
+	return 1 + slices.IndexFunc(months[:], func(names string) bool {
+		return word != "jui" && strings.Contains(" "+names, " "+word)
+	})
 }
 
 var (
-	weekday    = `^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?`
-	timeOfDay  = `(?:(?:t|,? +|:)\d{1,2}:\d\d.*)?$`
-	inDigits   = regexp.MustCompile(weekday + `(\d{4}|\d{1,2})(?:[-/]|\. ?)(\d{1,2})(?:[-/]|\. ?)(\d{4}|\d{1,2})` + timeOfDay)
-	dayFirst   = regexp.MustCompile(weekday + `(\d{4}|\d{1,2})(?:st|nd|rd|th)?[-/. ]*(\pL{3,})[-/., ]*(\d{4}|\d{1,2})` + timeOfDay)
+	weekday   = `^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?`
+	timeOfDay = `(?:(?:t|,? +|:)\d{1,2}:\d\d.*)?$`
+	inDigits  = regexp.MustCompile(
+		weekday + `(\d{4}|\d{1,2})(?:[-/]|\. ?)(\d{1,2})(?:[-/]|\. ?)(\d{4}|\d{1,2})` + timeOfDay)
+	dayFirst = regexp.MustCompile(
+		weekday + `(\d{4}|\d{1,2})(?:st|nd|rd|th)?[-/. ]*(\pL{3,})[-/., ]*(\d{4}|\d{1,2})` + timeOfDay)
 	monthFirst = regexp.MustCompile(weekday + `(\pL{3,})[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)` + timeOfDay)
 )
 
@@ -61,7 +66,8 @@ func parseWritten(cell string) (w written, ok bool) {
 		day, year = year, day
 	}
 	w.day, _ = strconv.Atoi(day)
-	if w.year, _ = strconv.Atoi(year); len(year) == 2 { // as POSIX reads it: from 1969 to 2068
+	w.year, _ = strconv.Atoi(year)
+	if len(year) == 2 { // as POSIX reads it: from 1969 to 2068
 		w.year = 1969 + (w.year+31)%100
 	}
 	return w, len(year) >= 2 && len(day) <= 2
@@ -119,7 +125,8 @@ func (t *Table) date(cell string, column int) (time.Time, error) {
 	if w.open && w.day != w.month {
 		switch order := t.dateOrder(column); {
 		case order.dayFirst != nil && order.monthFirst != nil:
-			return time.Time{}, fmt.Errorf("cannot be read, as line %d has the day first and line %d the month", order.dayFirst.line, order.monthFirst.line)
+			return time.Time{}, fmt.Errorf("cannot be read, as line %d has the day first and line %d the month",
+				order.dayFirst.line, order.monthFirst.line)
 		case order.monthFirst != nil:
 			w.day, w.month = w.month, w.day
 		case order.dayFirst == nil:
@@ -148,7 +155,8 @@ func (t *Table) dateOrder(column int) dateOrder {
 	if known {
 		return order
 	}
-	if order = t.shownOrder(column, column+1); order == (dateOrder{}) {
+	order = t.shownOrder(column, column+1)
+	if order == (dateOrder{}) {
 		if others := t.shownOrder(0, len(t.Columns)); others.dayFirst == nil || others.monthFirst == nil {
 			order = others
 		}

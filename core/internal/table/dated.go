@@ -5,7 +5,8 @@ import (
 	"strings"
 )
 
-var dateWords = strings.Fields("date dates day time timestamp datetime observation_date effective_date trade_date time_period as_of datum data fecha")
+var dateWords = strings.Fields(`date dates day time timestamp datetime observation_date effective_date trade_date
+	time_period as_of datum data fecha`)
 
 // findDates returns the first row of a dated table, and its column of dates. That is the first
 // column that is headed as one, or else the leftmost that has dates in two rows running.
@@ -53,8 +54,12 @@ func (r Reader) findDated(t *Table) (header *record, columns []string, body []*r
 		first = 1 // so that each row is told what is wrong with its date
 	}
 	// A row whose date is wrong or missing is still a row.
-	for found && first > 1 && slices.ContainsFunc(records[first-1].cells, IsNumber) && (records[first-1].cell(column) == "" || startsWithDigit(records[first-1].cell(column))) &&
-		len(records[first-1].cells) == len(records[first].cells) {
+	for found && first > 1 {
+		above := records[first-1]
+		couldBeDate := above.cell(column) == "" || startsWithDigit(above.cell(column))
+		if !couldBeDate || !slices.ContainsFunc(above.cells, IsNumber) || len(above.cells) != len(records[first].cells) {
+			break
+		}
 		first--
 	}
 	var levels []*record
@@ -66,7 +71,8 @@ func (r Reader) findDated(t *Table) (header *record, columns []string, body []*r
 	}
 	levels = slices.DeleteFunc(levels, func(row *record) bool { return len(row.filled()) == 1 && row.cell(column) != "" })
 	if len(levels) == 0 {
-		r.Diags.Errorf(t.sheet.place(records[0]), "there is no header above the dates that names the other columns. Add one, such as date,ACME.")
+		r.Diags.Errorf(t.sheet.place(records[0]),
+			"there is no header above the dates that names the other columns. Add one, such as date,ACME.")
 		return nil, nil, nil
 	}
 
@@ -87,7 +93,8 @@ func (r Reader) findDated(t *Table) (header *record, columns []string, body []*r
 		header.cells = slices.Insert(header.cells, 0, "")
 	}
 	width := len(header.cells)
-	if first < len(records) && header.width >= len(records[first].cells) && len(levels) > 1 { // merged cells leave a level short
+	// Merged cells leave a level short.
+	if first < len(records) && header.width >= len(records[first].cells) && len(levels) > 1 {
 		width = max(width, len(records[first].cells))
 	}
 	pad := func(row *record) []string {

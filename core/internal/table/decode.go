@@ -119,7 +119,8 @@ func (d *Decoder) mayBeLabel(c cell) bool {
 // passOver returns the default in place of such a cell.
 func (d *Decoder) passOver(c cell, cause error) any {
 	if !c.table.IsLabel(c.column) {
-		d.warnOnce(c, "unused", fmt.Sprintf("the column %q is not used as this row's %s: %v %s", c.header(), c.field.GetName(), cause, c.table.LabelHint(c.column)))
+		d.warnOnce(c, "unused", fmt.Sprintf("the column %q is not used as this row's %s: %v %s",
+			c.header(), c.field.GetName(), cause, c.table.LabelHint(c.column)))
 	}
 	return schema.Default(c.field)
 }
@@ -141,7 +142,8 @@ func (d *Decoder) find(row Row, f *schema.Field, fields []*schema.Field, taken [
 		return cell{}, false
 	}
 	if name == d.Weighty && row.Short(t.Index(name)) {
-		d.Diags.Errorf(row.At(name), "this row ends before its %s, so a cell may be missing. Give it a separator for every column.", name)
+		d.Diags.Errorf(row.At(name),
+			"this row ends before its %s, so a cell may be missing. Give it a separator for every column.", name)
 		return cell{}, false
 	}
 	t.Understand(column, name)
@@ -233,7 +235,8 @@ func (c cell) moment(start any) (any, error) {
 	tenor := unit.Tenor(length.value)
 	if errors.Is(err, errNotNumber) {
 		var ok bool
-		if tenor, ok = units.ParseTenor(c.text); !ok {
+		tenor, ok = units.ParseTenor(c.text)
+		if !ok {
 			return nil, errors.New("is neither a date, such as 2026-01-15, nor a number of years")
 		}
 		length.unit = units.Years

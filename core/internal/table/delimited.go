@@ -16,7 +16,8 @@ const delimiters = "\t;,|"
 
 func readDelimited(path, text string, diags *diag.List) (*sheet, error) {
 	s := &sheet{name: path, cutShort: !strings.HasSuffix(text, "\n")}
-	if first, rest, _ := strings.Cut(text, "\n"); len(first) == 5 && strings.HasPrefix(first, "sep=") && strings.Contains(delimiters, first[4:]) {
+	first, rest, _ := strings.Cut(text, "\n")
+	if len(first) == 5 && strings.HasPrefix(first, "sep=") && strings.Contains(delimiters, first[4:]) {
 		s.delimiter, text = rune(first[4]), "\n"+rest // as Excel is told
 	} else {
 		s.delimiter = delimiter(text)
@@ -34,11 +35,15 @@ func readDelimited(path, text string, diags *diag.List) (*sheet, error) {
 		whole := strings.Trim(text[start:records.InputOffset()], "\n")
 		r := &record{cells: cells}
 		r.text, _, _ = strings.Cut(whole, "\n")
-		if bad, ok := errors.AsType[*csv.ParseError](err); !ok {
+		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
+			r.line = bad.StartLine
+			r.cells = reread(whole, s.delimiter)
+			if r.cells == nil {
+				diags.Errorf(s.place(r), "this row cannot be read: %v", bad.Err)
+				return s, nil
+			}
+		} else {
 			r.line, _ = records.FieldPos(0)
-		} else if r.line, r.cells = bad.StartLine, reread(whole, s.delimiter); r.cells == nil {
-			diags.Errorf(s.place(r), "this row cannot be read: %v", bad.Err)
-			return s, nil
 		}
 		r.width = len(r.cells)
 		gap = !s.add(r, gap || text[start] == '\n')
@@ -73,10 +78,12 @@ func reread(line string, delimiter rune) []string {
 	records := newCSV(spaceAfterQuote.ReplaceAllString(line, `"$1`), delimiter)
 	records.LazyQuotes = true
 	cells, err := records.Read()
-	swallowed := func(cell string) bool {
-		return strings.ContainsRune(cell, delimiter) && strings.Count(line, `"`)%2 == 1
+	if err != nil || strings.Contains(line, "\n") {
+		return nil
 	}
-	if err != nil || strings.Contains(line, "\n") || slices.ContainsFunc(cells, swallowed) || unclosed.MatchString(line) && strings.Count(line, `"`)%2 == 1 {
+	oddQuotes := strings.Count(line, `"`)%2 == 1
+	hasDelimiter := func(cell string) bool { return strings.ContainsRune(cell, delimiter) }
+	if oddQuotes && (slices.ContainsFunc(cells, hasDelimiter) || unclosed.MatchString(line)) {
 		return nil
 	}
 	return cells
@@ -87,7 +94,8 @@ var unclosed = regexp.MustCompile(`(^|[\t;,|]) *"[^"]*$`)
 // delimiter returns the separator that cuts the first lines most cleanly.
 func delimiter(text string) rune {
 	text = text[:min(len(text), 1<<20)]
-	if first, rest, _ := strings.Cut(strings.TrimSpace(text), "\n"); !strings.ContainsAny(first, delimiters) && strings.Contains(rest, ",") && singleColumn.MatchString(rest) {
+	first, rest, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	if !strings.ContainsAny(first, delimiters) && strings.Contains(rest, ",") && singleColumn.MatchString(rest) {
 		return ';' // so that its commas stay in its numbers
 	}
 	best, most := ',', 0
@@ -111,7 +119,8 @@ func cleanness(cells []string, delimiter rune) int {
 	others := strings.Replace(delimiters, string(delimiter), "", 1)
 	var plain, lists int
 	for _, cell := range cells {
-		if cell = trim(cell); !strings.ContainsAny(cell, others) || isFigure(cell) {
+		cell = trim(cell)
+		if !strings.ContainsAny(cell, others) || isFigure(cell) {
 			plain++
 		} else if !strings.ContainsAny(cell, strings.TrimSuffix(others, "|")) {
 			lists++

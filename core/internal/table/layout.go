@@ -32,12 +32,16 @@ func (r Reader) layOut(s *sheet, shape Shape) *Table {
 	t.name(columns)
 	t.reading = r.Log.add(t)
 	for _, row := range body[:r.endOf(t, body)] {
+		isComment := len(row.cells) == 1 && row.cells[0][0] == '#' && len(columns) > 1 && !Missing(row.cells[0])
 		switch {
-		case slices.Equal(row.cells, header.cells) || len(row.cells) == 1 && row.cells[0][0] == '#' && len(columns) > 1 && !Missing(row.cells[0]):
+		case slices.Equal(row.cells, header.cells) || isComment:
 		case len(row.cells) > len(columns):
-			r.Diags.Errorf(s.place(row), "this row has %d cells, but the header names %d. Quote any cell that holds a %q.", len(row.cells), len(columns), cmp.Or(s.delimiter, ','))
+			r.Diags.Errorf(s.place(row),
+				"this row has %d cells, but the header names %d. Quote any cell that holds a %q.",
+				len(row.cells), len(columns), cmp.Or(s.delimiter, ','))
 		case row.width < len(columns) && s.cutShort && row == s.records[len(s.records)-1]:
-			r.Diags.Errorf(s.place(row), "the file ends in the middle of this row, after %d of %d cells", row.width, len(columns))
+			r.Diags.Errorf(s.place(row), "the file ends in the middle of this row, after %d of %d cells",
+				row.width, len(columns))
 		default:
 			t.Rows = append(t.Rows, Row{row, t, nil})
 		}
@@ -53,7 +57,8 @@ func (s *sheet) dropEmptyColumns() {
 	}
 	for i := 0; margin > 0 && i < len(s.records); i++ {
 		r := s.records[i]
-		r.cells, r.exact = r.cells[margin:], r.exact[min(margin, len(r.exact)):]
+		r.cells = r.cells[margin:]
+		r.exact = r.exact[min(margin, len(r.exact)):]
 		r.width -= margin
 	}
 }
@@ -71,21 +76,28 @@ func (r Reader) givenHeader(s *sheet) int {
 func (r Reader) findNamed(t *Table) (header *record, columns []string, body []*record) {
 	records := t.sheet.records
 	top := records[:min(len(records), searched)]
-	at, most := max(slices.IndexFunc(top, func(row *record) bool { return len(row.filled()) > 1 }), 0), 0
+	firstWide := slices.IndexFunc(top, func(row *record) bool { return len(row.filled()) > 1 })
+	at, most := max(firstWide, 0), 0
 	for i, row := range top {
-		if count := t.shape.recognised(row.cells); count > most || count == most && count > 0 && len(top[at].filled()) == 1 && len(row.filled()) > 1 && !hasFigure(row) {
+		count := t.shape.recognised(row.cells)
+		tied := count == most && count > 0
+		// A tie goes to a line of several words over a title of one cell.
+		if count > most || tied && len(top[at].filled()) == 1 && len(row.filled()) > 1 && !hasFigure(row) {
 			at, most = i, count
 		}
 	}
 	if r.Format.HeaderRow > 0 {
-		if at = r.givenHeader(t.sheet); at < 0 {
+		at = r.givenHeader(t.sheet)
+		if at < 0 {
 			return nil, nil, nil
 		}
 	}
 	header, columns, body = records[at], slices.Clone(records[at].cells), records[at+1:]
 	for _, above := range records[:at] {
 		if r.Format.HeaderRow == 0 && resembles(above, body) {
-			r.Diags.Errorf(t.sheet.place(above), "this looks like a row of the table, but stands above its header on line %d. Move it, or set header_row.", header.line)
+			r.Diags.Errorf(t.sheet.place(above),
+				"this looks like a row of the table, but stands above its header on line %d. Move it, or set header_row.",
+				header.line)
 		}
 	}
 	if at > 0 && !header.afterGap && !hasFigure(records[at-1]) {
@@ -105,7 +117,8 @@ func (r Reader) findNamed(t *Table) (header *record, columns []string, body []*r
 func (s Shape) join(upper, lower, plain []string) []string {
 	joined := slices.Clone(plain)
 	for i := range max(len(upper), len(lower)) {
-		a, b := (&record{cells: upper}).cell(i), (&record{cells: lower}).cell(i)
+		a := (&record{cells: upper}).cell(i)
+		b := (&record{cells: lower}).cell(i)
 		name := strings.TrimSpace(a + " " + b)
 		if isScale(b) && a != "" {
 			name = a + " (" + strings.Trim(b, "()[]") + ")"
@@ -154,7 +167,9 @@ func resembles(r *record, rows []*record) bool {
 func isSubheading(r *record, rows []*record) bool {
 	likely := r.cells[0] == ""
 	for i, cell := range r.cells {
-		recurs := slices.ContainsFunc(rows[:min(len(rows), searched)], func(row *record) bool { return strings.EqualFold(row.cell(i), cell) })
+		recurs := slices.ContainsFunc(rows[:min(len(rows), searched)], func(row *record) bool {
+			return strings.EqualFold(row.cell(i), cell)
+		})
 		if cell != "" && (recurs || strings.ContainsAny(cell, "0123456789")) {
 			return false
 		}
@@ -175,14 +190,18 @@ func (r Reader) endOf(t *Table, body []*record) int {
 		row := body[end-1]
 		cells := row.filled()
 		prose := strings.Contains(cells[0], " ") && !isFigure(cells[0])
+		commasAreProse := prose && t.sheet.delimiter == ',' &&
+			strings.Count(row.text, ", ") == len(cells)-1 && !strings.Contains(t.At.Text, ", ")
+		notNumber := func(cell string) bool { return !IsNumber(cell) }
 		switch {
-		case totalled.MatchString(cells[0]) && !slices.ContainsFunc(cells[1:], func(cell string) bool { return !IsNumber(cell) }):
+		case totalled.MatchString(cells[0]) && !slices.ContainsFunc(cells[1:], notNumber):
 			r.Diags.Warnf(t.sheet.place(row), "this line is taken for totals, and left out")
 		case isFigure(cells[0]):
 			return end
 		case len(cells) == 1 && (prose || row.afterGap && len(t.Columns) > 1 || labelled.MatchString(cells[0])):
-		case t.shape.dated && !strings.ContainsAny(row.cell(t.DateColumn), "0123456789") && !slices.ContainsFunc(cells, IsNumber):
-		case labelled.MatchString(cells[0]) || prose && t.sheet.delimiter == ',' && strings.Count(row.text, ", ") == len(cells)-1 && !strings.Contains(t.At.Text, ", "):
+		case t.shape.dated && !strings.ContainsAny(row.cell(t.DateColumn), "0123456789") &&
+			!slices.ContainsFunc(cells, IsNumber):
+		case labelled.MatchString(cells[0]) || commasAreProse:
 			if resembles(row, body[:end-1]) {
 				return end
 			}

@@ -46,7 +46,8 @@ var Dated = Shape{dated: true}
 
 // Key returns the form in which column names are compared: "Netting Set" is netting_set.
 func Key(column string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(column), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "_")
+	isSeparator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(column), isSeparator), "_")
 }
 
 func squash(column string) string { return strings.ReplaceAll(Key(column), "_", "") }
@@ -66,7 +67,8 @@ type heading struct {
 
 var (
 	unitInBrackets = regexp.MustCompile(`^(.+?)\s*[(\[](?:in )?([^()\[\]]+)[)\]]$`)
-	unitAsSuffix   = regexp.MustCompile(`^(.+?)(?:\s*(?:\bin )?(%)|[ _]+(?:in[ _])?((?i:bps?|pct|percent|days|months|years)))$`)
+	unitAsSuffix   = regexp.MustCompile(
+		`^(.+?)(?:\s*(?:\bin )?(%)|[ _]+(?:in[ _])?((?i:bps?|pct|percent|days|months|years)))$`)
 )
 
 // splitUnit parts a name from a unit that is known, or from a currency. Any other, such as
@@ -81,7 +83,8 @@ func splitUnit(column string) heading {
 		return h
 	}
 	if parts := unitInBrackets.FindStringSubmatch(column); parts != nil {
-		h.unit, h.money = units.Named(parts[2]), isCurrency(parts[2])
+		h.unit = units.Named(parts[2])
+		h.money = isCurrency(parts[2])
 		if h.unit != "" || h.money {
 			h.name = parts[1]
 		}
@@ -175,5 +178,6 @@ func (s Shape) fits(candidate *sheet) bool {
 	if s.dated {
 		return dated
 	}
-	return dated && s.orDated || slices.ContainsFunc(candidate.records, func(r *record) bool { return s.recognised(r.cells) >= max(2, len(r.filled())*2/3) })
+	isHeader := func(r *record) bool { return s.recognised(r.cells) >= max(2, len(r.filled())*2/3) }
+	return dated && s.orDated || slices.ContainsFunc(candidate.records, isHeader)
 }

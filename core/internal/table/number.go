@@ -20,10 +20,13 @@ import (
 // The errors of a cell read on from its text, as in `strike "x" is not a number`.
 var (
 	errNotNumber = errors.New("is not a number")
-	errMark      = errors.New(`could have a decimal mark or a thousands mark, and no other number in the file says which. Set decimal = "," or decimal = "."`)
+	errMark      = errors.New(`could have a decimal mark or a thousands mark, and no other number in the file says which. ` +
+		`Set decimal = "," or decimal = "."`)
 )
 
-var missingMarks = []string{"", ".", "-", "--", "–", "—", "null", "none", "n/a", "#n/a", "#n/a n/a", "#nv", "na", "n.a.", "nan", "nd"}
+var missingMarks = []string{
+	"", ".", "-", "--", "–", "—", "null", "none", "n/a", "#n/a", "#n/a n/a", "#nv", "na", "n.a.", "nan", "nd",
+}
 
 // Missing reports whether a cell holds one of the marks for a figure that is not there.
 func Missing(cell string) bool {
@@ -54,7 +57,8 @@ var unitSign = regexp.MustCompile(`%|\b(?i:bps?)\b`)
 var plainSigns = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "−", "-", "–", "-")
 
 func parseNumeral(cell string) (n numeral, ok bool) {
-	if n.digits, n.negative = strings.CutPrefix(cell, "-"); startsWithDigit(n.digits) && (n.bare() || strings.Trim(n.digits, "0123456789.,") == "") {
+	n.digits, n.negative = strings.CutPrefix(cell, "-")
+	if startsWithDigit(n.digits) && (n.bare() || strings.Trim(n.digits, "0123456789.,") == "") {
 		return n, true
 	}
 	parts := numeralPattern.FindStringSubmatch(plainSigns.Replace(cell))
@@ -76,7 +80,8 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 			n.negative, signs = sign[0] != "+", signs+1
 		}
 	}
-	before, after = strings.TrimSpace(before), strings.TrimSpace(after)
+	before = strings.TrimSpace(before)
+	after = strings.TrimSpace(after)
 	n.money = n.unit == "" && (before == "" || after == "") && isCurrency(before+after)
 	return n, signs <= 1 && (before+after == "" || n.money)
 }
@@ -236,13 +241,15 @@ func (t *Table) parseAmount(text string, unit units.Unit, exact bool) (amount, e
 	mark := "."
 	if !exact && strings.ContainsAny(n.digits, ".,") {
 		var err error
-		if mark, err = t.markFor(text, n); err != nil {
+		mark, err = t.markFor(text, n)
+		if err != nil {
 			return amount{}, err
 		}
 	}
 	plain, ok := n.under(mark)
 	if !ok && IsNumber(text) {
-		return amount{}, fmt.Errorf("does not have the file's decimal mark, which is %q since %s", mark, t.decimalMark().why)
+		return amount{}, fmt.Errorf("does not have the file's decimal mark, which is %q since %s",
+			mark, t.decimalMark().why)
 	}
 	unit = cmp.Or(n.unit, unit)
 	if exponent := n.exponent + unit.Exponent(); exponent != 0 {
@@ -271,7 +278,8 @@ func (t *Table) markFor(cell string, n numeral) (string, error) {
 		return "", errNotNumber
 	case n.mark() != "":
 		return n.mark(), nil
-	case t.sheet.delimiter == ',' && !strings.Contains(n.digits, ","): // where a comma is a decimal mark, it seldom parts cells
+	case t.sheet.delimiter == ',' && !strings.Contains(n.digits, ","):
+		// Where a comma is a decimal mark, it seldom parts cells.
 		return ".", nil
 	}
 	return "", errMark

@@ -63,7 +63,8 @@ func (s *sheet) add(r *record, afterGap bool) (kept bool) {
 	for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
 		r.cells = r.cells[:len(r.cells)-1]
 	}
-	if r.afterGap = afterGap; len(r.cells) > 0 {
+	r.afterGap = afterGap
+	if len(r.cells) > 0 {
 		s.records = append(s.records, r)
 	}
 	return len(r.cells) > 0

@@ -12,7 +12,9 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/units"
 )
 
-var errMoney = errors.New("is an amount of money, where a share a year belongs. Write it as a fraction, or with a % sign.") //nolint:revive,staticcheck // a sentence for the user
+//nolint:staticcheck // a sentence for the user
+var errMoney = errors.New("is an amount of money, where a share a year belongs. " +
+	"Write it as a fraction, or with a % sign.")
 
 // setUnit returns the unit that the setting units gives a column, by its header or by another name.
 func (t *Table) setUnit(column int, name string) units.Unit {
@@ -141,9 +143,12 @@ func (d *Decoder) question(c cell, a amount) {
 	var q *units.Question
 	switch {
 	case c.isMoney(kind, a):
-		d.warnOnce(c, "unit", fmt.Sprintf("%s %s is an amount of money, and is read as the plain number %g", name, Quote(c.text), a.value))
+		d.warnOnce(c, "unit", fmt.Sprintf("%s %s is an amount of money, and is read as the plain number %g",
+			name, Quote(c.text), a.value))
 	case kind == units.Money && a.unit == units.Percent:
-		d.warnOnce(c, "unit", fmt.Sprintf("%s %s is a percentage, and is read as the amount %g. If it is a share of the spot, write the amount.", name, Quote(c.text), a.value))
+		d.warnOnce(c, "unit", fmt.Sprintf(
+			"%s %s is a percentage, and is read as the amount %g. If it is a share of the spot, write the amount.",
+			name, Quote(c.text), a.value))
 	case a.unit == "" && kind.IsFraction() && math.Abs(a.value) >= 0.1 && c.table.hasSigns(c.column):
 		q = units.MissingSign(a.value)
 	case a.unit == "":
@@ -164,7 +169,9 @@ func (d *Decoder) question(c cell, a amount) {
 func (t *Table) hasSigns(column int) bool {
 	h := &t.headings[column]
 	if h.signed == nil {
-		h.signed = new(slices.ContainsFunc(t.Rows, func(row Row) bool { return strings.HasSuffix(row.cell(column), "%") }))
+		h.signed = new(slices.ContainsFunc(t.Rows, func(row Row) bool {
+			return strings.HasSuffix(row.cell(column), "%")
+		}))
 	}
 	return *h.signed
 }

@@ -52,7 +52,8 @@ func (d *Decoder) QuestionUnused(row Row, fields []*schema.Field, terms []string
 		}
 		message := fmt.Sprintf("the column %q is not used, although it seems to bear on the figures.", c.header())
 		if product != "" && slices.Contains(terms, t.Keys[column]) {
-			message = fmt.Sprintf("trade %q gives %q, which is no term of a %s trade and does not change its price.", id, c.header(), product)
+			message = fmt.Sprintf("trade %q gives %q, which is no term of a %s trade and does not change its price.",
+				id, c.header(), product)
 		}
 		d.warnOnce(c, "unused", message+" "+t.LabelHint(column))
 		t.noteUnused(column)
@@ -63,7 +64,8 @@ func (d *Decoder) QuestionUnused(row Row, fields []*schema.Field, terms []string
 func (t *Table) findSuspects(terms []string) []int {
 	suspects := []int{}
 	for column, h := range t.headings {
-		numbering := h.squashed == "index" && strings.Trim(t.Rows[0].cell(column), "0123456789") == "" && t.Rows[0].cell(column) != ""
+		numbering := h.squashed == "index" &&
+			strings.Trim(t.Rows[0].cell(column), "0123456789") == "" && t.Rows[0].cell(column) != ""
 		if h.excused || numbering || t.IsLabel(column) {
 			continue
 		}

@@ -40,16 +40,17 @@ var looseNames = map[string]string{
 	"quantity": "pos net_position number_of_shares no_of_shares contracts number_of_contracts no_of_contracts",
 	"multiplier": `contract_multiplier contract_size mult contract_mult price_multiplier
 		shares_per_contract units_per_contract contract_unit point_value`,
-	"counterparty": `counterparty_id counterparty_code counterparty_lei counterparty_ref counterparty_name counterparty_short_name
-		cpty cpty_id cpty_code cpty_name ctpy cpt client client_id client_name customer`,
-	"netting_set": `netting_set_code netting_set_name netting_node isda_agreement netting_agreement netting_agreement_id netting_id netting_group
-		master_agreement master_agreement_id agreement_id`,
+	"counterparty": `counterparty_id counterparty_code counterparty_lei counterparty_ref counterparty_name
+		counterparty_short_name cpty cpty_id cpty_code cpty_name ctpy cpt client client_id client_name customer`,
+	"netting_set": `netting_set_code netting_set_name netting_node isda_agreement netting_agreement netting_agreement_id
+		netting_id netting_group master_agreement master_agreement_id agreement_id`,
 	"underlying": "underlying_symbol underlying_ticker",
 	"option":     "call_or_put put_or_call",
 	"start":      "effective eff_date eff_dt start_dt swap_start accrual_start begin_date forward_start",
-	"maturity":   "end end_dt termination_date termination swap_tenor tenor term days_to_expiry days_to_expiration days_to_maturity dte",
-	"end":        "maturity maturity_date termination_date termination swap_tenor tenor term",
-	"notional":   "notional_amount nominal principal face_value",
+	"maturity": "end end_dt termination_date termination swap_tenor tenor term " +
+		"days_to_expiry days_to_expiration days_to_maturity dte",
+	"end":      "maturity maturity_date termination_date termination swap_tenor tenor term",
+	"notional": "notional_amount nominal principal face_value",
 	"direction": `pay_receive pay_rec pay_rcv pay_or_receive payer_receiver pay_receive_fixed
 		long_short buy_sell b_s side position`,
 	"fixed_rate":      "fixed_coupon coupon coupon_rate swap_rate strike_rate rate strike",
@@ -123,7 +124,9 @@ var (
 )
 
 func (h heading) hasWord(words []string) bool {
-	return slices.ContainsFunc(strings.Split(Key(h.name), "_"), func(word string) bool { return slices.Contains(words, word) })
+	return slices.ContainsFunc(strings.Split(Key(h.name), "_"), func(word string) bool {
+		return slices.Contains(words, word)
+	})
 }
 
 // bearsOnFigures reports whether a column would plainly change a figure if it were read.
