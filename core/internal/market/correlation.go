@@ -51,21 +51,24 @@ func (c correlation) between(a, b string) float64 {
 
 func (l *loader) setCorrelation(given setting.NumberOrFile) {
 	if given.File != nil {
-		if t := l.reader.Read(*given.File, table.Named().Or(func(name string) bool { return l.Knows(l.Canonical(name)) })); t != nil {
+		isFactor := func(name string) bool { return l.Knows(l.Canonical(name)) }
+		if t := l.reader.Read(*given.File, table.Named().Or(isFactor)); t != nil {
 			l.readCorrelation(t)
 		}
 		return
 	}
 	l.correlation = correlation{uniform: given.Number}
-	at, n := l.config.At.Of("correlation"), len(l.InUse())
+	at := l.config.At.Of("correlation")
+	n := len(l.InUse())
 	switch least := -1 / float64(max(n-1, 1)); {
 	case given.Number >= least:
 	case l.config.Repair:
 		l.correlation.uniform = least
 		l.diags.Warnf(at, "the correlation was raised to %.4g, the least that %d equities can share", least, n)
 	default:
-		l.diags.Errorf(at, "%d equities cannot all have a correlation of %g: the matrix is not positive semi-definite below %.4g. "+
-			"Raise it, or set repair_correlation = true.", n, given.Number, least)
+		l.diags.Errorf(at,
+			"%d equities cannot all have a correlation of %g: the matrix is not positive semi-definite below %.4g. "+
+				"Raise it, or set repair_correlation = true.", n, given.Number, least)
 	}
 }
 
@@ -114,7 +117,8 @@ func (l *loader) label(t *table.Table) labelled {
 		case taken:
 			l.diags.Errorf(row.At(""), "there are two rows for %q", label)
 		case !hasColumn && !l.Knows(label):
-			l.diags.Errorf(row.At(""), "the row %q has no column. Each row starts with its name.%s", label, suggest.Hint(label, all))
+			l.diags.Errorf(row.At(""), "the row %q has no column. Each row starts with its name.%s",
+				label, suggest.Hint(label, all))
 		case !hasColumn:
 			all = append(all, label)
 		}
@@ -154,9 +158,11 @@ func (l *loader) readPair(m labelled, a, b string) float64 {
 		case a == b && math.Abs(x-1) > rounding:
 			l.diags.Errorf(row.AtColumn(column), "the correlation of %s with itself is %s, and must be 1", a, cell)
 		case math.Abs(x) > 1+rounding:
-			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s is %s, and must be between -1 and 1", a, b, cell)
+			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s is %s, and must be between -1 and 1",
+				a, b, cell)
 		case len(found) > 0 && math.Abs(x-found[0]) > rounding:
-			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s is %s here, but %g at %s", a, b, cell, found[0], m.rows[a].At(""))
+			l.diags.Errorf(row.AtColumn(column), "the correlation of %s and %s is %s here, but %g at %s",
+				a, b, cell, found[0], m.rows[a].At(""))
 		}
 		found = append(found, x)
 	}
@@ -177,15 +183,18 @@ func (l *loader) ensureValid(at diag.Place) {
 		return
 	}
 	if err == nil && !l.config.Repair {
-		l.diags.Errorf(at, "the correlations are not positive semi-definite (the smallest eigenvalue is %.3g), so no market has them. "+
-			"Correct them, or set repair_correlation = true to use the nearest valid matrix.", smallest)
+		l.diags.Errorf(at,
+			"the correlations are not positive semi-definite (the smallest eigenvalue is %.3g), so no market has them. "+
+				"Correct them, or set repair_correlation = true to use the nearest valid matrix.", smallest)
 		return
 	}
-	if l.correlation.matrix, err = linalg.NearestCorrelation(given); err != nil {
+	l.correlation.matrix, err = linalg.NearestCorrelation(given)
+	if err != nil {
 		l.diags.Errorf(at, "%v", err)
 		return
 	}
 	var moved mat.Dense
 	moved.Sub(l.correlation.matrix, given)
-	l.diags.Warnf(at, "the correlations were repaired: none moved by more than %.3g", max(mat.Max(&moved), -mat.Min(&moved)))
+	l.diags.Warnf(at, "the correlations were repaired: none moved by more than %.3g",
+		max(mat.Max(&moved), -mat.Min(&moved)))
 }

@@ -29,7 +29,8 @@ type currency struct {
 func (l *loader) nameCurrencies() {
 	for i := range l.config.Currencies {
 		c := &l.config.Currencies[i]
-		if c.Code = strings.ToUpper(c.Code); slices.Contains(l.Currencies, c.Code) {
+		c.Code = strings.ToUpper(c.Code)
+		if slices.Contains(l.Currencies, c.Code) {
 			l.diags.Errorf(c.At.Place, "the currency %s is given twice", c.Code)
 		}
 		l.Currencies = append(l.Currencies, c.Code)
@@ -38,9 +39,11 @@ func (l *loader) nameCurrencies() {
 	switch i := slices.Index(l.Currencies, base); {
 	case i >= 0:
 		slices.Sort(l.Currencies)
-		l.Currencies = slices.Insert(slices.DeleteFunc(l.Currencies, func(code string) bool { return code == base }), 0, base)
+		others := slices.DeleteFunc(l.Currencies, func(code string) bool { return code == base })
+		l.Currencies = slices.Insert(others, 0, base)
 	case base != "" && len(l.Currencies) > 0:
-		l.diags.Errorf(l.config.At.Of("base_currency"), "the base currency %s has no currency block.%s", base, suggest.Hint(base, l.Currencies))
+		l.diags.Errorf(l.config.At.Of("base_currency"), "the base currency %s has no currency block.%s",
+			base, suggest.Hint(base, l.Currencies))
 	case len(l.Currencies) > 1:
 		l.diags.Errorf(l.config.At.Place, "a market with several currencies needs base_currency")
 	}
@@ -73,7 +76,8 @@ func (l *loader) setCurrencies() {
 			continue
 		}
 		// Equity options are priced at one flat rate. Where the base currency has none, the user must choose it.
-		if l.Levels[string(factor.Rate)] = curve.Rates[0]; c.Curve != nil || c.RateVol > 0 {
+		l.Levels[string(factor.Rate)] = curve.Rates[0]
+		if c.Curve != nil || c.RateVol > 0 {
 			delete(l.Levels, string(factor.Rate))
 		}
 	}

@@ -75,7 +75,9 @@ func (l *loader) curve(c currency) (curve rates.Curve, ok bool) {
 func (l *loader) curveByPillar(t *table.Table, c currency) quotedCurve {
 	quoted := quotedCurve{yields: c.Yields, at: t.At}
 	if column := t.First("rate"); c.Yields == "" && column >= 0 && parHeader.MatchString(t.Columns[column]) {
-		l.diags.Errorf(t.At, `%q is no zero rate. To read it as the par yield of a bond with half-yearly coupons, set yields = "par".`, t.Columns[column])
+		l.diags.Errorf(t.At,
+			`%q is no zero rate. To read it as the par yield of a bond with half-yearly coupons, set yields = "par".`,
+			t.Columns[column])
 	}
 	for column := range t.Columns {
 		if !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return row.Cell(column) != c.Code }) {

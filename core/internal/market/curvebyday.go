@@ -29,7 +29,12 @@ func findTenors(t *table.Table, yields string) tenorColumns {
 	// The Bank of England heads its columns by numbers, in a row that starts with "years:".
 	for _, level := range t.Levels {
 		if table.Key(level[t.DateColumn]) == "years" {
-			return tenorColumns{years: tenorsIn(level, func(name string) string { return name + "Y" }), yields: zeroRates, published: true, byBankOfEngland: true}
+			return tenorColumns{
+				years:           tenorsIn(level, func(name string) string { return name + "Y" }),
+				yields:          zeroRates,
+				published:       true,
+				byBankOfEngland: true,
+			}
 		}
 	}
 	ecbKind := "SR"
@@ -83,10 +88,12 @@ func (l *loader) curveByDay(t *table.Table, yields string) (quoted quotedCurve) 
 	forwards := func(title string) bool { return strings.Contains(strings.ToLower(title), "forward curve") }
 	switch {
 	case len(tenors.years) == 0:
-		l.diags.Errorf(t.At, "a curve needs the columns time and rate, or else a date and a column for each tenor, such as 6M and 10Y")
+		l.diags.Errorf(t.At,
+			"a curve needs the columns time and rate, or else a date and a column for each tenor, such as 6M and 10Y")
 		return quoted
 	case yields == "" && slices.ContainsFunc(slices.Concat(t.Titles, slices.Concat(t.Levels...)), forwards):
-		l.diags.Errorf(t.At, "these are forward rates, and a curve needs zero rates or par yields. Set sheet to one that has spot rates.")
+		l.diags.Errorf(t.At,
+			"these are forward rates, and a curve needs zero rates or par yields. Set sheet to one that has spot rates.")
 		return quoted
 	}
 	settleDates(t)
@@ -147,23 +154,29 @@ func (l *loader) settleUnit(t *table.Table, tenors *tenorColumns, yields string)
 	l.diags.Warnf(t.At, "%s", message)
 }
 
-// questionGaps warns of a column of numbers whose tenor cannot be read, and of tenors that the day's row lacks although its neighbours have them.
+// questionGaps warns of a column of numbers whose tenor cannot be read, and of tenors that the day's
+// row lacks although its neighbours have them.
 func (l *loader) questionGaps(t *table.Table, tenors tenorColumns, row table.Row) {
 	at := slices.Index(t.Rows, row)
 	neighbours := t.Rows[max(at-1, 0):min(at+2, len(t.Rows))]
 	var lacking []string
 	for column, header := range t.Columns {
-		filled := slices.ContainsFunc(neighbours, func(other table.Row) bool { return table.IsNumber(other.Cell(column)) })
+		filled := slices.ContainsFunc(neighbours, func(other table.Row) bool {
+			return table.IsNumber(other.Cell(column))
+		})
 		switch _, isTenor := tenors.years[column]; {
 		case !filled || column == t.DateColumn || t.IsLabel(column):
 		case isTenor && table.Missing(row.Cell(column)):
 			lacking = append(lacking, header)
 		case !isTenor && header != "" && !ecbRate.MatchString(header):
-			l.diags.Warnf(t.At, "%q is no tenor, such as 6M or 10Y, so the curve does without it. %s", header, t.LabelHint(column))
+			l.diags.Warnf(t.At, "%q is no tenor, such as 6M or 10Y, so the curve does without it. %s",
+				header, t.LabelHint(column))
 		}
 	}
-	if len(lacking) > 0 && (!tenors.published || 4*len(lacking) > len(tenors.years)) { // a publisher adds and drops a tenor or two
-		l.diags.Warnf(row.At(""), "this day has no rate for %s, so the curve is built from its other tenors", strings.Join(lacking, ", "))
+	// A publisher adds and drops a tenor or two.
+	if len(lacking) > 0 && (!tenors.published || 4*len(lacking) > len(tenors.years)) {
+		l.diags.Warnf(row.At(""), "this day has no rate for %s, so the curve is built from its other tenors",
+			strings.Join(lacking, ", "))
 	}
 }
 
@@ -188,9 +201,11 @@ func (l *loader) rowAsOf(t *table.Table, columns []int) (last table.Row, found b
 	case failed():
 		return last, false
 	case latest.IsZero() || l.AsOf.Sub(latest) > staleAfter:
-		l.diags.Errorf(t.At, "there are no yields for as_of, %s, or for the ten days before it", l.AsOf.Format(time.DateOnly))
+		l.diags.Errorf(t.At, "there are no yields for as_of, %s, or for the ten days before it",
+			l.AsOf.Format(time.DateOnly))
 	case !latest.Equal(l.AsOf):
-		l.diags.Warnf(last.At(""), "the curve has the yields of %s, which is not the market's as_of", latest.Format(time.DateOnly))
+		l.diags.Warnf(last.At(""), "the curve has the yields of %s, which is not the market's as_of",
+			latest.Format(time.DateOnly))
 	}
 	return last, !latest.IsZero()
 }

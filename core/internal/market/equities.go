@@ -28,7 +28,13 @@ type equity struct {
 }
 
 func (e equity) heston() map[factor.Kind]*float64 {
-	return map[factor.Kind]*float64{factor.Variance: e.V0, factor.Kappa: e.Kappa, factor.Theta: e.Theta, factor.Xi: e.Xi, factor.Rho: e.Rho}
+	return map[factor.Kind]*float64{
+		factor.Variance: e.V0,
+		factor.Kappa:    e.Kappa,
+		factor.Theta:    e.Theta,
+		factor.Xi:       e.Xi,
+		factor.Rho:      e.Rho,
+	}
 }
 
 var equityFields = schema.MustDescribe[equity](setting.Codec)
@@ -81,7 +87,8 @@ func (l *loader) setEquities(given map[string]equity, sound bool) {
 			continue
 		}
 		levels := e.heston()
-		if maps.DeleteFunc(levels, func(_ factor.Kind, level *float64) bool { return level == nil }); sound && len(levels) > 0 && len(levels) < len(e.heston()) {
+		maps.DeleteFunc(levels, func(_ factor.Kind, level *float64) bool { return level == nil })
+		if sound && len(levels) > 0 && len(levels) < len(e.heston()) {
 			l.diags.Errorf(e.At.Place, "the equity %q needs all of v0, kappa, theta, xi and rho, or none", name)
 		}
 		levels[factor.Spot], levels[factor.Vol], levels[factor.Dividend] = e.Spot, e.Vol, e.Dividend
@@ -99,7 +106,10 @@ func (l *loader) setEquities(given map[string]equity, sound bool) {
 			l.Levels[factor.Dividend.Of(name)] = 0
 		}
 		if h := l.History; h != nil && h.quotes[name] == nil && l.config.Correlation == nil {
-			l.diags.Warnf(given[name].At.Place, "%s has no history, so it is taken to be independent of the other equities. Set correlation if it is not.", name)
+			l.diags.Warnf(given[name].At.Place,
+				"%s has no history, so it is taken to be independent of the other equities. "+
+					"Set correlation if it is not.",
+				name)
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // ReadHistory returns a plugin's setting of type history. The host cannot tell which series the
-// plugin will want, so a column that cannot be read carries its fault with it.
+// plugin will want, so a column that cannot be read carries its error with it.
 func ReadHistory(files setting.Files, format HistoryFormat, reader table.Reader) map[string]any {
 	all := openSeries(files, format, reader)
 	days := listedDays(slices.Collect(maps.Values(all)))
@@ -24,29 +24,38 @@ func ReadHistory(files setting.Files, format HistoryFormat, reader table.Reader)
 	}
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		var own diag.List
-		quotes, prices := all[name].quotes(name, &own), slices.Repeat([]float64{math.NaN()}, len(days))
+		quotes := all[name].quotes(name, &own)
+		prices := slices.Repeat([]float64{math.NaN()}, len(days))
 		var inOrder []quote
 		for i, day := range days {
 			if q, ok := quotes[day]; ok {
-				prices[i], inOrder = q.level, append(inOrder, q)
+				prices[i] = q.level
+				inOrder = append(inOrder, q)
 			}
 		}
-		var doubts []any
-		for _, doubt := range all[name].splits(name, inOrder) {
-			doubts = append(doubts, doubt.String())
+		var warnings []any
+		for _, warning := range all[name].splits(name, inOrder) {
+			warnings = append(warnings, warning.String())
 		}
 		for _, warning := range own.Warnings() {
-			doubts = append(doubts, warning.String())
+			warnings = append(warnings, warning.String())
 		}
-		fault, _, _ := strings.Cut(own.Error(), "\n")
-		exported = append(exported, map[string]any{"name": name, "column": all[name].header, "prices": wire.Pack(prices), "fault": fault, "doubts": doubts})
+		firstError, _, _ := strings.Cut(own.Error(), "\n")
+		exported = append(exported, map[string]any{
+			"name":   name,
+			"column": all[name].header,
+			"prices": wire.Pack(prices),
+			"fault":  firstError,
+			"doubts": warnings,
+		})
 	}
 	return map[string]any{"days": dates, "series": exported}
 }
 
 // listedDays returns the days that the files of some series have, with or without prices, ascending.
 func listedDays(all []series) []time.Time {
-	listed, seen := map[time.Time]bool{}, map[*dated]bool{}
+	listed := map[time.Time]bool{}
+	seen := map[*dated]bool{}
 	for _, s := range all {
 		for i := 0; !seen[s.dated] && i < len(s.days); i++ {
 			listed[s.days[i]] = true

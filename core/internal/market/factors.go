@@ -89,9 +89,12 @@ func (l *loader) setFactors() {
 		case d.Level == nil && !fromHistory:
 			l.diags.Errorf(d.At.Place, "the factor %q needs a level, or a series of that name in the history", d.Name)
 		case level < 0 && !described.Absolute:
-			l.diags.Errorf(d.At.Of("level"), `%s is %g, but a factor that moves by ratios cannot be negative. Set shift = "absolute".`, d.Name, level)
+			l.diags.Errorf(d.At.Of("level"),
+				`%s is %g, but a factor that moves by ratios cannot be negative. Set shift = "absolute".`,
+				d.Name, level)
 		case !described.Allows(level):
-			l.diags.Errorf(d.At.Of("level"), "%s is %g, and must be between %g and %g", d.Name, level, described.Min, described.Max)
+			l.diags.Errorf(d.At.Of("level"), "%s is %g, and must be between %g and %g",
+				d.Name, level, described.Min, described.Max)
 		case q != nil && d.Level != nil && !d.At.Stated["level"]:
 			l.diags.Warnf(d.At.Of("level"), "%s", q.InSetting("level"))
 		}
@@ -103,7 +106,7 @@ func (l *loader) setFactors() {
 func (l *loader) claimSeries(history map[string]series) {
 	for _, header := range slices.Sorted(maps.Keys(history)) {
 		s := history[header]
-		for _, name := range []string{header, s.Name(s.column)} {
+		for _, name := range []string{header, s.source.Name(s.column)} {
 			if d, declared := l.declared[name]; declared && (name == header || s.header == header) {
 				s.factor, s.returns = d, "" // which are for equities
 				delete(history, header)

@@ -37,13 +37,15 @@ func (h *History) Moves(name string, count, span, last int, diags *diag.List) []
 	for _, q := range quotes {
 		switch d := s.factor; {
 		case !d.Absolute && q.level <= 0:
-			diags.Errorf(s.at(q), "%s is %g, and must be positive. Leave the cell empty if there is no price.", name, q.level)
+			diags.Errorf(s.at(q), "%s is %g, and must be positive. Leave the cell empty if there is no price.",
+				name, q.level)
 		case !d.Allows(q.level):
-			diags.Errorf(s.at(q), "%s is %g, and must be between %g and %g.%s", name, q.level, d.Min, d.Max, units.KindOfFactor(d).ColumnHint(name, q.level))
+			diags.Errorf(s.at(q), "%s is %g, and must be between %g and %g.%s",
+				name, q.level, d.Min, d.Max, units.KindOfFactor(d).ColumnHint(name, q.level))
 		}
 	}
-	for _, doubt := range h.series[name].splits(name, quotes) {
-		diags.Warnf(doubt.Place, "%s", doubt.Message)
+	for _, warning := range h.series[name].splits(name, quotes) {
+		diags.Warnf(warning.Place, "%s", warning.Message)
 	}
 	h.checkSpacing(h.Days[last+1-count-span:last+1], diags)
 	moves := make([]float64, count)
@@ -57,12 +59,14 @@ func (h *History) Moves(name string, count, span, last int, diags *diag.List) []
 func (h *History) checkSpacing(days []time.Time, diags *diag.List) {
 	const day = 24 * time.Hour
 	if len(days) > 5 && days[len(days)-1].Sub(days[0]) > time.Duration(len(days))*4*day {
-		diags.Warnf(diag.Place{}, "the history's prices are over four days apart on average, but each move is taken for one day's")
+		diags.Warnf(diag.Place{},
+			"the history's prices are over four days apart on average, but each move is taken for one day's")
 		return
 	}
 	for i := 1; i < len(days); i++ {
 		if days[i].Sub(days[i-1]) > staleAfter {
-			diags.Warnf(diag.Place{}, "some series in use has no price between %s and %s, and that whole move is taken for one day's",
+			diags.Warnf(diag.Place{},
+				"some series in use has no price between %s and %s, and that whole move is taken for one day's",
 				days[i-1].Format(time.DateOnly), days[i].Format(time.DateOnly))
 		}
 	}
@@ -77,20 +81,25 @@ func (l *loader) estimate(all map[string]series, given map[string]equity) {
 	}
 	last, window := len(h.Days)-1, l.config.Window
 	if last < window {
-		l.diags.Errorf(at.Of("window"), "a window of %d returns needs %d days on which every series in use has a price, and the history has %d up to as_of. "+
-			"Lower window, or give more history.", window, window+1, len(h.Days))
+		l.diags.Errorf(at.Of("window"),
+			"a window of %d returns needs %d days on which every series in use has a price, "+
+				"and the history has %d up to as_of. Lower window, or give more history.", window, window+1, len(h.Days))
 		return
 	}
 	switch closed := h.Days[last]; {
 	case l.AsOf.IsZero() && h.lastListed.Sub(closed) > staleAfter:
-		l.diags.Errorf(at.Of("history"), "the history runs to %s, but some series in use has no price after %s. Complete it, or set as_of.",
+		l.diags.Errorf(at.Of("history"),
+			"the history runs to %s, but some series in use has no price after %s. Complete it, or set as_of.",
 			h.lastListed.Format(time.DateOnly), closed.Format(time.DateOnly))
 	case l.AsOf.IsZero():
 		l.AsOf = closed
 	case l.AsOf.Sub(closed) > staleAfter:
-		l.diags.Errorf(at.Of("as_of"), "the last day before as_of on which every series in use has a price is %s, which is too old", closed.Format(time.DateOnly))
+		l.diags.Errorf(at.Of("as_of"),
+			"the last day before as_of on which every series in use has a price is %s, which is too old",
+			closed.Format(time.DateOnly))
 	case l.AsOf.After(closed):
-		l.diags.Warnf(at.Of("as_of"), "the history has no full set of prices for as_of, so those of %s are used", closed.Format(time.DateOnly))
+		l.diags.Warnf(at.Of("as_of"), "the history has no full set of prices for as_of, so those of %s are used",
+			closed.Format(time.DateOnly))
 	}
 
 	factors := h.Factors()
@@ -126,29 +135,38 @@ func (l *loader) estimateEquity(name string, returns []float64, given equity) {
 	if vol := factor.Vol.Of(name); h.quotes[vol] == nil {
 		l.Levels[vol] = stats.StdDev(returns) * math.Sqrt(l.DaysPerYear)
 		if given.Vol == nil && units.Vol.Question(l.Levels[vol]) != nil {
-			l.diags.Warnf(s.At, "the history gives %s a volatility of %.0f%%. Check it for a wrong price.", name, 100*l.Levels[vol])
+			l.diags.Warnf(s.source.At, "the history gives %s a volatility of %.0f%%. Check it for a wrong price.",
+				name, 100*l.Levels[vol])
 		}
 	}
 	switch {
 	case given.Spot != nil:
 	case s.returns != "":
-		l.diags.Errorf(s.At, "the history has only the returns of %s, so it needs a spot, as in equity %[1]q { spot = 100 }", name)
+		l.diags.Errorf(s.source.At,
+			"the history has only the returns of %s, so it needs a spot, as in equity %[1]q { spot = 100 }", name)
 	case s.traded >= 0:
 		l.Levels[name] = s.tradedPrice(name, last, l.diags)
 		h.Traded[name] = s.tradedHeader
 	case isAdjusted(s.header) && slices.ContainsFunc(s.days, h.Days[len(h.Days)-1].Before):
-		l.diags.Warnf(s.at(last), "the spot of %s is its adjusted close, which later dividends have lowered. Give the traded close too, or set its spot.", name)
+		l.diags.Warnf(s.at(last),
+			"the spot of %s is its adjusted close, which later dividends have lowered. "+
+				"Give the traded close too, or set its spot.",
+			name)
 	}
 }
 
 // align puts the series in use on common days. It returns nil if none is in use.
 func (l *loader) align(all map[string]series) *History {
 	h := &History{Columns: map[string]string{}, Traded: map[string]string{}, series: all, quotes: map[string][]quote{}}
-	byDay, used := map[string]map[time.Time]quote{}, []series(nil)
+	byDay := map[string]map[time.Time]quote{}
+	used := []series(nil)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s := all[name]
-		if kind, owner := factor.Parse(name); s.factor.Declared || kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse[owner] {
-			byDay[name], h.Columns[name], used = s.quotes(name, l.diags), s.header, append(used, s)
+		kind, owner := factor.Parse(name)
+		if s.factor.Declared || kind.OfCurrency() && l.Knows(name) || kind.OfEquity() && l.inUse[owner] {
+			byDay[name] = s.quotes(name, l.diags)
+			h.Columns[name] = s.header
+			used = append(used, s)
 		}
 	}
 	if len(byDay) == 0 {

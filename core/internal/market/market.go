@@ -38,7 +38,7 @@ type Config struct {
 // Market is today's market.
 type Market struct {
 	// Scope has the date, and the names of all equities, in use or not. It is Lenient if the
-	// market is at fault, and nothing else here can then be relied on.
+	// market has an error, and nothing else here can then be relied on.
 	schema.Scope
 
 	// Levels has the factors of the equities in use and of the currencies, the flat rate, and the factor blocks.
@@ -88,7 +88,9 @@ func Load(c Config, complete bool, named []string, reader table.Reader) *Market 
 		respell(history, slices.Sorted(maps.Keys(given)))
 	}
 	l.Equities = slices.AppendSeq(slices.Collect(maps.Keys(given)), maps.Keys(history))
-	l.Equities = slices.DeleteFunc(append([]string{}, l.Equities...), func(name string) bool { return !l.Describe(name).IsEquity() })
+	l.Equities = slices.DeleteFunc(append([]string{}, l.Equities...), func(name string) bool {
+		return !l.Describe(name).IsEquity()
+	})
 	slices.Sort(l.Equities)
 	l.Equities = slices.Compact(l.Equities)
 	for _, name := range slices.Concat(named, c.Simulate) {
@@ -102,7 +104,8 @@ func Load(c Config, complete bool, named []string, reader table.Reader) *Market 
 	}
 	for _, name := range c.Simulate {
 		if l.Equities != nil && !slices.Contains(l.Equities, l.Canonical(name)) {
-			diags.Errorf(c.At.Of("simulate"), "%q is not an equity of the market.%s", name, suggest.Hint(name, l.Equities))
+			diags.Errorf(c.At.Of("simulate"), "%q is not an equity of the market.%s",
+				name, suggest.Hint(name, l.Equities))
 		}
 	}
 	if c.Rate != nil {
@@ -150,7 +153,9 @@ func (m *Market) Extract(factors, correlated []string) *wire.Market {
 			extract.Curves[code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
 		}
 	}
-	extract.Correlated = slices.DeleteFunc(slices.Clone(correlated), func(name string) bool { return !m.isCorrelated(name) })
+	extract.Correlated = slices.DeleteFunc(slices.Clone(correlated), func(name string) bool {
+		return !m.isCorrelated(name)
+	})
 	var matrix []float64
 	for _, a := range extract.GetCorrelated() {
 		for _, b := range extract.GetCorrelated() {

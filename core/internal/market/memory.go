@@ -8,12 +8,12 @@ import (
 	"github.com/krigo-risk/krigo/internal/factor"
 )
 
-// Level returns a factor's level today. It may be something that a path remembers.
+// Level returns a factor's level today. The factor may be path state, such as whether a barrier was touched.
 func (m *Market) Level(name string) (level float64, ok bool) {
-	if level, ok = m.Levels[name]; ok {
+	if level, ok := m.Levels[name]; ok {
 		return level, true
 	}
-	if level, ok = m.initial[name]; ok {
+	if level, ok := m.initial[name]; ok {
 		return level, true
 	}
 	if name == factor.Discount {

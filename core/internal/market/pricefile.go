@@ -26,7 +26,8 @@ var (
 	returnColumns = strings.Fields(`return returns daily_return log_return total_return ret`)
 
 	// otherFields are the rest of what vendors say of an instrument's day.
-	otherFields = strings.Fields(`open high low volume vol change px_open px_high px_low px_volume otwarcie najwyzszy najnizszy wolumen eröffnung hoch tief`)
+	otherFields = strings.Fields(`open high low volume vol change px_open px_high px_low px_volume
+		otwarcie najwyzszy najnizszy wolumen eröffnung hoch tief`)
 
 	nameColumns = strings.Fields("name ticker symbol underlying equity asset stock instrument series factor ric isin id")
 )
@@ -68,7 +69,9 @@ func (f *priceFile) addTo(all map[string]series, key string) {
 	case len(names) == 1:
 		all[key] = found[names[0]]
 	case !failed():
-		f.diags.Errorf(f.At, "it is unclear which series is %s. Name its column with price_column = { %[1]q = \"…\" }.%s", key, suggest.Hint(key, names))
+		f.diags.Errorf(f.source.At,
+			"it is unclear which series is %s. Name its column with price_column = { %[1]q = \"…\" }.%s",
+			key, suggest.Hint(key, names))
 	}
 }
 
@@ -93,9 +96,9 @@ func (f *priceFile) instrument(columns []int, fields []string) series {
 // series returns what the file holds, by name.
 func (f *priceFile) series() map[string]series {
 	var numeric, textual []int
-	for column := range f.Columns {
+	for column := range f.source.Columns {
 		switch balance := f.numbersLessWords(column); {
-		case column == f.DateColumn || f.Columns[column] == "" && len(f.Levels) == 1:
+		case column == f.source.DateColumn || f.source.Columns[column] == "" && len(f.source.Levels) == 1:
 		case balance < 0:
 			textual = append(textual, column)
 		default:
@@ -121,11 +124,17 @@ func (f *priceFile) series() map[string]series {
 
 // numbersLessWords weighs up a column by its first cells.
 func (f *priceFile) numbersLessWords(column int) (balance int) {
-	for i, seen := 0, 0; i < len(f.rows) && seen < 20; i++ {
-		if cell := f.rows[i].Cell(column); !table.Missing(cell) {
-			if seen, balance = seen+1, balance-1; table.IsNumber(cell) {
-				balance += 2
-			}
+	seen := 0
+	for i := 0; i < len(f.rows) && seen < 20; i++ {
+		cell := f.rows[i].Cell(column)
+		if table.Missing(cell) {
+			continue
+		}
+		seen++
+		if table.IsNumber(cell) {
+			balance++
+		} else {
+			balance--
 		}
 	}
 	return balance
@@ -133,21 +142,25 @@ func (f *priceFile) numbersLessWords(column int) (balance int) {
 
 // levels returns the row of the header that names fields and, if another names instruments, that one.
 func (f *priceFile) levels(numeric []int) (fields, names []string) {
-	at := slices.IndexFunc(f.Levels, func(level []string) bool { return slices.ContainsFunc(stats.Pick(level, numeric), isClose) })
+	hasClose := func(level []string) bool { return slices.ContainsFunc(stats.Pick(level, numeric), isClose) }
+	at := slices.IndexFunc(f.source.Levels, hasClose)
 	if at < 0 {
-		return f.Columns, nil
+		return f.source.Columns, nil
 	}
-	for i, level := range f.Levels {
-		corner := table.Key(level[f.DateColumn])
-		repeated := len(slices.Compact(slices.Sorted(slices.Values(stats.Pick(spread(f.Levels[at]), numeric))))) < len(numeric) // or else a level below holds units
-		if (i == at-1 || i == at+1) && level[numeric[0]] != "" && (slices.Contains(nameColumns, corner) || repeated || corner == "" && i < at) {
+	sorted := slices.Sorted(slices.Values(stats.Pick(spread(f.source.Levels[at]), numeric)))
+	repeated := len(slices.Compact(sorted)) < len(numeric) // or else a level below holds units
+	for i, level := range f.source.Levels {
+		corner := table.Key(level[f.source.DateColumn])
+		adjacent := i == at-1 || i == at+1
+		holdsNames := slices.Contains(nameColumns, corner) || repeated || corner == "" && i < at
+		if adjacent && level[numeric[0]] != "" && holdsNames {
 			names = spread(level)
 		}
 	}
 	if names == nil {
-		return f.Levels[at], nil
+		return f.source.Levels[at], nil
 	}
-	return spread(f.Levels[at]), names
+	return spread(f.source.Levels[at]), names
 }
 
 // spread repeats a merged cell over the columns that it spans.
@@ -160,7 +173,8 @@ func spread(level []string) []string {
 }
 
 func (f *priceFile) byLevels(numeric []int, fields, names []string) map[string]series {
-	columns, all := map[string][]int{}, map[string]series{}
+	columns := map[string][]int{}
+	all := map[string]series{}
 	for _, column := range numeric {
 		columns[names[column]] = append(columns[names[column]], column)
 	}
@@ -180,18 +194,22 @@ func (f *priceFile) choose(columns []int, fields []string) int {
 		keys = []string{table.Key(f.wanted)}
 	}
 	for _, key := range keys {
-		switch found := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return table.Key(fields[column]) != key }); {
+		isOther := func(column int) bool { return table.Key(fields[column]) != key }
+		found := slices.DeleteFunc(slices.Clone(columns), isOther)
+		switch {
 		case len(found) > 1:
-			f.diags.Errorf(f.At, "there are two columns named %q", fields[found[0]])
+			f.diags.Errorf(f.source.At, "there are two columns named %q", fields[found[0]])
 			return found[0]
 		case len(found) == 1 && (f.wanted != "" || f.numbersLessWords(found[0]) > 0):
 			return found[0]
 		}
 	}
 	if f.wanted != "" {
-		f.diags.Errorf(f.At, "there is no column %q, which price_column names.%s", f.wanted, suggest.Hint(f.wanted, stats.Pick(fields, columns)))
+		f.diags.Errorf(f.source.At, "there is no column %q, which price_column names.%s",
+			f.wanted, suggest.Hint(f.wanted, stats.Pick(fields, columns)))
 	} else if len(columns) != 1 {
-		f.diags.Errorf(f.At, "it is unclear which column holds the price. Name it with price_column.%s", suggest.Hint("", stats.Pick(fields, columns)))
+		f.diags.Errorf(f.source.At, "it is unclear which column holds the price. Name it with price_column.%s",
+			suggest.Hint("", stats.Pick(fields, columns)))
 	}
 	return append(columns, 0)[0]
 }
@@ -200,7 +218,8 @@ func (f *priceFile) choose(columns []int, fields []string) int {
 // as such shows by a date that comes again under another name.
 func (f *priceFile) nameColumn(textual []int) int {
 	for _, key := range nameColumns {
-		if column := f.Index(key); column >= 0 && (slices.Contains(textual, column) || f.parts(column) && len(f.Columns) == 3) {
+		column := f.source.Index(key)
+		if column >= 0 && (slices.Contains(textual, column) || f.parts(column) && len(f.source.Columns) == 3) {
 			return column
 		}
 	}
@@ -225,25 +244,28 @@ func (f *priceFile) parts(column int) bool {
 // long makes a series of each name in a column. In a file that was given for one name, price_column may pick one of them.
 func (f *priceFile) long(nameColumn int, numeric []int, fields []string) map[string]series {
 	picked := ""
-	if f.single && f.wanted != "" && slices.ContainsFunc(f.rows, func(row table.Row) bool { return row.Cell(nameColumn) == f.wanted }) {
+	isWanted := func(row table.Row) bool { return row.Cell(nameColumn) == f.wanted }
+	if f.single && f.wanted != "" && slices.ContainsFunc(f.rows, isWanted) {
 		picked, f.wanted = f.wanted, ""
 	}
-	f.Understand(nameColumn, "the name")
-	prices, all := f.instrument(numeric, fields), map[string]series{}
+	f.source.Understand(nameColumn, "the name")
+	prices := f.instrument(numeric, fields)
+	all := map[string]series{}
 	for i, row := range f.rows {
 		name := factor.Canonical(row.Cell(nameColumn))
 		if name == "" {
-			f.diags.Errorf(row.At(""), "%s is missing", f.Columns[nameColumn])
+			f.diags.Errorf(row.At(""), "%s is missing", f.source.Columns[nameColumn])
 		}
 		if picked != "" && row.Cell(nameColumn) != picked {
 			continue
 		}
 		if all[name].dated == nil {
-			prices.dated = &dated{Table: f.Table}
+			prices.dated = &dated{source: f.source}
 			all[name] = prices
 		}
 		own := all[name].dated
-		own.rows, own.days = append(own.rows, row), append(own.days, f.days[i])
+		own.rows = append(own.rows, row)
+		own.days = append(own.days, f.days[i])
 	}
 	return all
 }
@@ -251,15 +273,16 @@ func (f *priceFile) long(nameColumn int, numeric []int, fields []string) map[str
 // wide makes a series of each column. One of words is kept too, so that a trade which names it
 // is told what is wrong with it.
 func (f *priceFile) wide(columns []int) map[string]series {
-	f.CheckDistinct(f.diags)
-	if i := slices.IndexFunc(columns, func(column int) bool { return f.Columns[column] == f.wanted }); i >= 0 && f.wanted != "" {
+	f.source.CheckDistinct(f.diags)
+	isWanted := func(column int) bool { return f.source.Columns[column] == f.wanted }
+	if i := slices.IndexFunc(columns, isWanted); i >= 0 && f.wanted != "" {
 		columns = columns[i : i+1]
 	}
 	all := map[string]series{}
 	for _, column := range columns {
-		header := f.Columns[column]
+		header := f.source.Columns[column]
 		name := factor.Canonical(header)
-		bare := factor.Canonical(f.Name(column))
+		bare := factor.Canonical(f.source.Name(column))
 		ofReturns := f.returns.For(bare) != "" && strings.Contains(header, "%")
 		if ofReturns || units.KindOfFactor(factor.Describe(bare)) != "" { // as in "Rate (%)"
 			name = bare

@@ -54,9 +54,8 @@ func settleDates(t *table.Table) {
 
 // publishedInPercent reports whether a column has the name that a publisher of percentages gives it.
 func publishedInPercent(column string) bool {
-	return slices.ContainsFunc([]*regexp.Regexp{treasuryTenor, ecbRate, fredYield, otherRate}, func(name *regexp.Regexp) bool {
-		return name.MatchString(column)
-	})
+	names := []*regexp.Regexp{treasuryTenor, ecbRate, fredYield, otherRate}
+	return slices.ContainsFunc(names, func(name *regexp.Regexp) bool { return name.MatchString(column) })
 }
 
 // bareNumbers sums up those numbers in some columns that have no % sign, as they are written.
@@ -100,6 +99,7 @@ func (b bareNumbers) assumed(name string, unit units.Unit) string {
 	if unit == units.Fraction {
 		taken, other = "fractions", units.Percent
 	}
-	return fmt.Sprintf("the largest %s is %.6g, and all are taken for %s. To say so, set %s; if they are not, set it to %q.",
+	return fmt.Sprintf(
+		"the largest %s is %.6g, and all are taken for %s. To say so, set %s; if they are not, set it to %q.",
 		name, b.largest, taken, units.Setting(name, unit), other)
 }

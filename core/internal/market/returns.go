@@ -35,7 +35,10 @@ func (s series) compound(name string, returns map[time.Time]quote, diags *diag.L
 		return returns
 	}
 	if looksLikePrices(returns) {
-		diags.Errorf(s.At, `%s looks like prices, not returns: it only ever gains. If just some series are of returns, name them, as in returns = { NAME = %q }.`, name, s.returns)
+		diags.Errorf(s.source.At,
+			`%s looks like prices, not returns: it only ever gains. `+
+				`If just some series are of returns, name them, as in returns = { NAME = %q }.`,
+			name, s.returns)
 		return nil
 	}
 	prices := map[time.Time]quote{s.dayBefore(days[0]): {1, returns[days[0]].row}}
@@ -44,7 +47,10 @@ func (s series) compound(name string, returns map[time.Time]quote, diags *diag.L
 		r := returns[day]
 		price *= s.returns.growth(r.level)
 		if price <= 0 || math.IsInf(price, 0) {
-			diags.Errorf(s.at(r), `%s has a return of %.4g%%, which no price can have. If its returns are percentages, set returns = "percent".`, name, 100*r.level)
+			diags.Errorf(s.at(r),
+				`%s has a return of %.4g%%, which no price can have. `+
+					`If its returns are percentages, set returns = "percent".`,
+				name, 100*r.level)
 			return nil
 		}
 		prices[day] = quote{price, r.row}
@@ -53,7 +59,9 @@ func (s series) compound(name string, returns map[time.Time]quote, diags *diag.L
 		}
 	}
 	if 4*large > len(days) && !s.returns.inPercent() {
-		diags.Warnf(s.At, `%s moves by over 20%% on %d of %d days. If its returns are percentages, set returns = "percent".`, name, large, len(days))
+		diags.Warnf(s.source.At,
+			`%s moves by over 20%% on %d of %d days. If its returns are percentages, set returns = "percent".`,
+			name, large, len(days))
 	}
 	return prices
 }
@@ -97,14 +105,16 @@ func (s series) checkNotReturns(name string, inOrder []quote, diags *diag.List) 
 		return
 	}
 	negative := inOrder[slices.IndexFunc(inOrder, func(q quote) bool { return q.level < 0 })]
-	diags.Errorf(s.at(negative), `%s looks like returns, not prices: its sign changes on %d of %d days. To use them, set returns = "percent" or "fraction".`,
+	diags.Errorf(s.at(negative),
+		`%s looks like returns, not prices: its sign changes on %d of %d days. `+
+			`To use them, set returns = "percent" or "fraction".`,
 		name, changes, len(inOrder))
 }
 
 // readReturn parses a cell of a series of returns as a fraction.
 func (s series) readReturn(row table.Row, name string) (float64, error) {
 	if s.returns.inPercent() {
-		s.AssumeUnit(s.column, units.Percent)
+		s.source.AssumeUnit(s.column, units.Percent)
 	}
 	r, _, err := row.Level(s.column, "the returns of "+name, units.Drift)
 	return r, err

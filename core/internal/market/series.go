@@ -18,9 +18,9 @@ import (
 
 // dated is some rows of a table, and the day of each.
 type dated struct {
-	*table.Table
-	rows []table.Row
-	days []time.Time
+	source *table.Table
+	rows   []table.Row
+	days   []time.Time
 }
 
 // series is one column of a price file. It is parsed only if it is in use.
@@ -46,9 +46,10 @@ type HistoryFormat struct {
 	Returns setting.Texts `krigo:"returns,optional" oneof:"fraction|percent|log|log_percent"`
 }
 
-// openSeries returns the series of a history by factor, or nil if a file is at fault.
+// openSeries returns the series of a history by factor, or nil if a file has an error.
 func openSeries(files setting.Files, format HistoryFormat, reader table.Reader) map[string]series {
-	all, failed := map[string]series{}, reader.Diags.Watch()
+	all := map[string]series{}
+	failed := reader.Diags.Watch()
 	keys := slices.Sorted(maps.Keys(files))
 	for _, key := range keys {
 		if d := readDated(files[key], reader); d != nil {
@@ -102,16 +103,19 @@ func readDated(file setting.File, reader table.Reader) *dated {
 	}
 	settleDates(t)
 	t.Understand(t.DateColumn, "the date")
-	d, failed := &dated{Table: t, rows: t.Rows}, reader.Diags.Watch()
+	d := &dated{source: t, rows: t.Rows}
+	failed := reader.Diags.Watch()
 	for i, row := range t.Rows {
 		day, err := row.Date(t.DateColumn)
 		switch {
 		case err != nil:
 			reader.Diags.Errorf(row.AtColumn(t.DateColumn), "date %s %v", table.Quote(row.Cell(t.DateColumn)), err)
 		case row.Short(len(t.Columns)-1) && len(t.Columns) > 2:
-			reader.Diags.Errorf(row.At(""), "this row has fewer cells than the header, so its prices may be in the wrong columns")
+			reader.Diags.Errorf(row.At(""),
+				"this row has fewer cells than the header, so its prices may be in the wrong columns")
 		case i > 0 && !failed() && math.Abs(float64(day.Year()-d.days[i-1].Year())) == 99:
-			reader.Diags.Errorf(row.AtColumn(t.DateColumn), "this date is 99 years from the one before. Write years with four digits.")
+			reader.Diags.Errorf(row.AtColumn(t.DateColumn),
+				"this date is 99 years from the one before. Write years with four digits.")
 		}
 		d.days = append(d.days, day)
 	}
@@ -148,7 +152,8 @@ func (s series) quotes(name string, diags *diag.List) map[time.Time]quote {
 		case err != nil:
 			diags.Errorf(row.AtColumn(s.column), "%s %s %v", name, table.Quote(cell), err)
 		case repeated && first.level != level:
-			diags.Errorf(row.AtColumn(s.column), "%s is %s on %s, but %g for the same day at %s", name, cell, s.days[i].Format(time.DateOnly), first.level, s.at(first))
+			diags.Errorf(row.AtColumn(s.column), "%s is %s on %s, but %g for the same day at %s",
+				name, cell, s.days[i].Format(time.DateOnly), first.level, s.at(first))
 		}
 		quotes[s.days[i]] = quote{level, i}
 		inOrder = append(inOrder, quote{level, i})
@@ -173,49 +178,59 @@ func (s series) read(row table.Row, name string, kind units.Kind) (float64, erro
 // settleUnit takes a series of rates or volatilities for percentages if that is how its publisher
 // writes it, and questions any other that is hardly of fractions.
 func (s series) settleUnit(name string, kind units.Kind, diags *diag.List) {
-	if s.Unit(s.column, name) != "" {
+	if s.source.Unit(s.column, name) != "" {
 		return
 	}
 	numbers := findBareNumbers(s.rows, s.column)
 	if publishedInPercent(s.header) {
 		unit, sure := numbers.guess(kind)
-		s.AssumeUnit(s.column, unit)
+		s.source.AssumeUnit(s.column, unit)
 		if !sure {
-			diags.Warnf(s.At, "%s", numbers.assumed(name, unit))
+			diags.Warnf(s.source.At, "%s", numbers.assumed(name, unit))
 		}
 	} else if q := kind.Question(numbers.largest); q != nil {
-		diags.Warnf(s.At, "%s", q.InColumn(name))
+		diags.Warnf(s.source.At, "%s", q.InColumn(name))
 	}
 }
 
 // tradedPrice returns the close that was traded on the day of an adjusted one.
 func (s series) tradedPrice(name string, adjusted quote, diags *diag.List) float64 {
 	row := s.rows[adjusted.row]
-	s.Understand(s.traded, "the spot of "+name)
-	s.Explain(s.column, "the prices that give returns")
+	s.source.Understand(s.traded, "the spot of "+name)
+	s.source.Explain(s.column, "the prices that give returns")
 	price, err := row.Number(s.traded)
 	if err != nil || price <= 0 {
-		diags.Errorf(row.AtColumn(s.traded), "the spot of %s is its %s on this day, and %s is no price", name, s.tradedHeader, table.Quote(row.Cell(s.traded)))
+		diags.Errorf(row.AtColumn(s.traded), "the spot of %s is its %s on this day, and %s is no price",
+			name, s.tradedHeader, table.Quote(row.Cell(s.traded)))
 	}
 	return price
 }
 
-// splits questions the first few moves, among consecutive quotes, that look like a split of the shares.
-func (s series) splits(name string, quotes []quote) (doubts []diag.Diagnostic) {
-	for i := 1; s.factor.IsEquity() && s.returns == "" && len(doubts) < 3 && i < len(quotes); i++ {
+// splits warns of the first few moves, among consecutive quotes, that look like a split of the shares.
+func (s series) splits(name string, quotes []quote) (warnings []diag.Diagnostic) {
+	if !s.factor.IsEquity() || s.returns != "" {
+		return nil
+	}
+	const mostWarnings = 3
+	for i := 1; i < len(quotes) && len(warnings) < mostWarnings; i++ {
 		from, to := quotes[i-1].level, quotes[i].level
 		ratio := max(from/to, to/from)
-		if from > 0 && to > 0 && (ratio > 2.7 || math.Abs(ratio/2-1) < 0.1 || math.Abs(from/to/1.5-1) < 0.03) {
-			doubts = append(doubts, diag.Diagnostic{Place: s.at(quotes[i]), Message: fmt.Sprintf(
-				"%s goes from %g to %g on %s, which looks like a split. If it is one, use adjusted prices.", name, from, to, s.days[quotes[i].row].Format(time.DateOnly))})
+		twoForOne := math.Abs(ratio/2-1) < 0.1
+		threeForTwo := math.Abs(from/to/1.5-1) < 0.03
+		if from > 0 && to > 0 && (ratio > 2.7 || twoForOne || threeForTwo) {
+			message := fmt.Sprintf(
+				"%s goes from %g to %g on %s, which looks like a split. If it is one, use adjusted prices.",
+				name, from, to, s.days[quotes[i].row].Format(time.DateOnly))
+			warnings = append(warnings, diag.Diagnostic{Place: s.at(quotes[i]), Message: message})
 		}
 	}
-	return doubts
+	return warnings
 }
 
 // LastPrices returns the latest traded price of each equity in a price file.
 func LastPrices(file setting.File, reader table.Reader) map[string]float64 {
-	prices, all := map[string]float64{}, openSeries(setting.Files{setting.All: file}, HistoryFormat{}, reader)
+	prices := map[string]float64{}
+	all := openSeries(setting.Files{setting.All: file}, HistoryFormat{}, reader)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		if factor.KindOf(name) != factor.Spot {
 			continue

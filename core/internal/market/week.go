@@ -57,7 +57,8 @@ func (h *History) questionWeekends(name string, window int, diags *diag.List) {
 		}
 	}
 	if days[1] >= 4 && moves[1] == 0 && 2*moves[0] > days[0] {
-		diags.Warnf(h.series[name].At, "%s never moves at a weekend, but has prices there, which count as days and so lower a day's risk. "+
-			"Remove them if its market is closed.", name)
+		diags.Warnf(h.series[name].source.At,
+			"%s never moves at a weekend, but has prices there, which count as days and so lower a day's risk. "+
+				"Remove them if its market is closed.", name)
 	}
 }
