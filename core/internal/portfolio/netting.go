@@ -28,16 +28,22 @@ func questionNetting(t *table.Table, diags *diag.List) {
 	if t.Has("counterparty") && slices.ContainsFunc(t.Rows, named) {
 		blank := slices.IndexFunc(t.Rows, func(row table.Row) bool { return !named(row) && row.Get("netting_set") == "" })
 		if blank >= 0 {
-			diags.Warnf(t.Rows[blank].At(""), "this trade has a blank counterparty, so it nets with all others that have none. Name its counterparty, or its netting_set.")
+			diags.Warnf(t.Rows[blank].At(""),
+				"this trade has a blank counterparty, so it nets with all others that have none. "+
+					"Name its counterparty, or its netting_set.")
 		}
 	}
 	if !t.Has("netting_set") {
 		return
 	}
-	unnetted := slices.IndexFunc(t.Rows, func(row table.Row) bool { return slices.Contains(noAgreement, squash(row.Get("netting_set"))) })
+	unnetted := slices.IndexFunc(t.Rows, func(row table.Row) bool {
+		return slices.Contains(noAgreement, squash(row.Get("netting_set")))
+	})
 	if unnetted >= 0 {
 		row := t.Rows[unnetted]
-		diags.Warnf(row.At("netting_set"), "%s is taken for the name of a netting set, whose trades net with each other. If they do not, give each a set of its own.",
+		diags.Warnf(row.At("netting_set"),
+			"%s is taken for the name of a netting set, whose trades net with each other. "+
+				"If they do not, give each a set of its own.",
 			table.Quote(row.Get("netting_set")))
 	}
 }

@@ -71,8 +71,8 @@ func (l *loader) warnOnce(row table.Row, key, about, format string, args ...any)
 	}
 }
 
-// Load returns the trades of the file, then of the table, then of the blocks. One that is at
-// fault is kept if it has a type, so that its terms can be checked too. If the block could not be
+// Load returns the trades of the file, then of the table, then of the blocks. One that has an
+// error is kept if it has a type, so that its terms can be checked too. If the block could not be
 // decoded whole, only its file is read.
 func Load(c Config, complete bool, products Products, reader table.Reader) (trades []*Trade) {
 	diags, terms := reader.Diags, products.terms()

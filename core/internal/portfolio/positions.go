@@ -79,7 +79,8 @@ func (p positions) styleOf(row table.Row) string {
 func (p positions) option(row table.Row) (o listedOption, column int, ok bool) {
 	for _, columns := range [][]int{p.symbols, {row.Column("underlying")}, p.descriptions} {
 		for _, column := range columns {
-			if o, ok = parseSymbol(row.Cell(column)); ok {
+			o, ok = parseSymbol(row.Cell(column))
+			if ok {
 				return o, column, true
 			}
 		}
@@ -118,13 +119,16 @@ func (l *loader) identify(row table.Row, p positions) (ok bool) {
 	}
 	product := productNames[squash(written)]
 	isOption := row.Get("strike") != "" && row.Get("option") != ""
+	isOptionType := slices.Contains(optionTypes, squash(written))
 	switch {
-	case l.products.knows(p.styleOf(row)) && (written == "" || product == "stock" || slices.Contains(optionTypes, squash(written))):
+	case l.products.knows(p.styleOf(row)) && (written == "" || product == "stock" || isOptionType):
 		deriveFromStyle(row, p)
 	case product != "" && (product != "stock" || !isOption):
 		row.Derive("type", product)
-	case slices.Contains(optionTypes, squash(written)):
-		l.diags.Errorf(row.At("type"), "type %q does not say how the option is exercised. Write european or american, there or in a column style.", written)
+	case isOptionType:
+		l.diags.Errorf(row.At("type"),
+			"type %q does not say how the option is exercised. Write european or american, there or in a column style.",
+			written)
 		return false
 	case row.Table().InFile() && (!row.Table().Has("type") || slices.Contains(accountTypes, squash(written))):
 		return l.identifyShare(row, p)
@@ -167,7 +171,9 @@ func (l *loader) identifyOption(row table.Row, p positions, o listedOption, colu
 	sized := !table.Missing(row.Get("multiplier"))
 	if !derived { // the symbol is only a label, and the quantity may be in shares
 		if !sized && !t.IsLabel(column) {
-			l.warnOnce(row, "", "symbol", "%q names a listed option, but its quantity is taken for shares. If it counts contracts, add a multiplier. %s",
+			l.warnOnce(row, "", "symbol",
+				"%q names a listed option, but its quantity is taken for shares. "+
+					"If it counts contracts, add a multiplier. %s",
 				t.Columns[column], t.LabelHint(column))
 		}
 		return
@@ -177,20 +183,25 @@ func (l *loader) identifyOption(row table.Row, p positions, o listedOption, colu
 		row.Derive("multiplier", "100")
 	}
 	if o.adjusted() && !sized {
-		l.warnOnce(row, "", "adjusted", "%s is an adjusted option, which may not be on 100 shares. Give its multiplier.", o.root)
+		l.warnOnce(row, "", "adjusted", "%s is an adjusted option, which may not be on 100 shares. Give its multiplier.",
+			o.root)
 	}
 	if !stated && slices.Contains(indexRoots, strings.ToUpper(o.root)) {
-		l.warnOnce(row, "", "index", "options on %s are European, but a symbol is priced as American. Give their style, or their type.", o.root)
+		l.warnOnce(row, "", "index",
+			"options on %s are European, but a symbol is priced as American. Give their style, or their type.", o.root)
 	}
 }
 
-// derivative matches a description that has a contract month or an exchange, as "ES Jun19'20 @GLOBEX" does, or a bond's maturity.
-var derivative = regexp.MustCompile(`(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ?\d{0,2}'?\d\d\b| @\w+$|\d/\d\d/\d\d|\b(fut|futures?|fop)$`)
+// derivative matches a description that has a contract month or an exchange, as "ES Jun19'20 @GLOBEX" does,
+// or a bond's maturity.
+var derivative = regexp.MustCompile(`(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ?\d{0,2}'?\d\d\b` +
+	`| @\w+$|\d/\d\d/\d\d|\b(fut|futures?|fop)$`)
 
 // identifyShare takes a row of a table without types for shares, unless anything says that it is more.
 // A contract for difference (CFD) has the risk of its shares.
 func (l *loader) identifyShare(row table.Row, p positions) (ok bool) {
-	symbol, description := firstText(row, p.symbols), firstText(row, p.descriptions)
+	symbol := firstText(row, p.symbols)
+	description := firstText(row, p.descriptions)
 	hasTerms := slices.ContainsFunc([]string{"option", "strike", "maturity", "notional"}, func(term string) bool {
 		return !table.Missing(row.Get(term))
 	})
@@ -200,7 +211,9 @@ func (l *loader) identifyShare(row table.Row, p positions) (ok bool) {
 		return true // and it is told that there is no type
 	}
 	if hasTerms || derivative.MatchString(description) || !isCFD && symbol != "" && !strings.EqualFold(symbol, underlying) {
-		l.diags.Errorf(row.At(""), "%s is neither a share nor a US listed option, and there is no type to say what it is. To leave it out, add %q to exclude.",
+		l.diags.Errorf(row.At(""),
+			"%s is neither a share nor a US listed option, and there is no type to say what it is. "+
+				"To leave it out, add %q to exclude.",
 			table.Quote(cmp.Or(description, symbol)), row.Get("id"))
 		return false
 	}

@@ -61,7 +61,9 @@ func (l *loader) holdsSides(t *table.Table, column int) bool {
 		return true
 	}
 	hasWord := func(words []string) bool {
-		return slices.ContainsFunc(strings.Split(key, "_"), func(word string) bool { return slices.Contains(words, word) })
+		return slices.ContainsFunc(strings.Split(key, "_"), func(word string) bool {
+			return slices.Contains(words, word)
+		})
 	}
 	if slices.Contains(Columns, key) || key == "underlying" || t.IsLabel(column) || hasWord(opinionWords) {
 		return false
@@ -74,15 +76,22 @@ func (l *loader) holdsSides(t *table.Table, column int) bool {
 		return false
 	}
 	row, header := t.Rows[sold], t.Columns[column]
-	allSides := !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return row.Cell(column) != "" && signOf(row.Cell(column)) == 0 })
+	allSides := !slices.ContainsFunc(t.Rows, func(row table.Row) bool {
+		return row.Cell(column) != "" && signOf(row.Cell(column)) == 0
+	})
 	switch saysSell := strings.HasPrefix(strings.ToLower(row.Cell(column)), "sell"); {
 	case allSides && hasWord(sideWords):
 		return true
 	case allSides && saysSell:
-		l.warnOnce(row, key, "side "+key, `%q is taken to say which trades are sold. If it does, rename it "side". If not, set labels = [%[1]q].`, header)
+		l.warnOnce(row, key, "side "+key,
+			`%q is taken to say which trades are sold. If it does, rename it "side". If not, set labels = [%[1]q].`,
+			header)
 		return true
 	case allSides || hasWord(sideWords):
-		l.warnOnce(row, key, "side "+key, `%q seems to say which trades are sold, but is not used. If it does, rename it "side". If not, set labels = [%[1]q].`, header)
+		l.warnOnce(row, key, "side "+key,
+			`%q seems to say which trades are sold, but is not used. If it does, rename it "side". `+
+				`If not, set labels = [%[1]q].`,
+			header)
 	}
 	return false
 }

@@ -35,12 +35,14 @@ func (l *loader) applyMultiplier(t *Trade) {
 
 // questionContracts warns of a quantity that is headed as contracts, in a table that does not give their size.
 func (l *loader) questionContracts(t *Trade) {
-	source, column := t.Row.Table(), t.Row.Column("quantity")
+	source := t.Row.Table()
+	column := t.Row.Column("quantity")
 	if column < 0 || source.Keys[column] == "quantity" || source.Has("multiplier") || source.IsLabel(column) {
 		return
 	}
 	if strings.HasSuffix(source.Keys[column], "contracts") {
-		l.warnOnce(t.Row, "quantity", "contracts", "%q counts contracts, but there is no multiplier, so each is taken for one unit. %s",
+		l.warnOnce(t.Row, "quantity", "contracts",
+			"%q counts contracts, but there is no multiplier, so each is taken for one unit. %s",
 			source.Columns[column], source.LabelHint(column))
 	}
 }
@@ -56,7 +58,8 @@ func (l *loader) questionBlanks(t *table.Table, trades []*Trade) {
 	question := func(trade *Trade, key, consequence string) {
 		column := t.First(key)
 		if column >= 0 && !t.IsLabel(column) {
-			l.warnOnce(trade.Row, key, "blank "+key, "trade %q has a blank %s, %s. %s", trade.ID, key, consequence, t.LabelHint(column))
+			l.warnOnce(trade.Row, key, "blank "+key, "trade %q has a blank %s, %s. %s",
+				trade.ID, key, consequence, t.LabelHint(column))
 		}
 	}
 	for _, trade := range trades {

@@ -68,7 +68,8 @@ func parseSymbol(text string) (o listedOption, ok bool) {
 // indexRoots are those of the options on US indices, which are European.
 var indexRoots = strings.Fields("SPX SPXW XSP NDX NDXP XND RUT RUTW MRUT DJX XEO VIX VIXW MXEA MXEF")
 
-// adjusted reports whether the root ends in a digit, as it does once a split or a merger has changed what a contract delivers.
+// adjusted reports whether the root ends in a digit, as it does once a split or a merger has changed
+// what a contract delivers.
 func (o listedOption) adjusted() bool {
 	return strings.ContainsAny(o.root[len(o.root)-1:], "0123456789")
 }
