@@ -212,7 +212,8 @@ func (d *decoder) dynamic(block *hclsyntax.Block, labels int, context *hcl.EvalC
 			d.unknownSetting(attribute.NameRange, "dynamic", attribute.Name, known)
 		}
 	}
-	if settings["for_each"] == nil || len(content) != 1 || content[0].Type != "content" || (settings["labels"] != nil) != (labels > 0) {
+	oneContent := len(content) == 1 && content[0].Type == "content"
+	if settings["for_each"] == nil || !oneContent || (settings["labels"] != nil) != (labels > 0) {
 		d.errorf(block.DefRange(), "dynamic %q needs for_each, one content block and %d labels", name, labels)
 		return nil
 	}
@@ -226,7 +227,8 @@ func (d *decoder) dynamic(block *hclsyntax.Block, labels int, context *hcl.EvalC
 		b := nested{name, "", block.DefRange(), content[0].Body, with(context, iterator, key, value)}
 		if labels > 0 {
 			expr := settings["labels"].Expr
-			if b.label, ok = d.label(d.eval(expr, b.context), expr.Range()); !ok {
+			b.label, ok = d.label(d.eval(expr, b.context), expr.Range())
+			if !ok {
 				return nil
 			}
 		}
@@ -249,13 +251,18 @@ func (d *decoder) label(labels cty.Value, at hcl.Range) (label string, ok bool) 
 }
 
 func (d *decoder) record(b nested) setting.Record {
-	r := setting.Record{Label: b.label, Cells: map[string]string{}, At: diag.Block{Place: d.place(b.header), Settings: map[string]diag.Place{}}}
+	r := setting.Record{
+		Label: b.label,
+		Cells: map[string]string{},
+		At:    diag.Block{Place: d.place(b.header), Settings: map[string]diag.Place{}},
+	}
 	for _, block := range b.body.Blocks {
 		d.errorf(block.TypeRange, "%s holds only NAME = VALUE", b.owner)
 	}
 	for name, attribute := range b.body.Attributes {
 		at := attribute.Expr.Range()
-		r.Cells[name], r.At.Settings[name] = d.cell(name, d.eval(attribute.Expr, b.context), at), d.place(at)
+		r.Cells[name] = d.cell(name, d.eval(attribute.Expr, b.context), at)
+		r.At.Settings[name] = d.place(at)
 	}
 	return r
 }

@@ -47,7 +47,8 @@ func (in *Instance) Take(name string) (text string) {
 	in.body = without(in.body, name)
 	if value := in.workflow.eval(attribute.Expr, in.context); value.IsKnown() && !value.IsNull() {
 		var ok bool
-		if text, ok = plainText(value); !ok {
+		text, ok = plainText(value)
+		if !ok {
 			in.workflow.errorf(attribute.Expr.Range(), "%s must be a string", name)
 		}
 	}
@@ -96,7 +97,7 @@ func (w *Workflow) Evaluate(n *Node, build func(Instance) cty.Value) {
 	in.body = without(n.body, "for_each")
 
 	items, known := w.items(forEach.Expr, context)
-	if !known { // the block's other faults can still be found
+	if !known { // the block's other errors can still be found
 		in.context = with(context, "each", cty.DynamicVal, cty.DynamicVal)
 		build(in)
 		return
@@ -104,7 +105,9 @@ func (w *Workflow) Evaluate(n *Node, build func(Instance) cty.Value) {
 	instances := map[string]cty.Value{}
 	for _, item := range items {
 		suffix := fmt.Sprintf("[%q]", item.key)
-		in.Address, in.Key, in.context = n.Address()+suffix, n.Name+suffix, with(context, "each", cty.StringVal(item.key), item.value)
+		in.Address = n.Address() + suffix
+		in.Key = n.Name + suffix
+		in.context = with(context, "each", cty.StringVal(item.key), item.value)
 		instances[item.key] = build(in)
 	}
 	n.value = cty.ObjectVal(instances)
@@ -156,7 +159,8 @@ func (w *Workflow) items(expr hclsyntax.Expression, context *hcl.EvalContext) (i
 			w.errorf(expr.Range(), "for_each needs a map, or distinct strings or numbers")
 			return nil, false
 		}
-		items, seen[text] = append(items, item{text, value}), true
+		items = append(items, item{text, value})
+		seen[text] = true
 	}
 	return items, true
 }
@@ -176,7 +180,7 @@ func (w *Workflow) collection(expr hclsyntax.Expression, context *hcl.EvalContex
 	return collection, true
 }
 
-// eval returns an expression's value. That is unknown only if a fault has been reported, in the
+// eval returns an expression's value. That is unknown only if an error has been reported, in the
 // expression or in something that it rests on, or if it waits for a measure.
 func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty.Value {
 	for _, r := range expr.Variables() {
@@ -186,7 +190,7 @@ func (w *Workflow) eval(expr hclsyntax.Expression, context *hcl.EvalContext) cty
 			return cty.DynamicVal
 		}
 	}
-	failed := w.diags.Watch() // a function that reads a file reports that file's faults itself
+	failed := w.diags.Watch() // a function that reads a file reports that file's errors itself
 	value, problems := w.value(expr, context)
 	secret := w.secretIn(expr)
 	if !problems.HasErrors() {
@@ -240,7 +244,8 @@ func (w *Workflow) mayBeUnknown(expr hclsyntax.Expression, context *hcl.EvalCont
 func (w *Workflow) explain(p *hcl.Diagnostic) bool {
 	if call, ok := hcl.DiagnosticExtra[hclsyntax.FunctionCallUnknownDiagExtra](p); ok {
 		name := call.CalledFunctionName()
-		w.errorf(*p.Subject, "there is no function %q.%s", name, suggest.Hint(name, slices.Collect(maps.Keys(w.Functions))))
+		w.errorf(*p.Subject, "there is no function %q.%s",
+			name, suggest.Hint(name, slices.Collect(maps.Keys(w.Functions))))
 		return true
 	}
 	expr, ok := p.Expression.(*hclsyntax.ScopeTraversalExpr)
@@ -264,7 +269,8 @@ func (w *Workflow) explain(p *hcl.Diagnostic) bool {
 		name := stepName(expr.Traversal, i)
 		if !problems.HasErrors() && name != "" && parent.Type().IsObjectType() && !parent.Type().HasAttribute(name) {
 			written := expr.Traversal[:i].SourceRange().SliceBytes([]byte(w.sources[expr.Range().Filename]))
-			w.errorf(expr.Range(), "%s has no %q.%s", written, name, suggest.Hint(name, slices.Collect(maps.Keys(parent.Type().AttributeTypes()))))
+			w.errorf(expr.Range(), "%s has no %q.%s",
+				written, name, suggest.Hint(name, slices.Collect(maps.Keys(parent.Type().AttributeTypes()))))
 			return true
 		}
 	}

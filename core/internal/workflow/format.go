@@ -15,7 +15,8 @@ import (
 
 // Format returns the new content of each file, among some files and folders, whose layout would change.
 func Format(paths []string, diags *diag.List) map[string][]byte {
-	w, contents := &Workflow{sources: map[string]string{}, files: source.Files{}, diags: diags}, map[string][]byte{}
+	w := &Workflow{sources: map[string]string{}, files: source.Files{}, diags: diags}
+	contents := map[string][]byte{}
 	for _, path := range paths {
 		for _, file := range w.paths(path, func(string) bool { return true }) {
 			if w.parse(file) == nil { // hclwrite passes over errors

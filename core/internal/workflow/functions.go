@@ -227,7 +227,8 @@ var replace = function.New(&function.Spec{
 	Params: stdlib.ReplaceFunc.Params(),
 	Type:   function.StaticReturnType(cty.String),
 	Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
-		text, pattern := args[0].AsString(), args[1].AsString()
+		text := args[0].AsString()
+		pattern := args[1].AsString()
 		inSlashes := len(pattern) > 2 && strings.HasPrefix(pattern, "/") && strings.HasSuffix(pattern, "/")
 		if !inSlashes || strings.Contains(text, pattern) {
 			return stdlib.Replace(args[0], args[1], args[2])

@@ -67,7 +67,9 @@ func (w *Workflow) sort(roots []*Node) {
 			visit(need)
 			n.Late = n.Late || need.Late || need.Kind == Measure
 		}
-		path, done[n], w.Nodes = path[:len(path)-1], true, append(w.Nodes, n)
+		path = path[:len(path)-1]
+		done[n] = true
+		w.Nodes = append(w.Nodes, n)
 	}
 	for _, n := range roots {
 		visit(n)
@@ -111,7 +113,8 @@ func iteratorOf(block *hclsyntax.Block) string {
 
 func (w *Workflow) link(n *Node, expr hclsyntax.Expression, dataHidden bool) {
 	for _, reference := range expr.Variables() {
-		kind, name := reference.RootName(), stepName(reference, 1)
+		kind := reference.RootName()
+		name := stepName(reference, 1)
 		if !slices.Contains(referable, kind) {
 			continue // each, an iterator, or a slip that evaluation will find
 		}

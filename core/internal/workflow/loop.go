@@ -15,7 +15,8 @@ const maxTurns = 1_000_000
 func (w *Workflow) countTurns(root hclsyntax.Node) {
 	_ = hclsyntax.VisitAll(root, func(n hclsyntax.Node) hcl.Diagnostics {
 		if loop, ok := n.(*hclsyntax.ForExpr); ok {
-			loop.CollExpr = counted{&hclsyntax.ParenthesesExpr{Expression: loop.CollExpr, SrcRange: loop.CollExpr.Range()}, &w.turns}
+			wrapped := &hclsyntax.ParenthesesExpr{Expression: loop.CollExpr, SrcRange: loop.CollExpr.Range()}
+			loop.CollExpr = counted{wrapped, &w.turns}
 		}
 		return nil
 	})
@@ -45,8 +46,10 @@ func (w *Workflow) value(expr hclsyntax.Expression, context *hcl.EvalContext) (c
 	value, problems := expr.Value(context)
 	if w.turns > maxTurns {
 		return cty.DynamicVal, hcl.Diagnostics{{
-			Severity: hcl.DiagError, Subject: expr.Range().Ptr(),
-			Summary: "Too many elements", Detail: fmt.Sprintf("The limit is %d for all the for expressions of one value.", maxTurns),
+			Severity: hcl.DiagError,
+			Subject:  expr.Range().Ptr(),
+			Summary:  "Too many elements",
+			Detail:   fmt.Sprintf("The limit is %d for all the for expressions of one value.", maxTurns),
 		}}
 	}
 	return value, problems

@@ -9,14 +9,16 @@ import (
 // Outputs returns what expressions see of a measure: its values and its tables. Before the
 // measure has run, outputs is nil, and only their names and types are known.
 func (in Instance) Outputs(fields []*schema.Field, outputs map[string]any) cty.Value {
-	values, tables := map[string]cty.Value{}, map[string]cty.Value{}
+	values := map[string]cty.Value{}
+	tables := map[string]cty.Value{}
 	for _, f := range fields {
 		into := values
 		if f.GetType() == schema.Table {
 			into = tables
 		}
 		into[f.GetName()] = cty.UnknownVal(typeOf(f))
-		if outputs != nil && (in.TablesUsed || f.GetType() != schema.Table) { // cty is too heavy for tables that nothing reads
+		// cty is too heavy for tables that nothing reads.
+		if outputs != nil && (in.TablesUsed || f.GetType() != schema.Table) {
 			into[f.GetName()] = toCty(outputs[f.GetName()], typeOf(f))
 		}
 	}

@@ -26,7 +26,10 @@ func (w *Workflow) confineSecrets() {
 		toPlugin := slices.Contains([]string{Plugin, Data, Pricer, Surrogate, Measure}, n.Kind)
 		for _, a := range attributes(body) {
 			if secret := w.secretIn(a.Expr); secret != nil && (a.Name == "for_each" || !toPlugin && a.Name != "condition") {
-				w.errorf(a.Expr.Range(), "%s is sensitive, and here it would show in the result. Only a plugin's settings and a check's condition may use it.", secret.Address())
+				w.errorf(a.Expr.Range(),
+					"%s is sensitive, and here it would show in the result. "+
+						"Only a plugin's settings and a check's condition may use it.",
+					secret.Address())
 			}
 		}
 		for _, block := range body.Blocks {
@@ -52,7 +55,8 @@ func (in Instance) Secrets() (names []string) {
 		}
 	}
 	for _, block := range in.body.Blocks {
-		if inner := (Instance{workflow: in.workflow, body: block.Body}); len(inner.Secrets()) > 0 && block.Type == "dynamic" {
+		inner := Instance{workflow: in.workflow, body: block.Body}
+		if len(inner.Secrets()) > 0 && block.Type == "dynamic" {
 			names = append(names, block.Labels...)
 		} else if len(inner.Secrets()) > 0 {
 			names = append(names, block.Type)

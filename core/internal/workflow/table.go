@@ -26,7 +26,8 @@ var tableType = cty.Capsule("data table", reflect.TypeFor[dataTable]())
 // DataOutputs returns what expressions see of a data block, given the outputs that it declares. Until
 // it has been read, data is nil, and only their names and the types of its values are known.
 func (in Instance) DataOutputs(declared []*schema.Field, data *schema.Data) cty.Value {
-	values, tables := map[string]cty.Value{}, map[string]cty.Value{}
+	values := map[string]cty.Value{}
+	tables := map[string]cty.Value{}
 	for _, f := range declared {
 		name := f.GetName()
 		switch {

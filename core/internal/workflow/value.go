@@ -54,7 +54,7 @@ func (d *decoder) known(v cty.Value) bool {
 	return known
 }
 
-// value converts a setting. It returns nil if the setting is unknown or at fault.
+// value converts a setting. It returns nil if the setting is unknown or has an error.
 func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 	if !d.known(v) {
 		if f.GetType() == schema.Bool && v.Type() == cty.Number {
@@ -63,7 +63,8 @@ func (d *decoder) value(f *schema.Field, v cty.Value, at hcl.Range) any {
 		return nil
 	}
 	name := f.GetName()
-	oneOrMap := slices.Contains([]string{setting.FilesType, setting.NumbersType, setting.TextsType, schema.History}, f.GetType())
+	oneOrMapTypes := []string{setting.FilesType, setting.NumbersType, setting.TextsType, schema.History}
+	oneOrMap := slices.Contains(oneOrMapTypes, f.GetType())
 	switch {
 	case f.GetType() == setting.RecordsType:
 		return d.records(name, v, at)
@@ -153,7 +154,9 @@ func (d *decoder) element(f *schema.Field, name string, v cty.Value, at hcl.Rang
 		} else if isNumber {
 			return nil
 		}
-		parsed, ok, want = setting.NumberOrFile{File: new(d.file(text, at))}, text != "", "a number, or the path of a file"
+		parsed = setting.NumberOrFile{File: new(d.file(text, at))}
+		ok = text != ""
+		want = "a number, or the path of a file"
 	default:
 		return d.reference(kind, name, v, at)
 	}
@@ -243,8 +246,9 @@ func (d *decoder) cell(name string, v cty.Value, at hcl.Range) string {
 	}
 	parts := make([]string, len(elements))
 	for i, element := range elements {
-		var ok bool
-		if parts[i], ok = plainText(element); !ok {
+		text, ok := plainText(element)
+		parts[i] = text
+		if !ok {
 			d.errorf(at, "%s must be a string or a number, or a list of them", name)
 		}
 	}
@@ -252,7 +256,8 @@ func (d *decoder) cell(name string, v cty.Value, at hcl.Range) string {
 }
 
 func (d *decoder) records(name string, v cty.Value, at hcl.Range) any {
-	records, place := setting.Records{}, diag.Block{Place: d.place(at)}
+	records := setting.Records{}
+	place := diag.Block{Place: d.place(at)}
 	if t := asTable(v); t != nil && len(t.grid.Rows) > 0 {
 		file, _ := d.tableAsFile(name, v, at)
 		return setting.Records{{Table: &file}}

@@ -52,7 +52,8 @@ func (w *Workflow) setVariables(inputs Inputs) {
 			return
 		}
 		v.value, v.given, v.from = value(v), true, at
-		if w.noteOrigin(v.value, dir); v.sensitive {
+		w.noteOrigin(v.value, dir)
+		if v.sensitive {
 			w.hide(v.value)
 		}
 	}
@@ -71,7 +72,9 @@ func (w *Workflow) setVariables(inputs Inputs) {
 	}
 	for _, path := range inputs.VarFiles {
 		for _, attribute := range w.readVarFile(path) {
-			give(attribute.Name, w.place(attribute.NameRange), filepath.Dir(path), func(*variable) cty.Value { return w.constant(attribute.Expr) })
+			give(attribute.Name, w.place(attribute.NameRange), filepath.Dir(path), func(*variable) cty.Value {
+				return w.constant(attribute.Expr)
+			})
 		}
 	}
 	for _, flag := range inputs.Vars {
@@ -99,13 +102,16 @@ func (w *Workflow) declareVariable(n *Node) *variable {
 				v.kind, v.defaults = kind, defaults
 			}
 		case "default":
-			v.value, v.given, v.from = w.constant(attribute.Expr), true, w.place(attribute.Expr.Range())
+			v.value = w.constant(attribute.Expr)
+			v.given = true
+			v.from = w.place(attribute.Expr.Range())
 		case "sensitive":
 			v.sensitive = !w.constant(attribute.Expr).RawEquals(cty.False)
 			n.sensitive = v.sensitive
 		case "description":
 		default:
-			w.unknownSetting(attribute.NameRange, n.Address(), attribute.Name, []string{"type", "default", "description", "sensitive", "validation"})
+			known := []string{"type", "default", "description", "sensitive", "validation"}
+			w.unknownSetting(attribute.NameRange, n.Address(), attribute.Name, known)
 		}
 	}
 	if v.sensitive {
@@ -127,7 +133,8 @@ func (w *Workflow) readVarFile(path string) []*hclsyntax.Attribute {
 
 func (w *Workflow) constant(expr hclsyntax.Expression) cty.Value {
 	if references := expr.Variables(); len(references) > 0 {
-		w.errorf(references[0].SourceRange(), "a variable's value cannot refer to anything. If this is text, put it in quotes.")
+		w.errorf(references[0].SourceRange(),
+			"a variable's value cannot refer to anything. If this is text, put it in quotes.")
 		return cty.DynamicVal
 	}
 	return w.eval(expr, &hcl.EvalContext{Functions: w.Functions})
@@ -189,7 +196,10 @@ func (w *Workflow) settle(n *Node, v *variable) {
 		w.diags.Errorf(v.from, "%s must be of type %s: %v", n.Address(), typeexpr.TypeString(v.kind), err)
 		return
 	}
-	own := &hcl.EvalContext{Functions: w.Functions, Variables: map[string]cty.Value{Variable: cty.ObjectVal(map[string]cty.Value{n.Name: value})}}
+	own := &hcl.EvalContext{
+		Functions: w.Functions,
+		Variables: map[string]cty.Value{Variable: cty.ObjectVal(map[string]cty.Value{n.Name: value})},
+	}
 	for _, block := range n.body.Blocks {
 		if block.Type != "validation" {
 			w.unknownSetting(block.TypeRange, n.Address(), block.Type, []string{"validation"})
@@ -207,11 +217,20 @@ func (w *Workflow) settle(n *Node, v *variable) {
 // Variables returns the value of each variable, as JSON would give it.
 func (w *Workflow) Variables() map[string]any {
 	values := map[string]any{}
-	for _, n := range slices.DeleteFunc(slices.Clone(w.Nodes), func(n *Node) bool { return n.Kind != Variable }) {
-		var value any
+	for _, n := range w.Nodes {
+		if n.Kind != Variable {
+			continue
+		}
 		if n.sensitive {
 			values[n.Name] = diag.Hidden
-		} else if data, err := (ctyjson.SimpleJSONValue{Value: n.value}).MarshalJSON(); err == nil && json.Unmarshal(data, &value) == nil { // infinity has no JSON
+			continue
+		}
+		data, err := ctyjson.SimpleJSONValue{Value: n.value}.MarshalJSON()
+		if err != nil {
+			continue // infinity has no JSON
+		}
+		var value any
+		if err := json.Unmarshal(data, &value); err == nil {
 			values[n.Name] = value
 		}
 	}

@@ -37,9 +37,18 @@ const (
 
 // labels gives the labels of each block.
 var labels = map[string][]string{
-	"variable": {"NAME"}, "locals": {}, Plugin: {"NAME"}, Market: {}, Portfolio: {"NAME"}, Valuation: {"NAME"}, Check: {"NAME"},
-	Pricer: {"TYPE", "NAME"}, Surrogate: {"TYPE", "NAME"}, Scenarios: {"TYPE", "NAME"}, Measure: {"TYPE", "NAME"},
-	Data: {"TYPE", "NAME"},
+	"variable": {"NAME"},
+	"locals":   {},
+	Plugin:     {"NAME"},
+	Market:     {},
+	Portfolio:  {"NAME"},
+	Valuation:  {"NAME"},
+	Check:      {"NAME"},
+	Pricer:     {"TYPE", "NAME"},
+	Surrogate:  {"TYPE", "NAME"},
+	Scenarios:  {"TYPE", "NAME"},
+	Measure:    {"TYPE", "NAME"},
+	Data:       {"TYPE", "NAME"},
 }
 
 // Node is a block, a variable or a local.
@@ -102,7 +111,8 @@ func Load(path string, inputs Inputs, files source.Files, diags *diag.List) *Wor
 	failed := diags.Watch()
 	var bodies []*hclsyntax.Body
 	for _, path := range w.paths(path, isWorkflowFile) {
-		bodies, w.Dir = append(bodies, w.parse(path)), filepath.Dir(path)
+		bodies = append(bodies, w.parse(path))
+		w.Dir = filepath.Dir(path)
 	}
 	if failed() {
 		return nil
@@ -137,7 +147,8 @@ func (w *Workflow) declare(block *hclsyntax.Block) {
 	want, known := labels[block.Type]
 	switch {
 	case !known:
-		w.errorf(block.TypeRange, "there is no kind of block named %q.%s", block.Type, suggest.Hint(block.Type, slices.Collect(maps.Keys(labels))))
+		w.errorf(block.TypeRange, "there is no kind of block named %q.%s",
+			block.Type, suggest.Hint(block.Type, slices.Collect(maps.Keys(labels))))
 		return
 	case len(block.Labels) != len(want):
 		w.wrongLabels(block, want...)
@@ -159,8 +170,10 @@ func (w *Workflow) declare(block *hclsyntax.Block) {
 		n.Type, n.TypeAt = block.Labels[0], w.place(block.LabelRanges[0])
 	}
 	if last := len(want) - 1; last >= 0 {
-		if n.Name = block.Labels[last]; !hclsyntax.ValidIdentifier(n.Name) && n.Kind != Plugin {
-			w.errorf(block.LabelRanges[last], "%q cannot be a name. Start with a letter, and go on with letters, digits, _ and -.", n.Name)
+		n.Name = block.Labels[last]
+		if !hclsyntax.ValidIdentifier(n.Name) && n.Kind != Plugin {
+			w.errorf(block.LabelRanges[last],
+				"%q cannot be a name. Start with a letter, and go on with letters, digits, _ and -.", n.Name)
 		}
 	}
 	w.add(n)
