@@ -28,7 +28,8 @@ func (e Executor) Execute(ctx context.Context, t host.Task) error {
 	case *wire.PriceRequest:
 		always = request.GetStates().GetCount() <= host.SmallBatch
 	case *wire.FitRequest, *wire.FoldsRequest:
-		if always = true; t.Secret { // a model may hold its settings
+		always = true
+		if t.Secret { // a model may hold its settings
 			return e.Next.Execute(ctx, t)
 		}
 	case *wire.PredictRequest:
@@ -65,14 +66,15 @@ func keyOf(t host.Task) (key Key, ok bool) {
 	return Key(hash.Sum(nil)), err == nil && t.Plugin.Sum() != ""
 }
 
-// sound reports whether some prices are all there and finite. A passing fault must not be kept for good.
+// sound reports whether some prices are all there and finite. A transient error must not be kept for good.
 func sound(t host.Task) bool {
 	request, isPrice := t.Request.(*wire.PriceRequest)
 	if !isPrice {
 		return true
 	}
 	columns, err := wire.UnpackAll(t.Response.(*wire.PriceResponse).GetValues(), int(request.GetStates().GetCount()))
-	return err == nil && len(columns) > 0 && !slices.ContainsFunc(columns, func(x []float64) bool { return stats.FirstNonFinite(x) >= 0 })
+	hasNonFinite := func(column []float64) bool { return stats.FirstNonFinite(column) >= 0 }
+	return err == nil && len(columns) > 0 && !slices.ContainsFunc(columns, hasNonFinite)
 }
 
 // LearnSum gives a plugin the sum that its file had when it was last seen, if it cannot have changed since.
