@@ -21,7 +21,7 @@ type Scope struct {
 	Currencies []string
 	Declared   []string // by factor blocks, sorted
 
-	// Lenient is set when the market could not be read, so that its fault is reported
+	// Lenient is set when the market could not be read, so that its error is reported
 	// once, and not again for every value that refers to it.
 	Lenient bool
 
@@ -154,8 +154,10 @@ func (s Scope) admitText(f *Field, text string) (any, error) {
 		return nil, fmt.Errorf("is not a factor of the market.%s", suggest.Hint(text, s.KnownFactors()))
 	}
 	if f.GetType() == Currency {
-		if text = strings.ToUpper(text); !slices.Contains(s.Currencies, text) && !s.Lenient {
-			return nil, fmt.Errorf("has no curve: the market needs a block currency %q.%s", text, suggest.Hint(text, s.Currencies))
+		text = strings.ToUpper(text)
+		if !slices.Contains(s.Currencies, text) && !s.Lenient {
+			return nil, fmt.Errorf("has no curve: the market needs a block currency %q.%s",
+				text, suggest.Hint(text, s.Currencies))
 		}
 	}
 	if len(f.GetChoices()) == 0 {

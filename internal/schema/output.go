@@ -31,7 +31,8 @@ func extract(v reflect.Value) (_ any, err error) {
 	case reflect.Slice:
 		list := make([]any, v.Len())
 		for i := range list {
-			if list[i], err = extract(v.Index(i)); err != nil {
+			list[i], err = extract(v.Index(i))
+			if err != nil {
 				return nil, fmt.Errorf("row %d: %w", i+1, err)
 			}
 		}
@@ -46,7 +47,9 @@ func extract(v reflect.Value) (_ any, err error) {
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", m.name, err)
 			}
-			if rows, isTable := value.([]any); value != nil && (!isTable || len(rows) > 0 || !slices.Contains(m.options, "optional")) {
+			rows, isTable := value.([]any)
+			omitted := isTable && len(rows) == 0 && slices.Contains(m.options, "optional")
+			if value != nil && !omitted {
 				object[m.name] = value
 			}
 		}
@@ -100,7 +103,8 @@ func conform(f *Field, value any) error {
 	var types []string
 	switch v := value.(type) {
 	case float64:
-		if types = []string{Number, Numbers}; v == math.Trunc(v) {
+		types = []string{Number, Numbers}
+		if v == math.Trunc(v) {
 			types = append(types, Integer)
 		}
 	case bool:

@@ -84,25 +84,25 @@ func Default(f *Field) (value any) {
 // Verify checks a schema that came from a plugin.
 func Verify(fields []*Field) error {
 	for _, f := range fields {
-		var fault string
+		var problem string
 		switch {
 		case f.GetName() == "" || Find(fields, f.GetName()) != f:
-			fault = "has no name of its own"
+			problem = "has no name of its own"
 		case !fieldName.MatchString(f.GetName()):
-			fault = "must be named in lower-case words joined by _"
+			problem = "must be named in lower-case words joined by _"
 		case !slices.Contains(pluginTypes, f.GetType()):
-			fault = fmt.Sprintf("has the unknown type %q", f.GetType())
+			problem = fmt.Sprintf("has the unknown type %q", f.GetType())
 		case !slices.Contains([]string{"", List, Map}, f.GetCollection()):
-			fault = fmt.Sprintf("has the unknown collection %q", f.GetCollection())
+			problem = fmt.Sprintf("has the unknown collection %q", f.GetCollection())
 		case len(f.GetDefaultJson()) > 0 && !json.Valid(f.GetDefaultJson()):
-			fault = "has a default that is not JSON"
+			problem = "has a default that is not JSON"
 		case len(f.GetDefaultJson()) > 0:
 			if err := admitObject([]*Field{f}, map[string]any{f.GetName(): Default(f)}); err != nil {
-				fault = "has a default that it would refuse: " + err.Error()
+				problem = "has a default that it would refuse: " + err.Error()
 			}
 		}
-		if fault != "" {
-			return fmt.Errorf("field %q %s", f.GetName(), fault)
+		if problem != "" {
+			return fmt.Errorf("field %q %s", f.GetName(), problem)
 		}
 		if err := Verify(f.GetFields()); err != nil {
 			return fmt.Errorf("in %s: %w", f.GetName(), err)
@@ -115,10 +115,13 @@ func Verify(fields []*Field) error {
 func verifyTerms(terms []*Field) error {
 	for _, f := range terms {
 		if slices.Contains([]string{"id", "type", "quantity", "netting_set"}, f.GetName()) {
-			return fmt.Errorf("no term may be named %s, which is the host's own column. A price is that of one unit", f.GetName())
+			return fmt.Errorf("no term may be named %s, which is the host's own column. A price is that of one unit",
+				f.GetName())
 		}
-		if f.GetCollection() == Map || slices.Contains([]string{Block, Table, History, Numbers, Valuation, Scenarios, Surrogate}, f.GetType()) {
-			return fmt.Errorf("the term %s must be one plain value or a list of them, as a trade table holds no more", f.GetName())
+		compound := []string{Block, Table, History, Numbers, Valuation, Scenarios, Surrogate}
+		if f.GetCollection() == Map || slices.Contains(compound, f.GetType()) {
+			return fmt.Errorf("the term %s must be one plain value or a list of them, as a trade table holds no more",
+				f.GetName())
 		}
 	}
 	return nil
@@ -136,7 +139,8 @@ func VerifyComponent(c *wire.Component) error {
 		}
 	}
 	if !slices.Contains(wire.Kinds, c.GetKind()) || c.GetName() == "" {
-		err = errors.Join(err, errors.New("it must be of the kind data, scenarios, pricer, surrogate or measure, and have a name"))
+		err = errors.Join(err,
+			errors.New("it must be of the kind data, scenarios, pricer, surrogate or measure, and have a name"))
 	}
 	return err
 }
@@ -146,7 +150,8 @@ func VerifyCharts(outputs []*Field, charts []*wire.Chart) error {
 	for _, chart := range charts {
 		for _, column := range slices.Concat([]string{chart.GetX()}, chart.GetY(), chart.GetDots(), chart.GetBand()) {
 			if Find(Find(outputs, chart.GetTable()).GetFields(), column) == nil {
-				return fmt.Errorf("the chart %q draws %s.%s, which it does not declare", chart.GetTitle(), chart.GetTable(), column)
+				return fmt.Errorf("the chart %q draws %s.%s, which it does not declare",
+					chart.GetTitle(), chart.GetTable(), column)
 			}
 		}
 	}
