@@ -85,7 +85,9 @@ func runAll(ctx context.Context, subject string, tests []test, yield func(Outcom
 		if why, skipped := errors.AsType[skip](o.Err); skipped {
 			o.Err, o.Skipped = nil, string(why)
 		}
-		if more = yield(o) && ctx.Err() == nil; !more || i == 0 && (o.Err != nil || o.Skipped != "") {
+		more = yield(o) && ctx.Err() == nil
+		passed := o.Err == nil && o.Skipped == ""
+		if !more || i == 0 && !passed {
 			return false, more
 		}
 	}
@@ -94,14 +96,14 @@ func runAll(ctx context.Context, subject string, tests []test, yield func(Outcom
 
 // subject is a component with made-up settings.
 type subject struct {
-	client wire.PluginServiceClient
-	*wire.Component
-	instance *wire.Instance
+	client    wire.PluginServiceClient
+	component *wire.Component
+	instance  *wire.Instance
 }
 
 func (s subject) suites() iter.Seq2[string, []test] {
 	return func(yield func(string, []test) bool) {
-		switch s.GetKind() {
+		switch s.component.GetKind() {
 		case wire.Scenarios:
 			yield("", (&generator{subject: s}).tests())
 		case wire.Data:
@@ -111,7 +113,7 @@ func (s subject) suites() iter.Seq2[string, []test] {
 		case wire.Measure:
 			yield("", (&measure{subject: s}).tests())
 		}
-		for _, product := range s.GetProducts() {
+		for _, product := range s.component.GetProducts() {
 			if !yield(", "+product.GetName(), (&pricer{subject: s, product: product}).tests()) {
 				return
 			}
@@ -122,16 +124,17 @@ func (s subject) suites() iter.Seq2[string, []test] {
 const exampleHint = "Give the field an example"
 
 func (s subject) schema(ctx context.Context) error {
-	err := schema.VerifyComponent(s.Component)
-	if s.GetVersion() == "" {
+	err := schema.VerifyComponent(s.component)
+	if s.component.GetVersion() == "" {
 		err = errors.Join(err, errors.New("it has no version"))
 	}
 	if err != nil {
 		return err
 	}
-	response, err := s.client.Validate(ctx, &wire.ValidateRequest{Kind: s.GetKind(), Instance: s.instance})
+	response, err := s.client.Validate(ctx, &wire.ValidateRequest{Kind: s.component.GetKind(), Instance: s.instance})
 	if problems := response.GetProblems(); len(problems) > 0 {
-		return skip(fmt.Sprintf("it is sound, but refuses the settings %s: %s. %s to test more.", s.instance.GetSettingsJson(), problems[0].GetMessage(), exampleHint))
+		return skip(fmt.Sprintf("it is sound, but refuses the settings %s: %s. %s to test more.",
+			s.instance.GetSettingsJson(), problems[0].GetMessage(), exampleHint))
 	}
 	return err
 }

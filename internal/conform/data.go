@@ -36,7 +36,7 @@ func (d *dataSource) tests() []test {
 }
 
 func (d *dataSource) declaredOutput(ctx context.Context) (err error) {
-	if name := lackingFile(d.GetSettings()); name != "" {
+	if name := lackingFile(d.component.GetSettings()); name != "" {
 		return skip(fmt.Sprintf("%s needs a file. %s, the path of one from the working folder.", name, exampleHint))
 	}
 	d.first, err = d.read(ctx)
@@ -46,7 +46,7 @@ func (d *dataSource) declaredOutput(ctx context.Context) (err error) {
 // readAgain holds only a cacheable source to the same answer. Another may read a service that has moved on.
 func (d *dataSource) readAgain(ctx context.Context) error {
 	again, err := d.read(ctx)
-	if err != nil || !slices.Contains(d.GetAbilities(), wire.Cacheable) {
+	if err != nil || !slices.Contains(d.component.GetAbilities(), wire.Cacheable) {
 		return err
 	}
 	if !reflect.DeepEqual(again.Values, d.first.Values) || !reflect.DeepEqual(again.Tables, d.first.Tables) {
@@ -64,7 +64,7 @@ func (d *dataSource) read(ctx context.Context) (*schema.Data, error) {
 		why := problems[0].GetMessage()
 		return nil, skip(fmt.Sprintf("it refuses the made-up settings: %s. %s to test more.", why, exampleHint))
 	}
-	data, err := schema.ParseData(d.GetOutputs(), response.GetOutputsJson())
+	data, err := schema.ParseData(d.component.GetOutputs(), response.GetOutputsJson())
 	if err != nil {
 		return nil, fmt.Errorf("its outputs are not those it declared: %w", err)
 	}

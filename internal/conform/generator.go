@@ -20,7 +20,10 @@ type generator struct {
 
 func (g *generator) tests() []test {
 	return []test{
-		{"finite output", g.finite}, {"determinism", g.deterministic}, {"batch size", g.batches}, {"empty batches", g.empty},
+		{"finite output", g.finite},
+		{"determinism", g.deterministic},
+		{"batch size", g.batches},
+		{"empty batches", g.empty},
 		{"cancellation", func(ctx context.Context) error {
 			long := func(ctx context.Context) error {
 				_, err := g.client.Generate(ctx, g.request(0, 200_000))
@@ -35,13 +38,22 @@ func scenarioMarket() *wire.ScenarioMarket {
 	m := &wire.ScenarioMarket{Market: market(false), BaseCurrency: "USD", DaysPerYear: 252}
 	for _, name := range slices.Sorted(maps.Keys(m.GetMarket().GetLevels())) {
 		d := factor.Describe(name)
-		m.Factors = append(m.Factors, &wire.FactorDescription{Name: name, Class: string(d.Class), Object: d.Object, Absolute: d.Absolute, Min: d.Min, Max: d.Max})
+		m.Factors = append(m.Factors, &wire.FactorDescription{
+			Name:     name,
+			Class:    string(d.Class),
+			Object:   d.Object,
+			Absolute: d.Absolute,
+			Min:      d.Min,
+			Max:      d.Max,
+		})
 	}
 	return m
 }
 
 func (g *generator) request(from, to int) *wire.GenerateRequest {
-	request := &wire.GenerateRequest{Scenarios: g.instance, Market: g.market, First: int64(from), Wanted: g.plan.GetFactors()}
+	request := &wire.GenerateRequest{
+		Scenarios: g.instance, Market: g.market, First: int64(from), Wanted: g.plan.GetFactors(),
+	}
 	levels := map[string][]float64{}
 	if times := g.plan.GetTimes(); len(times) > 0 {
 		request.To = times[0]
@@ -76,11 +88,13 @@ func (g *generator) generate(ctx context.Context, from, to int) ([][]float64, er
 
 func (g *generator) finite(ctx context.Context) (err error) {
 	g.market = scenarioMarket()
-	if g.plan, err = g.client.Plan(ctx, &wire.PlanRequest{Scenarios: g.instance, Market: g.market}); err != nil {
+	g.plan, err = g.client.Plan(ctx, &wire.PlanRequest{Scenarios: g.instance, Market: g.market})
+	if err != nil {
 		return err
 	}
 	if problems := g.plan.GetProblems(); len(problems) > 0 {
-		return skip(fmt.Sprintf("it refuses a market of the equities A and B: %s. %s to test more.", problems[0].GetMessage(), exampleHint))
+		return skip(fmt.Sprintf("it refuses a market of the equities A and B: %s. %s to test more.",
+			problems[0].GetMessage(), exampleHint))
 	}
 	if g.plan.GetCount() < 1 {
 		return fmt.Errorf("it planned %d scenarios", g.plan.GetCount())

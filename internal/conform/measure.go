@@ -30,7 +30,11 @@ func (m *measure) tests() []test {
 		{"finite output", func(ctx context.Context) (err error) { m.outputs, err = m.run(ctx, math.MaxInt); return err }},
 		{"determinism", m.deterministic},
 		{"cancellation", func(ctx context.Context) error {
-			return survivesCancelling(ctx, func(ctx context.Context) error { _, err := m.run(ctx, 1); return err }, m.deterministic)
+			hangUpEarly := func(ctx context.Context) error {
+				_, err := m.run(ctx, 1)
+				return err
+			}
+			return survivesCancelling(ctx, hangUpEarly, m.deterministic)
 		}},
 	}
 }
@@ -48,12 +52,15 @@ func (m *measure) run(ctx context.Context, questions int) ([]byte, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	stream, err := m.client.Measure(ctx)
-	for next := (&wire.MeasureRequest{Message: &wire.MeasureRequest_Start{Start: m.instance}}); err == nil && questions > 0; questions-- {
+	next := &wire.MeasureRequest{Message: &wire.MeasureRequest_Start{Start: m.instance}}
+	for ; err == nil && questions > 0; questions-- {
 		_ = stream.Send(next) // Recv says why it failed
 		var question *wire.MeasureResponse
-		if question, err = stream.Recv(); question.GetResult() != nil {
-			return question.GetResult().GetOutputsJson(), m.check(question.GetResult())
-		} else if err == nil {
+		question, err = stream.Recv()
+		if result := question.GetResult(); result != nil {
+			return result.GetOutputsJson(), m.check(result)
+		}
+		if err == nil {
 			next, err = answer(question)
 		}
 	}
@@ -68,14 +75,21 @@ func (m *measure) check(result *wire.MeasureResult) error {
 	if err := json.Unmarshal(result.GetOutputsJson(), &outputs); err != nil {
 		return fmt.Errorf("its outputs are no JSON object of finite numbers: %w", err)
 	}
-	return errors.Join(schema.VerifyCharts(m.GetOutputs(), result.GetCharts()), schema.Conform(m.GetOutputs(), outputs))
+	declared := m.component.GetOutputs()
+	return errors.Join(schema.VerifyCharts(declared, result.GetCharts()), schema.Conform(declared, outputs))
 }
 
 func answer(question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 	var reply wire.MeasureRequest
 	switch q := question.GetMessage().(type) {
 	case *wire.MeasureResponse_Scenarios:
-		set := &wire.ScenariosAnswer{Count: scenarios, Times: []float64{0}, Factors: []string{"A"}, Overlap: 1, Curve: market(false).GetCurves()["USD"]}
+		set := &wire.ScenariosAnswer{
+			Count:   scenarios,
+			Times:   []float64{0},
+			Factors: []string{"A"},
+			Overlap: 1,
+			Curve:   market(false).GetCurves()["USD"],
+		}
 		if q.Scenarios.GetScenarios() == "paths" {
 			set.Times = []float64{0.5, 1}
 		}
@@ -91,13 +105,27 @@ func answer(question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 		if q.Levels.GetFactor() == factor.Discount {
 			today = 1
 		}
-		reply.Message = &wire.MeasureRequest_Levels{Levels: &wire.LevelsAnswer{Levels: levels(q.Levels.GetSelection(), today), Today: today}}
+		reply.Message = &wire.MeasureRequest_Levels{
+			Levels: &wire.LevelsAnswer{Levels: levels(q.Levels.GetSelection(), today), Today: today},
+		}
 	case *wire.MeasureResponse_Values:
-		reply.Message = &wire.MeasureRequest_Values{Values: &wire.ValuesAnswer{Values: levels(q.Values.GetSelection(), spot)}}
+		reply.Message = &wire.MeasureRequest_Values{
+			Values: &wire.ValuesAnswer{Values: levels(q.Values.GetSelection(), spot)},
+		}
 	case *wire.MeasureResponse_Book:
-		reply.Message = &wire.MeasureRequest_Book{Book: &wire.BookAnswer{Trades: 1, Value: spot, Factors: map[string]float64{"A": spot}}}
+		reply.Message = &wire.MeasureRequest_Book{
+			Book: &wire.BookAnswer{Trades: 1, Value: spot, Factors: map[string]float64{"A": spot}},
+		}
 	case *wire.MeasureResponse_Trades:
-		share := &wire.Position{Id: "share", Product: "stock", Pricer: "example", Quantity: 1, Price: spot, Factors: []string{"A"}, TermsJson: []byte(`{"underlying":"A"}`)}
+		share := &wire.Position{
+			Id:        "share",
+			Product:   "stock",
+			Pricer:    "example",
+			Quantity:  1,
+			Price:     spot,
+			Factors:   []string{"A"},
+			TermsJson: []byte(`{"underlying":"A"}`),
+		}
 		reply.Message = &wire.MeasureRequest_Trades{Trades: &wire.TradesAnswer{Positions: []*wire.Position{share}}}
 	case *wire.MeasureResponse_Cash:
 		reply.Message = &wire.MeasureRequest_Cash{Cash: &wire.CashAnswer{}}

@@ -25,10 +25,23 @@ const (
 
 // market has the equities A and B, which may follow Heston's model, and the currency USD.
 func market(heston bool) *wire.Market {
-	levels := map[string]float64{"rate": 0.03, "rate:USD": 0.03, "fx:USD": 1, "mean_reversion:USD": 0.05, "rate_vol:USD": 0.01, "fx_vol:USD": 0}
+	levels := map[string]float64{
+		"rate":               0.03,
+		"rate:USD":           0.03,
+		"fx:USD":             1,
+		"mean_reversion:USD": 0.05,
+		"rate_vol:USD":       0.01,
+		"fx_vol:USD":         0,
+	}
 	own := map[factor.Kind]float64{factor.Spot: spot, factor.Vol: 0.25, factor.Dividend: 0.01}
 	if heston {
-		maps.Copy(own, map[factor.Kind]float64{factor.Variance: 0.06, factor.Kappa: 2, factor.Theta: 0.05, factor.Xi: 0.4, factor.Rho: -0.6})
+		maps.Copy(own, map[factor.Kind]float64{
+			factor.Variance: 0.06,
+			factor.Kappa:    2,
+			factor.Theta:    0.05,
+			factor.Xi:       0.4,
+			factor.Rho:      -0.6,
+		})
 	}
 	for kind, level := range own {
 		levels[kind.Of("A")], levels[kind.Of("B")] = level, level
@@ -53,9 +66,13 @@ type pricer struct {
 
 func (p *pricer) tests() []test {
 	return []test{
-		{"finite output", p.finite}, {"determinism", p.deterministic}, {"batch size", p.batches}, {"empty batches", p.empty},
+		{"finite output", p.finite},
+		{"determinism", p.deterministic},
+		{"batch size", p.batches},
+		{"empty batches", p.empty},
 		{"path state", p.pathState},
-		{"cash", p.cash}, {"regulatory legs", p.regulatoryLegs},
+		{"cash", p.cash},
+		{"regulatory legs", p.regulatoryLegs},
 		{"cancellation", func(ctx context.Context) error {
 			long := func(ctx context.Context) error {
 				_, err := p.client.Price(ctx, p.request(slices.Repeat([]*wire.Trade{p.trade}, 20_000), 0, states))
@@ -68,20 +85,31 @@ func (p *pricer) tests() []test {
 
 // resolve finds a market in which the pricer takes the trade, and gives it only the factors that it asks for.
 func (p *pricer) resolve(ctx context.Context) (err error) {
-	p.trade = &wire.Trade{Id: "example", Product: p.product.GetName(), TermsJson: example(p.product.GetTerms()), Quantity: -2}
+	p.trade = &wire.Trade{
+		Id:        "example",
+		Product:   p.product.GetName(),
+		TermsJson: example(p.product.GetTerms()),
+		Quantity:  -2,
+	}
 	var r *wire.Resolution
 	for _, heston := range []bool{false, true} {
 		p.market = market(heston)
-		response, err := p.client.Resolve(ctx, &wire.ResolveRequest{Pricer: p.instance, Market: p.market, Trades: []*wire.Trade{p.trade}})
+		response, err := p.client.Resolve(ctx, &wire.ResolveRequest{
+			Pricer: p.instance,
+			Market: p.market,
+			Trades: []*wire.Trade{p.trade},
+		})
 		if err != nil || len(response.GetResolutions()) != 1 {
 			return errors.Join(err, errors.New("it did not resolve one trade of one"))
 		}
-		if r = response.GetResolutions()[0]; r.GetDeclined() == "" {
+		r = response.GetResolutions()[0]
+		if r.GetDeclined() == "" {
 			break
 		}
 	}
 	if len(r.GetProblems()) > 0 {
-		return fmt.Errorf("it refuses the terms %s: %s. %s", p.trade.GetTermsJson(), r.GetProblems()[0].GetMessage(), exampleHint)
+		return fmt.Errorf("it refuses the terms %s: %s. %s",
+			p.trade.GetTermsJson(), r.GetProblems()[0].GetMessage(), exampleHint)
 	}
 	if r.GetDeclined() != "" {
 		return skip(fmt.Sprintf("it declines the terms %s, as %s", p.trade.GetTermsJson(), r.GetDeclined()))
@@ -96,7 +124,8 @@ func (p *pricer) resolve(ctx context.Context) (err error) {
 		}
 		p.market.Levels[name] = level
 		if kind := factor.KindOf(name); kind == factor.Spot || kind == factor.Vol || kind == factor.Rate {
-			p.moving, p.levels = append(p.moving, name), append(p.levels, wave(level, i, states))
+			p.moving = append(p.moving, name)
+			p.levels = append(p.levels, wave(level, i, states))
 		}
 	}
 	return nil
@@ -149,9 +178,10 @@ func (p *pricer) batches(ctx context.Context) error {
 	var singly []float64
 	for i := range states {
 		one, err := p.price(ctx, p.request([]*wire.Trade{p.trade}, i, i+1))
-		if singly = append(singly, one...); err != nil {
+		if err != nil {
 			return err
 		}
+		singly = append(singly, one...)
 	}
 	byTrade := p.request([]*wire.Trade{p.trade}, 0, states)
 	byTrade.ByTrade = true
@@ -163,7 +193,10 @@ func (p *pricer) batches(ctx context.Context) error {
 	floats.Scale(p.trade.GetQuantity(), units)
 	floats.Scale(0.5, twice)
 	return cmp.Or(
-		agree(singly, p.prices, rounding, "in a batch of its own"), agree(units, p.prices, rounding, "asked for by trade"), agree(twice, p.prices, rounding, "beside another trade"))
+		agree(singly, p.prices, rounding, "in a batch of its own"),
+		agree(units, p.prices, rounding, "asked for by trade"),
+		agree(twice, p.prices, rounding, "beside another trade"),
+	)
 }
 
 func (p *pricer) empty(ctx context.Context) error {
@@ -176,7 +209,10 @@ func (p *pricer) empty(ctx context.Context) error {
 }
 
 // Price returns the price of one unit in today's market, by the one pricer that a client serves.
-func Price(ctx context.Context, client wire.PluginServiceClient, settings, product, terms string, level func(factor string) float64) (float64, error) {
+func Price(
+	ctx context.Context, client wire.PluginServiceClient, settings, product, terms string,
+	level func(factor string) float64,
+) (float64, error) {
 	description, err := client.Describe(ctx, &wire.DescribeRequest{})
 	if err != nil {
 		return 0, err
@@ -186,11 +222,19 @@ func Price(ctx context.Context, client wire.PluginServiceClient, settings, produ
 	if i < 0 {
 		return 0, fmt.Errorf("%s has no product %q", c.GetName(), product)
 	}
-	p := &pricer{subject: subject{client, c, &wire.Instance{Name: c.GetName()}}, trade: &wire.Trade{Id: "test", Product: product, Quantity: 1}, market: &wire.Market{Levels: map[string]float64{}}}
+	p := &pricer{
+		subject: subject{client, c, &wire.Instance{Name: c.GetName()}},
+		trade:   &wire.Trade{Id: "test", Product: product, Quantity: 1},
+		market:  &wire.Market{Levels: map[string]float64{}},
+	}
 	var settingsErr, termsErr error
 	p.instance.SettingsJson, settingsErr = schema.WithDefaults(c.GetSettings(), []byte(settings))
 	p.trade.TermsJson, termsErr = schema.WithDefaults(c.GetProducts()[i].GetTerms(), []byte(terms))
-	resolved, err := client.Resolve(ctx, &wire.ResolveRequest{Pricer: p.instance, Market: p.market, Trades: []*wire.Trade{p.trade}})
+	resolved, err := client.Resolve(ctx, &wire.ResolveRequest{
+		Pricer: p.instance,
+		Market: p.market,
+		Trades: []*wire.Trade{p.trade},
+	})
 	if err := cmp.Or(settingsErr, termsErr, err); err != nil {
 		return 0, err
 	}

@@ -35,14 +35,21 @@ func levelOf(name string, market map[string]float64, state *wire.PathState) (flo
 
 // pathState checks that a trade's first event gives finite variables, the same again and for each path alone.
 func (p *pricer) pathState(ctx context.Context) error {
-	events := slices.DeleteFunc(slices.Clone(p.state.GetEvents()), func(time float64) bool { return time < factor.Moment })
+	events := slices.DeleteFunc(slices.Clone(p.state.GetEvents()), func(time float64) bool {
+		return time < factor.Moment
+	})
 	if len(events) == 0 {
 		return nil
 	}
 	update := func(from, to int) ([][]float64, error) {
 		priced := p.request([]*wire.Trade{p.trade}, from, to)
 		priced.States.Time = slices.Min(events)
-		request := &wire.UpdateRequest{Pricer: p.instance, Market: p.market, Trades: priced.GetTrades(), States: priced.GetStates()}
+		request := &wire.UpdateRequest{
+			Pricer: p.instance,
+			Market: p.market,
+			Trades: priced.GetTrades(),
+			States: priced.GetStates(),
+		}
 		response, err := p.client.Update(ctx, request)
 		if err != nil {
 			return nil, err
@@ -59,7 +66,11 @@ func (p *pricer) pathState(ctx context.Context) error {
 		return err
 	}
 	for i := range all {
-		if err := cmp.Or(agree(again[i], all[i], 0, "the second time"), agree(last[i], all[i][states-1:], 1e-12, "in a batch of its own")); err != nil {
+		err := cmp.Or(
+			agree(again[i], all[i], 0, "the second time"),
+			agree(last[i], all[i][states-1:], 1e-12, "in a batch of its own"),
+		)
+		if err != nil {
 			return err
 		}
 	}

@@ -20,15 +20,24 @@ type surrogate struct {
 	predicted []float64 // the means, and then any standard deviations
 }
 
-func (s *surrogate) can(ability string) bool { return slices.Contains(s.GetAbilities(), ability) }
+func (s *surrogate) can(ability string) bool {
+	return slices.Contains(s.component.GetAbilities(), ability)
+}
 
 func (s *surrogate) tests() []test {
 	return []test{
-		{"finite output", s.finite}, {"determinism", s.deterministic}, {"batch size", s.batches}, {"stored model", s.stored},
+		{"finite output", s.finite},
+		{"determinism", s.deterministic},
+		{"batch size", s.batches},
+		{"stored model", s.stored},
 		{"empty batches", func(ctx context.Context) error { _, err := s.predict(ctx, s.model, nil); return err }},
 		{"cancellation", func(ctx context.Context) error {
 			long := func(ctx context.Context) error {
-				_, err := s.client.Folds(ctx, &wire.FoldsRequest{Surrogate: s.instance, Sample: s.sample, Folds: slices.Repeat([]*wire.Fold{s.fold()}, 5000)})
+				_, err := s.client.Folds(ctx, &wire.FoldsRequest{
+					Surrogate: s.instance,
+					Sample:    s.sample,
+					Folds:     slices.Repeat([]*wire.Fold{s.fold()}, 5000),
+				})
 				return err
 			}
 			return survivesCancelling(ctx, long, s.deterministic)
@@ -38,9 +47,14 @@ func (s *surrogate) tests() []test {
 
 func (s *surrogate) finite(ctx context.Context) error {
 	spots := wave(spot, 0, 40)
-	if s.at = wave(spot, 1, states); s.can(wire.Design) {
+	s.at = wave(spot, 1, states)
+	if s.can(wire.Design) {
 		design, err := s.client.Design(ctx, &wire.DesignRequest{
-			Surrogate: s.instance, Low: wire.Pack([]float64{0.6 * spot}), High: wire.Pack([]float64{1.7 * spot}), Today: wire.Pack([]float64{spot}), Points: 40,
+			Surrogate: s.instance,
+			Low:       wire.Pack([]float64{0.6 * spot}),
+			High:      wire.Pack([]float64{1.7 * spot}),
+			Today:     wire.Pack([]float64{spot}),
+			Points:    40,
 		})
 		if err != nil {
 			return err
@@ -70,7 +84,12 @@ func (s *surrogate) fit(ctx context.Context) (model []byte, predicted []float64,
 }
 
 func (s *surrogate) predict(ctx context.Context, model []byte, at []float64) ([]float64, error) {
-	response, err := s.client.Predict(ctx, &wire.PredictRequest{Surrogate: s.instance, Model: model, Inputs: [][]byte{wire.Pack(at)}, WantStdDev: s.can(wire.Uncertainty)})
+	response, err := s.client.Predict(ctx, &wire.PredictRequest{
+		Surrogate:  s.instance,
+		Model:      model,
+		Inputs:     [][]byte{wire.Pack(at)},
+		WantStdDev: s.can(wire.Uncertainty),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +131,11 @@ func (s *surrogate) fold() *wire.Fold {
 
 // stored compares the model that came back from its bytes with one that never left memory.
 func (s *surrogate) stored(ctx context.Context) error {
-	response, err := s.client.Folds(ctx, &wire.FoldsRequest{Surrogate: s.instance, Sample: s.sample, Folds: []*wire.Fold{s.fold()}})
+	response, err := s.client.Folds(ctx, &wire.FoldsRequest{
+		Surrogate: s.instance,
+		Sample:    s.sample,
+		Folds:     []*wire.Fold{s.fold()},
+	})
 	if err != nil {
 		return err
 	}
