@@ -40,9 +40,12 @@ func template(path string, values *strings.Replacer) []byte {
 func Workflow(dir string) error {
 	entries, _ := os.ReadDir(dir) // it need not exist
 	if i := slices.IndexFunc(entries, func(e fs.DirEntry) bool { return strings.HasSuffix(e.Name(), ".hcl") }); i >= 0 {
-		return fmt.Errorf("there is already a workflow in %s. Choose another folder", filepath.Join(dir, entries[i].Name()))
+		return fmt.Errorf("there is already a workflow in %s. Choose another folder",
+			filepath.Join(dir, entries[i].Name()))
 	}
-	return files{"main.hcl": template("starter.hcl", strings.NewReplacer()), "trades.csv": template("trades.csv", strings.NewReplacer())}.write(dir)
+	unchanged := strings.NewReplacer()
+	starter := files{"main.hcl": template("starter.hcl", unchanged), "trades.csv": template("trades.csv", unchanged)}
+	return starter.write(dir)
 }
 
 var validName = regexp.MustCompile(`^[a-z][a-z0-9]*([-_][a-z0-9]+)*$`)
@@ -56,14 +59,17 @@ func Plugin(ctx context.Context, dir, kind, name string, python bool) (next stri
 		return "", fmt.Errorf("%q cannot be a name. Write lower-case words, joined by _ or -", name)
 	}
 	values, program := strings.NewReplacer("NAME", name), wire.Prefix+name
-	project, steps, note := files{"main.hcl": template(kind+".hcl", values)}, []string{"cd " + dir}, ""
+	project := files{"main.hcl": template(kind+".hcl", values)}
+	steps := []string{"cd " + dir}
+	note := ""
 	if kind == wire.Data {
 		project["positions.json"] = template("positions.json", values)
 	}
 	if python {
 		interpreter, found := findPython(ctx)
 		if !found {
-			note = "\nIt needs Python 3.10 with grpcio, numpy and protobuf, which no python3 on your PATH has. Install them first.\n"
+			note = "\nIt needs Python 3.10 with grpcio, numpy and protobuf, which no python3 on your PATH has. " +
+				"Install them first.\n"
 		}
 		project[program] = append([]byte("#!"+interpreter+"\n"), template(kind+".py", values)...)
 		project["test_plugin.py"] = template(kind+"_test.py", values)
@@ -75,7 +81,9 @@ func Plugin(ctx context.Context, dir, kind, name string, python bool) (next stri
 		steps = append(steps, "go test", "go build")
 	}
 	steps = append(steps, "krigo plugin test ./"+program, "krigo run --plugin-dir .")
-	return fmt.Sprintf("Wrote the %s %s, with a test, a workflow and a copy of the SDK. Next:\n\n    %s\n%s", kind, name, strings.Join(steps, "\n    "), note), project.write(dir)
+	message := fmt.Sprintf("Wrote the %s %s, with a test, a workflow and a copy of the SDK. Next:\n\n    %s\n%s",
+		kind, name, strings.Join(steps, "\n    "), note)
+	return message, project.write(dir)
 }
 
 // write writes nothing if any of the files is there already.
@@ -87,7 +95,8 @@ func (f files) write(dir string) error {
 		}
 	}
 	for _, path := range paths {
-		mode, target := fs.FileMode(0o666), filepath.Join(dir, path)
+		mode := fs.FileMode(0o666)
+		target := filepath.Join(dir, path)
 		if bytes.HasPrefix(f[path], []byte("#!")) {
 			mode = 0o777
 		}

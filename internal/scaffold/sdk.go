@@ -33,7 +33,8 @@ func (f files) addPythonSDK() {
 }
 
 // sdkRequirement matches the lines of go.mod for the modules that the SDK needs.
-const sdkRequirement = `(?m)^\t(github.com/(agext/.*|fatih/color|golang/protobuf|hashicorp/(go-hclog|go-plugin|yamux)|mattn/go-(colorable|isatty)|oklog/run)` +
+const sdkRequirement = `(?m)^\t(github.com/(agext/.*|fatih/color|golang/protobuf|` +
+	`hashicorp/(go-hclog|go-plugin|yamux)|mattn/go-(colorable|isatty)|oklog/run)` +
 	`|golang.org/x/(net|sys|text)|gonum.org/v1/gonum|google.golang.org/\S+) v\S+`
 
 func (f files) addGoSDK(program string) {
@@ -45,9 +46,12 @@ func (f files) addGoSDK(program string) {
 		return folder + path
 	})
 	own := string(f[folder+"go.mod"])
-	language, needed := regexp.MustCompile(`(?m)^go .*`).FindString(own), regexp.MustCompile(sdkRequirement).FindAllString(own, -1)
-	f[folder+"go.mod"] = fmt.Appendf(nil, "module %s\n\n%s\n\nrequire (\n%s\n)\n", module, language, strings.Join(needed, "\n"))
-	f["go.mod"] = fmt.Appendf(nil, "module example.com/%s\n\n%s\n\nrequire %s v0.0.0\n\nreplace %[3]s => ./%s\n\nrequire (\n%s // indirect\n)\n",
+	language := regexp.MustCompile(`(?m)^go .*`).FindString(own)
+	needed := regexp.MustCompile(sdkRequirement).FindAllString(own, -1)
+	f[folder+"go.mod"] = fmt.Appendf(nil, "module %s\n\n%s\n\nrequire (\n%s\n)\n",
+		module, language, strings.Join(needed, "\n"))
+	f["go.mod"] = fmt.Appendf(nil,
+		"module example.com/%s\n\n%s\n\nrequire %s v0.0.0\n\nreplace %[3]s => ./%s\n\nrequire (\n%s // indirect\n)\n",
 		program, language, module, strings.TrimSuffix(folder, "/"), strings.Join(needed, " // indirect\n"))
 	f["go.sum"] = f[folder+"go.sum"]
 }
