@@ -13,7 +13,8 @@ func (c Curve) segment(t float64) (logDiscount, forward float64) {
 	if found {
 		i++
 	}
-	if i = min(i, len(c.Times)-1); i == 0 {
+	i = min(i, len(c.Times)-1)
+	if i == 0 {
 		return -c.Rates[0] * t, c.Rates[0]
 	}
 	from, to := c.Rates[i-1]*c.Times[i-1], c.Rates[i]*c.Times[i]
