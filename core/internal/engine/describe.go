@@ -13,6 +13,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/report"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/internal/release"
@@ -65,7 +66,7 @@ func (e *Engine) describeComponent(in *host.Instance) report.Component {
 	return c
 }
 
-func (e *Engine) describeRouting(book *valuation.Book) (routing []report.Routing) {
+func (e *Engine) describeRouting(book *pricing.Book) (routing []report.Routing) {
 	if book == nil {
 		return nil
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/portfolio"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/report"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/session"
@@ -43,7 +44,7 @@ type Engine struct {
 	started   time.Time
 	workflow  *workflow.Workflow
 	host      host.Host
-	catalogue *valuation.Catalogue // nil until the plugins have started
+	catalogue *pricing.Catalogue // nil until the plugins have started
 	files     source.Files
 	diags     *diag.List
 	columns   table.Log
@@ -52,6 +53,7 @@ type Engine struct {
 	liveLateData bool                    // some data block waits for a measure, and is not cacheable
 
 	store      valuation.Store
+	budget     pricing.Budget
 	required   map[string]requirement // plugins, by name
 	used       map[*host.Plugin]bool
 	saves      bool            // some proxy
@@ -59,7 +61,7 @@ type Engine struct {
 	portfolios map[string][]*portfolio.Trade
 	pricers    map[string]*host.Instance
 	measures   map[string]*host.Instance
-	books      map[string]*valuation.Book // by the addresses of their portfolio and pricers
+	books      map[string]*pricing.Book // by the addresses of their portfolio and pricers
 	instances  map[*workflow.Node][]string
 
 	run *run // nil in the first pass
@@ -76,7 +78,7 @@ func Load(ctx context.Context, path string, options Options, diags *diag.List) (
 		options: options, path: path, started: time.Now(), files: source.Files{}, diags: diags,
 		data:     map[string]*report.Data{},
 		required: map[string]requirement{}, used: map[*host.Plugin]bool{}, inUse: map[string]bool{}, portfolios: map[string][]*portfolio.Trade{},
-		pricers: map[string]*host.Instance{}, measures: map[string]*host.Instance{}, books: map[string]*valuation.Book{}, instances: map[*workflow.Node][]string{},
+		pricers: map[string]*host.Instance{}, measures: map[string]*host.Instance{}, books: map[string]*pricing.Book{}, instances: map[*workflow.Node][]string{},
 	}
 	if e.workflow = workflow.Load(path, options.Inputs, e.files, diags); e.workflow == nil {
 		return nil, diags

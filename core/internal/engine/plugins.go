@@ -13,7 +13,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
 	"github.com/krigo-risk/krigo/internal/schema"
 	"github.com/krigo-risk/krigo/internal/suggest"
@@ -88,7 +88,7 @@ func (e *Engine) startPlugins(ctx context.Context) error {
 			go p.Sum()
 		}
 	}
-	e.catalogue = valuation.NewCatalogue(&e.host)
+	e.catalogue = pricing.NewCatalogue(&e.host)
 	return nil
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/core/internal/workflow"
@@ -18,9 +19,9 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 	whole := !in.Late || e.run != nil // in the first pass, a late book lacks its trades or its settings
 
 	// route returns the portfolio as the valuation's pricers, or cheaper ones before them, take it.
-	route := func(cheap []setting.Pricer, only bool, at diag.Place) *valuation.Book {
-		router := valuation.Router{
-			Catalogue: e.catalogue, Market: e.Market, Diags: e.diags, Store: &e.store,
+	route := func(cheap []setting.Pricer, only bool, at diag.Place) *pricing.Book {
+		router := pricing.Router{
+			Catalogue: e.catalogue, Market: e.Market, Diags: e.diags, Budget: &e.budget,
 			Listed: e.pricersAt(config.Pricers), Cheap: e.pricersAt(cheap), Only: only,
 		}
 		key := fmt.Sprintf("%q %q %q %v", config.Portfolio, config.Pricers, cheap, only)
@@ -42,7 +43,10 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 		return book
 	}
 
-	v := &valuation.Valuation{Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy}
+	v := &valuation.Valuation{
+		Book: route(nil, false, config.At.Of("pricers")), Address: in.Address, Proxy: config.Proxy,
+		Store: &e.store,
+	}
 	if p := v.Proxy; p != nil {
 		if p.Surrogate = e.Surrogates[string(p.Address)]; p.Load != nil {
 			e.loadProxy(p)
@@ -80,9 +84,9 @@ func (e *Engine) pricersAt(addresses []setting.Pricer) (pricers []*host.Instance
 	return pricers
 }
 
-func (e *Engine) warnOfIdle(pricers []*host.Instance, book *valuation.Book, portfolio setting.Portfolio, at diag.Place) {
+func (e *Engine) warnOfIdle(pricers []*host.Instance, book *pricing.Book, portfolio setting.Portfolio, at diag.Place) {
 	for _, pricer := range pricers {
-		if e.diags.Err() == nil && !slices.ContainsFunc(book.Trades, func(t *valuation.Trade) bool { return t.Pricer == pricer }) {
+		if e.diags.Err() == nil && !slices.ContainsFunc(book.Trades, func(t *pricing.Trade) bool { return t.Pricer == pricer }) {
 			e.diags.Warnf(at, "%s takes none of the trades of %s", pricer, portfolio)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -18,7 +19,7 @@ type account struct {
 	fits     map[scenario.Key]*valuation.Fit // as this measure has refined them
 	latest   *valuation.Fit                  // along paths, the only one with its values
 	repriced map[scenario.Key]*rowSet
-	spent    valuation.Spent // on all else
+	spent    pricing.Spent // on all else
 }
 
 // rowSet is some rows, as bits.
@@ -81,7 +82,7 @@ func (s *session) cost(q *wire.CostQuestion) (*wire.MeasureRequest_Cost, error) 
 	if err != nil {
 		return nil, err
 	}
-	var spent valuation.Spent
+	var spent pricing.Spent
 	points, dates := 0, map[scenario.Key]bool{}
 	for v, part := range s.accounts {
 		for v != nil && v != a.Valuation {

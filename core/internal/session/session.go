@@ -9,6 +9,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/internal/wire"
@@ -20,7 +21,7 @@ type World struct {
 	Scenarios  map[string]*scenario.Set
 	Valuations map[string]*valuation.Valuation
 	Surrogates map[string]*host.Instance
-	Fallback   valuation.Fallback
+	Fallback   pricing.Fallback
 }
 
 // Run runs a measure to its result, telling progress the share that is done of each step: a walk

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
 	"github.com/krigo-risk/krigo/internal/factor"
@@ -117,7 +118,7 @@ func (s *session) trades(ctx context.Context, q *wire.TradesQuestion) (*wire.Mea
 }
 
 // tradeRange returns the trades that a question is about.
-func (s *session) tradeRange(all []*valuation.Trade, q *wire.TradesQuestion) ([]*valuation.Trade, error) {
+func (s *session) tradeRange(all []*pricing.Trade, q *wire.TradesQuestion) ([]*pricing.Trade, error) {
 	first, count := int(q.GetFirst()), int(q.GetCount())
 	if first < 0 || count < 0 || count > len(all)-first {
 		return nil, s.measure.Misbehaved("asked for %d trades from number %d of %d", count, first, len(all))
@@ -164,10 +165,10 @@ func (s *session) shares(ctx context.Context, q *wire.SharesQuestion) (*wire.Mea
 	}
 	var shares []float64
 	if in.fit != nil && in.fit.KnowsTrades() {
-		shares, err = in.fit.Shares(ctx, in.picked(), weights, &in.spent)
+		shares, err = in.fit.Contributions(ctx, in.picked(), weights, &in.spent)
 	} else {
 		in.noteRepriced(in.selection)
-		shares, err = in.Shares(ctx, in.picked(), weights)
+		shares, err = in.Contributions(ctx, in.picked(), weights)
 	}
 	return &wire.MeasureRequest_Shares{Shares: &wire.SharesAnswer{Values: wire.Pack(shares)}}, err
 }

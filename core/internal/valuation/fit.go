@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/stats"
@@ -18,8 +19,8 @@ import (
 type Fit struct {
 	scenario.Key
 	Time  float64
-	RMSE  float64 // of Values
-	Spent Spent   // to get here
+	RMSE  float64       // of Values
+	Spent pricing.Spent // to get here
 
 	valuation *Valuation
 	learners  []learner
@@ -84,7 +85,7 @@ func (v *Valuation) find(key scenario.Key) *Fit {
 
 // trainAhead trains for some states and, along paths, for the next few dates at the same time.
 func (v *Valuation) trainAhead(ctx context.Context, states *scenario.States) error {
-	v.factors() // which are found only once, and not by all the dates at the same time
+	v.FactorNames() // which are found only once, and not by all the dates at the same time
 	batch := []*scenario.States{states}
 	for date := states.Date + 1; date < len(states.Set.Times) && len(batch) < min(runtime.GOMAXPROCS(0)+1, scenario.Window); date++ {
 		next, err := states.Set.States(ctx, date)
@@ -103,7 +104,7 @@ func (v *Valuation) trainAhead(ctx context.Context, states *scenario.States) err
 
 func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, error) {
 	fit := &Fit{Key: states.Key, Time: states.Time, valuation: v, States: states, Values: make([]float64, states.Count), known: make([]float64, states.Count)}
-	fit.first = states.Pick([]int{0}, v.factors())
+	fit.first = states.Pick([]int{0}, v.FactorNames())
 	fit.first.Describe = nil // which would hold on to all of them
 	groups := split(v.Trades, movingFactors(states), v.Proxy.Split)
 	if v.Proxy.Saved != nil {
@@ -113,7 +114,7 @@ func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, e
 	}
 	train := func(ctx context.Context, i int) (*trainer, error) {
 		t := &trainer{learner: newLearner(v, groups[i]), states: states}
-		err := t.runOrReuse(ctx, v.store)
+		err := t.runOrReuse(ctx, v.Store)
 		return t, v.blame(t.GroupFit, states, err)
 	}
 	var learnt []learner // offered to other valuations only afterwards, so that timing decides nothing
@@ -127,7 +128,7 @@ func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, e
 	}
 	for i := range learnt {
 		if key, ok := learnt[i].reusable(states); ok && learnt[i].Method == BySurrogate {
-			v.store.learners.LoadOrStore(key, learnt[i])
+			v.Store.learners.LoadOrStore(key, learnt[i])
 		}
 	}
 	return fit, fit.finish()
@@ -136,7 +137,7 @@ func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, e
 // recompute restores the values of a fit that was kept without them.
 func (f *Fit) recompute(ctx context.Context) error {
 	f.Values, f.known = make([]float64, f.States.Count), make([]float64, f.States.Count)
-	err := f.split(ctx, f.States, new(Spent), f.known, f.Values)
+	err := f.split(ctx, f.States, new(pricing.Spent), f.known, f.Values)
 	floats.Add(f.Values, f.known)
 	return err
 }
@@ -157,7 +158,7 @@ func (f *Fit) include(l learner, predicted []float64) {
 		floats.Add(f.Values, predicted)
 	}
 	f.Spent.Add(l.spent)
-	l.spent = Spent{}
+	l.spent = pricing.Spent{}
 	f.learners = append(f.learners, l)
 }
 
@@ -172,7 +173,7 @@ func (f *Fit) finish() error {
 	}
 	f.RMSE = math.Sqrt(floats.Dot(rmse, rmse) + max(0, math.Pow(stats.Sum(bias), 2)-floats.Dot(bias, bias)))
 	floats.Add(f.Values, f.known)
-	return checkTotals(f.Values, f.States)
+	return pricing.CheckTotals(f.Values, f.States)
 }
 
 // Refine returns the exact values in some rows, and a proxy that has learnt them. The pricings

@@ -10,8 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/core/internal/market"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
+	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -64,12 +65,12 @@ type learner struct {
 	GroupFit
 	group
 	*Proxy
-	spent         Spent
-	market        *market.Market
-	factors       []string // all that its trades read
-	carried       []string // and that its cheaper pricers keep besides, which states that are picked must carry
-	lots, control []*lot
-	low, high     []float64 // of each input, over the states that it was trained for
+	spent            pricing.Spent
+	book             *pricing.Book
+	factors          []string // all that its trades read
+	carried          []string // and that its cheaper pricers keep besides, which states that are picked must carry
+	batches, control pricing.Batches
+	low, high        []float64 // of each input, over the states that it was trained for
 
 	points     [][]float64
 	outputs    [][]float64 // at the points: the gap or, by trade, each one's price
@@ -88,8 +89,8 @@ type learner struct {
 func newLearner(v *Valuation, g group) learner {
 	l := learner{
 		GroupFit: GroupFit{Factors: append([]string{}, g.inputs...), Trades: len(g.trades)},
-		group:    g, Proxy: v.Proxy, market: v.market, factors: append([]string{}, factorsOf(g.trades)...), scale: 1,
-		lots: makeLots(g.trades, v.market), control: v.Proxy.ControlBook.lotsLike(g.trades),
+		group:    g, Proxy: v.Proxy, book: v.Book, factors: append([]string{}, pricing.FactorsOf(g.trades)...), scale: 1,
+		batches: v.BatchesOf(g.trades), control: v.Proxy.ControlBook.BatchesOf(g.trades),
 	}
 	l.carried = v.Proxy.withCheapStates(l.factors, g.trades)
 	if len(g.trades) == 1 {
@@ -101,22 +102,16 @@ func newLearner(v *Valuation, g group) learner {
 	return l
 }
 
-// price returns the value of some lots, and books its cost.
-func (l *learner) price(ctx context.Context, lots []*lot, states *scenario.States) ([]float64, error) {
+// price returns the value of some batches, and books its cost.
+func (l *learner) price(ctx context.Context, batches pricing.Batches, states *scenario.States) ([]float64, error) {
 	defer clock(&l.spent.Pricing)()
-	for _, lot := range lots {
-		for _, t := range lot.trades {
-			if !t.cheap {
-				l.spent.Pricings += states.Count
-			}
-		}
-	}
-	return price(ctx, lots, states)
+	l.spent.Pricings += states.Count * batches.FullFidelityTrades()
+	return batches.Value(ctx, states)
 }
 
-// gap returns the value of some lots less that of the control.
-func (l *learner) gap(ctx context.Context, lots []*lot, states *scenario.States) ([]float64, error) {
-	values, err := l.price(ctx, lots, states)
+// gap returns the value of some batches less that of the control.
+func (l *learner) gap(ctx context.Context, batches pricing.Batches, states *scenario.States) ([]float64, error) {
+	values, err := l.price(ctx, batches, states)
 	if err != nil {
 		return nil, err
 	}
@@ -130,13 +125,13 @@ func (l *learner) gap(ctx context.Context, lots []*lot, states *scenario.States)
 // observe returns the outputs in some states, and the gap that they make.
 func (l *learner) observe(ctx context.Context, states *scenario.States) (outputs [][]float64, gap []float64, err error) {
 	if l.quantities == nil {
-		gap, err = l.gap(ctx, l.lots, states)
+		gap, err = l.gap(ctx, l.batches, states)
 		return [][]float64{scaled(1/l.scale, gap)}, gap, err
 	}
 	defer clock(&l.spent.Pricing)()
 	l.spent.Pricings += states.Count * len(l.trades)
-	prices := map[*Trade][]float64{}
-	if err := priceEach(ctx, l.lots, states, func(t *Trade, _ parallel.Range, part []float64) { prices[t] = append(prices[t], part...) }); err != nil {
+	prices, err := l.batches.Prices(ctx, states)
+	if err != nil {
 		return nil, nil, err
 	}
 	gap = make([]float64, states.Count)
@@ -148,8 +143,7 @@ func (l *learner) observe(ctx context.Context, states *scenario.States) (outputs
 }
 
 func (l *learner) today(name string) float64 {
-	level, _ := l.market.Level(name)
-	return level
+	return l.book.Level(name)
 }
 
 // levels returns a factor's level in each state, or its one level today if it does not move.
@@ -265,4 +259,17 @@ func (l *learner) stdDev(ctx context.Context, states *scenario.States) ([]float6
 		}
 	}
 	return stdDev, err
+}
+
+// withCheapStates adds to a group's factors the state variables that its control and its low fidelities keep for themselves.
+func (p *Proxy) withCheapStates(factors []string, trades []*pricing.Trade) []string {
+	cheap := p.ControlBook.Matching(trades)
+	for _, fidelity := range p.Crude {
+		cheap = append(cheap, fidelity.Book.Matching(trades)...)
+	}
+	variables := slices.DeleteFunc(pricing.FactorsOf(cheap), func(name string) bool { return factor.KindOf(name) != factor.State })
+	if len(variables) == 0 {
+		return factors
+	}
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(factors, variables))))
 }

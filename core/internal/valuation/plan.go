@@ -16,7 +16,7 @@ type Planned struct {
 // Plan returns the groups that the proxy will have under some scenarios, without pricing anything.
 func (v *Valuation) Plan(set *scenario.Set) (groups []Planned) {
 	moving := map[string]bool{}
-	for _, name := range v.factors() {
+	for _, name := range v.FactorNames() {
 		_, remembered := factor.ParseMemory(name)
 		remembered = remembered || factor.KindOf(name) == factor.State
 		moving[name] = slices.Contains(set.Factors, name) || set.Paths() && remembered

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/parallel"
@@ -15,7 +16,7 @@ import (
 )
 
 // eachGroup works on a copy of every learner, and adds to spent what that costs.
-func eachGroup[T any](ctx context.Context, f *Fit, spent *Spent, work func(context.Context, *learner) (T, error), collect func(*learner, T)) error {
+func eachGroup[T any](ctx context.Context, f *Fit, spent *pricing.Spent, work func(context.Context, *learner) (T, error), collect func(*learner, T)) error {
 	learners := slices.Clone(f.learners)
 	return parallel.Ordered(ctx, len(learners), func(ctx context.Context, i int) (T, error) {
 		result, err := work(ctx, &learners[i])
@@ -40,17 +41,17 @@ func (f *Fit) serves(l *learner, states *scenario.States) bool {
 
 // ValuesIn returns the proxy's values in states other than its own. A group whose surrogate
 // cannot speak for them is priced in full.
-func (f *Fit) ValuesIn(ctx context.Context, states *scenario.States, spent *Spent) ([]float64, error) {
+func (f *Fit) ValuesIn(ctx context.Context, states *scenario.States, spent *pricing.Spent) ([]float64, error) {
 	known, predicted := make([]float64, states.Count), make([]float64, states.Count)
 	err := f.split(ctx, states, spent, known, predicted)
 	return floats.AddTo(known, predicted, known), err
 }
 
 // split adds the part of each state's value that pricers give to known, and the rest to predicted.
-func (f *Fit) split(ctx context.Context, states *scenario.States, spent *Spent, known, predicted []float64) error {
+func (f *Fit) split(ctx context.Context, states *scenario.States, spent *pricing.Spent, known, predicted []float64) error {
 	return eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (parts [2][]float64, err error) {
 		if !f.serves(l, states) {
-			parts[0], err = l.price(ctx, l.lots, states)
+			parts[0], err = l.price(ctx, l.batches, states)
 		} else if parts[0], err = l.price(ctx, l.control, states); err == nil {
 			if parts[1], err = l.predict(ctx, states); err == nil && l.saved == nil {
 				err = l.priceOutliers(ctx, states, parts[0], parts[1])
@@ -70,7 +71,7 @@ func (l *learner) priceOutliers(ctx context.Context, states *scenario.States, kn
 	if rows == nil {
 		return nil
 	}
-	values, err := l.price(ctx, l.lots, states.Pick(rows, l.carried))
+	values, err := l.price(ctx, l.batches, states.Pick(rows, l.carried))
 	for i, value := range values {
 		known[rows[i]], predicted[rows[i]] = value, 0
 	}
@@ -79,8 +80,8 @@ func (l *learner) priceOutliers(ctx context.Context, states *scenario.States, kn
 
 // StdDev returns the standard deviation of the proxy's value in each state. Those of groups
 // that share a factor add, and the others add in squares.
-func (f *Fit) StdDev(ctx context.Context, states *scenario.States, spent *Spent) ([]float64, error) {
-	variances, open, last := make([]float64, states.Count), map[int][]float64{}, map[int]*Trade{}
+func (f *Fit) StdDev(ctx context.Context, states *scenario.States, spent *pricing.Spent) ([]float64, error) {
+	variances, open, last := make([]float64, states.Count), map[int][]float64{}, map[int]*pricing.Trade{}
 	for i := range f.learners {
 		last[f.learners[i].cluster] = f.learners[i].trades[0]
 	}
@@ -110,12 +111,12 @@ func (f *Fit) KnowsTrades() bool {
 	return p.Saved == nil && (p.ByTrade || p.Split == "trade" && p.ControlBook == nil)
 }
 
-// Shares returns each trade's value by a proxy that KnowsTrades, summed over states with weights.
-func (f *Fit) Shares(ctx context.Context, states *scenario.States, weights []float64, spent *Spent) ([]float64, error) {
-	shares := f.valuation.newShares()
-	return f.valuation.ownShares(shares, eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (struct{}, error) {
+// Contributions returns each trade's value by a proxy that KnowsTrades, summed over states with weights.
+func (f *Fit) Contributions(ctx context.Context, states *scenario.States, weights []float64, spent *pricing.Spent) ([]float64, error) {
+	sums := f.valuation.NewTradeSums()
+	err := eachGroup(ctx, f, spent, func(ctx context.Context, l *learner) (struct{}, error) {
 		if !f.serves(l, states) {
-			return struct{}{}, addShares(ctx, shares, l.lots, states, weights)
+			return struct{}{}, l.batches.AddContributions(ctx, sums, states, weights)
 		}
 		return struct{}{}, l.ask(ctx, states, len(l.trades), func(r *wire.PredictRequest) { r.Weights = nil }, func(r parallel.Range, p host.Prediction) {
 			for i, t := range l.trades {
@@ -123,15 +124,16 @@ func (f *Fit) Shares(ctx context.Context, states *scenario.States, weights []flo
 				if l.quantities != nil { // the outputs are then prices
 					share *= t.Quantity
 				}
-				shares[t.index] += share
+				sums.Add(t, share)
 			}
 		})
-	}, func(*learner, struct{}) {}))
+	}, func(*learner, struct{}) {})
+	return sums.Of(f.valuation.Trades), err
 }
 
 // Slopes returns the first and second derivative of the proxy's value by each factor in each
 // state, or nil unless every group that reads one of the factors has derivatives by it.
-func (f *Fit) Slopes(ctx context.Context, states *scenario.States, by []string, spent *Spent) (first, second [][]float64, err error) {
+func (f *Fit) Slopes(ctx context.Context, states *scenario.States, by []string, spent *pricing.Spent) (first, second [][]float64, err error) {
 	for i := range f.learners {
 		l := &f.learners[i]
 		for _, name := range l.factors {

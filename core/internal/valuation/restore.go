@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/internal/factor"
 	"github.com/krigo-risk/krigo/internal/stats"
@@ -13,7 +14,7 @@ import (
 // savedGroups returns the groups of the saved fit, of these trades at the states' time, whose ranges
 // hold the most states. It returns nil if there is none.
 func (v *Valuation) savedGroups(states *scenario.States) (best []group) {
-	byID, most := map[string]*Trade{}, -1
+	byID, most := map[string]*pricing.Trade{}, -1
 	for _, t := range v.Trades {
 		byID[t.ID] = t
 	}
@@ -22,14 +23,14 @@ func (v *Valuation) savedGroups(states *scenario.States) (best []group) {
 			continue
 		}
 		var groups []group
-		var trades []*Trade
+		var trades []*pricing.Trade
 		covered := 0
 		for i, saved := range fit.Groups {
 			g := group{inputs: saved.Inputs, cluster: saved.Cluster, saved: &fit.Groups[i]}
 			for _, place := range saved.Trades {
 				g.trades = append(g.trades, byID[v.Proxy.Saved.Trades[place].ID])
 			}
-			if l := (learner{group: g, market: v.market, low: saved.Low, high: saved.High}); l.canRestore(states) {
+			if l := (learner{group: g, book: v.Book, low: saved.Low, high: saved.High}); l.canRestore(states) {
 				covered += len(g.trades) * (states.Count - len(l.outliers(states)))
 			}
 			groups, trades = append(groups, g), append(trades, g.trades...)
@@ -98,7 +99,7 @@ func (t *trainer) restore(ctx context.Context) (err error) {
 func (l *learner) mendOutliers(ctx context.Context, states *scenario.States, gaps []float64) (err error) {
 	rows, exact := l.outliers(states), l.ownGaps
 	if states.Set == nil || states.Key != l.own {
-		if exact, err = l.gap(ctx, l.lots, states.Pick(rows, l.carried)); err != nil {
+		if exact, err = l.gap(ctx, l.batches, states.Pick(rows, l.carried)); err != nil {
 			return err
 		}
 	}

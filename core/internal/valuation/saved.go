@@ -9,10 +9,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/internal/safejson"
-	"github.com/krigo-risk/krigo/internal/schema"
-
-	"github.com/krigo-risk/krigo/internal/wire"
 )
 
 const savedVersion = 1
@@ -61,24 +59,14 @@ type savedGroup struct {
 	Model   []byte             `json:"model"` // none, if it was valued in full
 }
 
-// fingerprint sums up a trade, its pricer and its control, and the curves and correlations that it reads.
-// It leaves out the pricer's version, so that a file outlives it: the audit shows if prices have changed.
-func (v *Valuation) fingerprint(t *Trade) string {
+// fingerprint is a digest of a trade as its pricer and its control see it.
+func (v *Valuation) fingerprint(t *pricing.Trade) string {
 	hash := sha256.New()
-	for _, t := range append([]*Trade{t}, v.Proxy.ControlBook.tradesLike([]*Trade{t})...) {
-		m := v.market.Extract(t.factors, t.factors)
-		curves, _ := json.Marshal(m.GetCurves()) // they are finite
-		terms, settings := schema.Essence(t.Pricer.Product(t.Product()).GetTerms(), t.wire.GetTermsJson()), schema.Essence(t.Pricer.GetSettings(), t.Pricer.Settings)
-		_, _ = fmt.Fprintf(hash, "%q %s %v %q %s %s %x\n", t.Product(), terms, t.Quantity, t.Pricer.GetName(), settings, curves, correlations(m))
+	hash.Write(v.Signature(t))
+	for _, control := range v.Proxy.ControlBook.Matching([]*pricing.Trade{t}) {
+		hash.Write(v.Signature(control))
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil))
-}
-
-func correlations(m *wire.Market) []byte {
-	if len(m.GetCorrelated()) < 2 {
-		return nil
-	}
-	return m.GetCorrelation()
 }
 
 // Save returns the file of all that the proxy has been trained for.
@@ -86,7 +74,7 @@ func (v *Valuation) Save() ([]byte, error) {
 	var s Saved
 	s.Surrogate.Type, s.Surrogate.Version, s.Surrogate.Settings = v.Proxy.Surrogate.GetName(), v.Proxy.Surrogate.GetVersion(), v.Proxy.Surrogate.Settings
 	s.Surrogate.Bundled = &v.Proxy.Surrogate.Plugin.Bundled
-	place := map[*Trade]int{}
+	place := map[*pricing.Trade]int{}
 	for i, t := range v.Trades {
 		s.Trades, place[t] = append(s.Trades, savedTrade{t.ID, v.fingerprint(t)}), i
 	}

@@ -3,12 +3,13 @@ package valuation
 import (
 	"slices"
 
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 )
 
 // group is the trades that one surrogate stands for.
 type group struct {
-	trades  []*Trade
+	trades  []*pricing.Trade
 	inputs  []string    // their factors that move
 	cluster int         // the index of the first group with which it shares a factor, however indirectly
 	saved   *savedGroup // if it comes from a file
@@ -24,9 +25,9 @@ func movingFactors(states *scenario.States) map[string]bool {
 }
 
 // split divides trades into groups, in the order of their first trades.
-func split(trades []*Trade, moving map[string]bool, how string) (groups []group) {
-	inputsOf := func(trades ...*Trade) []string {
-		return slices.DeleteFunc(factorsOf(trades), func(name string) bool { return !moving[name] })
+func split(trades []*pricing.Trade, moving map[string]bool, how string) (groups []group) {
+	inputsOf := func(trades ...*pricing.Trade) []string {
+		return slices.DeleteFunc(pricing.FactorsOf(trades), func(name string) bool { return !moving[name] })
 	}
 	if how == "none" {
 		return []group{{trades: trades, inputs: inputsOf(trades...)}}
@@ -41,7 +42,7 @@ func split(trades []*Trade, moving map[string]bool, how string) (groups []group)
 		return name
 	}
 	for i, t := range trades {
-		for _, name := range t.factors {
+		for _, name := range t.Factors() {
 			if !moving[name] {
 				continue
 			}
@@ -62,7 +63,7 @@ func split(trades []*Trade, moving map[string]bool, how string) (groups []group)
 		if seen && how != "trade" {
 			groups[cluster].trades = append(groups[cluster].trades, t)
 		} else {
-			groups = append(groups, group{trades: []*Trade{t}, cluster: cluster})
+			groups = append(groups, group{trades: []*pricing.Trade{t}, cluster: cluster})
 		}
 	}
 	for i := range groups {

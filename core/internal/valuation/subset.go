@@ -14,24 +14,14 @@ func (v *Valuation) Subset(positions []int) *Valuation {
 	}
 	key := fmt.Sprint(positions)
 	if v.subsets[key] == nil {
-		if v.Book.subsets[key] == nil {
-			book := &Book{market: v.market, store: v.store}
-			for _, i := range positions {
-				book.Trades = append(book.Trades, v.Trades[i])
-			}
-			v.Book.subsets = with(v.Book.subsets, key, book)
+		if v.subsets == nil {
+			v.subsets = map[string]*Valuation{}
 		}
-		v.subsets = with(v.subsets, key, &Valuation{Book: v.Book.subsets[key], Address: v.Address, Proxy: v.Proxy, Whole: v})
+		v.subsets[key] = &Valuation{
+			Book: v.Book.Subset(positions), Address: v.Address, Proxy: v.Proxy, Store: v.Store, Whole: v,
+		}
 	}
 	return v.subsets[key]
-}
-
-func with[K comparable, V any](m map[K]V, key K, value V) map[K]V {
-	if m == nil {
-		m = map[K]V{}
-	}
-	m[key] = value
-	return m
 }
 
 // AllFits returns the fits of the valuation and of its subsets, by scenarios and time.

@@ -45,7 +45,7 @@ func (t *trainer) runOrReuse(ctx context.Context, store *Store) (err error) {
 func (t *trainer) run(ctx context.Context) error {
 	defer func() { t.Revaluations = float64(t.spent.Pricings) / float64(t.Trades) }()
 	if len(t.inputs) == 0 {
-		value, err := t.price(ctx, t.lots, t.states.Pick([]int{0}, t.carried))
+		value, err := t.price(ctx, t.batches, t.states.Pick([]int{0}, t.carried))
 		t.Method, t.known = Constant, slices.Repeat(value, t.states.Count)
 		return err
 	}
@@ -151,7 +151,7 @@ func (t *trainer) start(ctx context.Context, points [][]float64) (err error) {
 		} else {
 			points = plan.Apart(f.Points)
 		}
-		gap, err := t.gap(ctx, f.Book.lotsLike(t.trades), t.at(points))
+		gap, err := t.gap(ctx, f.Book.BatchesOf(t.trades), t.at(points))
 		if err != nil {
 			return err
 		}
@@ -266,6 +266,6 @@ func pickRows(columns [][]float64, rows []int) (picked [][]float64) {
 
 func (t *trainer) priceAll(ctx context.Context, why Method) (err error) {
 	t.Method, t.RMSE, t.RelativeError, t.audit, t.predicted = why, 0, 0, audit{}, nil
-	t.known, err = t.price(ctx, t.lots, t.states)
+	t.known, err = t.price(ctx, t.batches, t.states)
 	return err
 }

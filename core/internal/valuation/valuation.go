@@ -1,5 +1,12 @@
-// Package valuation values portfolios in market states: in full, by routing trades to
-// pricers, or by proxy, training and auditing surrogates. It knows no product and no formula.
+// Package valuation values a book in market states by proxy. It knows no product and no formula.
+//
+// A [Valuation] is a [pricing.Book] and, unless it is to be repriced in full, a [Proxy]. The proxy splits the
+// trades into groups that share no moving factor. For each group it prices a few states, fits a surrogate
+// to them, and audits that out of sample. The outcome for one date of one set of scenarios is a [Fit], which
+// can be queried, refined with more exact values, and saved.
+//
+// A surrogate learns the gap: the group's value less that of its control, a cheaper pricer that is run in
+// every state. Without a control, the gap is the value.
 package valuation
 
 import (
@@ -7,6 +14,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/host"
+	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/setting"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
@@ -36,7 +44,7 @@ type Proxy struct {
 
 	Saved       *Saved // what Load holds
 	Surrogate   *host.Instance
-	ControlBook *Book // of the trades that a control takes
+	ControlBook *pricing.Book // of the trades that a control takes
 }
 
 // Fidelity is a low_fidelity block.
@@ -46,7 +54,7 @@ type Fidelity struct {
 	Points  int              `krigo:"points" check:"min=1,max=67108864"`
 	Nested  bool             `krigo:"nested" default:"true"`
 
-	Book *Book
+	Book *pricing.Book
 }
 
 // Check reports settings that contradict each other, or that the surrogate cannot serve.
@@ -83,24 +91,14 @@ func (p *Proxy) Check(diags *diag.List) {
 
 // Valuation is a book, and perhaps a proxy for it.
 type Valuation struct {
-	*Book
+	*pricing.Book
 	Address string
 	Proxy   *Proxy     // nil for full repricing
+	Store   *Store     // shared by the valuations of a run
 	Whole   *Valuation // if this is a Subset of it
 
 	fits    []*Fit
 	subsets map[string]*Valuation
-}
-
-// Spent is the cost of some work.
-type Spent struct {
-	Pricings                     int // of single trades in single states, at full fidelity
-	Pricing, Fitting, Predicting time.Duration
-}
-
-// Add adds more to it.
-func (s *Spent) Add(more Spent) {
-	*s = Spent{s.Pricings + more.Pricings, s.Pricing + more.Pricing, s.Fitting + more.Fitting, s.Predicting + more.Predicting}
 }
 
 // clock, when its result is deferred, adds the time until then to total.

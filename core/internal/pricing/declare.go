@@ -1,4 +1,4 @@
-package valuation
+package pricing
 
 import (
 	"context"
@@ -40,7 +40,7 @@ type declaration[A any] struct {
 
 // question is something that a pricer may declare about each trade of a batch.
 type question[A any] struct {
-	ask      func(context.Context, *lot) ([]A, error)
+	ask      func(context.Context, *batch) ([]A, error)
 	answered func(A) bool
 }
 
@@ -84,7 +84,7 @@ func declarations[A any](
 }
 
 func (q question[A]) askAll(ctx context.Context, b *Book, trades []*Trade) (map[*Trade]A, error) {
-	batches := makeLots(trades, b.market)
+	batches := makeBatches(trades, b.market)
 	answers := make(map[*Trade]A, len(trades))
 	ask := func(ctx context.Context, i int) ([]A, error) { return q.ask(ctx, batches[i]) }
 	err := parallel.Ordered(ctx, len(batches), ask, func(i int, some []A) {
@@ -108,7 +108,7 @@ func (t *Trade) handedTo(pricer *host.Instance) *Trade {
 	return &handed
 }
 
-func (l *lot) wireTrades() []*wire.Trade {
+func (l *batch) wireTrades() []*wire.Trade {
 	trades := make([]*wire.Trade, len(l.trades))
 	for i, t := range l.trades {
 		trades[i] = t.wire
@@ -121,7 +121,7 @@ func (b *Book) Classify(ctx context.Context, trades []*Trade, fallback Fallback)
 	// A notional may need a factor that the price does not, such as an exchange rate.
 	everything := b.market.Factors()
 	found, err := declarations(ctx, b, trades, fallback, question[*wire.Classification]{
-		ask: func(ctx context.Context, l *lot) ([]*wire.Classification, error) {
+		ask: func(ctx context.Context, l *batch) ([]*wire.Classification, error) {
 			market := b.market.Extract(slices.Concat(everything, l.factors), l.factors)
 			return l.pricer.Classify(ctx, market, l.wireTrades())
 		},

@@ -1,4 +1,4 @@
-package valuation
+package pricing
 
 import (
 	"encoding/json"

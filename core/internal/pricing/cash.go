@@ -1,4 +1,4 @@
-package valuation
+package pricing
 
 import (
 	"cmp"
@@ -25,7 +25,7 @@ type Cash struct {
 
 // cashBatch is the trades whose cash is asked for together.
 type cashBatch struct {
-	trades  *lot
+	trades  *batch
 	aliases map[string]string // the names under which the pricer expects some of the factors
 }
 
@@ -60,17 +60,17 @@ func (b *Book) Cash(ctx context.Context, fallback Fallback) (*Cash, error) {
 			cash.batches = append(cash.batches, b.aliasedBatch(t.cash))
 		}
 	}
-	for _, l := range makeLots(plain, b.market) {
+	for _, l := range makeBatches(plain, b.market) {
 		cash.batches = append(cash.batches, cashBatch{trades: l})
 	}
-	cash.factors = factorsOf(payers)
+	cash.factors = FactorsOf(payers)
 	b.cash = cash
 	return cash, nil
 }
 
 // aliasedBatch sends a trade by itself, since its aliases may be the factors of another.
 func (b *Book) aliasedBatch(c *tradeCash) cashBatch {
-	l := makeLots([]*Trade{c.payer}, b.market)[0]
+	l := makeBatches([]*Trade{c.payer}, b.market)[0]
 	for name, alias := range c.aliases {
 		l.market.Levels[alias] = l.market.GetLevels()[name]
 	}
@@ -81,7 +81,7 @@ func (b *Book) aliasedBatch(c *tradeCash) cashBatch {
 func (b *Book) declareCash(ctx context.Context, fallback Fallback) error {
 	trades := slices.DeleteFunc(slices.Clone(b.Trades), func(t *Trade) bool { return t.cash != nil })
 	found, err := declarations(ctx, b, trades, fallback, question[*wire.CashDeclaration]{
-		ask: func(ctx context.Context, l *lot) ([]*wire.CashDeclaration, error) {
+		ask: func(ctx context.Context, l *batch) ([]*wire.CashDeclaration, error) {
 			return l.pricer.DeclareCash(ctx, l.wireTrades())
 		},
 		answered: (*wire.CashDeclaration).GetDeclared,
@@ -149,11 +149,11 @@ func (c *Cash) Paid(ctx context.Context, all *scenario.States, rows []int) ([]fl
 	states := all.Pick(rows, c.factors)
 	paid := make([]float64, states.Count)
 	n := len(c.batches)
-	lots := make([]*lot, n)
-	for i, batch := range c.batches {
-		lots[i] = batch.trades
+	batches := make(Batches, n)
+	for i, b := range c.batches {
+		batches[i] = b.trades
 	}
-	chunks := parallel.Split(states.Count, chunkSize(ctx, lots, states))
+	chunks := parallel.Split(states.Count, chunkSize(ctx, batches, states))
 	err := parallel.Ordered(ctx, len(chunks)*n,
 		func(ctx context.Context, task int) ([]float64, error) {
 			return c.batches[task%n].cash(ctx, states, chunks[task/n])

@@ -1,4 +1,4 @@
-package valuation
+package pricing
 
 import (
 	"context"
@@ -25,7 +25,7 @@ type Router struct {
 	Market    *market.Market
 	Listed    []*host.Instance // one whose settings are at fault has none
 	Diags     *diag.List
-	Store     *Store
+	Budget    *Budget
 
 	// Cheap pricers are tried before all others. With Only, trades that none of them takes are left out.
 	Cheap []*host.Instance
@@ -46,7 +46,7 @@ type offer struct {
 // returns an error only if a plugin fails.
 func (r *Router) Route(ctx context.Context, trades []*portfolio.Trade) (*Book, error) {
 	r.decoder = table.Decoder{Scope: r.Market.Scope, Diags: r.Diags, Known: slices.Concat(portfolio.Known, r.Catalogue.Terms)}
-	book, byType := &Book{market: r.Market, store: r.Store}, map[string][]*host.Instance{}
+	book, byType := &Book{market: r.Market, budget: r.Budget}, map[string][]*host.Instance{}
 	var pending []*offer
 	for index, row := range trades {
 		if _, ok := byType[row.Type]; !ok {

@@ -1,4 +1,4 @@
-package valuation
+package pricing
 
 import (
 	"context"
@@ -64,17 +64,4 @@ func checkState(s *wire.PathState) error {
 		return errors.New("has an initial level or an event's time that is not finite")
 	}
 	return nil
-}
-
-// withCheapStates adds to a group's factors the state variables that its control and its low fidelities keep for themselves.
-func (p *Proxy) withCheapStates(factors []string, trades []*Trade) []string {
-	cheap := p.ControlBook.tradesLike(trades)
-	for _, fidelity := range p.Crude {
-		cheap = append(cheap, fidelity.Book.tradesLike(trades)...)
-	}
-	variables := slices.DeleteFunc(factorsOf(cheap), func(name string) bool { return factor.KindOf(name) != factor.State })
-	if len(variables) == 0 {
-		return factors
-	}
-	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(factors, variables))))
 }
