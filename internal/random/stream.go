@@ -3,11 +3,7 @@
 // is divided, never shows in a result.
 package random
 
-import (
-	"hash/fnv"
-
-	"gonum.org/v1/gonum/mathext"
-)
+import "hash/fnv"
 
 // Stream is a sequence of independent numbers that can be read at any index.
 type Stream uint64
@@ -30,17 +26,7 @@ func (s Stream) Named(name string) Stream {
 func (s Stream) Bits(i int) uint64 { return mix(uint64(s) + uint64(i+1)*0x9e3779b97f4a7c15) }
 
 // Uniform returns the i-th number, strictly between 0 and 1: the middle of one of 2⁵² equal cells.
-func (s Stream) Uniform(i int) float64 { return (float64(s.Bits(i)>>12) + 0.5) * 0x1p-52 }
-
-// Normal returns the i-th number as a standard normal, by inversion: Φ⁻¹(Uniform(i)).
-func (s Stream) Normal(i int) float64 { return mathext.NormalQuantile(s.Uniform(i)) }
-
-// Normals fills dst with the normals from index first on.
-func (s Stream) Normals(dst []float64, first int) {
-	for i := range dst {
-		dst[i] = s.Normal(first + i)
-	}
-}
+func (s Stream) Uniform(i int) float64 { return (float64(int64(s.Bits(i)>>12)) + 0.5) * 0x1p-52 }
 
 // mix is SplitMix64's hash, which is one-to-one.
 func mix(z uint64) uint64 {

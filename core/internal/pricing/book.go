@@ -145,14 +145,14 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 	// Along paths only whole dates are kept, not those of a branch, and only while there is room.
 	if memo.values == nil && states.Set.Paths() && (states.Set.Branched() || len(rows) < min(states.Count, wire.ChunkSize) || !b.budget.reserve(states.Count)) {
 		memo.priced += len(rows)
-		return b.allBatches().Value(ctx, states.Pick(rows, b.FactorNames()))
+		return b.allBatches().Value(ctx, states.View(rows, b.FactorNames()))
 	}
 	if memo.values == nil {
 		memo.values, memo.known = make([]float64, states.Count), make([]bool, states.Count)
 	}
 	missing := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return memo.known[row] })
 	memo.priced += len(missing)
-	values, err := b.allBatches().Value(ctx, states.Pick(missing, b.FactorNames()))
+	values, err := b.allBatches().Value(ctx, states.View(missing, b.FactorNames()))
 	if err != nil {
 		return nil, err
 	}

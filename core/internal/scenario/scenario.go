@@ -139,6 +139,31 @@ func (s *States) Pick(rows []int, factors []string) *States {
 	return picked
 }
 
+// View is Pick for a caller that only reads. If the rows are consecutive, it copies no levels.
+func (s *States) View(rows []int, factors []string) *States {
+	if !areConsecutive(rows) {
+		return s.Pick(rows, factors)
+	}
+	first, end := rows[0], rows[0]+len(rows)
+	view := &States{Count: len(rows), Time: s.Time, Levels: map[string][]float64{}}
+	view.Describe = func(row int) string { return s.Describe(first + row) }
+	for name, levels := range s.Levels {
+		if _, wanted := slices.BinarySearch(factors, name); wanted || factors == nil {
+			view.Levels[name] = levels[first:end:end]
+		}
+	}
+	return view
+}
+
+func areConsecutive(rows []int) bool {
+	for i, row := range rows {
+		if row != rows[0]+i {
+			return false
+		}
+	}
+	return len(rows) > 0
+}
+
 // checkFactor reports a name that is no factor of the market.
 func (e env) checkFactor(name string, at diag.Place) bool {
 	if !e.Market.Knows(name) {
