@@ -18,6 +18,9 @@ import (
 // maxYears bounds the dates of paths.
 const maxYears = 1000
 
+// batchSize is how many levels a call should carry. Each is copied several times both ways, so a batch should fit in a core's cache.
+const batchSize = wire.ChunkSize / 4
+
 // generator is a plugin's component that makes scenarios, and what it has planned.
 type generator struct {
 	*host.Instance
@@ -130,7 +133,7 @@ func (g *generator) generate(
 		return levels, nil
 	}
 	// Each call brings the correlations and factorises them, which only many rows repay.
-	batches := parallel.Split(count, max(wire.ChunkSize/len(wanted), 16*len(g.moving)))
+	batches := parallel.Split(count, max(batchSize/len(wanted), 16*len(g.moving)))
 	return levels, parallel.Each(ctx, len(batches), func(ctx context.Context, i int) error {
 		rows, request := batches[i], newRequest()
 		request.Market, request.First, request.Wanted = g.today, int64(rows.From), wanted
@@ -159,6 +162,9 @@ func slice(levels map[string][]float64, rows parallel.Range) map[string][]float6
 func (g *generator) checkLevels(levels map[string][]float64, describe func(row int) string) error {
 	for _, name := range g.moving {
 		if row := stats.FirstNonFinite(levels[name]); row >= 0 {
+			if !g.Plugin.Bundled {
+				return g.Misbehaved("made %s %g %s", name, levels[name][row], describe(row))
+			}
 			return fmt.Errorf("%s overflows %s: its model's parameters are too extreme", name, describe(row))
 		}
 		// The bounds of an equity's or a currency's signed factors are there to catch typing errors. A model may pass them.
@@ -166,8 +172,10 @@ func (g *generator) checkLevels(levels map[string][]float64, describe func(row i
 		if _, inMarket := g.market.Levels[name]; !inMarket || d.Absolute && !d.Declared {
 			continue
 		}
-		if row := slices.IndexFunc(levels[name], func(level float64) bool { return !d.Allows(level) }); row >= 0 {
-			return g.Misbehaved("made %s %g %s, outside its bounds of %g and %g", name, levels[name][row], describe(row), d.Min, d.Max)
+		for row, level := range levels[name] {
+			if level < d.Min || level > d.Max {
+				return g.Misbehaved("made %s %g %s, outside its bounds of %g and %g", name, level, describe(row), d.Min, d.Max)
+			}
 		}
 	}
 	return nil
