@@ -86,7 +86,7 @@ func (e *Engine) describeValuation(v *valuation.Valuation) *report.Valuation {
 	if v.Proxy != nil {
 		described.Proxy = &report.Proxy{Surrogate: e.describeComponent(v.Proxy.Surrogate), Tolerance: v.Proxy.Tolerance, Fits: []report.Fit{}}
 		described.Proxy.Control = e.describeRouting(v.Proxy.ControlBook)
-		for _, f := range v.Proxy.Crude {
+		for _, f := range v.Proxy.LowFidelity {
 			described.Proxy.LowFidelity = append(described.Proxy.LowFidelity, e.describeRouting(f.Book))
 		}
 	}

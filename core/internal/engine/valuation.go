@@ -58,9 +58,9 @@ func (e *Engine) buildValuation(ctx context.Context, in workflow.Instance) (err 
 		if len(p.Control) > 0 {
 			p.ControlBook = route(p.Control, true, p.At.Of("control"))
 		}
-		slices.SortStableFunc(p.Crude, func(a, b valuation.Fidelity) int { return a.Points - b.Points })
-		for i, f := range p.Crude {
-			p.Crude[i].Book = route(f.Pricers, false, f.At.Of("pricers"))
+		slices.SortStableFunc(p.LowFidelity, func(a, b valuation.Fidelity) int { return a.Points - b.Points })
+		for i, f := range p.LowFidelity {
+			p.LowFidelity[i].Book = route(f.Pricers, false, f.At.Of("pricers"))
 		}
 	}
 	if whole && err == nil && v.Proxy != nil && v.Proxy.Saved != nil && (e.run != nil || e.diags.Err() == nil) {

@@ -177,7 +177,7 @@ func (s *session) slopes(ctx context.Context, q *wire.SlopesQuestion) (*wire.Mea
 	in, err := s.inquire(ctx, q.GetValuation(), q.GetSelection(), true, q.GetTrainedOn())
 	var first, second [][]float64
 	if err == nil && in.fit != nil {
-		first, second, err = in.fit.Slopes(ctx, in.picked(), q.GetFactors(), &in.spent)
+		first, second, err = in.fit.Derivatives(ctx, in.picked(), q.GetFactors(), &in.spent)
 	}
 	return &wire.MeasureRequest_Slopes{Slopes: &wire.SlopesAnswer{First: wire.PackAll(first, 0, len(in.rows)), Second: wire.PackAll(second, 0, len(in.rows))}}, err
 }

@@ -17,7 +17,7 @@ func (v *Valuation) CheckPoints(set *scenario.Set, diags *diag.List) {
 		return
 	}
 	lowFidelity := 0
-	for _, f := range p.Crude {
+	for _, f := range p.LowFidelity {
 		lowFidelity += min(f.Points, set.Count)
 	}
 	smallestLimit := min(p.Surrogate.MaxPoints(1), p.Surrogate.MaxPoints(len(v.Trades)))
@@ -40,7 +40,7 @@ func (v *Valuation) CheckPoints(set *scenario.Set, diags *diag.List) {
 				"Lower points, or choose other settings or another surrogate.", first, p.Surrogate, limit)
 			return
 		case first+lowFidelity > limit:
-			largest := p.Crude[len(p.Crude)-1]
+			largest := p.LowFidelity[len(p.LowFidelity)-1]
 			diags.Errorf(largest.At.Of("points"),
 				"the points of all fidelities come to %d, and the limit of %s is %d. Lower points.",
 				first+lowFidelity, p.Surrogate, limit)
@@ -55,8 +55,8 @@ func (v *Valuation) CheckPoints(set *scenario.Set, diags *diag.List) {
 
 // room returns how many more points the learner's surrogate can take.
 func (l *learner) room() int {
-	room := l.Surrogate.MaxPoints(len(l.outputs)) - len(l.points[0])
-	for _, points := range l.CrudePoints {
+	room := l.proxy.Surrogate.MaxPoints(len(l.outputs)) - len(l.points[0])
+	for _, points := range l.summary.LowFidelityPoints {
 		room -= points
 	}
 	return room

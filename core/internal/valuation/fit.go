@@ -15,7 +15,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/stats"
 )
 
-// Fit is a proxy trained for one batch of states, and its values there. It never changes.
+// Fit is a proxy trained for the states of one date, and its values there. It never changes.
 type Fit struct {
 	scenario.Key
 	Time  float64
@@ -35,7 +35,7 @@ type Fit struct {
 // Groups says how each group was valued.
 func (f *Fit) Groups() (groups []GroupFit) {
 	for i := range f.learners {
-		groups = append(groups, f.learners[i].GroupFit)
+		groups = append(groups, f.learners[i].summary)
 	}
 	return groups
 }
@@ -46,7 +46,7 @@ func (f *Fit) Approximate() bool {
 }
 
 // Fit returns the proxy for all of a set's states at a date. The valuation must have one. Unless
-// values are wanted too, it may be able to speak only for other states.
+// values are wanted too, its Values may be nil, and it then serves only to value other states.
 func (v *Valuation) Fit(ctx context.Context, states *scenario.States, withValues bool) (*Fit, error) {
 	if v.find(states.Key) == nil {
 		if err := v.trainAhead(ctx, states); err != nil {
@@ -58,7 +58,8 @@ func (v *Valuation) Fit(ctx context.Context, states *scenario.States, withValues
 	if states.Set.Paths() {
 		*kept = *kept.WithoutValues()
 	}
-	if fit.States = states; fit.Values != nil || !withValues {
+	fit.States = states
+	if fit.Values != nil || !withValues {
 		return &fit, nil
 	}
 	return &fit, fit.recompute(ctx)
@@ -87,7 +88,8 @@ func (v *Valuation) find(key scenario.Key) *Fit {
 func (v *Valuation) trainAhead(ctx context.Context, states *scenario.States) error {
 	v.FactorNames() // which are found only once, and not by all the dates at the same time
 	batch := []*scenario.States{states}
-	for date := states.Date + 1; date < len(states.Set.Times) && len(batch) < min(runtime.GOMAXPROCS(0)+1, scenario.Window); date++ {
+	most := min(runtime.GOMAXPROCS(0)+1, scenario.Window)
+	for date := states.Date + 1; date < len(states.Set.Times) && len(batch) < most; date++ {
 		next, err := states.Set.States(ctx, date)
 		if err != nil {
 			return err
@@ -102,47 +104,61 @@ func (v *Valuation) trainAhead(ctx context.Context, states *scenario.States) err
 		func(_ int, fit *Fit) { v.fits = append(v.fits, fit) })
 }
 
+// train fits every group for one date's states.
 func (v *Valuation) train(ctx context.Context, states *scenario.States) (*Fit, error) {
-	fit := &Fit{Key: states.Key, Time: states.Time, valuation: v, States: states, Values: make([]float64, states.Count), known: make([]float64, states.Count)}
-	fit.first = states.Pick([]int{0}, v.FactorNames())
-	fit.first.Describe = nil // which would hold on to all of them
-	groups := split(v.Trades, movingFactors(states), v.Proxy.Split)
-	if v.Proxy.Saved != nil {
-		if saved := v.savedGroups(states); saved != nil {
-			groups = saved
-		}
+	fit := &Fit{
+		Key:       states.Key,
+		Time:      states.Time,
+		valuation: v,
+		first:     states.Pick([]int{0}, v.FactorNames()),
+		States:    states,
+		Values:    make([]float64, states.Count),
+		known:     make([]float64, states.Count),
 	}
-	train := func(ctx context.Context, i int) (*trainer, error) {
+	fit.first.Describe = nil // which would hold on to all the states
+
+	groups := v.groupsFor(states)
+	trainGroup := func(ctx context.Context, i int) (*trainer, error) {
 		t := &trainer{learner: newLearner(v, groups[i]), states: states}
-		err := t.runOrReuse(ctx, v.Store)
-		return t, v.blame(t.GroupFit, states, err)
+		err := t.run(ctx, v.Store)
+		return t, v.wrapError(t.learner.summary, states, err)
 	}
-	var learnt []learner // offered to other valuations only afterwards, so that timing decides nothing
-	err := parallel.Ordered(ctx, len(groups), train, func(_ int, t *trainer) {
+	var trained []*learner // offered to other valuations only afterwards, so that timing decides nothing
+	err := parallel.Ordered(ctx, len(groups), trainGroup, func(_ int, t *trainer) {
 		floats.Add(fit.known, t.known)
-		fit.include(t.learner, t.predicted)
-		learnt = append(learnt, t.learner)
+		fit.include(*t.learner, t.predicted)
+		trained = append(trained, t.learner)
 	})
 	if err != nil {
 		return nil, err
 	}
-	for i := range learnt {
-		if key, ok := learnt[i].reusable(states); ok && learnt[i].Method == BySurrogate {
-			v.Store.learners.LoadOrStore(key, learnt[i])
-		}
+	for _, l := range trained {
+		v.Store.offer(l, states)
 	}
 	return fit, fit.finish()
 }
 
+// groupsFor returns the groups of a loaded proxy if it has any for some states, and otherwise splits the book.
+func (v *Valuation) groupsFor(states *scenario.States) []group {
+	if v.Proxy.Saved != nil {
+		if saved := v.savedGroups(states); saved != nil {
+			return saved
+		}
+	}
+	return split(v.Trades, movingFactors(states), v.Proxy.Split)
+}
+
 // recompute restores the values of a fit that was kept without them.
 func (f *Fit) recompute(ctx context.Context) error {
-	f.Values, f.known = make([]float64, f.States.Count), make([]float64, f.States.Count)
-	err := f.split(ctx, f.States, new(pricing.Spent), f.known, f.Values)
+	total, err := f.evaluate(ctx, f.States, new(pricing.Spent))
+	f.known = total.known
+	f.Values = total.predicted
 	floats.Add(f.Values, f.known)
 	return err
 }
 
-func (v *Valuation) blame(g GroupFit, states *scenario.States, err error) error {
+// wrapError says in which group, and at what time, an error arose. It returns nil for nil.
+func (v *Valuation) wrapError(g GroupFit, states *scenario.States, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -162,43 +178,24 @@ func (f *Fit) include(l learner, predicted []float64) {
 	f.learners = append(f.learners, l)
 }
 
-// finish completes the values and finds their error. Groups that share a factor may err
-// together, so their errors add. The others add in squares, but for a bias that they share.
+// finish completes the values and finds their error. The groups of a cluster share a factor and may err
+// together, so their errors add (Minkowski's inequality). Clusters are taken to be independent, so the
+// mean product of two of their errors is the product of their biases. With e and b the sums of the RMSEs
+// and of the biases in each cluster:
+//
+//	RMSE² = Σ e² + max(0, (Σ b)² − Σ b²)
+//
+// The max gives no credit for biases that cancel.
 func (f *Fit) finish() error {
-	rmse, bias := make([]float64, len(f.learners)), make([]float64, len(f.learners))
+	rmse := make([]float64, len(f.learners))
+	bias := make([]float64, len(f.learners))
 	for i := range f.learners {
 		l := &f.learners[i]
-		rmse[l.cluster] += l.RMSE
-		bias[l.cluster] += l.audit.bias()
+		rmse[l.group.cluster] += l.summary.RMSE
+		bias[l.group.cluster] += l.audit.bias()
 	}
-	f.RMSE = math.Sqrt(floats.Dot(rmse, rmse) + max(0, math.Pow(stats.Sum(bias), 2)-floats.Dot(bias, bias)))
+	crossTerms := math.Pow(stats.Sum(bias), 2) - floats.Dot(bias, bias)
+	f.RMSE = math.Sqrt(floats.Dot(rmse, rmse) + max(0, crossTerms))
 	floats.Add(f.Values, f.known)
 	return pricing.CheckTotals(f.Values, f.States)
-}
-
-// Refine returns the exact values in some rows, and a proxy that has learnt them. The pricings
-// are left for the caller to count.
-func (f *Fit) Refine(ctx context.Context, rows []int) ([]float64, *Fit, error) {
-	type outcome struct {
-		learner
-		gaps, predicted []float64
-	}
-	exact, refined := stats.Pick(f.known, rows), *f
-	refined.Values, refined.learners = make([]float64, len(f.Values)), nil
-	err := parallel.Ordered(ctx, len(f.learners), func(ctx context.Context, i int) (o outcome, err error) {
-		if o.learner = f.learners[i]; o.Method == BySurrogate {
-			o.gaps, o.predicted, err = o.refine(ctx, f.States, rows)
-		}
-		o.spent.Pricings = 0
-		return o, f.valuation.blame(o.GroupFit, f.States, err)
-	}, func(_ int, o outcome) {
-		if o.gaps != nil {
-			floats.Add(exact, o.gaps)
-		}
-		refined.include(o.learner, o.predicted)
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	return exact, &refined, refined.finish()
 }

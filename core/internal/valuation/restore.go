@@ -14,29 +14,33 @@ import (
 // savedGroups returns the groups of the saved fit, of these trades at the states' time, whose ranges
 // hold the most states. It returns nil if there is none.
 func (v *Valuation) savedGroups(states *scenario.States) (best []group) {
-	byID, most := map[string]*pricing.Trade{}, -1
+	byID := map[string]*pricing.Trade{}
 	for _, t := range v.Trades {
 		byID[t.ID] = t
 	}
+	mostCovered := -1
 	for _, fit := range v.Proxy.Saved.Fits {
 		if math.Abs(fit.Time-states.Time) >= factor.Moment {
 			continue
 		}
 		var groups []group
-		var trades []*pricing.Trade
-		covered := 0
+		var trades []*pricing.Trade // with nil for one that this valuation lacks
+		covered := 0                // pairs of a trade and a state
 		for i, saved := range fit.Groups {
 			g := group{inputs: saved.Inputs, cluster: saved.Cluster, saved: &fit.Groups[i]}
 			for _, place := range saved.Trades {
 				g.trades = append(g.trades, byID[v.Proxy.Saved.Trades[place].ID])
 			}
-			if l := (learner{group: g, book: v.Book, low: saved.Low, high: saved.High}); l.canRestore(states) {
+			l := learner{group: g, book: v.Book, low: saved.Low, high: saved.High}
+			if l.canRestore(states) {
 				covered += len(g.trades) * (states.Count - len(l.outliers(states)))
 			}
-			groups, trades = append(groups, g), append(trades, g.trades...)
+			groups = append(groups, g)
+			trades = append(trades, g.trades...)
 		}
-		if len(trades) == len(v.Trades) && !slices.Contains(trades, nil) && covered > most {
-			best, most = groups, covered
+		sameTrades := len(trades) == len(v.Trades) && !slices.Contains(trades, nil)
+		if sameTrades && covered > mostCovered {
+			best, mostCovered = groups, covered
 		}
 	}
 	return best
@@ -44,62 +48,88 @@ func (v *Valuation) savedGroups(states *scenario.States) (best []group) {
 
 // canRestore reports whether a saved group has a model, and the factors that were still are where they were.
 func (l *learner) canRestore(states *scenario.States) bool {
-	if l.saved == nil || l.saved.Model == nil {
+	saved := l.group.saved
+	if saved == nil || saved.Model == nil {
 		return false
 	}
-	for name, level := range l.saved.Still {
-		if slices.ContainsFunc(l.levels(states, name), func(x float64) bool { return x != level }) {
+	for name, level := range saved.Still {
+		if !allEqual(l.levels(states, name), level) {
 			return false
 		}
 	}
 	return true
 }
 
+// load takes the model of the learner's saved group.
+func (l *learner) load() {
+	saved := l.group.saved
+	l.model = saved.Model
+	l.scale = saved.Scale
+	l.low, l.high = saved.Low, saved.High
+	l.summary.Points = saved.Points
+	l.quantities = nil
+	if saved.ByTrade {
+		l.quantities = quantitiesOf(l.group.trades)
+	}
+}
+
 // restore values a group by its saved model, and in full outside the range that it was trained for.
 // Its error is measured anew, on these states.
 func (t *trainer) restore(ctx context.Context) (err error) {
-	defer func() { t.Revaluations = float64(t.spent.Pricings) / float64(t.Trades) }()
-	if !t.canRestore(t.states) {
+	l := t.learner
+	if !l.canRestore(t.states) {
 		return t.priceAll(ctx, NotSaved)
 	}
-	t.model, t.scale, t.low, t.high, t.GroupFit.Points, t.quantities = t.saved.Model, t.saved.Scale, t.saved.Low, t.saved.High, t.saved.Points, nil
-	for i := 0; t.saved.ByTrade && i < len(t.trades); i++ {
-		t.quantities = append(t.quantities, t.trades[i].Quantity)
-	}
-	outside := t.outliers(t.states)
+	l.load()
+	outside := l.outliers(t.states)
+	l.summary.Outside = len(outside)
 	var inside []int
 	for row := range t.states.Count {
 		if _, out := slices.BinarySearch(outside, row); !out {
 			inside = append(inside, row)
 		}
 	}
-	size := t.auditSize(quickAudit(t.GroupFit.Points))
-	if t.Outside = len(outside); len(inside) <= size {
+	size := l.proxy.auditSize(quickAudit(l.summary.Points))
+	if len(inside) <= size {
 		return t.priceAll(ctx, Cheaper)
 	}
-	if t.known, err = t.price(ctx, t.control, t.states); err != nil {
+	t.known, err = l.price(ctx, l.control, t.states)
+	if err != nil {
 		return err
 	}
-	if t.predicted, err = t.predict(ctx, t.states); err != nil {
+	t.predicted, err = l.predict(ctx, t.states)
+	if err != nil {
 		return err
 	}
+
+	// The audit takes the middle one of each of some equal runs of the states inside. Those outside are
+	// exact, so the weights sum to the share that is inside.
 	for i := range size {
-		t.audit.rows = append(t.audit.rows, inside[(2*i+1)*len(inside)/(2*size)])
+		l.audit.rows = append(l.audit.rows, inside[(2*i+1)*len(inside)/(2*size)])
 	}
-	t.audit.weights = slices.Repeat([]float64{float64(len(inside)) / float64(size*t.states.Count)}, size)
-	if t.audit.outputs, t.audit.gaps, err = t.observe(ctx, t.states.Pick(t.audit.rows, t.carried)); err != nil {
+	weight := float64(len(inside)) / float64(size*t.states.Count)
+	l.audit.weights = slices.Repeat([]float64{weight}, size)
+	l.audit.outputs, l.audit.gaps, err = l.observe(ctx, t.states.Pick(l.audit.rows, l.carried))
+	if err != nil {
 		return err
 	}
-	t.judge()
-	t.Method, t.Audited, t.Loaded, t.own, t.ownGaps = BySurrogate, size, true, t.states.Key, stats.Pick(t.predicted, outside)
+	t.scoreAudit() // a failure earns a warning later
+
+	l.summary.Method = BySurrogate
+	l.summary.Audited = size
+	l.summary.Loaded = true
+	l.loadedFor = t.states.Key
+	l.outlierGaps = stats.Pick(t.predicted, outside)
 	return nil
 }
 
-// mendOutliers puts exact gaps in place of a saved model's predictions beyond its range.
-func (l *learner) mendOutliers(ctx context.Context, states *scenario.States, gaps []float64) (err error) {
-	rows, exact := l.outliers(states), l.ownGaps
-	if states.Set == nil || states.Key != l.own {
-		if exact, err = l.gap(ctx, l.batches, states.Pick(rows, l.carried)); err != nil {
+// replaceOutliers puts exact gaps in place of a saved model's predictions beyond its range.
+func (l *learner) replaceOutliers(ctx context.Context, states *scenario.States, gaps []float64) (err error) {
+	rows := l.outliers(states)
+	exact := l.outlierGaps
+	if states.Set == nil || states.Key != l.loadedFor {
+		exact, err = l.gap(ctx, l.batches, states.Pick(rows, l.carried))
+		if err != nil {
 			return err
 		}
 	}

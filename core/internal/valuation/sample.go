@@ -3,8 +3,6 @@ package valuation
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 )
 
@@ -24,32 +22,43 @@ type Sample struct {
 
 // Samples returns one for each set of scenarios under which a surrogate was used.
 func (v *Valuation) Samples(ctx context.Context) (samples []Sample, err error) {
-	var worst []learner
+	var worst []learner // for each sample
 	for _, f := range v.AllFits() {
 		for _, l := range f.learners {
-			last := len(samples) - 1
-			if l.Method != BySurrogate {
+			if l.summary.Method != BySurrogate {
 				continue
 			}
+			last := len(samples) - 1
 			if last < 0 || samples[last].Scenarios != f.Set.Address {
-				samples, worst = append(samples, Sample{Scenarios: f.Set.Address, Time: f.Time}), append(worst, l)
-			} else if l.RMSE > worst[last].RMSE {
-				samples[last].Time, worst[last] = f.Time, l
+				samples = append(samples, Sample{Scenarios: f.Set.Address, Time: f.Time})
+				worst = append(worst, l)
+			} else if l.summary.RMSE > worst[last].summary.RMSE {
+				samples[last].Time = f.Time
+				worst[last] = l
 			}
 		}
 	}
-	for i := 0; err == nil && i < len(samples); i++ {
-		s, l := &samples[i], &worst[i]
-		s.Group, s.Exact = l.String(), l.audit.gaps
-		s.Proxy = floats.SubTo(make([]float64, len(s.Exact)), s.Exact, l.audit.misses)
-		states := &scenario.States{Count: len(s.Exact), Levels: map[string][]float64{}}
-		for d, name := range l.inputs {
-			states.Levels[name] = l.audit.inputs[d]
+	for i := range samples {
+		if err := samples[i].fill(ctx, &worst[i]); err != nil {
+			return samples, err
 		}
-		if len(l.inputs) == 1 {
-			s.Factor, s.Levels = l.inputs[0], l.audit.inputs[0]
-		}
-		s.StdDev, err = l.stdDev(ctx, states)
 	}
-	return samples, err
+	return samples, nil
+}
+
+// fill copies a learner's audit into the sample.
+func (s *Sample) fill(ctx context.Context, l *learner) (err error) {
+	s.Group = l.summary.String()
+	s.Exact = l.audit.gaps
+	s.Proxy = difference(l.audit.gaps, l.audit.residuals)
+	if len(l.group.inputs) == 1 {
+		s.Factor = l.group.inputs[0]
+		s.Levels = l.audit.inputs[0]
+	}
+	states := &scenario.States{Count: len(s.Exact), Levels: map[string][]float64{}}
+	for d, name := range l.group.inputs {
+		states.Levels[name] = l.audit.inputs[d]
+	}
+	s.StdDev, err = l.stdDev(ctx, states)
+	return err
 }

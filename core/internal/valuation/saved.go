@@ -72,29 +72,21 @@ func (v *Valuation) fingerprint(t *pricing.Trade) string {
 // Save returns the file of all that the proxy has been trained for.
 func (v *Valuation) Save() ([]byte, error) {
 	var s Saved
-	s.Surrogate.Type, s.Surrogate.Version, s.Surrogate.Settings = v.Proxy.Surrogate.GetName(), v.Proxy.Surrogate.GetVersion(), v.Proxy.Surrogate.Settings
-	s.Surrogate.Bundled = &v.Proxy.Surrogate.Plugin.Bundled
-	place := map[*pricing.Trade]int{}
+	surrogate := v.Proxy.Surrogate
+	s.Surrogate.Type = surrogate.GetName()
+	s.Surrogate.Version = surrogate.GetVersion()
+	s.Surrogate.Settings = surrogate.Settings
+	s.Surrogate.Bundled = &surrogate.Plugin.Bundled
+
+	places := map[*pricing.Trade]int{}
 	for i, t := range v.Trades {
-		s.Trades, place[t] = append(s.Trades, savedTrade{t.ID, v.fingerprint(t)}), i
+		s.Trades = append(s.Trades, savedTrade{ID: t.ID, SHA256: v.fingerprint(t)})
+		places[t] = i
 	}
 	for _, f := range v.AllFits() {
 		fit := savedFit{Time: f.Time}
 		for i := range f.learners {
-			l := &f.learners[i]
-			g := savedGroup{Cluster: l.cluster, Inputs: l.inputs, Low: l.low, High: l.high, Still: map[string]float64{}, Points: l.GroupFit.Points, ByTrade: l.quantities != nil, Scale: l.scale}
-			for _, t := range l.trades {
-				g.Trades = append(g.Trades, place[t])
-			}
-			for _, name := range l.factors {
-				if !slices.Contains(l.inputs, name) {
-					g.Still[name] = l.levels(f.first, name)[0]
-				}
-			}
-			if l.Method == BySurrogate {
-				g.Model = l.model
-			}
-			fit.Groups = append(fit.Groups, g)
+			fit.Groups = append(fit.Groups, f.saveGroup(&f.learners[i], places))
 		}
 		s.Fits = append(s.Fits, fit)
 	}
@@ -103,31 +95,76 @@ func (v *Valuation) Save() ([]byte, error) {
 		return nil, err
 	}
 	proxy = safejson.Escape(proxy)
-	return json.Marshal(savedFile{savedVersion, fmt.Sprintf("%x", sha256.Sum256(proxy)), proxy})
+	return json.Marshal(savedFile{FormatVersion: savedVersion, SHA256: checksum(proxy), Proxy: proxy})
 }
+
+// saveGroup returns a learner as a file holds it, given each trade's place in Saved.Trades.
+func (f *Fit) saveGroup(l *learner, places map[*pricing.Trade]int) savedGroup {
+	g := savedGroup{
+		Cluster: l.group.cluster,
+		Inputs:  l.group.inputs,
+		Low:     l.low,
+		High:    l.high,
+		Still:   map[string]float64{},
+		Points:  l.summary.Points,
+		ByTrade: l.quantities != nil,
+		Scale:   l.scale,
+	}
+	for _, t := range l.group.trades {
+		g.Trades = append(g.Trades, places[t])
+	}
+	for _, name := range l.factors {
+		if !l.isInput(name) {
+			g.Still[name] = l.levels(f.first, name)[0]
+		}
+	}
+	if l.summary.Method == BySurrogate {
+		g.Model = l.model
+	}
+	return g
+}
+
+func checksum(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
+
+var errDamaged = errors.New("is damaged")
 
 // ParseSaved reads what Save wrote. Its errors read on from the file's name.
 func ParseSaved(data []byte) (*Saved, error) {
 	var file savedFile
-	var s Saved
-	var compact bytes.Buffer
-	switch err := json.Unmarshal(data, &file); {
-	case err != nil || file.Proxy == nil:
+	if err := json.Unmarshal(data, &file); err != nil || file.Proxy == nil {
 		return nil, errors.New("is no saved proxy, or is cut short")
-	case file.FormatVersion != savedVersion:
+	}
+	if file.FormatVersion != savedVersion {
 		return nil, fmt.Errorf("has format %d, and this version of Krigo reads %d", file.FormatVersion, savedVersion)
-	case json.Compact(&compact, file.Proxy) != nil || fmt.Sprintf("%x", sha256.Sum256(compact.Bytes())) != file.SHA256 || json.Unmarshal(file.Proxy, &s) != nil:
-		return nil, errors.New("is damaged")
+	}
+	var compact bytes.Buffer // white space does not count
+	if err := json.Compact(&compact, file.Proxy); err != nil || checksum(compact.Bytes()) != file.SHA256 {
+		return nil, errDamaged
+	}
+	var s Saved
+	if err := json.Unmarshal(file.Proxy, &s); err != nil {
+		return nil, errDamaged
 	}
 	for _, fit := range s.Fits {
 		for _, g := range fit.Groups {
-			inRange := len(g.Trades) > 0 && slices.Min(g.Trades) >= 0 && slices.Max(g.Trades) < len(s.Trades) && g.Cluster >= 0 && g.Cluster < len(fit.Groups)
-			if !inRange || g.Model != nil && (len(g.Inputs) == 0 || len(g.Low) != len(g.Inputs) || len(g.High) != len(g.Inputs)) {
-				return nil, errors.New("is damaged")
+			if !g.valid(len(s.Trades), len(fit.Groups)) {
+				return nil, errDamaged
 			}
 		}
 	}
 	return &s, nil
+}
+
+// valid reports whether the group's indices are among so many trades and groups, and any model has a range.
+func (g savedGroup) valid(trades, groups int) bool {
+	if len(g.Trades) == 0 || slices.Min(g.Trades) < 0 || slices.Max(g.Trades) >= trades {
+		return false
+	}
+	if g.Cluster < 0 || g.Cluster >= groups {
+		return false
+	}
+	inputs := len(g.Inputs)
+	return g.Model == nil || inputs > 0 && len(g.Low) == inputs && len(g.High) == inputs
 }
 
 // CheckSaved says how the book differs from the one that the loaded proxy was fitted to. The
@@ -142,7 +179,8 @@ func (v *Valuation) CheckSaved() error {
 		case !ok:
 			return fmt.Errorf("was fitted to another book, without trade %q", t.ID)
 		case sum != v.fingerprint(t):
-			return fmt.Errorf("was fitted to another book: trade %q differs in its terms, time to run, quantity, pricer, control, curve or correlations", t.ID)
+			return fmt.Errorf("was fitted to another book: trade %q differs in its terms, "+
+				"time to run, quantity, pricer, control, curve or correlations", t.ID)
 		}
 		delete(saved, t.ID)
 	}

@@ -1,7 +1,6 @@
 package valuation
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -17,46 +16,52 @@ import (
 
 // trainer brings a learner to its first fit, and values its group in all the states.
 type trainer struct {
-	learner
-	states *scenario.States
-	plan   *design.Plan
-	fixed  bool // the training points are given, and a failed audit adds none
+	learner *learner
+	states  *scenario.States
+	plan    *design.Plan
+	fixed   bool // the training points are given, and a failed audit adds none
 
 	known     []float64 // the part of the value that pricers gave: the control, or all of it
 	predicted []float64 // the rest; nil if there is none
 }
 
-// runOrReuse is run, unless the proxy was loaded or the store has a surrogate for another quantity of the same trade.
-func (t *trainer) runOrReuse(ctx context.Context, store *Store) (err error) {
-	if t.Saved != nil {
-		return t.restore(ctx)
-	}
-	key, reusable := t.reusable(t.states)
-	if other, ok := store.learners.Load(key); ok && reusable {
-		t.adopt(other.(learner))
+// run values the group: by a loaded model, by one that the store has for another quantity of the same
+// trade, or else by training.
+func (t *trainer) run(ctx context.Context, store *Store) (err error) {
+	l := t.learner
+	if other, found := store.find(l, t.states); found {
+		l.adopt(other)
 		t.known = make([]float64, t.states.Count)
-		t.predicted, err = t.predict(ctx, t.states)
+		t.predicted, err = l.predict(ctx, t.states)
 		return err
 	}
-	return t.run(ctx)
+	if l.proxy.Saved != nil {
+		err = t.restore(ctx)
+	} else {
+		err = t.train(ctx)
+	}
+	l.summary.Revaluations = float64(l.spent.Pricings) / float64(l.summary.Trades)
+	return err
 }
 
-// run trains, audits and, unless the points are fixed, trains on until the audit passes.
-func (t *trainer) run(ctx context.Context) error {
-	defer func() { t.Revaluations = float64(t.spent.Pricings) / float64(t.Trades) }()
-	if len(t.inputs) == 0 {
-		value, err := t.price(ctx, t.batches, t.states.Pick([]int{0}, t.carried))
-		t.Method, t.known = Constant, slices.Repeat(value, t.states.Count)
+// train trains, audits and, unless the points are fixed, trains on until the audit passes.
+func (t *trainer) train(ctx context.Context) error {
+	l := t.learner
+	if len(l.group.inputs) == 0 {
+		value, err := l.price(ctx, l.batches, t.states.Pick([]int{0}, l.carried))
+		l.summary.Method = Constant
+		t.known = slices.Repeat(value, t.states.Count)
 		return err
 	}
-	for _, column := range t.inputsIn(t.states) {
-		t.low, t.high = append(t.low, slices.Min(column)), append(t.high, slices.Max(column))
+	for _, column := range l.inputsIn(t.states) {
+		l.low = append(l.low, slices.Min(column))
+		l.high = append(l.high, slices.Max(column))
 	}
 	points, err := t.firstPoints(ctx)
 	if err != nil {
 		return err
 	}
-	if !t.worthTraining(len(points[0])) {
+	if !l.proxy.worthTraining(len(points[0]), t.states.Count, t.fixed) {
 		return t.priceAll(ctx, Cheaper)
 	}
 	if err := t.start(ctx, points); err != nil {
@@ -67,70 +72,56 @@ func (t *trainer) run(ctx context.Context) error {
 		switch {
 		case err != nil:
 			return err
-		case t.Audited == 0: // every distinct state is a training point
+		case l.summary.Audited == 0: // every distinct state is a training point
 			return t.priceAll(ctx, Cheaper)
 		case passed || t.fixed:
-			t.Method = BySurrogate
+			l.summary.Method = BySurrogate
 			return nil
-		case t.spent.Pricings >= t.Trades*t.states.Count:
+		case l.spent.Pricings >= l.summary.Trades*t.states.Count:
 			return t.priceAll(ctx, Cheaper)
 		}
-		if grown, err := t.grow(ctx); err != nil {
+		grown, err := t.grow(ctx)
+		if err != nil {
 			return err
-		} else if !grown {
+		}
+		if !grown {
 			return t.priceAll(ctx, FellBack)
 		}
 	}
 }
 
-// worthTraining reports whether a surrogate is cheap enough. A user who fixes the points has a
-// budget to keep to. Otherwise an approximation is worth its error only if it saves half.
-func (t *trainer) worthTraining(points int) bool {
-	if t.fixed {
-		return points+t.auditSize(quickAudit(points)) < t.states.Count
-	}
-	return 2*(points+quickAudit(points)+t.auditSize(thoroughAudit(t.states.Count))) <= t.states.Count
-}
-
-func (t *trainer) auditSize(usual int) int {
-	if t.Audit > 0 {
-		return t.Audit
-	}
-	return usual
-}
-
+// firstPoints makes the plan, and returns the first design.
 func (t *trainer) firstPoints(ctx context.Context) ([][]float64, error) {
-	most := max(t.Proxy.Points, t.MaxPoints)
-	for _, f := range t.Crude {
-		most = max(most, f.Points)
+	l, p := t.learner, t.learner.proxy
+	most := max(p.Points, p.MaxPoints)
+	for _, fidelity := range p.LowFidelity {
+		most = max(most, fidelity.Points)
 	}
-	t.plan, t.fixed = design.New(t.inputsIn(t.states), min(most, t.states.Count)), t.Proxy.Points > 0
-	if t.Surrogate.Can(wire.Design) {
-		return t.ownDesign(ctx)
+	t.plan = design.New(l.inputsIn(t.states), min(most, t.states.Count))
+	t.fixed = p.Points > 0
+	if p.Surrogate.Can(wire.Design) {
+		return t.surrogateDesign(ctx)
 	}
-	return t.plan.Cover(t.firstSize()), nil
+	return t.plan.Cover(p.startingPoints(len(l.group.inputs))), nil
 }
 
-func (t *trainer) firstSize() int { return t.startingPoints(len(t.inputs)) }
-
-// startingPoints returns the size of the first design for a group with so many inputs.
-func (p *Proxy) startingPoints(inputs int) int {
-	return cmp.Or(p.Points, min(max(17, 6*inputs), p.MaxPoints))
-}
-
-// ownDesign returns the points that the surrogate asks for, or nil if it has no finer ones.
-func (t *trainer) ownDesign(ctx context.Context) ([][]float64, error) {
-	var today []float64
-	for d, column := range t.inputsIn(t.states) {
-		if today = append(today, t.today(t.inputs[d])); t.states.Time > 0 { // the scenarios are then not about today's levels
-			today[d] = stats.Mean(column)
+// surrogateDesign returns the points that the surrogate asks for, or nil if it has no finer ones.
+func (t *trainer) surrogateDesign(ctx context.Context) ([][]float64, error) {
+	l := t.learner
+	var centre []float64
+	for d, column := range l.inputsIn(t.states) {
+		if t.states.Time > 0 { // the scenarios are then not about today's levels
+			centre = append(centre, stats.Mean(column))
+		} else {
+			centre = append(centre, l.book.Level(l.group.inputs[d]))
 		}
 	}
-	points, fixed, err := t.Surrogate.Design(ctx, &wire.DesignRequest{
-		Low: wire.Pack(t.low), High: wire.Pack(t.high), Today: wire.Pack(today),
-		Points: int64(t.Proxy.Points), MaxPoints: int64(t.MaxPoints), Previous: int64(t.fittedOn),
+	points, fixed, err := l.proxy.Surrogate.Design(ctx, &wire.DesignRequest{
+		Low: wire.Pack(l.low), High: wire.Pack(l.high), Today: wire.Pack(centre),
+		Points: int64(l.proxy.Points), MaxPoints: int64(l.proxy.MaxPoints), Previous: int64(l.fittedOn),
 	})
-	if t.fixed = t.fixed || fixed; points != nil {
+	t.fixed = t.fixed || fixed
+	if points != nil {
 		t.plan.Mark(points)
 	}
 	return points, err
@@ -138,24 +129,28 @@ func (t *trainer) ownDesign(ctx context.Context) ([][]float64, error) {
 
 // start prices the control in every state, the first points, and the low fidelities.
 func (t *trainer) start(ctx context.Context, points [][]float64) (err error) {
-	if t.known, err = t.price(ctx, t.control, t.states); err != nil {
+	l := t.learner
+	t.known, err = l.price(ctx, l.control, t.states)
+	if err != nil {
 		return err
 	}
 	if err := t.add(ctx, points); err != nil {
 		return err
 	}
-	plan := t.plan.Clone()
-	for _, f := range t.Crude {
-		if f.Nested && f.Points >= len(points[0]) {
-			points = concat(points, plan.More(f.Points-len(points[0])))
+	plan := t.plan.Clone() // a low fidelity's points remain available to audits
+	for _, fidelity := range l.proxy.LowFidelity {
+		extra := fidelity.Points - len(points[0])
+		if fidelity.Nested && extra >= 0 {
+			points = concat(points, plan.More(extra))
 		} else {
-			points = plan.Apart(f.Points)
+			points = plan.Apart(fidelity.Points)
 		}
-		gap, err := t.gap(ctx, f.Book.BatchesOf(t.trades), t.at(points))
+		gap, err := l.gap(ctx, fidelity.Book.BatchesOf(l.group.trades), t.statesAt(points))
 		if err != nil {
 			return err
 		}
-		t.crude, t.CrudePoints = append(t.crude, sample(points, [][]float64{gap})), append(t.CrudePoints, len(gap))
+		l.lowFidelity = append(l.lowFidelity, packSample(points, [][]float64{gap}))
+		l.summary.LowFidelityPoints = append(l.summary.LowFidelityPoints, len(gap))
 	}
 	return nil
 }
@@ -165,27 +160,29 @@ func (t *trainer) add(ctx context.Context, points [][]float64) error {
 	if len(points[0]) == 0 {
 		return nil
 	}
-	outputs, _, err := t.observe(ctx, t.at(points))
-	if err == nil {
-		t.points, t.outputs = concat(t.points, points), concat(t.outputs, outputs)
+	outputs, _, err := t.learner.observe(ctx, t.statesAt(points))
+	if err != nil {
+		return err
 	}
-	return err
+	t.learner.record(points, outputs)
+	return nil
 }
 
-// at returns the states at some points. A factor that is no input may still be away from
-// today's level, equally in all the scenarios.
-func (t *trainer) at(points [][]float64) *scenario.States {
-	states := t.states.Pick(make([]int, len(points[0])), t.carried)
-	for d, name := range t.inputs {
+// statesAt returns the states at some points. A factor that is no input may still be away from
+// today's level, equally in all the scenarios, so each state starts as a copy of the first scenario.
+func (t *trainer) statesAt(points [][]float64) *scenario.States {
+	inputs := t.learner.group.inputs
+	states := t.states.Pick(make([]int, len(points[0])), t.learner.carried)
+	for d, name := range inputs {
 		states.Levels[name] = points[d]
 	}
 	states.Describe = func(row int) string {
 		const most = 6
 		var parts []string
-		for d, name := range t.inputs[:min(len(t.inputs), most)] {
+		for d, name := range inputs[:min(len(inputs), most)] {
 			parts = append(parts, fmt.Sprintf("%s = %.6g", name, points[d][row]))
 		}
-		if len(t.inputs) > most {
+		if len(inputs) > most {
 			parts = append(parts, "…")
 		}
 		return "at the training point " + strings.Join(parts, ", ")
@@ -197,75 +194,84 @@ func (t *trainer) at(points [][]float64) *scenario.States {
 // thorough one, both of fresh states and both with a margin: stopping at the first that
 // passes would reward luck.
 func (t *trainer) fitAndAudit(ctx context.Context) (passed bool, err error) {
-	if err := t.fit(ctx); err != nil {
+	l := t.learner
+	if err := l.fit(ctx); err != nil {
 		return false, err
 	}
-	if t.predicted, err = t.predict(ctx, t.states); err != nil {
+	t.predicted, err = l.predict(ctx, t.states)
+	if err != nil {
 		return false, err
 	}
-	t.audit, t.GroupFit.Points = audit{}, t.fittedOn
-	sizes := []int{quickAudit(t.fittedOn), t.auditSize(thoroughAudit(t.states.Count))}
-	if t.fixed {
-		sizes = []int{t.auditSize(sizes[0])}
-	}
-	for _, size := range sizes {
+	l.summary.Points = l.fittedOn
+	l.audit = audit{}
+	for _, size := range l.proxy.auditSizes(l.fittedOn, t.states.Count, t.fixed) {
 		var more audit
-		if more.rows, more.weights = t.plan.Audit(size, t.audit.rows); len(more.rows) == 0 {
+		more.rows, more.weights = t.plan.Audit(size, l.audit.rows)
+		if len(more.rows) == 0 {
 			break
 		}
-		if more.outputs, more.gaps, err = t.observe(ctx, t.states.Pick(more.rows, t.carried)); err != nil {
+		more.outputs, more.gaps, err = l.observe(ctx, t.states.Pick(more.rows, l.carried))
+		if err != nil {
 			return false, err
 		}
-		t.audit = t.audit.join(more)
-		if passed = t.judge(); !passed {
+		l.audit = l.audit.join(more)
+		passed = t.scoreAudit()
+		if !passed {
 			break
 		}
 	}
-	t.Audited = len(t.audit.rows)
+	l.summary.Audited = len(l.audit.rows)
 	return passed, nil
 }
 
-// judge scores the audit, and reports whether it is safely within tolerance.
-func (t *trainer) judge() bool {
-	t.audit.score(t.predicted)
-	t.audit.inputs = pickRows(t.inputsIn(t.states), t.audit.rows)
+// scoreAudit records the audited error, and reports whether it is safely within tolerance:
+//
+//	upper bound of the RMSE ≤ tolerance · standard deviation of the group's value
+func (t *trainer) scoreAudit() bool {
+	l := t.learner
+	l.audit.score(t.predicted)
+	l.audit.inputs = pickRows(l.inputsIn(t.states), l.audit.rows)
 	values := floats.AddTo(make([]float64, len(t.known)), t.known, t.predicted)
-	rmse, cautious := t.audit.rmse()
+	rmse, upperBound := l.audit.rmse()
 	// A value that hardly moves is held only to what rounding allows.
 	spread := max(stats.StdDev(values), rmse, 1e-9*stats.RMS(values), 1e-300)
-	t.RMSE, t.RelativeError = rmse, rmse/spread
-	return cautious <= t.Tolerance*spread
+	l.summary.RMSE = rmse
+	l.summary.RelativeError = rmse / spread
+	return upperBound <= l.proxy.Tolerance*spread
 }
 
 // grow adds training points after a failed audit: its worst states, which are paid for, and
-// more near them. It reports whether there was room for any.
+// up to a third more near them. It reports whether there was room for any.
 func (t *trainer) grow(ctx context.Context) (bool, error) {
-	if t.Surrogate.Can(wire.Design) {
-		points, err := t.ownDesign(ctx)
-		if points == nil || len(points[0])-t.fittedOn > t.room() {
+	l := t.learner
+	if l.proxy.Surrogate.Can(wire.Design) {
+		points, err := t.surrogateDesign(ctx)
+		if points == nil || len(points[0])-l.fittedOn > l.room() {
 			return false, err
 		}
-		t.points, t.outputs = nil, nil
+		l.points, l.outputs = nil, nil // the finer design replaces them
 		return true, t.add(ctx, points)
 	}
-	room := min(t.MaxPoints-t.fittedOn, t.room())
-	worst := t.audit.worst(min(room, quickAudit(t.fittedOn)))
+	room := min(l.proxy.MaxPoints-l.fittedOn, l.room())
+	worst := l.audit.worst(min(room, quickAudit(l.fittedOn)))
 	if len(worst) == 0 {
 		return false, nil
 	}
-	t.points, t.outputs = concat(t.points, t.plan.Take(stats.Pick(t.audit.rows, worst))), concat(t.outputs, pickRows(t.audit.outputs, worst))
-	return true, t.add(ctx, t.plan.Refine(min(len(t.points[0])/3, room-len(worst)), t.audit.rows, t.audit.misses))
+	worstPoints := t.plan.Take(stats.Pick(l.audit.rows, worst))
+	l.record(worstPoints, pickRows(l.audit.outputs, worst))
+
+	count := min(len(l.points[0])/3, room-len(worst))
+	nearby := t.plan.Refine(count, l.audit.rows, l.audit.residuals)
+	return true, t.add(ctx, nearby)
 }
 
-func pickRows(columns [][]float64, rows []int) (picked [][]float64) {
-	for _, column := range columns {
-		picked = append(picked, stats.Pick(column, rows))
-	}
-	return picked
-}
-
+// priceAll gives up the surrogate, and reprices the group in every state.
 func (t *trainer) priceAll(ctx context.Context, why Method) (err error) {
-	t.Method, t.RMSE, t.RelativeError, t.audit, t.predicted = why, 0, 0, audit{}, nil
-	t.known, err = t.price(ctx, t.batches, t.states)
+	l := t.learner
+	l.summary.Method = why
+	l.summary.RMSE, l.summary.RelativeError = 0, 0
+	l.audit = audit{}
+	t.predicted = nil
+	t.known, err = l.price(ctx, l.batches, t.states)
 	return err
 }

@@ -29,22 +29,22 @@ type Config struct {
 
 // Proxy is a proxy block, and what its addresses stand for.
 type Proxy struct {
-	At        diag.Block        `krigo:"$at"`
-	Address   setting.Surrogate `krigo:"surrogate,optional"`
-	Points    int               `krigo:"points,optional" check:"min=1,max=67108864"`
-	Tolerance float64           `krigo:"tolerance" default:"0.005" check:"positive,max=1"`
-	MaxPoints int               `krigo:"max_points" default:"1000" check:"min=1,max=1e9"`
-	Audit     int               `krigo:"audit,optional" check:"min=4,max=100000"`
-	Split     string            `krigo:"split" default:"factors" oneof:"factors|trade|none"`
-	ByTrade   bool              `krigo:"by_trade,optional"`
-	Control   []setting.Pricer  `krigo:"control,optional"`
-	Crude     []Fidelity        `krigo:"low_fidelity,optional"`
-	Save      *setting.File     `krigo:"save"`
-	Load      *setting.File     `krigo:"load"`
+	At          diag.Block        `krigo:"$at"`
+	Address     setting.Surrogate `krigo:"surrogate,optional"`
+	Points      int               `krigo:"points,optional" check:"min=1,max=67108864"`
+	Tolerance   float64           `krigo:"tolerance" default:"0.005" check:"positive,max=1"`
+	MaxPoints   int               `krigo:"max_points" default:"1000" check:"min=1,max=1e9"`
+	Audit       int               `krigo:"audit,optional" check:"min=4,max=100000"`
+	Split       string            `krigo:"split" default:"factors" oneof:"factors|trade|none"`
+	ByTrade     bool              `krigo:"by_trade,optional"`
+	Control     []setting.Pricer  `krigo:"control,optional"`
+	LowFidelity []Fidelity        `krigo:"low_fidelity,optional"`
+	Save        *setting.File     `krigo:"save"`
+	Load        *setting.File     `krigo:"load"`
 
-	Saved       *Saved // what Load holds
-	Surrogate   *host.Instance
-	ControlBook *pricing.Book // of the trades that a control takes
+	Saved       *Saved         // what Load holds
+	Surrogate   *host.Instance // at Address, or the one that fitted Saved
+	ControlBook *pricing.Book  // of the trades that a control takes
 }
 
 // Fidelity is a low_fidelity block.
@@ -60,7 +60,8 @@ type Fidelity struct {
 // Check reports settings that contradict each other, or that the surrogate cannot serve.
 func (p *Proxy) Check(diags *diag.List) {
 	if at, given := p.At.Settings["max_points"]; given && p.Points > 0 {
-		diags.Errorf(at, "max_points limits a proxy that trains adaptively, but points fixes the size of this one. Remove one of them.")
+		diags.Errorf(at, "max_points limits a proxy that trains adaptively, "+
+			"but points fixes the size of this one. Remove one of them.")
 	}
 	_, named := p.At.Settings["surrogate"]
 	_, loads := p.At.Settings["load"]
@@ -72,19 +73,19 @@ func (p *Proxy) Check(diags *diag.List) {
 	case p.Save != nil && p.Surrogate != nil && p.Surrogate.KnowsSecrets():
 		diags.Errorf(p.Save.At, "%s is given a sensitive value, which a saved proxy might hold", p.Surrogate)
 	}
-	if p.ByTrade && len(p.Control)+len(p.Crude) > 0 {
+	if p.ByTrade && len(p.Control)+len(p.LowFidelity) > 0 {
 		diags.Errorf(p.At.Of("by_trade"), "by_trade goes with neither control nor low_fidelity")
 	}
-	if len(p.Crude) > maxFidelities {
-		diags.Errorf(p.Crude[maxFidelities].At.Place, "a proxy may have at most %d low_fidelity blocks", maxFidelities)
+	if len(p.LowFidelity) > maxFidelities {
+		diags.Errorf(p.LowFidelity[maxFidelities].At.Place, "a proxy may have at most %d low_fidelity blocks", maxFidelities)
 	}
 	switch s := p.Surrogate; {
 	case s == nil || p.Load != nil:
 	case p.ByTrade && !s.Can(wire.Outputs):
 		diags.Errorf(p.At.Of("by_trade"), "by_trade needs a surrogate with several outputs, and %s has one", s)
-	case len(p.Crude) > 0 && !s.Can(wire.Fidelities):
-		diags.Errorf(p.Crude[0].At.Place, "low_fidelity needs a surrogate with several fidelities, and %s has one", s)
-	case len(p.Crude) == 0 && s.Can(wire.Fidelities):
+	case len(p.LowFidelity) > 0 && !s.Can(wire.Fidelities):
+		diags.Errorf(p.LowFidelity[0].At.Place, "low_fidelity needs a surrogate with several fidelities, and %s has one", s)
+	case len(p.LowFidelity) == 0 && s.Can(wire.Fidelities):
 		diags.Warnf(p.At.Place, "%s can learn from cheaper pricers, but this proxy has no low_fidelity block", s)
 	}
 }

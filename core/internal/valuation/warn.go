@@ -9,7 +9,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
-// tally is the groups that had one fault under one set of scenarios, and the worst of them.
+// tally is the groups that had one kind of failure under one set of scenarios, and the worst of them.
 type tally struct {
 	count int
 	worst GroupFit
@@ -17,7 +17,8 @@ type tally struct {
 }
 
 func (t *tally) add(g GroupFit, f *Fit) {
-	if t.count++; t.count == 1 || g.RelativeError > t.worst.RelativeError {
+	t.count++
+	if t.count == 1 || g.RelativeError > t.worst.RelativeError {
 		t.worst, t.fit = g, f
 	}
 }
@@ -44,11 +45,13 @@ func (v *Valuation) Warn(diags *diag.List) {
 		groups := 0
 		for _, f := range bySet[address] {
 			for _, g := range f.Groups() {
-				if groups++; g.Method == FellBack {
+				groups++
+				switch {
+				case g.Method == FellBack:
 					fellBack.add(g, f)
-				} else if g.Method == NotSaved && len(g.Factors) > 0 {
+				case g.Method == NotSaved && len(g.Factors) > 0:
 					notSaved.add(g, f)
-				} else if g.RelativeError > v.Proxy.Tolerance {
+				case g.RelativeError > v.Proxy.Tolerance:
 					missed.add(g, f)
 				}
 			}
@@ -61,15 +64,18 @@ func (v *Valuation) Warn(diags *diag.List) {
 			advice = "Train it again."
 		}
 		if notSaved.count > 0 {
-			diags.Warnf(diag.Place{}, "%s repriced %s in full under %s: %s has no model for that time, or for today's level of a factor that did not move in training.",
+			diags.Warnf(diag.Place{}, "%s repriced %s in full under %s: %s has no model for that time, "+
+				"or for today's level of a factor that did not move in training.",
 				v.Address, notSaved.describe(groups), address, v.Proxy.Load.Path)
 		}
 		if missed.count > 0 {
 			diags.Warnf(diag.Place{}, "%s misses its tolerance (error %.3g%%, allowed %.3g%%) under %s, for %s. %s",
-				v.Address, 100*missed.worst.RelativeError, 100*v.Proxy.Tolerance, address, missed.describe(groups), advice)
+				v.Address, 100*missed.worst.RelativeError, 100*v.Proxy.Tolerance,
+				address, missed.describe(groups), advice)
 		}
 		if fellBack.count > 0 {
-			diags.Warnf(diag.Place{}, "%s did not reach its tolerance of %.3g%% with max_points = %d under %s, so it fell back to full repricing for %s.",
+			diags.Warnf(diag.Place{}, "%s did not reach its tolerance of %.3g%% with max_points = %d under %s, "+
+				"so it fell back to full repricing for %s.",
 				v.Address, 100*v.Proxy.Tolerance, v.Proxy.MaxPoints, address, fellBack.describe(groups))
 		}
 	}
