@@ -18,20 +18,23 @@ import (
 type Book struct {
 	Trades []*Trade
 
-	market  *market.Market
+	market *market.Market
+	budget *Budget
+
+	// Each of these is found when it is first wanted.
 	batches Batches
 	today   *float64
-	read    []string // factors
+	factors []string
 	exact   map[scenario.Key]*exactValues
-	budget  *Budget
 	subsets map[string]*Book
-	cash    *Cash // once a measure has asked for it
+	cash    *Cash
 }
 
+// exactValues is what has been priced of one date of one set of scenarios.
 type exactValues struct {
-	values []float64
+	values []float64 // nil if they are not kept
 	known  []bool
-	priced int
+	priced int // states, counting those that were not kept
 	took   time.Duration
 }
 
@@ -45,8 +48,12 @@ func (b *Book) allBatches() Batches {
 // Matching returns those of the book's trades that are among the given ones, which may come
 // from another book of the same portfolio. A nil book has none.
 func (b *Book) Matching(trades []*Trade) (own []*Trade) {
-	for i := 0; b != nil && i < len(trades); i++ {
-		if at, found := slices.BinarySearchFunc(b.Trades, trades[i].index, func(t *Trade, index int) int { return t.index - index }); found {
+	if b == nil {
+		return nil
+	}
+	compare := func(t *Trade, index int) int { return t.index - index }
+	for _, t := range trades {
+		if at, found := slices.BinarySearchFunc(b.Trades, t.index, compare); found {
 			own = append(own, b.Trades[at])
 		}
 	}
@@ -98,12 +105,13 @@ func (b *Book) LastTime() (last float64) {
 	return last
 }
 
-// FactorNames returns the factors that the trades read, sorted. Its first call must not be concurrent with another.
+// FactorNames returns the factors that the trades read, sorted. It is safe for concurrent use once it has
+// been called.
 func (b *Book) FactorNames() []string {
-	if b.read == nil {
-		b.read = append([]string{}, FactorsOf(b.Trades)...)
+	if b.factors == nil {
+		b.factors = append([]string{}, FactorsOf(b.Trades)...)
 	}
-	return b.read
+	return b.factors
 }
 
 // Today prices every trade in today's market, and returns the book's value.
@@ -111,7 +119,7 @@ func (b *Book) Today(ctx context.Context) (float64, error) {
 	if b.today != nil {
 		return *b.today, nil
 	}
-	batches, total := b.allBatches(), 0.0
+	batches := b.allBatches()
 	today := &scenario.States{Count: 1, Describe: func(int) string { return "in today's market" }}
 	priceBatch := func(ctx context.Context, i int) (sum float64, err error) {
 		prices, stdErrs, err := batches[i].byTrade(ctx, today, parallel.Range{To: 1})
@@ -119,14 +127,17 @@ func (b *Book) Today(ctx context.Context) (float64, error) {
 			return 0, err
 		}
 		for j, t := range batches[i].trades {
-			if t.price = prices[j][0]; stdErrs[j] != nil {
+			t.price = prices[j][0]
+			if stdErrs[j] != nil {
 				t.stdError = stdErrs[j][0]
 			}
 			sum += float64(t.Quantity * t.price) // as a plugin sums, so that no shock means no loss
 		}
 		return sum, nil
 	}
-	if err := parallel.Ordered(ctx, len(batches), priceBatch, func(_ int, sum float64) { total += sum }); err != nil {
+	total := 0.0
+	err := parallel.Ordered(ctx, len(batches), priceBatch, func(_ int, sum float64) { total += sum })
+	if err != nil {
 		return 0, err
 	}
 	b.today = &total
@@ -142,13 +153,13 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 	}
 	start := time.Now()
 	defer func() { memo.took += time.Since(start) }()
-	// Along paths only whole dates are kept, not those of a branch, and only while there is room.
-	if memo.values == nil && states.Set.Paths() && (states.Set.Branched() || len(rows) < min(states.Count, wire.ChunkSize) || !b.budget.reserve(states.Count)) {
-		memo.priced += len(rows)
-		return b.allBatches().Value(ctx, states.Pick(rows, b.FactorNames()))
-	}
 	if memo.values == nil {
-		memo.values, memo.known = make([]float64, states.Count), make([]bool, states.Count)
+		if !b.makeRoom(states, len(rows)) {
+			memo.priced += len(rows)
+			return b.allBatches().Value(ctx, states.Pick(rows, b.FactorNames()))
+		}
+		memo.values = make([]float64, states.Count)
+		memo.known = make([]bool, states.Count)
 	}
 	missing := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return memo.known[row] })
 	memo.priced += len(missing)
@@ -162,11 +173,25 @@ func (b *Book) Exact(ctx context.Context, states *scenario.States, rows []int) (
 	return stats.Pick(memo.values, rows), nil
 }
 
+// makeRoom reports whether the values in some states are to be kept, and charges them to the budget if so.
+// Along paths only whole dates are kept, not those of a branch, and only while there is room.
+func (b *Book) makeRoom(states *scenario.States, rows int) bool {
+	if !states.Set.Paths() {
+		return true
+	}
+	wholeDate := rows >= min(states.Count, wire.ChunkSize)
+	if states.Set.Branched() || !wholeDate {
+		return false
+	}
+	return b.budget.reserve(states.Count)
+}
+
 // ExactCost returns what it took to find the exact values in so many of some states.
 func (b *Book) ExactCost(states scenario.Key, rows int) Spent {
 	spent := Spent{Pricings: rows * len(b.Trades)}
 	if memo := b.exact[states]; memo != nil && memo.priced > 0 {
-		spent.Pricing = time.Duration(float64(memo.took) * min(float64(rows)/float64(memo.priced), 1))
+		share := min(float64(rows)/float64(memo.priced), 1)
+		spent.Pricing = time.Duration(float64(memo.took) * share)
 	}
 	return spent
 }

@@ -25,7 +25,7 @@ type Cash struct {
 
 // cashBatch is the trades whose cash is asked for together.
 type cashBatch struct {
-	trades  *batch
+	batch   *batch
 	aliases map[string]string // the names under which the pricer expects some of the factors
 }
 
@@ -60,8 +60,8 @@ func (b *Book) Cash(ctx context.Context, fallback Fallback) (*Cash, error) {
 			cash.batches = append(cash.batches, b.aliasedBatch(t.cash))
 		}
 	}
-	for _, l := range makeBatches(plain, b.market) {
-		cash.batches = append(cash.batches, cashBatch{trades: l})
+	for _, shared := range makeBatches(plain, b.market) {
+		cash.batches = append(cash.batches, cashBatch{batch: shared})
 	}
 	cash.factors = FactorsOf(payers)
 	b.cash = cash
@@ -70,19 +70,19 @@ func (b *Book) Cash(ctx context.Context, fallback Fallback) (*Cash, error) {
 
 // aliasedBatch sends a trade by itself, since its aliases may be the factors of another.
 func (b *Book) aliasedBatch(c *tradeCash) cashBatch {
-	l := makeBatches([]*Trade{c.payer}, b.market)[0]
+	single := makeBatches([]*Trade{c.payer}, b.market)[0]
 	for name, alias := range c.aliases {
-		l.market.Levels[alias] = l.market.GetLevels()[name]
+		single.market.Levels[alias] = single.market.GetLevels()[name]
 	}
-	return cashBatch{trades: l, aliases: c.aliases}
+	return cashBatch{batch: single, aliases: c.aliases}
 }
 
 // declareCash asks about the trades that no other subset of the portfolio has asked about.
 func (b *Book) declareCash(ctx context.Context, fallback Fallback) error {
 	trades := slices.DeleteFunc(slices.Clone(b.Trades), func(t *Trade) bool { return t.cash != nil })
 	found, err := declarations(ctx, b, trades, fallback, question[*wire.CashDeclaration]{
-		ask: func(ctx context.Context, l *batch) ([]*wire.CashDeclaration, error) {
-			return l.pricer.DeclareCash(ctx, l.wireTrades())
+		ask: func(ctx context.Context, some *batch) ([]*wire.CashDeclaration, error) {
+			return some.pricer.DeclareCash(ctx, some.wireTrades())
 		},
 		answered: (*wire.CashDeclaration).GetDeclared,
 	})
@@ -148,31 +148,26 @@ func (c *Cash) None() bool { return len(c.batches) == 0 }
 func (c *Cash) Paid(ctx context.Context, all *scenario.States, rows []int) ([]float64, error) {
 	states := all.Pick(rows, c.factors)
 	paid := make([]float64, states.Count)
-	n := len(c.batches)
-	batches := make(Batches, n)
+	batches := make(Batches, len(c.batches))
 	for i, b := range c.batches {
-		batches[i] = b.trades
+		batches[i] = b.batch
 	}
-	chunks := parallel.Split(states.Count, chunkSize(ctx, batches, states))
-	err := parallel.Ordered(ctx, len(chunks)*n,
-		func(ctx context.Context, task int) ([]float64, error) {
-			return c.batches[task%n].cash(ctx, states, chunks[task/n])
-		},
-		func(task int, total []float64) {
-			r := chunks[task/n]
-			floats.Add(paid[r.From:r.To], total)
-		})
+	ask := func(ctx context.Context, i int, r parallel.Range) ([]float64, error) {
+		return c.batches[i].cash(ctx, states, r)
+	}
+	err := eachTask(ctx, batches, states, ask, func(_ int, r parallel.Range, total []float64) {
+		floats.Add(paid[r.From:r.To], total)
+	})
 	return paid, err
 }
 
 // cash returns what the batch has paid in some states. If that is not finite, it finds the trade.
 func (b cashBatch) cash(ctx context.Context, states *scenario.States, r parallel.Range) ([]float64, error) {
-	l := b.trades
-	request := l.request(states, r)
+	request := b.batch.request(states, r)
 	for i, name := range request.GetStates().GetFactors() {
 		request.States.Factors[i] = cmp.Or(b.aliases[name], name)
 	}
-	total, err := l.pricer.Cash(ctx, request)
+	total, err := b.batch.pricer.Cash(ctx, request)
 	if err != nil {
 		return nil, err
 	}
@@ -181,15 +176,15 @@ func (b cashBatch) cash(ctx context.Context, states *scenario.States, r parallel
 		return total, nil
 	}
 	row := r.From + bad
-	if len(l.trades) == 1 {
-		t := l.trades[0]
-		return nil, l.pricer.Misbehaved("returned %v for the cash of trade %q (%s) %s",
+	if len(b.batch.trades) == 1 {
+		t := b.batch.trades[0]
+		return nil, b.batch.pricer.Misbehaved("returned %v for the cash of trade %q (%s) %s",
 			total[bad], t.ID, t.Row.At(""), states.Describe(row))
 	}
-	for i := range l.trades {
-		alone := *l
-		alone.trades = l.trades[i : i+1]
-		_, err := cashBatch{trades: &alone}.cash(ctx, states, parallel.Range{From: row, To: row + 1})
+	for i := range b.batch.trades {
+		alone := *b.batch
+		alone.trades = b.batch.trades[i : i+1]
+		_, err := cashBatch{batch: &alone}.cash(ctx, states, parallel.Range{From: row, To: row + 1})
 		if err != nil {
 			return nil, err
 		}

@@ -58,6 +58,7 @@ func (c *Catalogue) Products() portfolio.Products {
 	return products
 }
 
+// defaults returns the default settings as JSON, or nil if some setting is required.
 func defaults(fields []*schema.Field) []byte {
 	values := map[string]any{}
 	for _, f := range fields {

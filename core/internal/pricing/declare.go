@@ -108,22 +108,14 @@ func (t *Trade) handedTo(pricer *host.Instance) *Trade {
 	return &handed
 }
 
-func (l *batch) wireTrades() []*wire.Trade {
-	trades := make([]*wire.Trade, len(l.trades))
-	for i, t := range l.trades {
-		trades[i] = t.wire
-	}
-	return trades
-}
-
 // Classify returns the regulatory legs of some of the book's trades.
 func (b *Book) Classify(ctx context.Context, trades []*Trade, fallback Fallback) ([]*wire.Classification, error) {
 	// A notional may need a factor that the price does not, such as an exchange rate.
 	everything := b.market.Factors()
 	found, err := declarations(ctx, b, trades, fallback, question[*wire.Classification]{
-		ask: func(ctx context.Context, l *batch) ([]*wire.Classification, error) {
-			market := b.market.Extract(slices.Concat(everything, l.factors), l.factors)
-			return l.pricer.Classify(ctx, market, l.wireTrades())
+		ask: func(ctx context.Context, some *batch) ([]*wire.Classification, error) {
+			market := b.market.Extract(slices.Concat(everything, some.factors), some.factors)
+			return some.pricer.Classify(ctx, market, some.wireTrades())
 		},
 		answered: func(c *wire.Classification) bool { return len(c.GetLegs()) > 0 || c.GetProblem() != "" },
 	})

@@ -19,7 +19,10 @@ type Spent struct {
 
 // Add adds more to it.
 func (s *Spent) Add(more Spent) {
-	*s = Spent{s.Pricings + more.Pricings, s.Pricing + more.Pricing, s.Fitting + more.Fitting, s.Predicting + more.Predicting}
+	s.Pricings += more.Pricings
+	s.Pricing += more.Pricing
+	s.Fitting += more.Fitting
+	s.Predicting += more.Predicting
 }
 
 // Budget bounds the exact values along paths that the books of a run keep between them. The zero value

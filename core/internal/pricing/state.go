@@ -32,10 +32,13 @@ func (r *Router) keepState(t *Trade, declared *wire.PathState) {
 	reads := slices.DeleteFunc(slices.Clone(t.factors), func(name string) bool {
 		return factor.KindOf(name) == factor.Touched || factor.KindOf(name) == factor.Fixing
 	})
-	m, variables := r.Market, declared.GetVariables()
+	m := r.Market
+	variables := declared.GetVariables()
 	update := func(ctx context.Context, time float64, count int, levels map[string][]float64) ([][]float64, error) {
 		request := &wire.UpdateRequest{
-			Market: m.Extract(reads, reads), Trades: []*wire.Trade{t.wire}, States: wire.PackStates(time, count, levels),
+			Market: m.Extract(reads, reads),
+			Trades: []*wire.Trade{t.wire},
+			States: wire.PackStates(time, count, levels),
 		}
 		columns, err := t.Pricer.Update(ctx, request, len(variables))
 		if err != nil {
@@ -43,22 +46,26 @@ func (r *Router) keepState(t *Trade, declared *wire.PathState) {
 		}
 		for _, column := range columns {
 			if bad := stats.FirstNonFinite(column); bad >= 0 {
-				return nil, t.Pricer.Misbehaved("returned %v for the state of trade %q at time %.6g", column[bad], t.ID, time)
+				return nil, t.Pricer.Misbehaved("returned %v for the state of trade %q at time %.6g",
+					column[bad], t.ID, time)
 			}
 		}
 		return columns, nil
 	}
-	m.Keep(market.PathState{Variables: variables, Initial: declared.GetInitial(), Events: events, Reads: reads, Update: update})
+	m.Keep(market.PathState{
+		Variables: variables, Initial: declared.GetInitial(), Events: events, Reads: reads, Update: update,
+	})
 }
 
+// checkState returns an error that reads on from "the path state".
 func checkState(s *wire.PathState) error {
-	isVariable := func(name string) bool { return factor.KindOf(name) == factor.State }
+	misnamed := func(name string) bool { return factor.KindOf(name) != factor.State }
 	switch variables := s.GetVariables(); {
 	case len(variables) == 0 || len(variables) > maxVariables:
 		return fmt.Errorf("has %d variables, and must have from 1 to %d", len(variables), maxVariables)
 	case len(s.GetEvents()) > maxEvents:
 		return fmt.Errorf("has %d events, and the limit is %d", len(s.GetEvents()), maxEvents)
-	case len(s.GetInitial()) != len(variables) || slices.ContainsFunc(variables, func(name string) bool { return !isVariable(name) }):
+	case len(s.GetInitial()) != len(variables) || slices.ContainsFunc(variables, misnamed):
 		return errors.New("must give each variable a name that starts with state:, and an initial level")
 	case stats.FirstNonFinite(slices.Concat(s.GetInitial(), s.GetEvents())) >= 0:
 		return errors.New("has an initial level or an event's time that is not finite")

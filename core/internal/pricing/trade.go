@@ -30,12 +30,23 @@ type Trade struct {
 // Position describes the trade to a measure. Its book must have been priced today.
 func (t *Trade) Position() *wire.Position {
 	p := &wire.Position{
-		Id: t.ID, Product: t.product.GetName(), NettingSet: t.NettingSet, Counterparty: t.Counterparty, Multiplier: t.Multiplier,
-		Pricer: t.Pricer.Label, Quantity: t.Quantity, Price: t.price, StdError: t.stdError, Payments: t.payments,
-		Factors: t.factors, TermsJson: t.wire.GetTermsJson(),
+		Id:           t.ID,
+		Product:      t.product.GetName(),
+		NettingSet:   t.NettingSet,
+		Counterparty: t.Counterparty,
+		Multiplier:   t.Multiplier,
+		Pricer:       t.Pricer.Label,
+		Quantity:     t.Quantity,
+		Price:        t.price,
+		StdError:     t.stdError,
+		Payments:     t.payments,
+		Factors:      t.factors,
+		TermsJson:    t.wire.GetTermsJson(),
 	}
+	// A column that is neither standard nor one of the product's terms is the user's own label.
 	for i, key := range t.Row.Table().Keys {
-		if cell := t.Row.Cell(i); cell != "" && !slices.Contains(portfolio.Columns, key) && schema.Find(t.product.GetTerms(), key) == nil {
+		cell := t.Row.Cell(i)
+		if cell != "" && !slices.Contains(portfolio.Columns, key) && schema.Find(t.product.GetTerms(), key) == nil {
 			p.Labels = with(p.Labels, t.Row.Table().Columns[i], cell)
 		}
 	}

@@ -22,7 +22,7 @@ type GroupFit struct {
 	Outside           int      `json:"outside,omitempty"`             // states beyond its range, which were repriced
 	Revaluations      float64  `json:"revaluations"`                  // pricings for each trade
 	RMSE              float64  `json:"rmse"`                          // root mean square error, out of sample
-	RelativeError     float64  `json:"relative_error"`                // RMSE over the standard deviation of the group's value
+	RelativeError     float64  `json:"relative_error"`                // RMSE over the value's standard deviation
 }
 
 // Method is the way in which a group was valued.

@@ -77,14 +77,16 @@ func (p *Proxy) Check(diags *diag.List) {
 		diags.Errorf(p.At.Of("by_trade"), "by_trade goes with neither control nor low_fidelity")
 	}
 	if len(p.LowFidelity) > maxFidelities {
-		diags.Errorf(p.LowFidelity[maxFidelities].At.Place, "a proxy may have at most %d low_fidelity blocks", maxFidelities)
+		diags.Errorf(p.LowFidelity[maxFidelities].At.Place,
+			"a proxy may have at most %d low_fidelity blocks", maxFidelities)
 	}
 	switch s := p.Surrogate; {
 	case s == nil || p.Load != nil:
 	case p.ByTrade && !s.Can(wire.Outputs):
 		diags.Errorf(p.At.Of("by_trade"), "by_trade needs a surrogate with several outputs, and %s has one", s)
 	case len(p.LowFidelity) > 0 && !s.Can(wire.Fidelities):
-		diags.Errorf(p.LowFidelity[0].At.Place, "low_fidelity needs a surrogate with several fidelities, and %s has one", s)
+		diags.Errorf(p.LowFidelity[0].At.Place,
+			"low_fidelity needs a surrogate with several fidelities, and %s has one", s)
 	case len(p.LowFidelity) == 0 && s.Can(wire.Fidelities):
 		diags.Warnf(p.At.Place, "%s can learn from cheaper pricers, but this proxy has no low_fidelity block", s)
 	}
