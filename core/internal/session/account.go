@@ -14,12 +14,12 @@ import (
 // account is what a measure has learnt from a valuation. Each thing counts once, whether it
 // was worked out for this measure or for an earlier one.
 type account struct {
-	*valuation.Valuation
-	today    bool
-	fits     map[scenario.Key]*valuation.Fit // as this measure has refined them
-	latest   *valuation.Fit                  // along paths, the only one with its values
-	repriced map[scenario.Key]*rowSet
-	spent    pricing.Spent // on all else
+	valuation *valuation.Valuation
+	today     bool                            // the measure has asked for today's prices
+	fits      map[scenario.Key]*valuation.Fit // as this measure has refined them
+	latest    *valuation.Fit                  // along paths, the only one with its values
+	repriced  map[scenario.Key]*rowSet
+	spent     pricing.Spent // on all else
 }
 
 // rowSet is some rows, as bits.
@@ -28,12 +28,20 @@ type rowSet struct {
 	count int
 }
 
+// account returns the account of the valuation with a handle, which is opened if it is new.
 func (s *session) account(handle string) (*account, error) {
 	v, err := find(s, s.valuations, handle)
-	if s.accounts[v] == nil {
-		s.accounts[v] = &account{Valuation: v, fits: map[scenario.Key]*valuation.Fit{}, repriced: map[scenario.Key]*rowSet{}}
+	if err != nil {
+		return nil, err
 	}
-	return s.accounts[v], err
+	if s.accounts[v] == nil {
+		s.accounts[v] = &account{
+			valuation: v,
+			fits:      map[scenario.Key]*valuation.Fit{},
+			repriced:  map[scenario.Key]*rowSet{},
+		}
+	}
+	return s.accounts[v], nil
 }
 
 func (a *account) noteRepriced(sel selection) {
@@ -54,21 +62,24 @@ func (a *account) noteRepriced(sel selection) {
 func (a *account) settle(set *scenario.Set) {
 	for key, rows := range a.repriced {
 		if key.Set == set {
-			a.spent.Add(a.ExactCost(key, rows.count))
+			a.spent.Add(a.valuation.ExactCost(key, rows.count))
 			delete(a.repriced, key)
 		}
 	}
 }
 
 // fit returns the proxy for a set's states at a date, with its values there if they are wanted.
-func (a *account) fit(ctx context.Context, states *scenario.States, withValues bool) (fit *valuation.Fit, err error) {
-	if fit = a.fits[states.Key]; fit != nil && fit.States != nil && (fit.Values != nil || !withValues) {
-		return fit, nil
+func (a *account) fit(ctx context.Context, states *scenario.States, withValues bool) (*valuation.Fit, error) {
+	kept := a.fits[states.Key]
+	if kept != nil && kept.States != nil && (kept.Values != nil || !withValues) {
+		return kept, nil
 	}
-	if fit, err = a.Fit(ctx, states, withValues); err != nil {
+	fit, err := a.valuation.Fit(ctx, states, withValues)
+	if err != nil {
 		return nil, err
 	}
-	if a.fits[states.Key] = fit; states.Set.Paths() {
+	a.fits[states.Key] = fit
+	if states.Set.Paths() {
 		if a.latest != nil && a.latest.Key != fit.Key {
 			a.fits[a.latest.Key] = a.fits[a.latest.Key].WithoutValues()
 		}
@@ -77,36 +88,52 @@ func (a *account) fit(ctx context.Context, states *scenario.States, withValues b
 	return fit, nil
 }
 
+// isPartOf reports whether the account's valuation is whole, or a subset of it at any depth.
+func (a *account) isPartOf(whole *valuation.Valuation) bool {
+	for v := a.valuation; v != nil; v = v.Whole {
+		if v == whole {
+			return true
+		}
+	}
+	return false
+}
+
+// cost answers with what the measure has spent on a valuation and its subsets. Revaluations are pricings
+// for each trade, and points are training points for each trade and date.
 func (s *session) cost(q *wire.CostQuestion) (*wire.MeasureRequest_Cost, error) {
-	a, err := s.account(q.GetValuation())
+	whole, err := s.account(q.GetValuation())
 	if err != nil {
 		return nil, err
 	}
 	var spent pricing.Spent
-	points, dates := 0, map[scenario.Key]bool{}
-	for v, part := range s.accounts {
-		for v != nil && v != a.Valuation {
-			v = v.Whole
-		}
-		if v == nil {
+	points := 0
+	dates := map[scenario.Key]bool{}
+	for _, part := range s.accounts {
+		if !part.isPartOf(whole.valuation) {
 			continue
 		}
-		if spent.Add(part.spent); part.today && (part == a || !a.today) {
-			spent.Pricings += len(part.Trades)
+		spent.Add(part.spent)
+		countedInWhole := part != whole && whole.today
+		if part.today && !countedInWhole {
+			spent.Pricings += len(part.valuation.Trades)
 		}
 		for key, fit := range part.fits {
 			spent.Add(fit.Spent)
 			for _, g := range fit.Groups() {
-				points, dates[key] = points+g.Points*g.Trades, true
+				points += g.Points * g.Trades
+				dates[key] = true
 			}
 		}
 		for key, rows := range part.repriced {
-			spent.Add(part.ExactCost(key, rows.count))
+			spent.Add(part.valuation.ExactCost(key, rows.count))
 		}
 	}
-	trades := float64(len(a.Trades))
+	trades := float64(len(whole.valuation.Trades))
 	return &wire.MeasureRequest_Cost{Cost: &wire.CostAnswer{
-		Revaluations: float64(spent.Pricings) / trades, Points: float64(points) / trades / float64(max(len(dates), 1)),
-		PricingSeconds: spent.Pricing.Seconds(), FittingSeconds: spent.Fitting.Seconds(), PredictingSeconds: spent.Predicting.Seconds(),
+		Revaluations:      float64(spent.Pricings) / trades,
+		Points:            float64(points) / trades / float64(max(len(dates), 1)),
+		PricingSeconds:    spent.Pricing.Seconds(),
+		FittingSeconds:    spent.Fitting.Seconds(),
+		PredictingSeconds: spent.Predicting.Seconds(),
 	}}, nil
 }

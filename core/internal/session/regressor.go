@@ -9,12 +9,18 @@ import (
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
+// regressor returns a surrogate that a measure may fit to data of its own.
 func (s *session) regressor(handle string) (*host.Instance, error) {
 	surrogate, err := find(s, s.Surrogates, handle)
-	if err == nil && surrogate.Can(wire.Design) {
-		err = host.InputError{Cause: fmt.Errorf("%s needs a surrogate for regression, and %s learns only from points that it chooses", s.measure, surrogate)}
+	if err != nil {
+		return nil, err
 	}
-	return surrogate, err
+	if surrogate.Can(wire.Design) {
+		return nil, host.InputError{Cause: fmt.Errorf(
+			"%s needs a surrogate for regression, and %s learns only from points that it chooses",
+			s.measure, surrogate)}
+	}
+	return surrogate, nil
 }
 
 func (s *session) surrogate(q *wire.SurrogateQuestion) (*wire.MeasureRequest_Surrogate, error) {
@@ -22,7 +28,8 @@ func (s *session) surrogate(q *wire.SurrogateQuestion) (*wire.MeasureRequest_Sur
 	if err != nil {
 		return nil, err
 	}
-	return &wire.MeasureRequest_Surrogate{Surrogate: &wire.SurrogateAnswer{Type: surrogate.GetName(), Abilities: surrogate.GetAbilities()}}, nil
+	answer := &wire.SurrogateAnswer{Type: surrogate.GetName(), Abilities: surrogate.GetAbilities()}
+	return &wire.MeasureRequest_Surrogate{Surrogate: answer}, nil
 }
 
 func (s *session) fit(ctx context.Context, q *wire.FitRequest) (*wire.MeasureRequest_Fit, error) {
@@ -41,7 +48,8 @@ func (s *session) predict(ctx context.Context, q *wire.PredictRequest) (*wire.Me
 	}
 	p, err := surrogate.Predict(ctx, q, 1)
 	rows := wire.Rows(q.GetInputs())
-	return &wire.MeasureRequest_Predict{Predict: &wire.PredictResponse{Means: wire.PackAll(p.Means, 0, rows), StdDevs: wire.PackAll(p.StdDevs, 0, rows)}}, err
+	answer := &wire.PredictResponse{Means: wire.PackAll(p.Means, 0, rows), StdDevs: wire.PackAll(p.StdDevs, 0, rows)}
+	return &wire.MeasureRequest_Predict{Predict: answer}, err
 }
 
 func (s *session) folds(ctx context.Context, q *wire.FoldsRequest) (*wire.MeasureRequest_Folds, error) {
@@ -53,9 +61,12 @@ func (s *session) folds(ctx context.Context, q *wire.FoldsRequest) (*wire.Measur
 		return nil, s.measure.Misbehaved("asked for %v", err)
 	}
 	folds := q.GetFolds()
-	answer, chunks := &wire.FoldsResponse{}, parallel.Split(len(folds), 1+len(folds)/(8*parallel.Width(ctx)))
+	const tasksPerCore = 8
+	chunks := parallel.Split(len(folds), 1+len(folds)/(tasksPerCore*parallel.Width(ctx)))
+	answer := &wire.FoldsResponse{}
 	err = parallel.Ordered(ctx, len(chunks), func(ctx context.Context, i int) ([]*wire.PredictResponse, error) {
-		return surrogate.Folds(ctx, &wire.FoldsRequest{Sample: q.GetSample(), Folds: folds[chunks[i].From:chunks[i].To]})
+		some := folds[chunks[i].From:chunks[i].To]
+		return surrogate.Folds(ctx, &wire.FoldsRequest{Sample: q.GetSample(), Folds: some})
 	}, func(_ int, predictions []*wire.PredictResponse) {
 		answer.Predictions = append(answer.Predictions, predictions...)
 	})

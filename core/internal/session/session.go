@@ -5,13 +5,12 @@ import (
 	"context"
 	"maps"
 
-	"github.com/krigo-risk/krigo/internal/parallel"
-
 	"github.com/krigo-risk/krigo/core/internal/host"
 	"github.com/krigo-risk/krigo/core/internal/market"
 	"github.com/krigo-risk/krigo/core/internal/pricing"
 	"github.com/krigo-risk/krigo/core/internal/scenario"
 	"github.com/krigo-risk/krigo/core/internal/valuation"
+	"github.com/krigo-risk/krigo/internal/parallel"
 	"github.com/krigo-risk/krigo/internal/wire"
 )
 
@@ -46,6 +45,7 @@ func (w *World) Run(ctx context.Context, measure *host.Instance, progress func(f
 	return result, nil
 }
 
+// session is one run of one measure.
 type session struct {
 	*World
 	measure    *host.Instance
@@ -54,11 +54,12 @@ type session struct {
 	sets       map[string]*scenario.Set        // the workflow's, and the measure's own
 	valuations map[string]*valuation.Valuation // likewise
 	accounts   map[*valuation.Valuation]*account
-	warm       []*scenario.Set // the least lately used first
+	warm       []*scenario.Set // sets of paths that hold states, least recently used first
 	made       []*scenario.Set // by the measure
 	warnings   []string        // about the answers, which go with the measure's own
 }
 
+// warmSets is how many sets of paths may hold their states in memory.
 const warmSets = 4
 
 // End frees the session's paths. If the measure did not finish, what was fitted for its own
@@ -68,16 +69,18 @@ func (s *session) End(finished bool) {
 		set.Release()
 	}
 	for v := range s.accounts {
-		if v != nil && !finished {
+		if !finished {
 			v.Forget(s.made)
 		}
 	}
 }
 
+// Answer implements host.Session.
 func (s *session) Answer(ctx context.Context, question *wire.MeasureResponse) (*wire.MeasureRequest, error) {
 	if at := question.GetValues().GetSelection(); s.Scenarios[at.GetScenarios()] != nil {
 		dates := len(s.Scenarios[at.GetScenarios()].Times)
-		if s.walking = dates > 1; s.walking {
+		s.walking = dates > 1
+		if s.walking {
 			s.progress(float64(at.GetDate()) / float64(dates))
 		}
 	}
@@ -104,9 +107,9 @@ func (s *session) Answer(ctx context.Context, question *wire.MeasureResponse) (*
 	case *wire.MeasureResponse_Classify:
 		reply.Message, err = s.classify(ctx, q.Classify)
 	case *wire.MeasureResponse_Shares:
-		reply.Message, err = s.shares(ctx, q.Shares)
+		reply.Message, err = s.contributions(ctx, q.Shares)
 	case *wire.MeasureResponse_Slopes:
-		reply.Message, err = s.slopes(ctx, q.Slopes)
+		reply.Message, err = s.derivatives(ctx, q.Slopes)
 	case *wire.MeasureResponse_Define:
 		reply.Message, err = s.define(q.Define)
 	case *wire.MeasureResponse_Branch:
@@ -133,6 +136,7 @@ func (s *session) Answer(ctx context.Context, question *wire.MeasureResponse) (*
 	return &reply, err
 }
 
+// find looks up a handle that the measure has sent.
 func find[T any](s *session, in map[string]*T, handle string) (*T, error) {
 	if in[handle] == nil {
 		return nil, s.measure.Misbehaved("asked about %q, which it was not given", handle)

@@ -21,7 +21,8 @@ func (s *session) subset(q *wire.SubsetQuestion) (*wire.MeasureRequest_Subset, e
 	}
 	var positions []int
 	for i, position := range q.GetTrades() {
-		if position >= 0 && int(position) < len(v.Trades) && (i == 0 || position > q.GetTrades()[i-1]) {
+		ascending := i == 0 || position > q.GetTrades()[i-1]
+		if ascending && position >= 0 && int(position) < len(v.Trades) {
 			positions = append(positions, int(position))
 		}
 	}
@@ -35,52 +36,68 @@ func (s *session) subset(q *wire.SubsetQuestion) (*wire.MeasureRequest_Subset, e
 
 // inquiry is a question about a valuation in some scenarios.
 type inquiry struct {
-	*account
-	selection
-	fit *valuation.Fit // nil if the answer is to be exact
+	account  *account
+	selected selection
+	fit      *valuation.Fit // nil if the answer is to be exact
 }
 
 // inquire trains the valuation's proxy, if it has one and is to be used: for the set with the
-// given handle or, if that is empty, for the selection's.
-func (s *session) inquire(ctx context.Context, handle string, q *wire.Selection, useProxy bool, trainedOn string) (in inquiry, err error) {
-	if in.account, err = s.account(handle); err != nil {
+// handle trainedOn or, if that is empty, for the selection's.
+func (s *session) inquire(
+	ctx context.Context, handle string, q *wire.Selection, useProxy bool, trainedOn string,
+) (in inquiry, err error) {
+	in.account, err = s.account(handle)
+	if err != nil {
 		return in, err
 	}
-	if in.selection, err = s.selection(ctx, q); err != nil || in.Proxy == nil || !useProxy {
+	in.selected, err = s.selection(ctx, q)
+	if err != nil {
 		return in, err
 	}
-	region := in.states
-	if trainedOn != "" {
-		set, err := find(s, s.sets, trainedOn)
-		if err != nil {
-			return in, err
-		}
-		date := slices.IndexFunc(set.Times, func(t float64) bool { return math.Abs(t-in.states.Time) < factor.Moment })
-		if date < 0 { // the proxy knows nothing of this time, so the answer is exact
-			return in, nil
-		}
-		if key := (scenario.Key{Set: set, Date: date}); key != in.states.Key && in.fits[key] != nil {
-			in.fit = in.fits[key] // without making that set's paths again
-			return in, nil
-		}
-		sel, err := s.selection(ctx, &wire.Selection{Scenarios: trainedOn, Date: int64(date)})
-		if region = sel.states; err != nil {
-			return in, err
-		}
+	if in.account.valuation.Proxy == nil || !useProxy {
+		return in, nil
 	}
-	in.fit, err = in.account.fit(ctx, region, region.Key == in.states.Key)
+	if trainedOn == "" {
+		in.fit, err = in.account.fit(ctx, in.selected.states, true)
+	} else {
+		in.fit, err = s.fitTrainedOn(ctx, in.account, trainedOn, in.selected.states)
+	}
 	return in, err
 }
 
-func (sel selection) picked() *scenario.States { return sel.states.Pick(sel.rows, nil) }
+// fitTrainedOn returns the proxy for the set with a handle, at the time of some states. It returns nil
+// if the set has no such date.
+func (s *session) fitTrainedOn(
+	ctx context.Context, a *account, handle string, states *scenario.States,
+) (*valuation.Fit, error) {
+	set, err := find(s, s.sets, handle)
+	if err != nil {
+		return nil, err
+	}
+	date := slices.IndexFunc(set.Times, func(t float64) bool { return math.Abs(t-states.Time) < factor.Moment })
+	if date < 0 {
+		return nil, nil
+	}
+	key := scenario.Key{Set: set, Date: date}
+	if key != states.Key && a.fits[key] != nil {
+		return a.fits[key], nil // without making that set's paths again
+	}
+	training, err := s.selection(ctx, &wire.Selection{Scenarios: handle, Date: int64(date)})
+	if err != nil {
+		return nil, err
+	}
+	return a.fit(ctx, training.states, training.states.Key == states.Key)
+}
 
-func (s *session) today(ctx context.Context, handle string) (v *account, value float64, err error) {
-	if v, err = s.account(handle); err != nil {
+// today returns the valuation with a handle, priced in today's market, and its value.
+func (s *session) today(ctx context.Context, handle string) (*valuation.Valuation, float64, error) {
+	a, err := s.account(handle)
+	if err != nil {
 		return nil, 0, err
 	}
-	v.today = true
-	value, err = v.Today(ctx)
-	return v, value, err
+	a.today = true
+	value, err := a.valuation.Today(ctx)
+	return a.valuation, value, err
 }
 
 func (s *session) book(ctx context.Context, q *wire.BookQuestion) (*wire.MeasureRequest_Book, error) {
@@ -94,7 +111,8 @@ func (s *session) book(ctx context.Context, q *wire.BookQuestion) (*wire.Measure
 		answer.Curves[code] = &wire.Curve{Times: c.Times, Rates: c.Rates}
 	}
 	if v.Proxy != nil {
-		if answer.Surrogate = v.Proxy.Surrogate.GetName(); !v.Proxy.Surrogate.Can(wire.Design) {
+		answer.Surrogate = v.Proxy.Surrogate.GetName()
+		if !v.Proxy.Surrogate.Can(wire.Design) {
 			answer.Regressor = string(v.Proxy.Address)
 		}
 	}
@@ -127,57 +145,83 @@ func (s *session) tradeRange(all []*pricing.Trade, q *wire.TradesQuestion) ([]*p
 }
 
 func (s *session) values(ctx context.Context, q *wire.ValuesQuestion) (*wire.MeasureRequest_Values, error) {
-	in, err := s.inquire(ctx, q.GetValuation(), q.GetSelection(), !q.GetExact() || q.GetLearn(), q.GetTrainedOn())
+	useProxy := !q.GetExact() || q.GetLearn()
+	in, err := s.inquire(ctx, q.GetValuation(), q.GetSelection(), useProxy, q.GetTrainedOn())
 	if err != nil {
 		return nil, err
 	}
-	answer := &wire.ValuesAnswer{}
-	var values, stdDevs []float64
-	switch own := in.fit != nil && in.fit.Key == in.states.Key; {
-	case in.fit == nil || q.GetExact() && !own:
-		in.noteRepriced(in.selection)
-		values, err = in.Exact(ctx, in.states, in.rows)
-	case q.GetExact():
-		in.noteRepriced(in.selection)
-		values, in.fits[in.states.Key], err = in.fit.Refine(ctx, in.rows)
-	case own:
-		values = stats.Pick(in.fit.Values, in.rows)
-	default:
-		values, err = in.fit.ValuesIn(ctx, in.picked(), &in.spent)
+	values, err := in.values(ctx, q.GetExact())
+	if err != nil {
+		return nil, err
 	}
-	if err == nil && in.fit != nil && !q.GetExact() && in.fit.Approximate() {
-		if answer.Approximate, answer.Rmse, answer.ByTrade = true, in.fit.RMSE, in.fit.KnowsTrades(); q.GetWantStdDev() {
-			stdDevs, err = in.fit.StdDev(ctx, in.picked(), &in.spent)
+	answer := &wire.ValuesAnswer{Values: wire.Pack(values)}
+	if in.fit != nil && !q.GetExact() && in.fit.Approximate() {
+		answer.Approximate = true
+		answer.Rmse = in.fit.RMSE
+		answer.ByTrade = in.fit.KnowsTrades()
+	}
+	if answer.GetApproximate() && q.GetWantStdDev() {
+		stdDevs, err := in.fit.StdDev(ctx, in.selected.picked(), &in.account.spent)
+		if err != nil {
+			return nil, err
 		}
+		answer.StdDevs = wire.Pack(stdDevs)
 	}
-	answer.Values, answer.StdDevs = wire.Pack(values), wire.Pack(stdDevs)
-	return &wire.MeasureRequest_Values{Values: answer}, err
+	return &wire.MeasureRequest_Values{Values: answer}, nil
 }
 
-func (s *session) shares(ctx context.Context, q *wire.SharesQuestion) (*wire.MeasureRequest_Shares, error) {
+// values returns the value in each selected row. A proxy that was trained for these very states learns
+// from exact ones.
+func (in inquiry) values(ctx context.Context, exact bool) ([]float64, error) {
+	a, sel := in.account, in.selected
+	trainedHere := in.fit != nil && in.fit.Key == sel.states.Key
+	switch {
+	case in.fit == nil || exact && !trainedHere:
+		a.noteRepriced(sel)
+		return a.valuation.Exact(ctx, sel.states, sel.rows)
+	case exact:
+		a.noteRepriced(sel)
+		values, refined, err := in.fit.Refine(ctx, sel.rows)
+		a.fits[sel.states.Key] = refined
+		return values, err
+	case trainedHere:
+		return stats.Pick(in.fit.Values, sel.rows), nil
+	default:
+		return in.fit.ValuesIn(ctx, sel.picked(), &a.spent)
+	}
+}
+
+// contributions answers with each trade's value, summed over the selected rows with weights.
+func (s *session) contributions(ctx context.Context, q *wire.SharesQuestion) (*wire.MeasureRequest_Shares, error) {
 	in, err := s.inquire(ctx, q.GetValuation(), q.GetSelection(), !q.GetExact(), "")
 	if err != nil {
 		return nil, err
 	}
-	weights, err := wire.Unpack(q.GetWeights(), len(in.rows))
+	weights, err := wire.Unpack(q.GetWeights(), len(in.selected.rows))
 	if err != nil {
 		return nil, s.measure.Misbehaved("gave the wrong number of weights: %v", err)
 	}
-	var shares []float64
+	var sums []float64
 	if in.fit != nil && in.fit.KnowsTrades() {
-		shares, err = in.fit.Contributions(ctx, in.picked(), weights, &in.spent)
+		sums, err = in.fit.Contributions(ctx, in.selected.picked(), weights, &in.account.spent)
 	} else {
-		in.noteRepriced(in.selection)
-		shares, err = in.Contributions(ctx, in.picked(), weights)
+		in.account.noteRepriced(in.selected)
+		sums, err = in.account.valuation.Contributions(ctx, in.selected.picked(), weights)
 	}
-	return &wire.MeasureRequest_Shares{Shares: &wire.SharesAnswer{Values: wire.Pack(shares)}}, err
+	return &wire.MeasureRequest_Shares{Shares: &wire.SharesAnswer{Values: wire.Pack(sums)}}, err
 }
 
-func (s *session) slopes(ctx context.Context, q *wire.SlopesQuestion) (*wire.MeasureRequest_Slopes, error) {
+// derivatives answers with the proxy's sensitivities to some factors. The answer is empty if it has none.
+func (s *session) derivatives(ctx context.Context, q *wire.SlopesQuestion) (*wire.MeasureRequest_Slopes, error) {
 	in, err := s.inquire(ctx, q.GetValuation(), q.GetSelection(), true, q.GetTrainedOn())
-	var first, second [][]float64
-	if err == nil && in.fit != nil {
-		first, second, err = in.fit.Derivatives(ctx, in.picked(), q.GetFactors(), &in.spent)
+	if err != nil {
+		return nil, err
 	}
-	return &wire.MeasureRequest_Slopes{Slopes: &wire.SlopesAnswer{First: wire.PackAll(first, 0, len(in.rows)), Second: wire.PackAll(second, 0, len(in.rows))}}, err
+	var first, second [][]float64
+	if in.fit != nil {
+		first, second, err = in.fit.Derivatives(ctx, in.selected.picked(), q.GetFactors(), &in.account.spent)
+	}
+	rows := len(in.selected.rows)
+	answer := &wire.SlopesAnswer{First: wire.PackAll(first, 0, rows), Second: wire.PackAll(second, 0, rows)}
+	return &wire.MeasureRequest_Slopes{Slopes: answer}, err
 }
