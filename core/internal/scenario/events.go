@@ -72,7 +72,8 @@ func (w *walk) updateState(ctx context.Context, state market.PathState, from, ne
 	return variables, nil
 }
 
-// levelsAt returns what is known of some factors at an event in the step to a date. It has nothing from after the event.
+// levelsAt returns what is known of some factors at an event in the step to a date. It has nothing from
+// after the event.
 func (w *walk) levelsAt(event float64, factors []string, next *States) map[string][]float64 {
 	levels := map[string][]float64{}
 	for _, name := range factors {

@@ -16,27 +16,32 @@ type File struct {
 }
 
 func (c File) build(e env) *Set {
-	shape := table.Named("name").Or(func(name string) bool { return e.Market.Knows(e.Market.Canonical(name)) && !e.Market.Lenient })
+	isFactor := func(name string) bool { return e.Market.Knows(e.Market.Canonical(name)) && !e.Market.Lenient }
+	shape := table.Named("name").Or(isFactor)
 	t := e.Reader.With(c.Format).Read(c.File, shape)
 	if t == nil {
 		return nil
 	}
 	t.CheckDistinct(e.Diags)
-	names, nameColumn := make([]string, len(t.Rows)), t.Index("name")
+	nameColumn := t.Index("name")
+	names := make([]string, len(t.Rows))
 	for i, row := range t.Rows {
 		names[i] = row.Cell(nameColumn)
 	}
 	t.Understand(nameColumn, "name")
 	e.checkNames(names, func(row int) diag.Place { return t.Rows[row].At("") })
 
-	s, levels := Set{names: names}, map[string][]float64{}
-	for column, name := range t.Columns {
-		name = e.Market.Canonical(name)
-		if bare := e.Market.Canonical(t.Name(column)); !e.Market.Knows(name) && units.KindOfFactor(e.Market.Describe(bare)) != "" {
-			name = bare
+	s := Set{names: names}
+	levels := map[string][]float64{}
+	for column := range t.Columns {
+		name := e.factorOfColumn(t, column)
+		hasNumber := func(row table.Row) bool { return table.IsNumber(row.Cell(column)) }
+		remarks := !e.Market.Knows(name) && !slices.ContainsFunc(t.Rows, hasNumber)
+		if column == nameColumn || remarks {
+			continue
 		}
-		remarks := !e.Market.Knows(name) && !slices.ContainsFunc(t.Rows, func(row table.Row) bool { return table.IsNumber(row.Cell(column)) })
-		if column == nameColumn || remarks || !e.checkFactor(name, t.At) {
+		known := e.checkFactor(name, t.At)
+		if !known {
 			continue
 		}
 		read := e.readLevels(t, column, name, &s)
@@ -45,10 +50,21 @@ func (c File) build(e env) *Set {
 			levels[name] = read
 		}
 		if highest := slices.Max(read); e.Market.Describe(name).IsEquity() && highest < today/5 {
-			e.Diags.Warnf(t.At, "%s is %g today, and never above %g here. The file should hold levels, not ratios or changes.", name, today, highest)
+			e.Diags.Warnf(t.At, "%s is %g today, and never above %g here. "+
+				"The file should hold levels, not ratios or changes.", name, today, highest)
 		}
 	}
 	return Instant(names, levels)
+}
+
+// factorOfColumn returns the factor that a column's heading names, with or without a unit.
+func (e env) factorOfColumn(t *table.Table, column int) string {
+	name := e.Market.Canonical(t.Columns[column])
+	bare := e.Market.Canonical(t.Name(column))
+	if !e.Market.Knows(name) && units.KindOfFactor(e.Market.Describe(bare)) != "" {
+		return bare
+	}
+	return name
 }
 
 // readLevels returns a factor's level in each scenario.
@@ -62,7 +78,8 @@ func (e env) readLevels(t *table.Table, column int, name string, s *Set) []float
 			continue
 		}
 		levels[i] = level
-		if !e.checkLevel(name, level, s.Name(i), row.At(""), kind.ColumnHint(name, level)) || stated {
+		valid := e.checkLevel(name, level, s.Name(i), row.At(""), kind.ColumnHint(name, level))
+		if !valid || stated {
 			continue
 		}
 		if q := e.question(name, level); q != nil {

@@ -28,11 +28,15 @@ type generator struct {
 	diags  *diag.List
 }
 
-// Generate returns the set that a plugin makes, or nil if it has reported why there is none. The error is the plugin's.
-func Generate(ctx context.Context, component *host.Instance, m *market.Market, at diag.Block, diags *diag.List) (*Set, error) {
+// Generate returns the set that a plugin makes, or nil if it has reported why there is none.
+// The error is the plugin's.
+func Generate(
+	ctx context.Context, component *host.Instance, m *market.Market, at diag.Block, diags *diag.List,
+) (*Set, error) {
 	g := &generator{Instance: component, market: m, today: m.ExtractAll(), diags: diags}
 	var err error
-	if g.plan, err = component.Plan(ctx, g.today); err != nil {
+	g.plan, err = component.Plan(ctx, g.today)
+	if err != nil {
 		return nil, err
 	}
 	for _, problem := range g.plan.GetProblems() {
@@ -75,6 +79,7 @@ func (g *generator) checkPlan() error {
 	return nil
 }
 
+// ascends reports whether some times are distinct, ascending, after from and within maxYears.
 func ascends(from float64, times []float64) bool {
 	for _, t := range times {
 		if !(t > from+factor.Moment && t < maxYears) {
@@ -94,9 +99,13 @@ func (g *generator) newSet() *Set {
 	if times := g.plan.GetTimes(); len(times) > 0 {
 		return (&walk{generator: g}).newSet(count, times, seed)
 	}
-	s := &Set{Count: count, Times: []float64{0}, Factors: g.moving, Overlap: 1, HorizonDays: g.plan.GetHorizonDays(), Seed: seed}
+	s := &Set{
+		Count: count, Times: []float64{0}, Factors: g.moving, Overlap: 1,
+		HorizonDays: g.plan.GetHorizonDays(), Seed: seed,
+	}
 	s.make = func(ctx context.Context) (map[string][]float64, error) {
-		levels, err := g.generate(ctx, count, nil, g.moving, func() *wire.GenerateRequest { return &wire.GenerateRequest{From: &wire.States{}} })
+		newRequest := func() *wire.GenerateRequest { return &wire.GenerateRequest{From: &wire.States{}} }
+		levels, err := g.generate(ctx, count, nil, g.moving, newRequest)
 		if err != nil {
 			return nil, err
 		}
@@ -107,7 +116,8 @@ func (g *generator) newSet() *Set {
 
 func checkSize(s *Set, at diag.Block, diags *diag.List) (ok bool) {
 	if limit := maxLevels / max(len(s.Factors), 4); s.Count > limit {
-		diags.Errorf(at.Of("count"), "%d scenarios are too many: with %d moving factors the limit is %d. Lower count.", s.Count, len(s.Factors), limit)
+		diags.Errorf(at.Of("count"), "%d scenarios are too many: with %d moving factors the limit is %d. Lower count.",
+			s.Count, len(s.Factors), limit)
 		return false
 	}
 	if limit := maxPathStates / len(s.Times); s.Count > limit {
@@ -132,8 +142,11 @@ func (g *generator) generate(
 	// Each call brings the correlations and factorises them, which only many rows repay.
 	batches := parallel.Split(count, max(wire.ChunkSize/len(wanted), 16*len(g.moving)))
 	return levels, parallel.Each(ctx, len(batches), func(ctx context.Context, i int) error {
-		rows, request := batches[i], newRequest()
-		request.Market, request.First, request.Wanted = g.today, int64(rows.From), wanted
+		rows := batches[i]
+		request := newRequest()
+		request.Market = g.today
+		request.First = int64(rows.From)
+		request.Wanted = wanted
 		request.From = wire.PackStates(request.GetFrom().GetTime(), rows.Len(), slice(from, rows))
 		batch, err := g.Generate(ctx, request)
 		if err != nil {
@@ -161,13 +174,15 @@ func (g *generator) checkLevels(levels map[string][]float64, describe func(row i
 		if row := stats.FirstNonFinite(levels[name]); row >= 0 {
 			return fmt.Errorf("%s overflows %s: its model's parameters are too extreme", name, describe(row))
 		}
-		// The bounds of an equity's or a currency's signed factors are there to catch typing errors. A model may pass them.
+		// The bounds of an equity's or a currency's signed factors are there to catch typing errors.
+		// A model may pass them.
 		d := g.market.Describe(name)
 		if _, inMarket := g.market.Levels[name]; !inMarket || d.Absolute && !d.Declared {
 			continue
 		}
 		if row := slices.IndexFunc(levels[name], func(level float64) bool { return !d.Allows(level) }); row >= 0 {
-			return g.Misbehaved("made %s %g %s, outside its bounds of %g and %g", name, levels[name][row], describe(row), d.Min, d.Max)
+			return g.Misbehaved("made %s %g %s, outside its bounds of %g and %g",
+				name, levels[name][row], describe(row), d.Min, d.Max)
 		}
 	}
 	return nil

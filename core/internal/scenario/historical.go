@@ -34,7 +34,8 @@ func (c Historical) build(e env) *Set {
 		days = days[:end]
 	}
 	if len(days) < c.Count+c.HorizonDays {
-		e.Diags.Errorf(c.At.Of("count"), "%d moves over %d days need %d days of history, and there are %d. Lower count, or give more history.",
+		e.Diags.Errorf(c.At.Of("count"), "%d moves over %d days need %d days of history, and there are %d. "+
+			"Lower count, or give more history.",
 			c.Count, c.HorizonDays, c.Count+c.HorizonDays, len(days))
 		return nil
 	}
@@ -45,11 +46,13 @@ func (c Historical) build(e env) *Set {
 		levels[name] = c.apply(moves, name, e)
 	}
 	for _, name := range e.Market.Unexplained() {
-		e.Diags.Warnf(c.At.Place, "the history lacks %s, so these scenarios hide that risk. If it never moves, give it vol = 0.", name)
+		e.Diags.Warnf(c.At.Place, "the history lacks %s, so these scenarios hide that risk. "+
+			"If it never moves, give it vol = 0.", name)
 	}
 	for _, equity := range e.Market.InUse() {
 		if levels[equity] == nil {
-			e.Diags.Errorf(c.At.Place, "%s is in use but has no history, so these scenarios would hide its risk", equity)
+			e.Diags.Errorf(c.At.Place,
+				"%s is in use but has no history, so these scenarios would hide its risk", equity)
 		}
 	}
 	for i, code := range e.Market.Currencies {
@@ -68,7 +71,9 @@ func (c Historical) build(e env) *Set {
 
 // apply turns past moves of a factor into levels. A factor block stops at its bounds.
 func (c Historical) apply(moves []float64, name string, e env) (levels []float64) {
-	d, today, stopped := e.Market.Describe(name), e.Market.Levels[name], 0
+	d := e.Market.Describe(name)
+	today := e.Market.Levels[name]
+	stopped := 0
 	for _, move := range moves {
 		level := d.Apply(today, move)
 		if d.Declared && !d.Allows(level) {

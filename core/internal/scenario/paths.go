@@ -101,7 +101,9 @@ func (s *Set) Branch(b Branching) (*Set, error) {
 		w.branches = append(slices.Clone(w.branches), int64(b.Stream))
 		count, start = from.Count*b.Each, from.Time
 		from.Describe = nil // which would hold on to the states that these were picked from
-		maps.DeleteFunc(from.Levels, func(name string, _ []float64) bool { return strings.HasPrefix(name, factor.Driver("")) })
+		maps.DeleteFunc(from.Levels, func(name string, _ []float64) bool {
+			return strings.HasPrefix(name, factor.Driver(""))
+		})
 	}
 	if len(b.Times) == 0 || !ascends(start, b.Times) {
 		return nil, fmt.Errorf("the times of a branch must ascend from %g", start)
@@ -110,7 +112,8 @@ func (s *Set) Branch(b Branching) (*Set, error) {
 		if len(b.Scores) != b.Each || b.From == nil || !slices.Contains(s.Factors, b.Conditioned) {
 			return nil, fmt.Errorf("to condition on %q, it must move, and each path needs a score", b.Conditioned)
 		}
-		w.conditioning = &wire.Conditioning{Factor: b.Conditioned, Scores: b.Scores, Span: b.Times[len(b.Times)-1] - start}
+		span := b.Times[len(b.Times)-1] - start
+		w.conditioning = &wire.Conditioning{Factor: b.Conditioned, Scores: b.Scores, Span: span}
 	}
 	branch := w.newSet(count, b.Times, s.Seed)
 	branch.Address = s.Address
@@ -120,9 +123,11 @@ func (s *Set) Branch(b Branching) (*Set, error) {
 func (g *generator) canBranch(b Branching) error {
 	switch {
 	case b.KeepDrivers && !g.Can(wire.Drives):
-		return host.InputError{Cause: fmt.Errorf("it needs the Brownian motions that drive the paths, which %s does not give. Choose another method", g)}
+		return host.InputError{Cause: fmt.Errorf(
+			"it needs the Brownian motions that drive the paths, which %s does not give. Choose another method", g)}
 	case b.Conditioned != "" && !g.Can(wire.Conditions):
-		return host.InputError{Cause: fmt.Errorf("it needs paths that are conditioned on a factor's move, which %s cannot make. Choose another method", g)}
+		return host.InputError{Cause: fmt.Errorf(
+			"it needs paths that are conditioned on a factor's move, which %s cannot make. Choose another method", g)}
 	}
 	return nil
 }
@@ -152,19 +157,22 @@ func (w *walk) noteMemories() error {
 	}
 	last := w.set.Times[len(w.set.Times)-1]
 	before := len(stops(w.remembered(0, last), 0, last))
-	w.memories, w.states, w.recent = memories, states, nil
+	w.memories, w.states = memories, states
+	w.recent = nil
 	if w.started && !w.generator.Can(wire.Remembers) && len(stops(w.remembered(0, last), 0, last)) != before {
 		return host.InputError{Cause: fmt.Errorf(
-			"a portfolio that waited for a measure observes %s at new times, which would change paths that were used already. Give it scenarios of its own",
+			"a portfolio that waited for a measure observes %s at new times, "+
+				"which would change paths that were used already. Give it scenarios of its own",
 			w.set.Address)}
 	}
 	w.started = true
 	return nil
 }
 
+// advance makes the states of the next date.
 func (w *walk) advance(ctx context.Context) error {
 	var from *States
-	next := &States{Key: Key{w.set, 0}, Count: w.set.Count}
+	next := &States{Key: Key{Set: w.set}, Count: w.set.Count}
 	if n := len(w.recent); n > 0 {
 		from = w.recent[n-1]
 		next.Date = from.Date + 1
@@ -177,10 +185,12 @@ func (w *walk) advance(ctx context.Context) error {
 	if err := w.step(ctx, from, next); err != nil {
 		return err
 	}
-	w.recent = append(slices.Clone(w.recent[max(0, len(w.recent)+1-Window):]), next)
+	dropped := max(0, len(w.recent)+1-Window)
+	w.recent = append(slices.Clone(w.recent[dropped:]), next) // a copy, so that the dropped states are freed
 	return nil
 }
 
+// origin returns the state from which each path starts.
 func (w *walk) origin() *States {
 	if w.start != nil {
 		rows := make([]int, w.set.Count)

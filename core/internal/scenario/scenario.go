@@ -36,13 +36,13 @@ type env struct {
 	Reader table.Reader
 	Diags  *diag.List
 
-	doubted map[string]bool // factors
+	questioned map[string]bool // factors whose unit has been warned about
 }
 
 // Build returns the set of a block, or nil if it has reported why there is none.
 func Build(c Config, m *market.Market, reader table.Reader, at diag.Place) *Set {
 	diags := reader.Diags
-	s := c.build(env{m, reader, diags, map[string]bool{}})
+	s := c.build(env{Market: m, Reader: reader, Diags: diags, questioned: map[string]bool{}})
 	if s != nil {
 		warnIfStill(s, at, diags)
 	}
@@ -130,7 +130,12 @@ type States struct {
 
 // Pick returns the given rows, with only the given sorted factors, or with all if those are nil.
 func (s *States) Pick(rows []int, factors []string) *States {
-	picked := &States{Key{}, len(rows), s.Time, map[string][]float64{}, func(row int) string { return s.Describe(rows[row]) }}
+	picked := &States{
+		Count:    len(rows),
+		Time:     s.Time,
+		Levels:   map[string][]float64{},
+		Describe: func(row int) string { return s.Describe(rows[row]) },
+	}
 	for name, levels := range s.Levels {
 		if _, wanted := slices.BinarySearch(factors, name); wanted || factors == nil {
 			picked.Levels[name] = stats.Pick(levels, rows)
@@ -153,9 +158,11 @@ func (e env) checkLevel(name string, level float64, scenario string, at diag.Pla
 	case d.Min == 0 && level < 0:
 		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must not be negative", name, level, scenario)
 	case d.Declared && !d.Allows(level):
-		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must be between %g and %g.%s", name, level, scenario, d.Min, d.Max, hint)
+		e.Diags.Errorf(at, "%s is %.6g in scenario %q, and must be between %g and %g.%s",
+			name, level, scenario, d.Min, d.Max, hint)
 	case !d.Allows(level):
-		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.%s", name, level, scenario, 100*level, hint)
+		e.Diags.Errorf(at, "%s is %.6g in scenario %q, which is %.0f%%. Write it as a fraction.%s",
+			name, level, scenario, 100*level, hint)
 	case math.IsInf(level, 0):
 		e.Diags.Errorf(at, "%s overflows in scenario %q", name, scenario)
 	default:
@@ -169,10 +176,10 @@ func (e env) checkLevel(name string, level float64, scenario string, at diag.Pla
 func (e env) question(name string, level float64) *units.Question {
 	kind := units.KindOfFactor(e.Market.Describe(name))
 	q := kind.Question(level)
-	if q == nil || e.doubted[name] || kind.Question(e.Market.Levels[name]) != nil {
+	if q == nil || e.questioned[name] || kind.Question(e.Market.Levels[name]) != nil {
 		return nil
 	}
-	e.doubted[name] = true
+	e.questioned[name] = true
 	return q
 }
 

@@ -16,7 +16,8 @@ import (
 func (w *walk) step(ctx context.Context, from, next *States) (err error) {
 	remembered := w.remembered(from.Time, next.Time)
 	if w.generator.Can(wire.Remembers) {
-		next.Levels, err = w.move(ctx, from.Levels, leg{from.Time, next.Time, next.Date, 0}, between(remembered, from.Time, next.Time))
+		whole := leg{from: from.Time, to: next.Time, date: next.Date}
+		next.Levels, err = w.move(ctx, from.Levels, whole, between(remembered, from.Time, next.Time))
 	} else {
 		next.Levels, err = w.moveThroughStops(ctx, from, next, remembered)
 	}
@@ -28,7 +29,7 @@ func (w *walk) step(ctx context.Context, from, next *States) (err error) {
 	}
 	for _, m := range remembered {
 		switch name := m.Name(); {
-		case next.Levels[name] != nil:
+		case next.Levels[name] != nil: // the generator gave it
 		case from.Levels[name] != nil:
 			next.Levels[name] = from.Levels[name]
 		case m.Low <= from.Time+factor.Moment:
@@ -107,7 +108,9 @@ type leg struct {
 }
 
 // move asks the generator for the levels at the end of a leg, and for some memories within it.
-func (w *walk) move(ctx context.Context, from map[string][]float64, l leg, memories []factor.Memory) (map[string][]float64, error) {
+func (w *walk) move(
+	ctx context.Context, from map[string][]float64, l leg, memories []factor.Memory,
+) (map[string][]float64, error) {
 	g := w.generator
 	var remember []string
 	for _, m := range memories {
@@ -164,17 +167,23 @@ func stops(memories []factor.Memory, from, to float64) (times []float64) {
 }
 
 // moveThroughStops serves a generator that remembers nothing, by stopping the paths wherever something is observed.
-func (w *walk) moveThroughStops(ctx context.Context, from, next *States, remembered []factor.Memory) (map[string][]float64, error) {
-	levels, time, noted := from.Levels, from.Time, map[string][]float64{}
+func (w *walk) moveThroughStops(
+	ctx context.Context, from, next *States, remembered []factor.Memory,
+) (map[string][]float64, error) {
+	levels, time := from.Levels, from.Time
+	noted := map[string][]float64{}
 	for _, m := range remembered {
 		if m.Kind == factor.Touched {
 			noted[m.Name()] = slices.Clone(from.Levels[m.Name()])
-			w.generator.diags.Warnf(diag.Place{}, "%s cannot watch a barrier between its dates, so it finds too few hits. More dates find more.", w.generator)
+			w.generator.diags.Warnf(diag.Place{},
+				"%s cannot watch a barrier between its dates, so it finds too few hits. More dates find more.",
+				w.generator)
 		}
 	}
 	for part, stop := range append(stops(remembered, from.Time, next.Time), next.Time) {
 		var err error
-		if levels, err = w.move(ctx, levels, leg{time, stop, next.Date, part}, nil); err != nil {
+		levels, err = w.move(ctx, levels, leg{from: time, to: stop, date: next.Date, part: part}, nil)
+		if err != nil {
 			return nil, err
 		}
 		for _, m := range remembered {
@@ -190,6 +199,7 @@ func (w *walk) moveThroughStops(ctx context.Context, from, next *States, remembe
 	return levels, nil
 }
 
+// watch sets to 1 the flag of each path whose spot touches a barrier.
 func watch(touched []float64, barrier factor.Memory, spots []float64) {
 	for i, spot := range spots {
 		if barrier.IsTouchedAt(spot) {

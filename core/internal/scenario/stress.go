@@ -35,11 +35,15 @@ func (c Stress) build(e env) *Set {
 		for _, name := range e.Market.Factors() {
 			today := e.Market.Levels[name]
 			level, how := s.apply(e.Market.Describe(name), today)
-			if how == "" || len(e.Market.Currencies) > 0 && name == factor.FX.Of(e.Market.Currencies[0]) { // the base is always worth 1
+			isBase := len(e.Market.Currencies) > 0 && name == factor.FX.Of(e.Market.Currencies[0])
+			if how == "" || isBase { // the base is always worth 1
 				continue
 			}
-			if e.checkLevel(name, level, s.Name, s.At.Of(how), "") && e.question(name, level) != nil {
-				e.Diags.Warnf(s.At.Of(how), `%s is %.4g%% in scenario %q. A shock is a fraction: write 0.01, "1%%" or "100bp".`, name, 100*level, s.Name)
+			valid := e.checkLevel(name, level, s.Name, s.At.Of(how), "")
+			if valid && e.question(name, level) != nil {
+				e.Diags.Warnf(s.At.Of(how),
+					`%s is %.4g%% in scenario %q. A shock is a fraction: write 0.01, "1%%" or "100bp".`,
+					name, 100*level, s.Name)
 			}
 			if levels[name] == nil && (len(levels)+1)*len(names) > maxLevels {
 				e.Diags.Errorf(c.At.Place, "%d scenario blocks may move at most %d factors", len(names), len(levels))
@@ -77,12 +81,15 @@ func (s shock) check(e env) {
 
 func (s shock) questionUnit(how, key string, size float64, e env) {
 	stated := s.At.Stated[fmt.Sprintf("%s[%q]", how, key)]
-	isPrice := key == setting.All || !strings.HasSuffix(key, setting.All) && e.Market.Describe(key).IsEquity() || factor.KindOf(key) == factor.FX
+	isEquity := key == setting.All || !strings.HasSuffix(key, setting.All) && e.Market.Describe(key).IsEquity()
+	isPrice := isEquity || factor.KindOf(key) == factor.FX
 	switch {
 	case how == "absolute" && stated && isPrice:
 		e.Diags.Errorf(s.At.Of(how), "%s is a price, so a share of it belongs in relative, and not in absolute", key)
 	case how == "relative" && !stated && size >= 5:
-		e.Diags.Warnf(s.At.Of(how), `%s rises by %.6g%% in scenario %q. If %.6g%% is meant, write "%.6[4]g%%"; if not, "%.6[2]g%%".`, key, 100*size, s.Name, size)
+		e.Diags.Warnf(s.At.Of(how),
+			`%s rises by %.6g%% in scenario %q. If %.6g%% is meant, write "%.6[4]g%%"; if not, "%.6[2]g%%".`,
+			key, 100*size, s.Name, size)
 	}
 }
 
@@ -105,7 +112,8 @@ func specificity(key string, d factor.Description) int {
 		return math.MaxInt
 	case !isPattern || prefix == "" && !d.IsEquity():
 		return 0
-	case strings.HasPrefix(d.Name, prefix) || key == factor.KindOf(d.Name).Of(setting.All): // rate:* has the flat rate too
+	case strings.HasPrefix(d.Name, prefix) || key == factor.KindOf(d.Name).Of(setting.All):
+		// rate:* has the flat rate too.
 		return len(prefix) + 1
 	}
 	return 0
