@@ -83,6 +83,11 @@ func (s *server) Generate(ctx context.Context, request *wire.GenerateRequest) (*
 			return nil, err
 		}
 	}
+	for f := range levels {
+		if columns[string(f)] == nil {
+			return nil, fmt.Errorf("it moved %s, which is not among the factors of its plan", f)
+		}
+	}
 	for name := range columns {
 		columns[name] = levels[Factor(name)] // which it may have replaced
 	}

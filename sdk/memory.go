@@ -47,3 +47,6 @@ func (f Factor) IsFixing() bool { return factor.KindOf(string(f)) == factor.Fixi
 
 // IsState reports whether the factor is a variable of some trade's [PathState].
 func (f Factor) IsState() bool { return factor.KindOf(string(f)) == factor.State }
+
+// IsHidden reports whether the factor is one of a generator's own: see [Plan].
+func (f Factor) IsHidden() bool { return f != Discount && factor.KindOf(string(f)) == factor.Path }

@@ -23,6 +23,7 @@ type ScenarioInfo struct {
 	Count       int
 	Times       []float64 // of its dates, in years; a single 0 for instant shocks
 	Factors     []Factor  // those that move
+	Declared    []Factor  // the market's factor blocks, which a name alone does not tell from equities
 	Overlap     int       // how many consecutive scenarios share a day's move; 1 if independent
 	HorizonDays float64   // of simulated or historical shocks, and else 0
 	RealWorld   bool      // some paths have a drift or a volatility of the user's choosing
@@ -54,6 +55,7 @@ func (s Scenarios) Info(ctx context.Context) (ScenarioInfo, error) {
 		Count:       int(answer.GetCount()),
 		Times:       answer.GetTimes(),
 		Factors:     factorsNamed(answer.GetFactors()),
+		Declared:    factorsNamed(answer.GetDeclared()),
 		Overlap:     int(answer.GetOverlap()),
 		HorizonDays: answer.GetHorizonDays(),
 		RealWorld:   answer.GetRealWorld(),

@@ -138,6 +138,16 @@ func (s Scope) admitDate(f *Field, date time.Time) (any, error) {
 	return map[string]any{"years": years, "date": text}, nil
 }
 
+// isPattern reports whether a name ends in *, and stands for a whole kind of factor or fits some factor.
+func (s Scope) isPattern(name string) bool {
+	if _, owner := factor.Parse(name); owner == "*" {
+		return true
+	}
+	prefix, starred := strings.CutSuffix(name, "*")
+	fits := func(known string) bool { return strings.HasPrefix(known, prefix) }
+	return starred && slices.ContainsFunc(s.KnownFactors(), fits)
+}
+
 func (s Scope) admitText(f *Field, text string) (any, error) {
 	if f.GetType() == Equity || f.GetType() == Factor {
 		text = s.Canonical(text)
@@ -150,7 +160,7 @@ func (s Scope) admitText(f *Field, text string) (any, error) {
 			return nil, fmt.Errorf("is not an equity of the market.%s", suggest.Hint(text, s.Equities))
 		}
 	}
-	if _, owner := factor.Parse(text); f.GetType() == Factor && owner != "*" && !s.Knows(text) {
+	if f.GetType() == Factor && !s.Knows(text) && !s.isPattern(text) {
 		return nil, fmt.Errorf("is not a factor of the market.%s", suggest.Hint(text, s.KnownFactors()))
 	}
 	if f.GetType() == Currency {

@@ -926,6 +926,7 @@ type ScenariosAnswer struct {
 	Curve         *Curve                 `protobuf:"bytes,5,opt,name=curve,proto3" json:"curve,omitempty"`                                  // today's, of the base currency
 	RealWorld     bool                   `protobuf:"varint,6,opt,name=real_world,json=realWorld,proto3" json:"real_world,omitempty"`        // some paths have a drift or a volatility of the user's choosing
 	HorizonDays   float64                `protobuf:"fixed64,7,opt,name=horizon_days,json=horizonDays,proto3" json:"horizon_days,omitempty"` // of simulated or historical shocks, and else 0
+	Declared      []string               `protobuf:"bytes,8,rep,name=declared,proto3" json:"declared,omitempty"`                            // the market's factor blocks
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1007,6 +1008,13 @@ func (x *ScenariosAnswer) GetHorizonDays() float64 {
 		return x.HorizonDays
 	}
 	return 0
+}
+
+func (x *ScenariosAnswer) GetDeclared() []string {
+	if x != nil {
+		return x.Declared
+	}
+	return nil
 }
 
 // Makes a set of instant shocks, which lasts as long as the measure.
@@ -3042,7 +3050,7 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05count\x18\x04 \x01(\x03R\x05count\x12\x12\n" +
 	"\x04rows\x18\x05 \x03(\x03R\x04rows\"1\n" +
 	"\x11ScenariosQuestion\x12\x1c\n" +
-	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\xe1\x01\n" +
+	"\tscenarios\x18\x01 \x01(\tR\tscenarios\"\xfd\x01\n" +
 	"\x0fScenariosAnswer\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x03R\x05count\x12\x14\n" +
 	"\x05times\x18\x02 \x03(\x01R\x05times\x12\x18\n" +
@@ -3051,7 +3059,8 @@ const file_krigo_plugin_v1_measure_proto_rawDesc = "" +
 	"\x05curve\x18\x05 \x01(\v2\x16.krigo.plugin.v1.CurveR\x05curve\x12\x1d\n" +
 	"\n" +
 	"real_world\x18\x06 \x01(\bR\trealWorld\x12!\n" +
-	"\fhorizon_days\x18\a \x01(\x01R\vhorizonDays\"B\n" +
+	"\fhorizon_days\x18\a \x01(\x01R\vhorizonDays\x12\x1a\n" +
+	"\bdeclared\x18\b \x03(\tR\bdeclared\"B\n" +
 	"\x0eDefineQuestion\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\tR\afactors\x12\x16\n" +
 	"\x06levels\x18\x02 \x03(\fR\x06levels\",\n" +

@@ -60,7 +60,33 @@ func Generate(
 		return nil, nil
 	}
 	warnIfStill(s, at.Place, diags)
+	if s.Paths() {
+		g.warnOfFrozen(at.Place)
+	}
 	return s, nil
+}
+
+// warnOfFrozen names the spots, short rates, FX rates and volatile factor blocks that paths leave at today's levels.
+func (g *generator) warnOfFrozen(at diag.Place) {
+	const mostShown = 5
+	var frozen []string
+	for _, d := range g.today.GetFactors() {
+		class := factor.Class(d.GetClass())
+		shouldMove := d.GetVol() > 0
+		if !d.GetDeclared() && d.GetObject() != "" {
+			isForeign := d.GetObject() != g.today.GetBaseCurrency()
+			shouldMove = class == factor.SpotClass || class == factor.RateClass || class == factor.FXClass && isForeign
+		}
+		if shouldMove && !slices.Contains(g.moving, d.GetName()) {
+			frozen = append(frozen, d.GetName())
+		}
+	}
+	if len(frozen) > mostShown {
+		frozen = append(frozen[:mostShown], "others")
+	}
+	if len(frozen) > 0 {
+		g.diags.Warnf(at, "these paths do not move %s, so the risk in that is left out", strings.Join(frozen, ", "))
+	}
 }
 
 func (g *generator) checkPlan() error {

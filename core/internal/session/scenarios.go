@@ -83,6 +83,7 @@ func (s *session) scenarios(q *wire.ScenariosQuestion) (*wire.MeasureRequest_Sce
 		Count:       int64(set.Count),
 		Times:       set.Times,
 		Factors:     set.Factors,
+		Declared:    s.Market.Declared,
 		Overlap:     int64(set.Overlap),
 		RealWorld:   set.RealWorld(),
 		HorizonDays: set.HorizonDays,

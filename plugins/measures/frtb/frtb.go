@@ -48,14 +48,22 @@ func (m measure) Validate() error {
 	return nil
 }
 
+// fits reports whether a name or a pattern stands for a factor. "*" is for equities' spots, as in a stress.
+func fits(f, pattern sdk.Factor, info sdk.ScenarioInfo) bool {
+	if pattern == "*" && slices.Contains(info.Declared, f) {
+		return false
+	}
+	return f.Matches(pattern)
+}
+
 // horizon returns the one that is given for the factor's name, or else for the longest pattern that fits it.
-func (m measure) horizon(f sdk.Factor) int {
+func (m measure) horizon(f sdk.Factor, info sdk.ScenarioInfo) int {
 	if days, named := m.Horizons[f]; named {
 		return days
 	}
 	days, longest := horizons[0], 0
 	for pattern, given := range m.Horizons {
-		if f.Matches(pattern) && len(pattern) > longest {
+		if fits(f, pattern, info) && len(pattern) > longest {
 			days, longest = given, len(pattern)
 		}
 	}

@@ -84,7 +84,8 @@ func (s *stack) addStress(ctx context.Context) (reduced, stressed cascade, err e
 		if !slices.Contains(info.Factors, f) {
 			return false
 		}
-		return m.Reduced == nil || slices.ContainsFunc(m.Reduced, f.Matches)
+		namesIt := func(pattern sdk.Factor) bool { return fits(f, pattern, info) }
+		return m.Reduced == nil || slices.ContainsFunc(m.Reduced, namesIt)
 	}
 	reduced, err = s.add(ctx, "scenarios", m.Scenarios, kept)
 	if err != nil {
@@ -110,7 +111,7 @@ func (s *stack) add(
 	for j, days := range horizons {
 		moving := slices.DeleteFunc(slices.Clone(info.Factors), func(f sdk.Factor) bool {
 			_, read := s.today[f]
-			return !read || !kept(f) || s.settings.horizon(f) < days
+			return !read || !kept(f) || s.settings.horizon(f, info) < days
 		})
 		key := fmt.Sprintf("%s %q", setting, moving)
 		if _, stacked := s.runs[key]; !stacked && len(moving) > 0 {

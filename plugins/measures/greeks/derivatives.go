@@ -162,7 +162,7 @@ func (m measure) byProxy(ctx context.Context, at states) (found derivatives, met
 	}
 	factors := at.shocked()
 	proxy := m.Valuation.TrainedOn(region)
-	first, second, err := proxy.Slopes(ctx, targets, factors)
+	first, second, err := proxy.Derivatives(ctx, targets, factors)
 	if err == nil && first == nil { // the surrogate has no derivatives
 		found, err = m.bump(ctx, at, func(ctx context.Context, in sdk.Scenarios) ([]float64, error) {
 			values, err := proxy.Values(ctx, in)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/krigo-risk/krigo/internal/parallel"
+	"github.com/krigo-risk/krigo/plugins/measures/internal/nettingset"
 	"github.com/krigo-risk/krigo/sdk"
 )
 
@@ -33,6 +34,24 @@ func (p *period) nested(ctx context.Context, rows []int, inner int) (margins, er
 		m.add(quantile(changes, confidence), quantile(changes, 1-confidence))
 	})
 	return m, err
+}
+
+// pooled is nested for today, under a generator with factors of its own. It may draw those in its first
+// instant, so the inner paths start from as many outer ones as there are, and make one sample.
+func (p *period) pooled(ctx context.Context, inner int) (margins, error) {
+	rows := nettingset.First(min(inner, p.run.paths.Count))
+	branching := sdk.Branching{Paths: inner / len(rows)}
+	var all []float64
+	err := p.fanOut(ctx, rows, branching, p.benchmarking, func(_ int, changes []float64) {
+		all = append(all, changes...)
+	})
+	var m margins
+	if err != nil {
+		return m, err
+	}
+	slices.Sort(all)
+	m.add(quantile(all, p.settings.Confidence), quantile(all, 1-p.settings.Confidence))
+	return m, nil
 }
 
 // quantile is Hyndman and Fan's eighth (1996), which is as likely too high as too low. For a level p
@@ -88,7 +107,7 @@ func (p *period) exactly(ctx context.Context, rows []int) (margins, error) {
 	z := distuv.UnitNormal.Quantile(p.settings.Confidence)
 	scores := []float64{-z - 2, -z, -z / 2, 0, z / 2, z, z + 2}
 	const down, up = 1, 5 // where −z and z are
-	conditioned := sdk.Branching{Paths: len(scores), Steered: moving, Scores: scores}
+	conditioned := sdk.Branching{Paths: len(scores), Conditioned: moving, Scores: scores}
 
 	var m margins
 	var largest, reversal float64 // over all paths: the most that a value moves one way, and both ways

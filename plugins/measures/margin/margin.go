@@ -221,7 +221,11 @@ func (p *period) marginsToday(ctx context.Context) (margins, error) {
 		return p.exactly(ctx, onePath)
 	}
 	inner := max(p.settings.InnerPaths, int(tail/(1-p.settings.Confidence)))
-	return p.nested(ctx, onePath, min(inner, pathsAtOnce))
+	inner = min(inner, pathsAtOnce)
+	if slices.ContainsFunc(p.run.paths.Factors, sdk.Factor.IsHidden) {
+		return p.pooled(ctx, inner)
+	}
+	return p.nested(ctx, onePath, inner)
 }
 
 // benchmark finds margins by full repricing, and notes what that costs.

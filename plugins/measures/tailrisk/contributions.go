@@ -136,7 +136,7 @@ func (s *sample) meanInTail(ctx context.Context, level float64, positions int) (
 			continue
 		}
 		scenarios := s.settings.Scenarios.Only(stats.Pick(rows, part))
-		weighted, err := s.settings.Valuation.Shares(ctx, scenarios, stats.Pick(weights, part), exact)
+		weighted, err := s.settings.Valuation.Contributions(ctx, scenarios, stats.Pick(weights, part), exact)
 		if err != nil {
 			return nil, err
 		}

@@ -122,7 +122,8 @@ def _market(m: Message) -> ScenarioMarket:
     factors = [Description(f.name, getattr(f, "class"), f.object, f.absolute, f.min, f.max, f.declared, f.vol) for f in m.factors]
     built_in = [f for f in factors if not f.declared]
     equities = [Equity(f.owner) for f in built_in if f.risk_class == "spot"]
-    codes = sorted((f.owner for f in built_in if f.risk_class == "fx"), key=lambda code: code != m.base_currency)
+    base: str = m.base_currency
+    codes = sorted((f.owner for f in built_in if f.risk_class == "fx"), key=lambda code: code != base)
     return ScenarioMarket(market_of(m.market), factors, equities, [Currency(code) for code in codes], m.days_per_year)
 
 
@@ -152,6 +153,10 @@ def generate(c: Component, request: Message, wanted: Callable[[], bool]) -> Mess
     levels = {name: np.full(step.count, step.market.today.levels.get(name, 0.0)) for name in request.wanted}
     levels.update(zip(given.factors, map(unpack, given.levels)))
     moved = decode(c.classes[0], request.scenarios.settings_json).generate(levels, step) if step.count else levels
+    if not isinstance(moved, Mapping):
+        raise TypeError("generate must return a mapping from each factor of the plan to its levels")
+    if unplanned := moved.keys() - set(request.wanted):
+        raise ValueError(f"it moved {min(unplanned)}, which is not among the factors of its plan")
     if missing := [name for name in request.wanted if name not in moved]:
         raise ValueError(f"it returned no levels for {missing[0]}")
     columns = [pack(moved[name], step.count) for name in request.wanted]

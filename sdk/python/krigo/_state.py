@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from ._market import States
+from ._market import States, Time
 from ._wire import Array, Message
 
 T = TypeVar("T")
@@ -14,10 +14,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class PathState:
-    """A trade's variables with their levels today, and the times in years at which they change."""
+    """A trade's variables with their levels today, and the times, or years, at which they change."""
 
     initial: Mapping[str, float]
-    events: Sequence[float]
+    events: Sequence[float | Time]
 
 
 class Stateful(ABC, Generic[T]):
@@ -48,7 +48,7 @@ def declare(resolution: Message, engine: Any, terms: Any, prefix: str) -> None:
         resolution.state.initial.append(state.initial[name])
         resolution.factors.append(prefix + name)
     if state.initial:
-        resolution.state.events.extend(state.events)
+        resolution.state.events.extend(e.years if isinstance(e, Time) else e for e in state.events)
 
 
 def update(engine: Any, terms: Any, states: States) -> list[Array]:

@@ -140,11 +140,6 @@ func (a *Asset) Distributions(dst []float64, years float64) iter.Seq2[[]float64,
 	}
 }
 
-// Laws is another name for [Asset.Distributions].
-func (a *Asset) Laws(dst []float64, years float64) iter.Seq2[[]float64, *Distribution] {
-	return a.Distributions(dst, years)
-}
-
 // setDiscounts sets Carry to e^(−qT) and Discount to e^(−rT). If all states have the same rates,
 // it computes the first and copies it to the rest.
 func (d *Distribution) setDiscounts(dividend []float64, years float64, sameRates bool) {
