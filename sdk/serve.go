@@ -69,6 +69,7 @@ func (c Component) DependsOn(paths ...string) Component {
 
 func newGRPCServer(options []grpc.ServerOption) *grpc.Server {
 	return grpc.NewServer(append(options,
+		grpc.ForceServerCodecV2(wire.Codec),
 		grpc.MaxRecvMsgSize(wire.MaxMessage),
 		grpc.InitialWindowSize(wire.Window),
 		grpc.InitialConnWindowSize(wire.Window),

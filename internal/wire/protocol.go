@@ -84,7 +84,7 @@ var Handshake = plugin.HandshakeConfig{
 // DialOptions are those of a line to a plugin.
 var DialOptions = []grpc.DialOption{
 	grpc.WithInitialWindowSize(Window), grpc.WithInitialConnWindowSize(Window), grpc.WithReadBufferSize(Buffer), grpc.WithWriteBufferSize(Buffer),
-	grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(MaxMessage)),
+	grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(MaxMessage), grpc.ForceCodecV2(Codec)),
 }
 
 // Service is the name under which go-plugin knows the one service of a plugin.

@@ -18,8 +18,8 @@ import (
 // maxYears bounds the dates of paths.
 const maxYears = 1000
 
-// batchSize is how many levels a call should carry. Each is copied several times both ways, so a batch should fit in a core's cache.
-const batchSize = wire.ChunkSize / 4
+// batchSize is how many levels a call should carry: just under 1 MiB, the largest size of gRPC's pooled buffers.
+const batchSize = 120_000
 
 // generator is a plugin's component that makes scenarios, and what it has planned.
 type generator struct {

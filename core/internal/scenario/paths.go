@@ -34,6 +34,7 @@ type walk struct {
 	start  *States // nil for today
 	each   int     // paths from each of those states
 	recent []*States
+	ahead  *ahead
 }
 
 func (w *walk) newSet(count int, times []float64, seed *int) *Set {
@@ -49,7 +50,10 @@ func (w *walk) newSet(count int, times []float64, seed *int) *Set {
 func (s *Set) Paths() bool { return s.walk != nil }
 
 // Release drops the states that a set of paths holds. They are made again if they are wanted.
-func (s *Set) Release() { s.walk.recent = nil }
+func (s *Set) Release() {
+	s.walk.dropAhead()
+	s.walk.recent = nil
+}
 
 // RealWorld reports whether a set's paths are not risk-neutral.
 func (s *Set) RealWorld() bool {
@@ -62,7 +66,8 @@ func (s *Set) Branched() bool { return s.walk.start != nil }
 // Close frees all that a set holds, for good.
 func (s *Set) Close() {
 	if s.Paths() {
-		s.walk.recent, s.walk.start = nil, nil
+		s.Release()
+		s.walk.start = nil
 	}
 }
 
@@ -183,8 +188,10 @@ func (w *walk) advance(ctx context.Context) error {
 	where := fmt.Sprintf("of %s, at time %.6g", w.set.Address, next.Time)
 	next.Describe = func(row int) string { return fmt.Sprintf("on path %d %s", row+1, where) }
 	if err := w.step(ctx, from, next); err != nil {
+		w.dropAhead()
 		return err
 	}
+	w.lookAhead(ctx, next)
 	dropped := max(0, len(w.recent)+1-Window)
 	w.recent = append(slices.Clone(w.recent[dropped:]), next) // a copy, so that the dropped states are freed
 	return nil

@@ -16,8 +16,7 @@ import (
 func (w *walk) step(ctx context.Context, from, next *States) (err error) {
 	remembered := w.remembered(from.Time, next.Time)
 	if w.generator.Can(wire.Remembers) {
-		whole := leg{from: from.Time, to: next.Time, date: next.Date}
-		next.Levels, err = w.move(ctx, from.Levels, whole, between(remembered, from.Time, next.Time))
+		next.Levels, err = w.moveWhole(ctx, from, next.Date)
 	} else {
 		next.Levels, err = w.moveThroughStops(ctx, from, next, remembered)
 	}

@@ -54,8 +54,9 @@ func selectedRows(q *wire.Selection) (rows []int) {
 	if len(rows) > 0 {
 		return rows
 	}
-	for i := range min(int(q.GetCount()), wire.ChunkSize+1) {
-		rows = append(rows, int(q.GetFirst())+i)
+	rows = make([]int, max(0, min(q.GetCount(), wire.ChunkSize+1)))
+	for i := range rows {
+		rows[i] = int(q.GetFirst()) + i
 	}
 	return rows
 }
