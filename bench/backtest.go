@@ -20,7 +20,7 @@ measure "backtest" "past" {
 
 // backtest forecasts the last five of 22 years of GARCH returns. The two sides estimate the
 // hyperparameters a little differently, so their mean VaR agrees only roughly.
-func backtest(w *workshop) ([]line, error) {
+func backtest(w *harness) ([]line, error) {
 	const days, forecasts = 5540, 1260
 	day := func(i int) string { return time.Date(1990, 1, 1+i, 0, 0, 0, 0, time.UTC).Format(time.DateOnly) }
 	prices, price, variance := make([]float64, days), 100.0, 1e-4

@@ -8,7 +8,7 @@ import (
 )
 
 // bound counts how often the surrogate error that var reports covers the gap to full repricing.
-func bound(w *workshop) (lines []line, err error) {
+func bound(w *harness) (lines []line, err error) {
 	const seeds, wanted = 100, 0.95
 	output, err := w.output("bin/krigo", "run", "--no-cache", "--json", "--var", fmt.Sprint("seeds=", seeds), "bench/bound.hcl")
 	if err != nil {

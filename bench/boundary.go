@@ -19,7 +19,7 @@ import (
 )
 
 // boundary makes the same calls to a plugin's process, and to the same pricer in this one.
-func boundary(w *workshop) ([]line, error) {
+func boundary(w *harness) ([]line, error) {
 	client := plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		Cmd: exec.CommandContext(w.ctx, "bin/krigo-plugin-pricers"), Logger: hclog.NewNullLogger(),

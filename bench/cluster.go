@@ -22,13 +22,13 @@ import (
 
 // farm is a nats-server on loopback, and workers that end with it.
 type farm struct {
-	*workshop
+	*harness
 	address string
 	ctx     context.Context
 	running sync.WaitGroup
 }
 
-func (w *workshop) withFarm(use func(*farm) ([]line, error)) ([]line, error) {
+func (w *harness) withFarm(use func(*farm) ([]line, error)) ([]line, error) {
 	server, buildErr := w.output("go", "tool", "-C", "tools/nats", "-n", "nats-server")
 	store, storeErr := os.MkdirTemp(w.dir, "store")
 	listener, err := new(net.ListenConfig).Listen(w.ctx, "tcp", "127.0.0.1:0")
@@ -37,7 +37,7 @@ func (w *workshop) withFarm(use func(*farm) ([]line, error)) ([]line, error) {
 	}
 	_ = listener.Close()
 	ctx, stop := context.WithCancel(w.ctx)
-	f := &farm{workshop: w, address: listener.Addr().String(), ctx: ctx}
+	f := &farm{harness: w, address: listener.Addr().String(), ctx: ctx}
 	defer f.running.Wait()
 	defer stop()
 	_, port, _ := net.SplitHostPort(f.address)
@@ -71,7 +71,7 @@ func (f *farm) run(args ...string) func() (timing, error) {
 	return f.timed(tailES, append([]string{"bin/krigo", "run", "--no-cache", "--json", "--cluster", f.address}, args...)...)
 }
 
-func cluster(w *workshop) (lines []line, err error) {
+func cluster(w *harness) (lines []line, err error) {
 	for _, part := range []func(*farm) ([]line, error){twoWorkers, sleepingWorkers, saturation} {
 		more, err := w.withFarm(part)
 		if lines = append(lines, more...); err != nil {

@@ -41,7 +41,7 @@ const (
 )
 
 // compression times a whole run against NumPy's pricing of the training data alone.
-func compression(w *workshop) ([]line, error) {
+func compression(w *harness) ([]line, error) {
 	book := func(size int, proxy, test string) (run func() (timing, error), strikes, maturities []float64) {
 		var trades strings.Builder
 		trades.WriteString("id,type,underlying,option,strike,maturity\n")

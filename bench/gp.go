@@ -43,7 +43,7 @@ func gpSample() gp.Sample {
 // The plain model is the one that scikit-learn has: no mean, and no prior on the length scales.
 var plainGP = gp.Config{Kernel: gp.Matern52, Mean: gp.Zero, Scales: gp.PerInput}
 
-func (w *workshop) storedFit() (model *gp.Model, path string, seconds float64, err error) {
+func (w *harness) storedFit() (model *gp.Model, path string, seconds float64, err error) {
 	sample, start := gpSample(), time.Now()
 	if model, err = gp.Fit(w.ctx, plainGP, sample); err != nil {
 		return nil, "", 0, err
@@ -55,7 +55,7 @@ func (w *workshop) storedFit() (model *gp.Model, path string, seconds float64, e
 
 // gpFit has scikit-learn judge both sides' hyperparameters. Ours may not be worse by more than the
 // optimisers' own tolerance, a twentieth of a unit of log likelihood.
-func gpFit(w *workshop) ([]line, error) {
+func gpFit(w *harness) ([]line, error) {
 	_, path, _, err := w.storedFit()
 	if err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func gpFit(w *workshop) ([]line, error) {
 }
 
 // gpPredict gives scikit-learn our hyperparameters. Both sides are timed in process, on the prediction alone.
-func gpPredict(w *workshop) ([]line, error) {
+func gpPredict(w *harness) ([]line, error) {
 	const states = 100_000
 	model, path, _, err := w.storedFit()
 	if err != nil {
@@ -104,7 +104,7 @@ func gpPredict(w *workshop) ([]line, error) {
 }
 
 // inducing shows that the time of a fit with inducing points grows no faster than the data.
-func inducing(w *workshop) (lines []line, err error) {
+func inducing(w *harness) (lines []line, err error) {
 	for _, method := range []gp.Method{gp.Variational, gp.Interpolate} {
 		var seconds []float64
 		for _, n := range []int{10_000, 100_000} {

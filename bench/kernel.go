@@ -14,7 +14,7 @@ import (
 )
 
 // kernelCV times the choice of a local linear bandwidth by cross-validation, in process.
-func kernelCV(w *workshop) ([]line, error) {
+func kernelCV(w *harness) ([]line, error) {
 	at := floats.Span(make([]float64, 50), -2, 2)
 	sample := func(n int) (x, y []float64) {
 		columns := normals(1, 2, n)

@@ -34,7 +34,7 @@ func fastest(prepare, work func()) float64 {
 	return seconds
 }
 
-func cholesky(w *workshop) ([]line, error) {
+func cholesky(w *harness) ([]line, error) {
 	var races []race
 	for _, n := range []int{500, 2000} {
 		a, u := covariance(n), covariance(n)
@@ -51,7 +51,7 @@ func cholesky(w *workshop) ([]line, error) {
 }
 
 // peak counts the multiply-adds of two kernels against those of a loop that does nothing else.
-func peak(w *workshop) (lines []line, err error) {
+func peak(w *harness) (lines []line, err error) {
 	program, err := w.compile("peak")
 	if err != nil {
 		return nil, err

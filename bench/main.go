@@ -17,7 +17,7 @@ import (
 // A benchmark returns its lines of the report.
 type benchmark struct {
 	name string
-	run  func(*workshop) ([]line, error)
+	run  func(*harness) ([]line, error)
 }
 
 var benchmarks = []benchmark{
@@ -49,7 +49,7 @@ func run(python string, rounds int, only []string) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	w := &workshop{context.Background(), dir, python, rounds}
+	w := &harness{context.Background(), dir, python, rounds}
 
 	fmt.Printf("%d cores; medians of %d alternating runs\n\n| work | Krigo | peer | result | target | met |\n|---|---|---|---|---|---|\n", runtime.NumCPU(), rounds)
 	for _, b := range benchmarks {

@@ -10,7 +10,7 @@ import (
 	"github.com/krigo-risk/krigo/internal/plugintest"
 )
 
-func memory(w *workshop) ([]line, error) {
+func memory(w *harness) ([]line, error) {
 	const limit = 500
 	megabytes, seconds, err := w.peakMemory("run", "--no-cache", w.write("memory.hcl", book()+shocks(100_000, proxyOf(500))))
 	return []line{{
@@ -21,7 +21,7 @@ func memory(w *workshop) ([]line, error) {
 
 // peakMemory runs a command and returns the sum of the peak resident sizes of the host and
 // its plugins. They need not peak together, so this errs on the high side.
-func (w *workshop) peakMemory(args ...string) (megabytes, seconds float64, err error) {
+func (w *harness) peakMemory(args ...string) (megabytes, seconds float64, err error) {
 	command, start := exec.CommandContext(w.ctx, "bin/krigo", args...), time.Now()
 	if err := command.Start(); err != nil {
 		return 0, 0, err

@@ -66,7 +66,7 @@ func bookScenarios(equities []plugintest.Row) (names []string, spots [][]float64
 	return names, spots
 }
 
-func monteCarlo(w *workshop) ([]line, error) {
+func monteCarlo(w *harness) ([]line, error) {
 	equities := readBook("equities.csv")
 	names, spots := bookScenarios(equities)
 	w.write("scenarios.csv", table(names, spots))

@@ -3,7 +3,7 @@ package main
 import "fmt"
 
 // paths runs the CVA of 20 swaps on 21 factors, and then with a quarter of the paths and of the dates.
-func paths(w *workshop) (lines []line, err error) {
+func paths(w *harness) (lines []line, err error) {
 	const count, dates, limit = 100_000, 100, 1000
 	run := func(valuation string, count, dates int) (megabytes, seconds float64, err error) {
 		return w.peakMemory("run", "--no-cache", "examples/paper-cva/swaps.hcl",

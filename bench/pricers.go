@@ -47,14 +47,14 @@ func option(product, option string, today map[string]float64, moves map[string][
 	return plugintest.Pricing{Product: product, Today: today, Moves: moves, Terms: plugintest.Values{"underlying": "S", "option": option, "strike": 100, "maturity": 1}}
 }
 
-func american(w *workshop) ([]line, error) {
+func american(w *harness) ([]line, error) {
 	moves := between(1000, map[string][2]float64{"S": {75, 125}, "vol:S": {0.1, 0.6}, "rate": {0.02, 0.1}, "dividend:S": {0, 0.1}})
 	return w.hold(contest{
 		"an American put to 1e-5 in 1,000 states, each with its own boundary", "QuantLib", "american", pricer.New(), option("american", "put", nil, moves), 1, 1e-5, 5,
 	})
 }
 
-func closedForms(w *workshop) ([]line, error) {
+func closedForms(w *harness) ([]line, error) {
 	moves := between(1_000_000, map[string][2]float64{"S": {85, 130}, "vol:S": {0.1, 0.6}})
 	today := plugintest.Market(100, 0.2, 0.03, 0.01)
 	barrier := option("barrier", "call", today, moves)
@@ -72,13 +72,13 @@ func closedForms(w *workshop) ([]line, error) {
 	return lines, nil
 }
 
-func heston(w *workshop) ([]line, error) {
+func heston(w *harness) ([]line, error) {
 	moves := between(20_000, map[string][2]float64{"S": {75, 125}, "variance:S": {0.01, 0.09}})
 	today := map[string]float64{"rate": 0.03, "dividend:S": 0.01, "variance:S": 0.04, "kappa:S": 1.5, "theta:S": 0.04, "xi:S": 0.5, "rho:S": -0.7}
 	return w.hold(contest{"a Heston call to 1e-6 in 20,000 states of spot and variance", "QuantLib", "heston", cos.New(), option("european", "call", today, moves), 1, 1e-6, 10})
 }
 
-func (w *workshop) hold(contests ...contest) ([]line, error) {
+func (w *harness) hold(contests ...contest) ([]line, error) {
 	var races []race
 	for _, c := range contests {
 		job, reference := w.write(c.peer+".json", map[string]any{"today": c.Today, "moves": c.Moves, "options": c.options, "tolerance": c.tolerance}), w.write(c.peer, "")
@@ -94,7 +94,7 @@ func (w *workshop) hold(contests ...contest) ([]line, error) {
 }
 
 // price times the SDK's answers to batches such as the host sends.
-func (w *workshop) price(c contest, reference string) (t timing, err error) {
+func (w *harness) price(c contest, reference string) (t timing, err error) {
 	service, request, err := c.Request(fatal{}, c.pricer)
 	if err != nil {
 		return t, err

@@ -29,14 +29,14 @@ func within(share float64) func(ours, peer float64) bool {
 }
 
 // onOneCore keeps work in this process, and the collection of its garbage, to one core.
-func (*workshop) onOneCore(work func() (timing, error)) func() (timing, error) {
+func (*harness) onOneCore(work func() (timing, error)) func() (timing, error) {
 	return func() (timing, error) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 		return work()
 	}
 }
 
-func (w *workshop) race(races ...race) (lines []line, err error) {
+func (w *harness) race(races ...race) (lines []line, err error) {
 	for _, r := range races {
 		ours, peer, method, err := alternate(w.rounds, r)
 		if err != nil {

@@ -33,7 +33,7 @@ func proxyOf(points int) string {
 }
 
 // proxyRun is the VaR of 100 single-name options, from 10 points a stock. The two sides draw their own scenarios.
-func proxyRun(w *workshop) ([]line, error) {
+func proxyRun(w *harness) ([]line, error) {
 	dir, _ := filepath.Abs("examples/data/book100")
 	workflow := w.write("proxy.hcl", fmt.Sprintf(`
 market {
@@ -62,7 +62,7 @@ valuation "book" { portfolio = portfolio.book }
 measure "value" "today" { valuation = valuation.book }`
 
 // startUp has the cache on, as a user does, but a new trade each time.
-func startUp(w *workshop) ([]line, error) {
+func startUp(w *harness) ([]line, error) {
 	var seconds []float64
 	for i := range 7 * w.rounds {
 		t, err := w.withCache(w.write("one.hcl", fmt.Sprintf(oneTrade, 100+i)))()
@@ -73,11 +73,11 @@ func startUp(w *workshop) ([]line, error) {
 	return []line{{"a run of one trade, start to exit", fmt.Sprintf("%.0f ms", 1000*median(seconds)), "", "", "under 150 ms", median(seconds) < 0.15}}, nil
 }
 
-func (w *workshop) withCache(workflow string) func() (timing, error) {
+func (w *harness) withCache(workflow string) func() (timing, error) {
 	return w.timed(tailES, "env", "KRIGO_CACHE_DIR="+filepath.Join(w.dir, "cache"), "bin/krigo", "run", "--json", workflow)
 }
 
-func cached(w *workshop) ([]line, error) {
+func cached(w *harness) ([]line, error) {
 	run := w.withCache("examples/book500")
 	cold := func() (timing, error) {
 		if err := os.RemoveAll(filepath.Join(w.dir, "cache")); err != nil {
@@ -91,7 +91,7 @@ func cached(w *workshop) ([]line, error) {
 	return w.race(race{work: "examples/book500 again, from the cache", peerName: "cold", agree: within(0), target: 10, ours: run, peer: cold})
 }
 
-func cores(w *workshop) ([]line, error) {
+func cores(w *harness) ([]line, error) {
 	workflow := w.write("cores.hcl", book()+shocks(100_000, ""))
 	return w.race(race{
 		work: "500 multi-asset options × 100,000 states, on two cores", peerName: "one core", agree: within(0), target: 1.8,

@@ -6,7 +6,7 @@ import (
 )
 
 // tenfold runs a command at two sizes, and holds its time and its memory to the growth of the job.
-func (w *workshop) tenfold(work string, size int, args func(size int) []string) ([]line, error) {
+func (w *harness) tenfold(work string, size int, args func(size int) []string) ([]line, error) {
 	var megabytes, seconds [2]float64
 	for i, size := range []int{size, 10 * size} {
 		var times []float64
@@ -26,7 +26,7 @@ func (w *workshop) tenfold(work string, size int, args func(size int) []string) 
 }
 
 // reading validates a book as a German spreadsheet saves it, which has its pricer resolve every trade too.
-func reading(w *workshop) ([]line, error) {
+func reading(w *harness) ([]line, error) {
 	return w.tenfold("reading trades", 100_000, func(size int) []string {
 		var trades strings.Builder
 		trades.WriteString("Handelsbuch\r\nID;Type;Ticker;Option;Strike;Expiry;Qty\r\n")
@@ -48,7 +48,7 @@ valuation "full" { portfolio = portfolio.book }`)}
 }
 
 // scale grows each dimension of a job in turn: by a proxy for trades and scenarios, and in full for dates.
-func scale(w *workshop) (lines []line, err error) {
+func scale(w *harness) (lines []line, err error) {
 	job := func(trades, scenarios, dates int) []string {
 		var book strings.Builder
 		book.WriteString("id,type,underlying,option,strike,maturity\n")

@@ -9,7 +9,7 @@ import (
 )
 
 // tree runs both sides on one core, since QuantLib uses no more.
-func tree(w *workshop) ([]line, error) {
+func tree(w *harness) ([]line, error) {
 	job := struct {
 		Spot, Vol, Rate float64
 		Days, Steps     int

@@ -57,7 +57,7 @@ type Cluster struct {
 func (o Options) timeout() time.Duration { return cmp.Or(o.PluginTimeout, time.Hour) }
 
 // Validate checks the workflow in a file or a folder, and all its inputs, without pricing
-// anything. It reads the data sources, without the cache. The faults come together, in an [*InvalidError].
+// anything. It reads the data sources, without the cache. The errors come together, in an [*InvalidError].
 func Validate(ctx context.Context, path string, options Options) error {
 	return withEngine(ctx, path, options, host.Local{}, &diag.List{}, func(*engine.Engine) error { return nil })
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/krigo-risk/krigo/core/internal/diag"
 	"github.com/krigo-risk/krigo/core/internal/host"
-	"github.com/krigo-risk/krigo/core/internal/manual"
+	"github.com/krigo-risk/krigo/core/internal/reference"
 	"github.com/krigo-risk/krigo/internal/conform"
 )
 
@@ -60,7 +60,7 @@ func ListPlugins(ctx context.Context, w io.Writer, dir string, options Options) 
 		return err
 	}
 	defer h.Close()
-	return manual.List(w, h, skipped)
+	return reference.List(w, h, skipped)
 }
 
 // Describe writes, in Markdown, the reference of the components or the plugins with the given names,
@@ -72,11 +72,11 @@ func Describe(ctx context.Context, w io.Writer, dir string, names []string, opti
 	}
 	defer h.Close()
 	options.warnOf(skipped)
-	components, err := manual.Choose(h, names)
+	components, err := reference.Choose(h, names)
 	if err != nil {
 		return invalid("%v", err)
 	}
-	return manual.Describe(w, h, components, len(names) > 0)
+	return reference.Describe(w, h, components, len(names) > 0)
 }
 
 // NameUse says who has a name already.
@@ -99,7 +99,7 @@ func LookUpName(ctx context.Context, dir, name string, options Options) (NameUse
 		return NameFree, err
 	}
 	defer h.Close()
-	holders, _ := manual.Choose(h, []string{name}) // its only error is that there are none
+	holders, _ := reference.Choose(h, []string{name}) // its only error is that there are none
 	use := NameFree
 	for _, c := range holders {
 		if !c.Plugin.Bundled || c.Plugin.Name() == name || c.Plugin.String() == name || c.AlwaysPriced(name) {

@@ -29,7 +29,7 @@ type Info struct {
 // Component is a data source, a scenario generator, a pricer, a surrogate or a measure, ready to be served.
 type Component struct {
 	description *wire.Component
-	fault       error    // in its definition; Serve reports it
+	err         error    // in its definition; Serve reports it
 	files       []string // that it depends on
 
 	prototype any // of a surrogate or a measure: the struct that holds its settings
@@ -42,7 +42,13 @@ type Component struct {
 }
 
 func newComponent(kind string, info Info) Component {
-	return Component{description: &wire.Component{Kind: kind, Name: info.Name, Version: info.Version, Doc: info.Doc, SingleThreaded: info.SingleThreaded}}
+	return Component{description: &wire.Component{
+		Kind:           kind,
+		Name:           info.Name,
+		Version:        info.Version,
+		Doc:            info.Doc,
+		SingleThreaded: info.SingleThreaded,
+	}}
 }
 
 // Validator is implemented by settings and terms that need checks which tags cannot

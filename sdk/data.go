@@ -52,7 +52,7 @@ func NewData[R any](info Info, source DataSource[R]) Component {
 	if info.Cacheable {
 		c.description.Abilities = []string{wire.Cacheable}
 	}
-	c.fault = errors.Join(settingsErr, outputsErr)
+	c.err = errors.Join(settingsErr, outputsErr)
 	c.validate = validator(source)
 	c.source = func(ctx context.Context, settings []byte, report *Report) (any, error) {
 		configured, err := configure(offline, source, settings)

@@ -118,7 +118,7 @@ func (r Random) Uniforms(dst []float64) {
 // NewGenerator returns the component of a scenarios block.
 func NewGenerator(info Info, prototype Generator) Component {
 	c := newComponent(wire.Scenarios, info)
-	c.description.Settings, c.fault = settingsOf(prototype)
+	c.description.Settings, c.err = settingsOf(prototype)
 	own := reflect.TypeOf(prototype)
 	if own.Kind() != reflect.Pointer { // methods are called on a pointer to a copy
 		own = reflect.PointerTo(own)

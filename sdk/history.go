@@ -44,12 +44,13 @@ func makeHistory(value any) any {
 		text := func(key string) string { s, _ := fields[key].(string); return s }
 		s := Series{Name: text("name"), Column: text("column")}
 		packed, _ := base64.StdEncoding.DecodeString(text("prices"))
-		if s.Prices, s.Fault = wire.Unpack(packed, len(h.Days)); text("fault") != "" {
+		s.Prices, s.Fault = wire.Unpack(packed, len(h.Days))
+		if text("fault") != "" {
 			s.Fault = errors.New(text("fault"))
 		}
-		doubts, _ := fields["doubts"].([]any)
-		for _, doubt := range doubts {
-			s.Doubts = append(s.Doubts, fmt.Sprint(doubt))
+		warnings, _ := fields["doubts"].([]any)
+		for _, warning := range warnings {
+			s.Doubts = append(s.Doubts, fmt.Sprint(warning))
 		}
 		h.Series = append(h.Series, s)
 	}

@@ -109,7 +109,15 @@ func newBatch(ctx context.Context, m *wire.Market, s *wire.States) (*batch, erro
 	if err != nil {
 		return nil, err
 	}
-	b := &batch{ctx: ctx, market: market, count: int(s.GetCount()), time: s.GetTime(), columns: map[Factor][]float64{}, shared: map[any]any{}, still: map[float64][]float64{}}
+	b := &batch{
+		ctx:     ctx,
+		market:  market,
+		count:   int(s.GetCount()),
+		time:    s.GetTime(),
+		columns: map[Factor][]float64{},
+		shared:  map[any]any{},
+		still:   map[float64][]float64{},
+	}
 	for i, name := range s.GetFactors() {
 		if b.columns[Factor(name)], err = wire.View(s.GetLevels()[i], b.count); err != nil {
 			return nil, err

@@ -89,7 +89,7 @@ func NewMeasure[R any](info Info, measure Measure[R]) Component {
 	outputs, outputsErr := offline.Describe(reflect.TypeFor[R]())
 	c.description.Settings = settings
 	c.description.Outputs = outputs
-	c.fault = errors.Join(settingsErr, outputsErr)
+	c.err = errors.Join(settingsErr, outputsErr)
 	c.prototype = measure
 	c.validate = validator(measure)
 	c.compute = func(ctx context.Context, s *session, settings []byte, report *Report) (any, error) {

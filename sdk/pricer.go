@@ -49,9 +49,14 @@ func NewPricer(info Info, products ...Product) Component {
 	c := newComponent(wire.Pricer, info)
 	c.products = map[string]Product{}
 	for _, p := range products {
-		c.fault = errors.Join(c.fault, p.fault)
+		c.err = errors.Join(c.err, p.err)
 		c.products[p.name] = p
-		c.description.Products = append(c.description.Products, &wire.Product{Name: p.name, Terms: p.terms, IsDefault: p.isDefault, IsFallback: p.isFallback})
+		c.description.Products = append(c.description.Products, &wire.Product{
+			Name:       p.name,
+			Terms:      p.terms,
+			IsDefault:  p.isDefault,
+			IsFallback: p.isFallback,
+		})
 		for _, setting := range p.settings {
 			if schema.Find(c.description.GetSettings(), setting.GetName()) == nil {
 				c.description.Settings = append(c.description.Settings, setting)
@@ -75,7 +80,7 @@ type Product struct {
 	isDefault       bool
 	isFallback      bool
 	settings, terms []*schema.Field
-	fault           error
+	err             error
 	validate        func(settings []byte) error
 	configure       func(settings []byte) (engine, error)
 }
@@ -87,7 +92,7 @@ func NewProduct[T any](name string, pricer Pricer[T]) Product {
 	decoder := newTermsDecoder[T]()
 	return Product{
 		name: name, settings: settings, terms: terms,
-		fault:    errors.Join(settingsErr, termsErr, untagged(reflect.TypeFor[T]())),
+		err:      errors.Join(settingsErr, termsErr, untagged(reflect.TypeFor[T]())),
 		validate: validator(pricer),
 		configure: func(settings []byte) (engine, error) {
 			configured, err := configure(offline, pricer, settings)
@@ -120,7 +125,7 @@ func (p Product) AsDefault() Product {
 func (p Product) WithAliases(term string, aliases ...string) Product {
 	f := schema.Find(p.terms, term)
 	if f == nil {
-		p.fault = errors.Join(p.fault, fmt.Errorf("the product %s has no term %s to give aliases to", p.name, term))
+		p.err = errors.Join(p.err, fmt.Errorf("the product %s has no term %s to give aliases to", p.name, term))
 		return p
 	}
 	f.Aliases = append(f.Aliases, aliases...)

@@ -130,8 +130,8 @@ func init() {
 
 func newServer(components []Component) (*server, error) {
 	for _, c := range components {
-		if c.fault != nil {
-			return nil, fmt.Errorf("%s %q is wrongly defined: %w", c.description.GetKind(), c.description.GetName(), c.fault)
+		if c.err != nil {
+			return nil, fmt.Errorf("%s %q is wrongly defined: %w", c.description.GetKind(), c.description.GetName(), c.err)
 		}
 	}
 	return &server{components: components}, nil

@@ -146,7 +146,7 @@ type Leg struct {
 // NewSurrogate returns a surrogate, whose abilities are the optional methods that it and M have.
 func NewSurrogate[M Model](info Info, surrogate Surrogate[M]) Component {
 	c := newComponent(wire.Surrogate, info)
-	c.description.Settings, c.fault = settingsOf(surrogate)
+	c.description.Settings, c.err = settingsOf(surrogate)
 	modelType := reflect.TypeFor[M]()
 	surrogateType := reflect.TypeOf(surrogate)
 	if surrogateType.Kind() != reflect.Pointer { // methods are called on a pointer to a copy

@@ -36,7 +36,7 @@ func (s Stream) Normals(dst []float64, first int) {
 const centralReach = 0.425
 
 // centralQuantiles replaces each q by Φ⁻¹(½ + q) ≈ q·A(r)/B(r), with r = 0.425² − q². The coefficients
-// are from Wichura (1988), Algorithm AS 241, which mathext.NormalQuantile follows too.
+// are those of Wichura's Algorithm AS 241, as gonum's mathext.NormalQuantile has them.
 func centralQuantiles(block []float64) {
 	const (
 		a0, a1, a2, a3 = 3.387132872796366608, 133.14166789178437745, 1971.5909503065514427, 13731.693765509461125

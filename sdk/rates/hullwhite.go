@@ -3,8 +3,7 @@ package rates
 import "math"
 
 // HullWhite is a short rate r(t) = x(t) + Shift(t), where dx = −a·x·dt + σ·dW and x(0) = 0, in
-// the currency's own risk-neutral measure. The shift makes it reproduce the curve. See Brigo and Mercurio,
-// Interest Rate Models, section 3.3.
+// the currency's own risk-neutral measure. The shift makes it reproduce the curve.
 type HullWhite struct {
 	Curve
 	Reversion, Vol float64 // a and σ
@@ -45,5 +44,6 @@ func (m HullWhite) IntegratedShift(t float64) float64 {
 // Bond returns the price at t of 1 paid at maturity, as exp(level − duration·r(t)).
 func (m HullWhite) Bond(t, maturity float64) (level, duration float64) {
 	duration = m.Duration(maturity - t)
-	return m.IntegratedShift(t) - m.IntegratedShift(maturity) + m.IntegralVariance(maturity-t)/2 + duration*m.Shift(t), duration
+	level = m.IntegratedShift(t) - m.IntegratedShift(maturity) + m.IntegralVariance(maturity-t)/2 + duration*m.Shift(t)
+	return level, duration
 }

@@ -55,11 +55,16 @@ func (e *Engine) configureIn(
 // checkSorts reports paths where a component wants instant shocks, and the reverse, and a
 // surrogate that lacks an ability.
 func (e *Engine) checkSorts(fields []*schema.Field, object workflow.Object) {
-	sorts := map[string]string{"shocks": "instant shocks, such as those of horizon_days", "paths": "paths, simulated with times, or until and steps"}
+	sorts := map[string]string{
+		"shocks": "instant shocks, such as those of horizon_days",
+		"paths":  "paths, simulated with times, or until and steps",
+	}
 	for _, f := range fields {
 		address, _ := object.Values[f.GetName()].(string)
-		if s := e.Surrogates[address]; s != nil && f.GetType() == schema.Surrogate && len(f.GetChoices()) > 0 && !slices.ContainsFunc(f.GetChoices(), s.Can) {
-			e.diags.Errorf(object.At.Of(f.GetName()), "this needs a surrogate that gives %s, and %s does not", strings.Join(f.GetChoices(), " or "), s)
+		needsAbility := f.GetType() == schema.Surrogate && len(f.GetChoices()) > 0
+		if s := e.Surrogates[address]; s != nil && needsAbility && !slices.ContainsFunc(f.GetChoices(), s.Can) {
+			e.diags.Errorf(object.At.Of(f.GetName()), "this needs a surrogate that gives %s, and %s does not",
+				strings.Join(f.GetChoices(), " or "), s)
 		}
 		set, sort := e.Scenarios[address], "shocks"
 		if set == nil || f.GetType() != schema.Scenarios || len(f.GetChoices()) == 0 {

@@ -36,8 +36,14 @@ func (e *Engine) describe(ctx context.Context) (err error) {
 		r.Warnings = append(r.Warnings, warning.String())
 	}
 	r.Provenance = report.Provenance{
-		Krigo: release.Version, Platform: runtime.GOOS + "/" + runtime.GOARCH, Workflow: e.path, Started: e.started.UTC().Truncate(time.Second),
-		Variables: e.workflow.Variables(), Inputs: map[string]string{}, Market: describeMarket(e.Market), Scenarios: map[string]report.Scenarios{},
+		Krigo:     release.Version,
+		Platform:  runtime.GOOS + "/" + runtime.GOARCH,
+		Workflow:  e.path,
+		Started:   e.started.UTC().Truncate(time.Second),
+		Variables: e.workflow.Variables(),
+		Inputs:    map[string]string{},
+		Market:    describeMarket(e.Market),
+		Scenarios: map[string]report.Scenarios{},
 	}
 	for path, sum := range e.files {
 		r.Provenance.Inputs[e.diags.Scrub(path)] = sum
@@ -45,7 +51,11 @@ func (e *Engine) describe(ctx context.Context) (err error) {
 	r.Provenance.Plugins = e.describePlugins()
 	r.Provenance.Seconds = time.Since(e.started).Seconds()
 	for address, set := range e.Scenarios {
-		r.Provenance.Scenarios[withoutKind(address)] = report.Scenarios{Count: set.Count, Factors: append([]string{}, set.Factors...), Seed: set.Seed}
+		r.Provenance.Scenarios[withoutKind(address)] = report.Scenarios{
+			Count:   set.Count,
+			Factors: append([]string{}, set.Factors...),
+			Seed:    set.Seed,
+		}
 	}
 	return err
 }
@@ -84,7 +94,11 @@ func (e *Engine) describeRouting(book *pricing.Book) (routing []report.Routing) 
 func (e *Engine) describeValuation(v *valuation.Valuation) *report.Valuation {
 	described := &report.Valuation{Trades: len(v.Trades), Pricers: e.describeRouting(v.Book)}
 	if v.Proxy != nil {
-		described.Proxy = &report.Proxy{Surrogate: e.describeComponent(v.Proxy.Surrogate), Tolerance: v.Proxy.Tolerance, Fits: []report.Fit{}}
+		described.Proxy = &report.Proxy{
+			Surrogate: e.describeComponent(v.Proxy.Surrogate),
+			Tolerance: v.Proxy.Tolerance,
+			Fits:      []report.Fit{},
+		}
 		described.Proxy.Control = e.describeRouting(v.Proxy.ControlBook)
 		for _, f := range v.Proxy.LowFidelity {
 			described.Proxy.LowFidelity = append(described.Proxy.LowFidelity, e.describeRouting(f.Book))

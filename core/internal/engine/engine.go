@@ -67,7 +67,7 @@ type Engine struct {
 	run *run // nil in the first pass
 }
 
-// Load checks a workflow. Its faults are in diags, which is then also the error. Unless it
+// Load checks a workflow. Its errors are in diags, which is then also the error. Unless it
 // fails, the caller must Close the engine.
 func Load(ctx context.Context, path string, options Options, diags *diag.List) (*Engine, error) {
 	e := &Engine{
@@ -76,9 +76,15 @@ func Load(ctx context.Context, path string, options Options, diags *diag.List) (
 			Valuations: map[string]*valuation.Valuation{}, Surrogates: map[string]*host.Instance{},
 		},
 		options: options, path: path, started: time.Now(), files: source.Files{}, diags: diags,
-		data:     map[string]*report.Data{},
-		required: map[string]requirement{}, used: map[*host.Plugin]bool{}, inUse: map[string]bool{}, portfolios: map[string][]*portfolio.Trade{},
-		pricers: map[string]*host.Instance{}, measures: map[string]*host.Instance{}, books: map[string]*pricing.Book{}, instances: map[*workflow.Node][]string{},
+		data:       map[string]*report.Data{},
+		required:   map[string]requirement{},
+		used:       map[*host.Plugin]bool{},
+		inUse:      map[string]bool{},
+		portfolios: map[string][]*portfolio.Trade{},
+		pricers:    map[string]*host.Instance{},
+		measures:   map[string]*host.Instance{},
+		books:      map[string]*pricing.Book{},
+		instances:  map[*workflow.Node][]string{},
 	}
 	e.workflow = workflow.Load(path, options.Inputs, e.files, diags)
 	if e.workflow == nil {
@@ -115,7 +121,7 @@ func (e *Engine) check(ctx context.Context) error {
 // Close ends the plugins.
 func (e *Engine) Close() { e.host.Close() }
 
-// evaluate builds each instance of a node. Faults in the input go to the diagnostics, and
+// evaluate builds each instance of a node. Errors in the input go to the diagnostics, and
 // the error is that of a plugin.
 func (e *Engine) evaluate(ctx context.Context, n *workflow.Node) (err error) {
 	e.instances[n] = nil

@@ -67,8 +67,12 @@ func (e *Engine) runMeasure(ctx context.Context, in workflow.Instance, measure *
 	}
 
 	m := &report.Measure{
-		Type: in.Type, Version: measure.GetVersion(), Plugin: measure.Plugin.String(), Position: len(e.run.Measures), Layout: layout(fields),
-		Values: map[string]any{}, Tables: map[string][]report.Row{}, Charts: e.charts(result.GetCharts()),
+		Type:     in.Type,
+		Version:  measure.GetVersion(),
+		Plugin:   measure.Plugin.String(),
+		Position: len(e.run.Measures),
+		Layout:   layout(fields),
+		Values:   map[string]any{}, Tables: map[string][]report.Row{}, Charts: e.charts(result.GetCharts()),
 	}
 	for name, value := range outputs {
 		if rows, ok := value.([]any); ok && schema.Find(fields, name).GetType() == schema.Table {
@@ -86,7 +90,14 @@ func (e *Engine) runMeasure(ctx context.Context, in workflow.Instance, measure *
 
 func layout(fields []*schema.Field) (items []report.Item) {
 	for _, f := range fields {
-		items = append(items, report.Item{Name: f.GetName(), Unit: f.GetUnit(), Detail: f.GetDetail(), Headline: f.GetHeadline(), Doc: f.GetDoc(), Columns: layout(f.GetFields())})
+		items = append(items, report.Item{
+			Name:     f.GetName(),
+			Unit:     f.GetUnit(),
+			Detail:   f.GetDetail(),
+			Headline: f.GetHeadline(),
+			Doc:      f.GetDoc(),
+			Columns:  layout(f.GetFields()),
+		})
 	}
 	return items
 }
@@ -95,8 +106,17 @@ func (e *Engine) charts(described []*wire.Chart) []report.Chart {
 	charts := make([]report.Chart, len(described))
 	for i, c := range described {
 		charts[i] = report.Chart{
-			Title: e.diags.Scrub(c.GetTitle()), Kind: c.GetKind(), Table: c.GetTable(), X: c.GetX(), Y: c.GetY(), Dots: c.GetDots(), Band: c.GetBand(),
-			Series: c.GetSeries(), LogY: c.GetLogY(), XLabel: e.diags.Scrub(c.GetXLabel()), YLabel: e.diags.Scrub(c.GetYLabel()),
+			Title:  e.diags.Scrub(c.GetTitle()),
+			Kind:   c.GetKind(),
+			Table:  c.GetTable(),
+			X:      c.GetX(),
+			Y:      c.GetY(),
+			Dots:   c.GetDots(),
+			Band:   c.GetBand(),
+			Series: c.GetSeries(),
+			LogY:   c.GetLogY(),
+			XLabel: e.diags.Scrub(c.GetXLabel()),
+			YLabel: e.diags.Scrub(c.GetYLabel()),
 		}
 		for _, mark := range slices.DeleteFunc(c.GetMarks(), func(m *wire.Mark) bool { return stats.FirstNonFinite([]float64{m.GetX()}) >= 0 }) {
 			charts[i].Marks = append(charts[i].Marks, report.Mark{Label: e.diags.Scrub(mark.GetLabel()), X: mark.GetX()})

@@ -18,13 +18,24 @@ func (e *Engine) Plan() *report.Plan {
 			if n.Kind != workflow.Market && !e.wants(wanted, n, address) {
 				continue
 			}
-			plan.Steps = append(plan.Steps, report.Step{Address: address, Type: n.Type, Needs: blocksNeeded(n), Late: n.Late && n.Kind != workflow.Check})
+			plan.Steps = append(plan.Steps, report.Step{
+				Address: address,
+				Type:    n.Type,
+				Needs:   blocksNeeded(n),
+				Late:    n.Late && n.Kind != workflow.Check,
+			})
 			if v := e.Valuations[address]; v != nil {
 				plan.Valuations[withoutKind(address)] = e.describeValuation(v)
 			}
 			for _, pair := range e.pairs(address) {
 				if v, set := e.Valuations[pair[0]], e.Scenarios[pair[1]]; v != nil && set != nil && !planned[pair] {
-					work := report.Work{Valuation: pair[0], Scenarios: pair[1], Trades: len(v.Trades), States: set.Count, Dates: len(set.Times)}
+					work := report.Work{
+						Valuation: pair[0],
+						Scenarios: pair[1],
+						Trades:    len(v.Trades),
+						States:    set.Count,
+						Dates:     len(set.Times),
+					}
 					if v.Proxy != nil {
 						work.Groups = v.Plan(set)
 					}

@@ -22,14 +22,18 @@ type run struct {
 	progress Progress
 	wanted   map[*workflow.Node]bool // in whole; nil if all are
 	lacking  map[*workflow.Node]bool // some instance of it has no value
-	faults   []error                 // of plugins
+	errs     []error                 // of plugins
 }
 
 // Run runs the measures and the checks. One that fails stops only those that need it. The result is
 // then partial, or nil if nothing is left, and comes with an error.
 func (e *Engine) Run(ctx context.Context, progress Progress) (*report.Result, error) {
 	r := &run{progress: progress, wanted: e.wanted(), lacking: map[*workflow.Node]bool{}}
-	r.Result = &report.Result{FormatVersion: report.FormatVersion, Measures: map[string]*report.Measure{}, Checks: []report.Check{}}
+	r.Result = &report.Result{
+		FormatVersion: report.FormatVersion,
+		Measures:      map[string]*report.Measure{},
+		Checks:        []report.Check{},
+	}
 	e.run = r
 	e.workflow.Running = true
 	for _, n := range e.workflow.Nodes {
@@ -41,13 +45,13 @@ func (e *Engine) Run(ctx context.Context, progress Progress) (*report.Result, er
 		}
 	}
 	if len(r.Measures) == 0 && r.Partial {
-		return nil, errors.Join(append(r.faults, e.diags.Err())...)
+		return nil, errors.Join(append(r.errs, e.diags.Err())...)
 	}
 	if len(r.Measures) == 0 {
 		e.diags.Warnf(diag.Place{}, "the workflow has no measure, so nothing was computed")
 	}
-	r.faults = append(r.faults, e.saveProxies(), e.describe(ctx))
-	return r.Result, errors.Join(append(r.faults, e.diags.Err())...)
+	r.errs = append(r.errs, e.saveProxies(), e.describe(ctx))
+	return r.Result, errors.Join(append(r.errs, e.diags.Err())...)
 }
 
 func (e *Engine) runNode(ctx context.Context, n *workflow.Node) {
@@ -74,7 +78,7 @@ func (e *Engine) blame(n *workflow.Node, address string, err error) {
 	if _, input := errors.AsType[host.InputError](err); input {
 		e.diags.Errorf(n.At, "%v", err)
 	} else {
-		e.run.faults = append(e.run.faults, err)
+		e.run.errs = append(e.run.errs, err)
 	}
 	e.fail(n, address, err.Error())
 }
@@ -100,9 +104,11 @@ func (e *Engine) checkTargets() {
 	}
 	for _, target := range e.options.Targets {
 		if !slices.Contains(names, target) {
-			addresses := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.Contains(name, ".") != strings.Contains(target, ".") })
+			isOtherForm := func(name string) bool { return strings.Contains(name, ".") != strings.Contains(target, ".") }
+			addresses := slices.DeleteFunc(slices.Clone(names), isOtherForm)
 			slices.Sort(addresses)
-			e.diags.Errorf(diag.Place{}, "the target %q is no measure or check of the workflow.%s", target, suggest.Hint(target, slices.Compact(addresses)))
+			e.diags.Errorf(diag.Place{}, "the target %q is no measure or check of the workflow.%s",
+				target, suggest.Hint(target, slices.Compact(addresses)))
 		}
 	}
 }

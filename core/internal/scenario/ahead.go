@@ -15,7 +15,7 @@ type ahead struct {
 }
 
 // moveWhole returns the levels at a date from a generator that remembers.
-func (w *walk) moveWhole(ctx context.Context, from *States, date int) (map[string][]float64, error) {
+func (w *stepper) moveWhole(ctx context.Context, from *States, date int) (map[string][]float64, error) {
 	if a := w.ahead; a != nil && a.from == from {
 		<-a.done
 		if a.levels != nil {
@@ -25,8 +25,8 @@ func (w *walk) moveWhole(ctx context.Context, from *States, date int) (map[strin
 	return w.stepFrom(from, date)(ctx) // which reports a failure afresh
 }
 
-// stepFrom returns the call that moves paths to a date. That call reads nothing of the walk that can change.
-func (w *walk) stepFrom(from *States, date int) func(context.Context) (map[string][]float64, error) {
+// stepFrom returns the call that moves paths to a date. That call reads nothing of the stepper that can change.
+func (w *stepper) stepFrom(from *States, date int) func(context.Context) (map[string][]float64, error) {
 	whole := leg{from: from.Time, to: w.set.Times[date], date: date}
 	memories := between(w.remembered(whole.from, whole.to), whole.from, whole.to)
 	return func(ctx context.Context) (map[string][]float64, error) {
@@ -35,7 +35,7 @@ func (w *walk) stepFrom(from *States, date int) func(context.Context) (map[strin
 }
 
 // lookAhead starts the step after a date, if there is one and it is large enough to repay that.
-func (w *walk) lookAhead(ctx context.Context, from *States) {
+func (w *stepper) lookAhead(ctx context.Context, from *States) {
 	w.dropAhead()
 	isLarge := w.set.Count*len(w.set.Factors) >= batchSize
 	if !isLarge || from.Date+1 == len(w.set.Times) || !w.generator.Can(wire.Remembers) {
@@ -54,7 +54,7 @@ func (w *walk) lookAhead(ctx context.Context, from *States) {
 }
 
 // dropAhead ends any step that is under way.
-func (w *walk) dropAhead() {
+func (w *stepper) dropAhead() {
 	if w.ahead == nil {
 		return
 	}

@@ -23,7 +23,7 @@ func atEvent(name string, event float64) factor.Memory {
 }
 
 // updateStates has each trade's pricer update its state at the events between two dates, in their order.
-func (w *walk) updateStates(ctx context.Context, from, next *States) error {
+func (w *stepper) updateStates(ctx context.Context, from, next *States) error {
 	updated := make([][][]float64, len(w.states))
 	err := parallel.Each(ctx, len(w.states), func(ctx context.Context, i int) (err error) {
 		updated[i], err = w.updateState(ctx, w.states[i], from, next)
@@ -43,7 +43,7 @@ func (w *walk) updateStates(ctx context.Context, from, next *States) error {
 }
 
 // updateState returns a trade's variables at the next date. Until its first event they have no columns.
-func (w *walk) updateState(ctx context.Context, state market.PathState, from, next *States) ([][]float64, error) {
+func (w *stepper) updateState(ctx context.Context, state market.PathState, from, next *States) ([][]float64, error) {
 	variables := make([][]float64, len(state.Variables))
 	for i, name := range state.Variables {
 		variables[i] = from.Levels[name]
@@ -74,7 +74,7 @@ func (w *walk) updateState(ctx context.Context, state market.PathState, from, ne
 
 // levelsAt returns what is known of some factors at an event in the step to a date. It has nothing from
 // after the event.
-func (w *walk) levelsAt(event float64, factors []string, next *States) map[string][]float64 {
+func (w *stepper) levelsAt(event float64, factors []string, next *States) map[string][]float64 {
 	levels := map[string][]float64{}
 	for _, name := range factors {
 		memory, observed := factor.ParseMemory(name)

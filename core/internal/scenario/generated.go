@@ -126,7 +126,7 @@ func (g *generator) newSet() *Set {
 	}
 	count := int(g.plan.GetCount())
 	if times := g.plan.GetTimes(); len(times) > 0 {
-		return (&walk{generator: g}).newSet(count, times, seed)
+		return (&stepper{generator: g}).newSet(count, times, seed)
 	}
 	s := &Set{
 		Count: count, Times: []float64{0}, Factors: g.moving, Overlap: 1,

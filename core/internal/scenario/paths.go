@@ -16,8 +16,8 @@ import (
 // Window is how many of the latest dates a set of paths keeps. To go back further is to start again.
 const Window = 4
 
-// walk makes paths one date at a time.
-type walk struct {
+// stepper makes paths one date at a time.
+type stepper struct {
 	generator *generator
 	set       *Set
 
@@ -37,37 +37,37 @@ type walk struct {
 	ahead  *ahead
 }
 
-func (w *walk) newSet(count int, times []float64, seed *int) *Set {
+func (w *stepper) newSet(count int, times []float64, seed *int) *Set {
 	factors := w.generator.moving
 	if !slices.Contains(factors, factor.Discount) {
 		factors = slices.Sorted(slices.Values(append(slices.Clone(factors), factor.Discount)))
 	}
-	w.set = &Set{Count: count, Times: times, Factors: factors, Overlap: 1, Seed: seed, walk: w}
+	w.set = &Set{Count: count, Times: times, Factors: factors, Overlap: 1, Seed: seed, stepper: w}
 	return w.set
 }
 
 // Paths reports whether the set is of paths, along which trades age.
-func (s *Set) Paths() bool { return s.walk != nil }
+func (s *Set) Paths() bool { return s.stepper != nil }
 
 // Release drops the states that a set of paths holds. They are made again if they are wanted.
 func (s *Set) Release() {
-	s.walk.dropAhead()
-	s.walk.recent = nil
+	s.stepper.dropAhead()
+	s.stepper.recent = nil
 }
 
 // RealWorld reports whether a set's paths are not risk-neutral.
 func (s *Set) RealWorld() bool {
-	return s.Paths() && s.walk.generator.plan.GetRealWorld() && !s.walk.riskNeutral
+	return s.Paths() && s.stepper.generator.plan.GetRealWorld() && !s.stepper.riskNeutral
 }
 
 // Branched reports whether a set of paths goes on from some states of another.
-func (s *Set) Branched() bool { return s.walk.start != nil }
+func (s *Set) Branched() bool { return s.stepper.start != nil }
 
 // Close frees all that a set holds, for good.
 func (s *Set) Close() {
 	if s.Paths() {
 		s.Release()
-		s.walk.start = nil
+		s.stepper.start = nil
 	}
 }
 
@@ -87,15 +87,15 @@ type Branching struct {
 
 // Branch returns paths by the same model as the set's.
 func (s *Set) Branch(b Branching) (*Set, error) {
-	if s.walk == nil {
+	if s.stepper == nil {
 		return nil, fmt.Errorf("%s are instant shocks, from which no path goes on", s.Address)
 	}
-	if err := s.walk.generator.canBranch(b); err != nil {
+	if err := s.stepper.generator.canBranch(b); err != nil {
 		return nil, err
 	}
-	w := &walk{
-		generator: s.walk.generator, branches: s.walk.branches,
-		riskNeutral: s.walk.riskNeutral || b.RiskNeutral, keepDrivers: b.KeepDrivers,
+	w := &stepper{
+		generator: s.stepper.generator, branches: s.stepper.branches,
+		riskNeutral: s.stepper.riskNeutral || b.RiskNeutral, keepDrivers: b.KeepDrivers,
 	}
 	count, start := s.Count, 0.0
 	if from := b.From; from != nil {
@@ -138,7 +138,7 @@ func (g *generator) canBranch(b Branching) error {
 }
 
 // at returns the states at a date, going on from the latest if that is earlier.
-func (w *walk) at(ctx context.Context, date int) (*States, error) {
+func (w *stepper) at(ctx context.Context, date int) (*States, error) {
 	if err := w.noteMemories(); err != nil {
 		return nil, err
 	}
@@ -154,7 +154,7 @@ func (w *walk) at(ctx context.Context, date int) (*States, error) {
 }
 
 // noteMemories starts the paths again if a portfolio that waited for a measure has asked for more to be remembered.
-func (w *walk) noteMemories() error {
+func (w *stepper) noteMemories() error {
 	m := w.generator.market
 	memories, states := m.Memories(), m.PathStates()
 	if w.started && len(memories) == len(w.memories) && len(states) == len(w.states) {
@@ -175,7 +175,7 @@ func (w *walk) noteMemories() error {
 }
 
 // advance makes the states of the next date.
-func (w *walk) advance(ctx context.Context) error {
+func (w *stepper) advance(ctx context.Context) error {
 	var from *States
 	next := &States{Key: Key{Set: w.set}, Count: w.set.Count}
 	if n := len(w.recent); n > 0 {
@@ -198,7 +198,7 @@ func (w *walk) advance(ctx context.Context) error {
 }
 
 // origin returns the state from which each path starts.
-func (w *walk) origin() *States {
+func (w *stepper) origin() *States {
 	if w.start != nil {
 		rows := make([]int, w.set.Count)
 		for i := range rows {

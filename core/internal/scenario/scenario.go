@@ -68,7 +68,7 @@ type Set struct {
 	names []string // nil if they are just numbered
 	make  func(context.Context) (map[string][]float64, error)
 
-	walk *walk // in place of make, for paths
+	stepper *stepper // in place of make, for paths
 
 	once   sync.Once
 	states *States
@@ -100,8 +100,8 @@ func (s *Set) States(ctx context.Context, date int) (*States, error) {
 	if date < 0 || date >= len(s.Times) {
 		return nil, fmt.Errorf("%s has no date %d", s.Address, date)
 	}
-	if s.walk != nil {
-		return s.walk.at(ctx, date)
+	if s.stepper != nil {
+		return s.stepper.at(ctx, date)
 	}
 	s.once.Do(func() {
 		s.states = &States{Key: Key{Set: s}, Count: s.Count, Time: s.Times[0]}

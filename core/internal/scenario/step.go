@@ -13,7 +13,7 @@ import (
 
 // step fills in the levels of a date from those of the one before: the factors that move, what
 // the paths remember, and the trades' states.
-func (w *walk) step(ctx context.Context, from, next *States) (err error) {
+func (w *stepper) step(ctx context.Context, from, next *States) (err error) {
 	remembered := w.remembered(from.Time, next.Time)
 	if w.generator.Can(wire.Remembers) {
 		next.Levels, err = w.moveWhole(ctx, from, next.Date)
@@ -45,14 +45,14 @@ func (w *walk) step(ctx context.Context, from, next *States) (err error) {
 }
 
 // moves reports whether a factor has a column along the paths.
-func (w *walk) moves(name string) bool {
+func (w *stepper) moves(name string) bool {
 	_, found := slices.BinarySearch(w.set.Factors, name)
 	return found
 }
 
 // remembered returns all that paths must know in a step, by name. That is the market's memories that
 // are in use then, and what the trades' states read at their events.
-func (w *walk) remembered(from, to float64) []factor.Memory {
+func (w *stepper) remembered(from, to float64) []factor.Memory {
 	all := map[string]factor.Memory{}
 	for _, m := range w.memories {
 		var inUse bool
@@ -85,7 +85,7 @@ func (w *walk) remembered(from, to float64) []factor.Memory {
 }
 
 // forget drops the observations that no trade reads at a date or later.
-func (w *walk) forget(next *States, remembered []factor.Memory) {
+func (w *stepper) forget(next *States, remembered []factor.Memory) {
 	for _, m := range remembered {
 		if m.Kind == factor.Observed && m.High < next.Time-factor.Moment {
 			delete(next.Levels, m.Name())
@@ -107,7 +107,7 @@ type leg struct {
 }
 
 // move asks the generator for the levels at the end of a leg, and for some memories within it.
-func (w *walk) move(
+func (w *stepper) move(
 	ctx context.Context, from map[string][]float64, l leg, memories []factor.Memory,
 ) (map[string][]float64, error) {
 	g := w.generator
@@ -147,7 +147,7 @@ func (w *walk) move(
 }
 
 // discount fills in a discount factor from today's curve, for a generator that has none of its own.
-func (w *walk) discount(levels map[string][]float64, name string, time float64) {
+func (w *stepper) discount(levels map[string][]float64, name string, time float64) {
 	if levels[name] == nil {
 		today := math.Exp(w.generator.market.BaseCurve().LogDiscount(time))
 		levels[name] = slices.Repeat([]float64{today}, w.set.Count)
@@ -166,7 +166,7 @@ func stops(memories []factor.Memory, from, to float64) (times []float64) {
 }
 
 // moveThroughStops serves a generator that remembers nothing, by stopping the paths wherever something is observed.
-func (w *walk) moveThroughStops(
+func (w *stepper) moveThroughStops(
 	ctx context.Context, from, next *States, remembered []factor.Memory,
 ) (map[string][]float64, error) {
 	levels, time := from.Levels, from.Time

@@ -36,7 +36,7 @@ type measure struct {
 
 	Surrogate   *sdk.Regressor `krigo:"surrogate" oneof:"uncertainty" doc:"For pattern."`
 	Refit       int            `krigo:"refit,optional" check:"min=1,max=1e9" doc:"Days between fits: 1 for local_gp and its like, and 250 for others."`
-	Calibrate   bool           `krigo:"calibrate,optional" doc:"Takes the quantile from past standardised errors, and not from the normal law."`
+	Calibrate   bool           `krigo:"calibrate,optional" doc:"Takes the quantile from past standardised errors, and not from the normal distribution."`
 	Calibration int            `krigo:"calibration_window" default:"500" check:"min=20,max=100000" doc:"The number of those errors."`
 
 	Given []given `krigo:"file,table,optional" doc:"For given."`
@@ -90,7 +90,7 @@ type outputs struct {
 
 	Z1           *float64 `krigo:"es_z1" doc:"Acerbi and Székely's first statistic; below 0, ES is understated."`
 	Z2           *float64 `krigo:"es_z2" doc:"Their second, which counts the exceptions too."`
-	Z2P          *float64 `krigo:"es_z2_p" doc:"The chance of one so low, if the forecasts are right."`
+	Z2P          *float64 `krigo:"es_z2_p" doc:"The probability of one so low, if the forecasts are right."`
 	ESError      *float64 `krigo:"es_error" doc:"The gap between ES and the loss on exceptions, over the spread of those losses."`
 	QuantileLoss float64  `krigo:"quantile_loss" doc:"The mean pinball loss; lower is better."`
 

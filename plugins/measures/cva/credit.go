@@ -64,9 +64,11 @@ func (c credit) hazard(discount rates.Curve) (rates.Curve, error) {
 		case q.Maturity.Years == from:
 			return curve, sdk.Invalid(field, "there are two spreads at %.4g years", from)
 		case excess(0) > 1e-12:
-			return curve, sdk.Invalid(field, "the spread of %g at %.4g years implies a negative hazard rate after %.4g years", q.Spread, q.Maturity.Years, from)
+			return curve, sdk.Invalid(field, "the spread of %g at %.4g years implies a negative hazard rate after %.4g years",
+				q.Spread, q.Maturity.Years, from)
 		case excess(100) < 0:
-			return curve, sdk.Invalid(field, "the spread of %g at %.4g years is more than certain default after %.4g years would be worth", q.Spread, q.Maturity.Years, from)
+			return curve, sdk.Invalid(field, "the spread of %g at %.4g years is more than certain default after %.4g years would be worth",
+				q.Spread, q.Maturity.Years, from)
 		}
 		root := roots.Bisect(0, 100, func(hazard float64) bool { return excess(hazard) > 0 })
 		setHazard(root)

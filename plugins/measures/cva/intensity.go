@@ -27,7 +27,7 @@ type counterparty struct {
 type wrongWay struct {
 	Factor     string   `krigo:"factor" doc:"S: an equity, or an FX rate such as fx:USD."`
 	Elasticity float64  `krigo:"elasticity" check:"min=-20,max=20" doc:"γ₁. If it is positive, default is likelier when S falls."`
-	Survival   *float64 `krigo:"survival" check:"above=0,below=1" doc:"Scales γ₀ to make this the chance of surviving to the last date."`
+	Survival   *float64 `krigo:"survival" check:"above=0,below=1" doc:"Scales γ₀ to make this the probability of surviving to the last date."`
 	Prior      *prior   `krigo:"prior"`
 }
 

@@ -151,10 +151,10 @@ func (m model) value(book []sdk.Leg, years float64, spots []float64) []float64 {
 	level := func(x float64) []float64 { return slices.Repeat([]float64{x}, len(spots)) }
 	asset := lognormal.Asset{Spot: spots, Vol: level(m.vol), Rate: level(m.rate), Dividend: level(m.dividend)}
 	values := level(0)
-	for part, law := range asset.Distributions(values, years) {
+	for part, distribution := range asset.Distributions(values, years) {
 		for _, leg := range book {
-			law.European(law.Scratch[2], -1, leg.Strike)
-			floats.AddScaled(part, leg.Quantity, law.Scratch[2])
+			distribution.European(distribution.Scratch[2], -1, leg.Strike)
+			floats.AddScaled(part, leg.Quantity, distribution.Scratch[2])
 		}
 	}
 	for i, value := range values {

@@ -47,11 +47,13 @@ func (s hestonStep) advance(v, z, own float64) (next, logReturn, integrated floa
 	if psi <= 1.5 {
 		b2 := 2/psi - 1 + math.Sqrt(2/psi*(2/psi-1))
 		a, root := mean/(1+b2), math.Sqrt(b2)+zVariance
-		next, logMoment = a*root*root, tilt*b2*a/(1-2*tilt*a)-math.Log1p(-2*tilt*a)/2
+		next = a * root * root
+		logMoment = tilt*b2*a/(1-2*tilt*a) - math.Log1p(-2*tilt*a)/2
 	} else {
 		atZero := (psi - 1) / (psi + 1)
 		rate := (1 - atZero) / mean
-		next, logMoment = max(math.Log((1-atZero)/distuv.UnitNormal.CDF(-zVariance)), 0)/rate, math.Log(atZero+rate*(1-atZero)/(rate-tilt))
+		next = max(math.Log((1-atZero)/distuv.UnitNormal.CDF(-zVariance)), 0) / rate
+		logMoment = math.Log(atZero + rate*(1-atZero)/(rate-tilt))
 	}
 	integrated = (v + next) / 2 * s.dt
 	return next, slope*next - logMoment - s.dt/4*apart*apart*v + apart*math.Sqrt(integrated)*zSpot, integrated

@@ -84,7 +84,8 @@ func (l *leg) moveRate(dst []float64, i int, short []float64, at float64, shocks
 func (l *leg) accrue(shocks []float64, i int, short []float64) {
 	c := l.model.currencies[i]
 	duration := c.Duration(l.to - l.from)
-	drift := c.IntegratedShift(l.to) - c.IntegratedShift(l.from) - duration*c.Shift(l.from) + l.quanto(i)*integrate(c.Duration, 0, l.to-l.from)
+	drift := c.IntegratedShift(l.to) - c.IntegratedShift(l.from) - duration*c.Shift(l.from) +
+		l.quanto(i)*integrate(c.Duration, 0, l.to-l.from)
 	for p, r := range short {
 		shocks[p] += duration*r + drift
 	}

@@ -44,7 +44,8 @@ func (g generator) model(m *sdk.ScenarioMarket, riskNeutral bool) *model {
 	for _, code := range m.Currencies {
 		times, zeros := m.Curve(code)
 		reversion, vol := code.HullWhite()
-		short := rates.HullWhite{Curve: rates.Curve{Times: times, Rates: zeros}, Reversion: level(m, reversion), Vol: level(m, vol)}
+		curve := rates.Curve{Times: times, Rates: zeros}
+		short := rates.HullWhite{Curve: curve, Reversion: level(m, reversion), Vol: level(m, vol)}
 		paths.currencies = append(paths.currencies, currency{short, code, level(m, code.FXVol())})
 	}
 	for _, name := range m.Equities {
@@ -98,7 +99,9 @@ func (m *model) only(factors []sdk.Factor) *model {
 	part.equities = slices.DeleteFunc(slices.Clone(m.equities), func(e equity) bool {
 		return !slices.Contains(factors, e.name.Spot()) && !slices.Contains(factors, e.name.Variance())
 	})
-	part.others = slices.DeleteFunc(slices.Clone(m.others), func(d sdk.Description) bool { return !slices.Contains(factors, d.Factor) })
+	part.others = slices.DeleteFunc(slices.Clone(m.others), func(d sdk.Description) bool {
+		return !slices.Contains(factors, d.Factor)
+	})
 	return &part
 }
 

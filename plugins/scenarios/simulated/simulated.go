@@ -67,10 +67,10 @@ func (g generator) times() (years []float64) {
 }
 
 func (g generator) Plan(m *sdk.ScenarioMarket) (sdk.Plan, error) {
-	var faults []error
+	var errs []error
 	for _, equity := range m.Equities {
 		if _, ok := g.volOf(equity, m); !ok {
-			faults = append(faults, sdk.Invalid("", "%s has no vol to be simulated with. Give it one in the market, or here.", equity))
+			errs = append(errs, sdk.Invalid("", "%s has no vol to be simulated with. Give it one in the market, or here.", equity))
 		}
 	}
 	plan := sdk.Plan{Count: g.Count, Seed: &g.Seed, HorizonDays: g.HorizonDays, Times: g.times()}
@@ -82,7 +82,7 @@ func (g generator) Plan(m *sdk.ScenarioMarket) (sdk.Plan, error) {
 	}
 	if len(plan.Times) == 0 {
 		plan.Factors = slices.Sorted(maps.Keys(g.motions(m)))
-		return plan, errors.Join(faults...)
+		return plan, errors.Join(errs...)
 	}
 	paths := g.model(m, false)
 	plan.Factors = paths.factors()
@@ -90,7 +90,7 @@ func (g generator) Plan(m *sdk.ScenarioMarket) (sdk.Plan, error) {
 	if warning := questionRate(m, paths, plan.Times[len(plan.Times)-1]); warning != nil {
 		plan.Warnings = append(plan.Warnings, warning)
 	}
-	return plan, errors.Join(faults...)
+	return plan, errors.Join(errs...)
 }
 
 // questionRate returns a warning if equity options are priced at a rate far from that at which their paths grow.

@@ -1,6 +1,6 @@
-"""Write Krigo's pricers, surrogates and measures in Python.
+"""Write Krigo's pricers, surrogates, measures, data sources and scenario generators in Python.
 
-A component is a dataclass that derives from Pricer, Surrogate or Measure, and its fields are its settings.
+A component is a dataclass that derives from Pricer, Surrogate, Measure, DataSource or Generator, and its fields are its settings.
 A plugin is an executable file named krigo-plugin-NAME that passes its components to serve().
 """
 
@@ -18,11 +18,10 @@ from ._surrogate import Limited, Model, Surrogate, UncertainModel, from_bytes, s
 from ._wire import Array
 
 __all__ = [
-    "CashPayer", "Classification", "Classifier", "RegulatoryLeg", "RegulatoryOption", "RegulatoryTranche",
-    "Array", "Component", "Currency", "DISCOUNT", "Equity", "Field", "Invalid", "Limited", "Market", "Measure",
-    "Model", "Position", "Pricer", "RATE", "Report", "ScenarioInfo", "Scenarios", "States", "Surrogate", "Time",
-    "UncertainModel", "Valuation", "Values", "from_bytes", "measure", "pricer", "serve", "surrogate", "to_bytes",
-    "Conditioning", "Description", "Factor", "Generator", "Memory", "PathState", "Plan", "ScenarioMarket", "Stateful", "Step",
-    "generator", "observed",
+    "Array", "CashPayer", "Classification", "Classifier", "Component", "Conditioning", "Currency", "DISCOUNT",
+    "DataSource", "Description", "Equity", "Factor", "Field", "File", "Generator", "History", "Invalid", "Limited",
+    "Market", "Measure", "Memory", "Model", "PathState", "Plan", "Position", "Pricer", "RATE", "RegulatoryLeg",
+    "RegulatoryOption", "RegulatoryTranche", "Report", "ScenarioInfo", "ScenarioMarket", "Scenarios", "Series",
+    "Stateful", "States", "Step", "Surrogate", "Table", "Time", "UncertainModel", "Valuation", "Values", "data",
+    "from_bytes", "generator", "measure", "observed", "pricer", "serve", "surrogate", "to_bytes",
 ]
-__all__ += ["DataSource", "File", "History", "Series", "Table", "data"]

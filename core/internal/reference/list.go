@@ -1,5 +1,5 @@
-// Package manual writes the list of plugins and their reference, from what they say of themselves.
-package manual
+// Package reference writes the list of plugins and their reference, from what they say of themselves.
+package reference
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package manual
+package reference
 
 import (
 	"errors"

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// workshop is a scratch folder, and the ways to run each side in it.
-type workshop struct {
+// harness is a scratch folder, and the ways to run each side in it.
+type harness struct {
 	ctx    context.Context
 	dir    string
 	python string
@@ -23,7 +23,7 @@ type workshop struct {
 }
 
 // write returns the path of a new file. Anything but text or bytes is written as JSON.
-func (w *workshop) write(name string, content any) string {
+func (w *harness) write(name string, content any) string {
 	data, ok := content.([]byte)
 	var err error
 	if text, isText := content.(string); isText {
@@ -41,7 +41,7 @@ func (w *workshop) write(name string, content any) string {
 	return path
 }
 
-func (w *workshop) output(args ...string) ([]byte, error) {
+func (w *harness) output(args ...string) ([]byte, error) {
 	var stderr bytes.Buffer
 	command := exec.CommandContext(w.ctx, args[0], args[1:]...)
 	if command.Stderr = &stderr; cpu.X86.HasAVX512F { // an OpenBLAS that is older than the processor would not use it
@@ -55,14 +55,14 @@ func (w *workshop) output(args ...string) ([]byte, error) {
 }
 
 // compile builds a peer that is written in C.
-func (w *workshop) compile(name string) (program string, err error) {
+func (w *harness) compile(name string) (program string, err error) {
 	program = filepath.Join(w.dir, name)
 	_, err = w.output("gcc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "-o", program, "bench/peers/"+name+".c", "-lm")
 	return program, err
 }
 
 // peer runs a program that times only its own calculation, and prints that as JSON.
-func (w *workshop) peer(args ...string) func() (timing, error) {
+func (w *harness) peer(args ...string) func() (timing, error) {
 	return func() (t timing, err error) {
 		output, err := w.output(args...)
 		if err == nil {
@@ -91,11 +91,11 @@ func tailES(m measures) float64      { return m.Tail.Tables.Risk[0].ES }
 func targetValue(m measures) float64 { return m.Hedge.Values.Target }
 
 // krigo times a whole run, from start to exit.
-func (w *workshop) krigo(workflow string, answer func(measures) float64, prefix ...string) func() (timing, error) {
+func (w *harness) krigo(workflow string, answer func(measures) float64, prefix ...string) func() (timing, error) {
 	return w.timed(answer, append(prefix, "bin/krigo", "run", "--no-cache", "--json", workflow)...)
 }
 
-func (w *workshop) timed(answer func(measures) float64, args ...string) func() (timing, error) {
+func (w *harness) timed(answer func(measures) float64, args ...string) func() (timing, error) {
 	return func() (timing, error) {
 		start := time.Now()
 		output, err := w.output(args...)
