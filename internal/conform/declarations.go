@@ -107,10 +107,14 @@ func (p *pricer) cashFactors(ctx context.Context) ([]string, error) {
 			return nil, fmt.Errorf("its cash needs %q, which is not among the trade's factors", name)
 		}
 	}
-	if declaration.GetNamesFactors() {
-		return declaration.GetFactors(), nil
+	all := slices.Sorted(maps.Keys(p.market.GetLevels()))
+	if !declaration.GetNamesFactors() {
+		return all, nil
 	}
-	return slices.Sorted(maps.Keys(p.market.GetLevels())), nil
+	// The host always sends the trade's path state, which a pricer cannot name.
+	return slices.DeleteFunc(all, func(name string) bool {
+		return factor.KindOf(name) != factor.State && !slices.Contains(declaration.GetFactors(), name)
+	}), nil
 }
 
 // cashPaths are made-up states of some factors. Every other one has hit its barriers.
@@ -126,6 +130,9 @@ func (p *pricer) cashPaths(factors []string) cashPaths {
 	paths.market.Levels = map[string]float64{}
 	for _, name := range factors {
 		paths.market.Levels[name] = p.market.GetLevels()[name]
+		if factor.KindOf(name) == factor.State {
+			continue // only its initial level is known to be one that the trade can have
+		}
 		var column []float64
 		if i := slices.Index(p.moving, name); i >= 0 {
 			column = p.levels[i]
