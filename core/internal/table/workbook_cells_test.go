@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -233,6 +235,12 @@ func TestAnErrorValueIsNoName(t *testing.T) {
 	}
 }
 
+// detectsRaces reports whether the race detector is on. Such a build allocates far more than a release does.
+func detectsRaces() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
 func TestASmallWorkbookCannotFillMemory(t *testing.T) {
 	var far strings.Builder
 	for line := 1; line <= 5000; line++ {
@@ -253,7 +261,8 @@ func TestASmallWorkbookCannotFillMemory(t *testing.T) {
 		_, messages := readBook(book, tradeShape)
 		runtime.ReadMemStats(&after)
 		allocated := (after.TotalAlloc - before.TotalAlloc) >> 20
-		if !strings.Contains(messages, "the limit for a workbook of its size") || allocated > 64 {
+		tooMuch := allocated > 64 && !detectsRaces()
+		if !strings.Contains(messages, "the limit for a workbook of its size") || tooMuch {
 			t.Errorf("%s: allocated %d MiB, and said %.200s", name, allocated, messages)
 		}
 	}
