@@ -7,7 +7,10 @@ import "embed"
 // SDK is the files of the Go and the Python SDK, and of all that they import from this module.
 // Which files those are is no promise.
 //
-//go:embed go.mod go.sum LICENSE sdk/*.go sdk/sdktest/*.go sdk/netting/*.go sdk/rates/*.go sdk/python/krigo/*.py sdk/python/krigo/py.typed sdk/python/krigo/protocol.binpb
-//go:embed internal/conform internal/factor internal/heap internal/loopback internal/parallel internal/random internal/schema internal/stats internal/suggest internal/wire
-//go:embed internal/netting internal/rates internal/roots
+//go:embed go.mod go.sum LICENSE
+//go:embed sdk/*.go sdk/netting/*.go sdk/rates/*.go sdk/sdktest/*.go
+//go:embed sdk/python/krigo/*.py sdk/python/krigo/py.typed sdk/python/krigo/protocol.binpb
+//go:embed internal/conform internal/factor internal/heap internal/loopback internal/netting
+//go:embed internal/parallel internal/random internal/rates internal/roots internal/schema
+//go:embed internal/stats internal/suggest internal/wire
 var SDK embed.FS
